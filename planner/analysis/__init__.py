@@ -1,0 +1,1 @@
+"""From a study to plans, their evaluation, and what to say about them. Internal."""

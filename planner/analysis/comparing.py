@@ -1,0 +1,117 @@
+"""Runs the three approaches side by side, and publishes each result as it arrives."""
+
+import math
+import threading
+import time
+from collections.abc import Callable, Mapping
+from dataclasses import dataclass, replace
+
+from planner.analysis.engine import Engine
+from planner.analysis.options import Approach, Options, seconds_allowed, worker_count
+from planner.analysis.problem import Problem
+from planner.analysis.results import Entry, Plan, Progress, Results
+from planner.program.monitor import Monitor, Threads
+from planner.program.status import SolverError, Status
+from planner.study.findings import refusal
+
+# Under a time limit, a plan's search leaves this share of its time for evaluating what it found.
+_EVALUATION_SHARE = 0.3
+_SECONDS_BETWEEN_BOUNDS = 0.2
+
+
+@dataclass(frozen=True)
+class Audience:
+    """Who follows a solve. The functions are called from the solver's threads, one call at a time."""
+
+    on_progress: Callable[[Progress], None] | None = None
+    on_results: Callable[[Results], None] | None = None
+    is_cancelled: Callable[[], bool] = lambda: False
+
+
+def solve_one(problem: Problem, approach: Approach, method: str, options: Options, audience: Audience) -> Results:
+    """One plan, not evaluated."""
+    run = _Run(problem, options, audience)
+    if approach in run.results.unavailable:
+        raise refusal(f"There is no {approach} plan for this study.", run.results.unavailable[approach])
+    Threads(1).map(lambda monitor: run.search(approach, monitor, method), [run.monitor])
+    return run.results
+
+
+def compare_all(
+    problem: Problem, options: Options, audience: Audience, kept: Mapping[Approach, Entry] | None = None
+) -> Results:
+    """Every plan on offer, evaluated on the same futures. With `kept`, only finish evaluating those."""
+    run = _Run(problem, options, audience)
+    approaches = [each for each in Approach if each not in run.results.unavailable and (kept is None or each in kept)]
+    workers = worker_count(options)
+    run.publish(*(kept or {}).values())
+
+    def pursue(position: int) -> None:
+        approach = approaches[position]
+        turns_left = math.ceil((len(approaches) - position) / workers)
+        seconds = run.monitor.seconds_left / turns_left
+        turn = run.monitor.lasting(seconds)
+        if kept is None:
+            run.search(approach, turn.lasting(seconds * (1 - _EVALUATION_SHARE)))
+        run.evaluate(approach, turn, on_set=False)
+
+    Threads(workers).map(pursue, range(len(approaches)))
+    # Last, because one hard worst case must not keep the planner waiting for the other plans.
+    Threads(len(Approach)).map(lambda approach: run.evaluate(approach, run.monitor, on_set=True), approaches)
+    return run.results
+
+
+class _Run:
+    def __init__(self, problem: Problem, options: Options, audience: Audience) -> None:
+        self.monitor = Monitor(audience.is_cancelled).lasting(seconds_allowed(options))
+        self._audience = audience
+        self._engine = Engine(problem, options)
+        self._lock = threading.Lock()
+        self._last_told: dict[Approach, float] = {}
+        self.results = self._engine.start
+
+    def search(self, approach: Approach, monitor: Monitor, method: str = "auto") -> None:
+        self._tell(Progress(approach, "Searching"))
+        tell = self._tell_bounds if self._audience.on_progress else None
+        try:
+            entry = self._engine.make_plan(approach, monitor, tell, method)
+        except SolverError as error:
+            entry = Entry(Plan(approach, Status.NO_SOLUTION, note=str(error)))
+        self.publish(entry)
+
+    def evaluate(self, approach: Approach, monitor: Monitor, *, on_set: bool) -> None:
+        entry = self.results.entries[approach]
+        plan = entry.plan
+        is_due = self.results.searches_set and not entry.exposure if on_set else not entry.outcomes
+        if plan.status.has_solution and is_due:
+            activity = "Finding its worst case" if on_set else "Trying it in every scenario"
+            self._tell(Progress(approach, activity, plan.objective, plan.bound))
+            try:
+                if on_set:
+                    entry = replace(entry, exposure=self._engine.exposure(plan, monitor))
+                else:
+                    entry = replace(entry, outcomes=self._engine.outcomes(plan, monitor))
+            except SolverError as error:
+                note = f"{plan.note} It could not be fully evaluated. {error}".strip()
+                entry = replace(entry, plan=replace(plan, note=note))
+            self.publish(entry)
+        if on_set:
+            self._tell(Progress(approach, "Done", plan.objective, plan.bound))
+
+    def publish(self, *entries: Entry) -> None:
+        with self._lock:
+            for entry in entries:
+                self.results = self.results.with_entry(entry)
+            if self._audience.on_results:
+                self._audience.on_results(self.results)
+
+    def _tell_bounds(self, progress: Progress) -> None:
+        now = time.monotonic()
+        if progress.plan or now - self._last_told.get(progress.approach, 0) >= _SECONDS_BETWEEN_BOUNDS:
+            self._last_told[progress.approach] = now
+            self._tell(progress)
+
+    def _tell(self, progress: Progress) -> None:
+        if self._audience.on_progress:
+            with self._lock:
+                self._audience.on_progress(progress)

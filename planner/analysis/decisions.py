@@ -1,0 +1,35 @@
+"""The plans' decisions side by side."""
+
+import math
+from dataclasses import dataclass
+
+from planner.analysis.results import Results
+from planner.study.wording import number
+
+
+@dataclass(frozen=True)
+class Decision:
+    name: str
+    # One value for each plan in `Results.plans`.
+    values: tuple[float, ...]
+
+    @property
+    def is_yes_or_no(self) -> bool:
+        return self.name.startswith("Open: ")
+
+    @property
+    def differs(self) -> bool:
+        return any(self.departs(position) for position in range(len(self.values)))
+
+    def departs(self, position: int) -> bool:
+        """Whether a plan's value differs from the first plan's."""
+        return not math.isclose(self.values[position], self.values[0], rel_tol=1e-6, abs_tol=1e-6)
+
+    def text(self, position: int) -> str:
+        value = self.values[position]
+        return ("yes" if value else "no") if self.is_yes_or_no else number(value)
+
+
+def decisions_side_by_side(results: Results) -> list[Decision]:
+    plans = [entry.plan for entry in results.plans.values()]
+    return [Decision(name, tuple(plan.decisions[name] for plan in plans)) for name in results.decision_columns if plans]

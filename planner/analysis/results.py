@@ -1,0 +1,195 @@
+"""Plans, and how they fare. Plain data, so that they can leave the solver's process."""
+
+import math
+from collections.abc import Mapping
+from dataclasses import dataclass, field, replace
+
+import numpy as np
+
+from planner.analysis.options import Approach, Options
+from planner.analysis.problem import Problem
+from planner.families.family import Named, Operations
+from planner.methods.risk import tail_mean
+from planner.program.staged import Layout
+from planner.program.status import Status, relative_gap
+from planner.study.arrays import Flags, Floats, Sparse
+from planner.uncertainty.tree import ScenarioTree
+
+# Less than this is the solver's rounding, not a shortage.
+_NO_SHORTAGE = 1e-6
+
+
+@dataclass(frozen=True)
+class Plan:
+    """Today's decisions, and what the approach that chose them promises.
+
+    The objective is that promise, not an expected cost. The best possible objective is at least `bound`.
+    """
+
+    approach: Approach
+    status: Status
+    objective: float = math.inf
+    bound: float = -math.inf
+    method: str = ""
+    seconds: float = 0.0
+    decisions: Mapping[str, float] = field(default_factory=dict)
+    # Why there is no plan, or why it is not proven to be the best.
+    note: str = ""
+
+    @property
+    def gap(self) -> float:
+        return relative_gap(self.objective, self.bound)
+
+
+@dataclass(frozen=True)
+class Outcomes:
+    """One plan in every scenario. Where it fails, its cost is infinite."""
+
+    probabilities: Floats
+    costs: Floats
+    breakdown: Mapping[str, Floats]
+    shortage: Floats
+    cost_now: float
+    # How far the expected cost may lie above the best operation of the plan.
+    slack: float
+    columns: Sparse
+
+    @property
+    def fails(self) -> Flags:
+        return np.isinf(self.costs)
+
+    @property
+    def expected_cost(self) -> float:
+        return self.expected(self.costs)
+
+    @property
+    def worst_cost(self) -> float:
+        return float(self.costs.max())
+
+    @property
+    def chance_of_shortage(self) -> float:
+        return float(self.probabilities[(self.shortage > _NO_SHORTAGE) | self.fails].sum())
+
+    def expected(self, values: Floats) -> float:
+        """Infinite where the plan fails anywhere, however unlikely."""
+        return math.inf if self.fails.any() else float(self.probabilities @ values)
+
+    def tail_cost(self, level: float) -> float:
+        return math.inf if self.fails.any() else tail_mean(self.costs, self.probabilities, level)
+
+
+@dataclass(frozen=True)
+class Exposure:
+    """One plan's worst cost over the uncertainty set, which lies between floor and ceiling."""
+
+    floor: float
+    ceiling: float
+    # The costliest future found, and the operation in it, unless the plan fails there.
+    values: Floats
+    columns: Floats | None
+
+    @property
+    def fails(self) -> bool:
+        return self.floor == math.inf
+
+
+@dataclass(frozen=True)
+class Entry:
+    """A plan with its evaluations, each None until it is made."""
+
+    plan: Plan
+    outcomes: Outcomes | None = None
+    exposure: Exposure | None = None
+
+
+@dataclass(frozen=True)
+class Results:
+    """The comparison so far."""
+
+    problem: Problem
+    options: Options
+    # The futures that every plan is judged on: the workbook's, a sample, or the base values alone.
+    scenarios: ScenarioTree
+    layout: Layout
+    decision_columns: Mapping[str, int]
+    width: int
+    # With revenue, figures are shown as profit.
+    is_profit: bool
+    # Why an approach is not offered, or the set cannot be searched.
+    unavailable: Mapping[Approach, str]
+    entries: Mapping[Approach, Entry] = field(default_factory=dict)
+
+    @property
+    def plans(self) -> dict[Approach, Entry]:
+        """The entries that have a plan, in the usual order."""
+        entries = ((approach, self.entries.get(approach)) for approach in Approach)
+        return {approach: entry for approach, entry in entries if entry and entry.plan.status.has_solution}
+
+    @property
+    def outcomes(self) -> dict[Approach, Outcomes]:
+        return {approach: entry.outcomes for approach, entry in self.plans.items() if entry.outcomes}
+
+    @property
+    def exposures(self) -> dict[Approach, Exposure]:
+        return {approach: entry.exposure for approach, entry in self.plans.items() if entry.exposure}
+
+    @property
+    def is_sampled(self) -> bool:
+        return self.problem.futures.tree is None and len(self.scenarios) > 1
+
+    @property
+    def has_scenarios(self) -> bool:
+        return self.problem.futures.tree is not None or self.is_sampled
+
+    @property
+    def searches_set(self) -> bool:
+        return self.problem.futures.uncertainty_set is not None and Approach.ROBUST not in self.unavailable
+
+    @property
+    def is_fully_evaluated(self) -> bool:
+        return all(entry.outcomes and (entry.exposure or not self.searches_set) for entry in self.plans.values())
+
+    @property
+    def risk_weight(self) -> float:
+        return self.problem.risk_weight if self.options.risk_weight is None else self.options.risk_weight
+
+    @property
+    def risk_level(self) -> float:
+        return self.problem.risk_level if self.options.risk_level is None else self.options.risk_level
+
+    def with_entry(self, entry: Entry) -> "Results":
+        return replace(self, entries={**self.entries, entry.plan.approach: entry})
+
+    def decided(self, approach: Approach) -> Named:
+        """A plan's decisions as blocks of columns, with NaN for what it leaves open."""
+        columns = np.full(self.width, np.nan)
+        for name, value in self.entries[approach].plan.decisions.items():
+            columns[self.decision_columns[name]] = value
+        return self.layout.split(columns)
+
+    def operations(self, approach: Approach, scenario: int | None) -> Operations | None:
+        """What a plan does in a scenario, or with None in its worst case. Nothing where it fails."""
+        outcomes, exposure = self.outcomes.get(approach), self.exposures.get(approach)
+        if scenario is None and exposure and exposure.columns is not None:
+            values, columns = exposure.values, exposure.columns
+        elif scenario is not None and outcomes and not outcomes.fails[scenario]:
+            values, columns = self.scenarios.values[scenario], outcomes.columns[[scenario]].toarray()[0]
+        else:
+            return None
+        return self.problem.data.operations(self.problem.futures.quantities(values), self.layout.split(columns))
+
+
+@dataclass(frozen=True)
+class Progress:
+    """News of one approach: what is being done, and the bounds on its objective so far."""
+
+    approach: Approach
+    activity: str
+    objective: float = math.inf
+    bound: float = -math.inf
+    # The plan that achieves the objective, where it is new, so that it outlives a solver that must be ended.
+    plan: Plan | None = None
+
+    @property
+    def gap(self) -> float:
+        return relative_gap(self.objective, self.bound)

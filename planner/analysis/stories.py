@@ -1,0 +1,61 @@
+"""Futures and assumptions in words."""
+
+import numpy as np
+
+from planner.analysis.options import Approach
+from planner.analysis.problem import Problem
+from planner.analysis.results import Results
+from planner.study.arrays import Floats
+from planner.study.wording import count, listing, number, percent
+
+
+def describe_future(problem: Problem, values: Floats, most: int = 4) -> str:
+    """The values that differ from the base, outages first and then the largest changes."""
+    futures = problem.futures
+    changed = np.flatnonzero(values != futures.base)
+    changes = []
+    for position in changed:
+        value, level, base = futures.space.value(futures.indices[position]), values[position], futures.base[position]
+        when = f" in period {futures.space.periods[value.period]}" if problem.periods > 1 else ""
+        if value.quantity.name == "Available" and level == 0:
+            changes.append((-np.inf, f"{value.item_name} is down{when}"))
+        else:
+            whose = f" at {value.item_name}" if value.item_name else ""
+            direction = "up" if level > base else "down"
+            text = f"{value.quantity.name.lower()}{whose}{when} is {direction} to {number(level)}"
+            changes.append((-abs(level - base), text))
+    ordered = [text for _, text in sorted(changes, key=lambda change: change[0])]
+    if len(ordered) > most:
+        ordered = [*ordered[: most - 1], f"{len(ordered) - most + 1:,} more values change"]
+    return listing(ordered, most=most) or "every value is at its base"
+
+
+def describe_uncertainty(problem: Problem) -> list[str]:
+    """Short phrases, such as "20 scenarios"."""
+    tree, uncertainty = problem.futures.tree, problem.futures.uncertainty_set
+    phrases = []
+    if tree is not None:
+        phrases.append(("a tree of " if tree.is_multistage else "") + count(len(tree), "scenario"))
+    if uncertainty and uncertainty.ranged.any():
+        ranges = int(uncertainty.ranged.sum())
+        phrases.append(f"{count(ranges, 'range')}, up to {number(min(ranges, uncertainty.budgets[0].limit))} at once")
+    if uncertainty and uncertainty.outages:
+        phrases.append(f"up to {count(uncertainty.outages, 'site outage')}")
+    return phrases
+
+
+def describe_approach(results: Results, approach: Approach) -> str:
+    """What the approach optimises, which is what its promise means."""
+    futures, forecast = results.problem.futures, results.options.forecast
+    if approach is Approach.DETERMINISTIC:
+        if forecast not in ("mean", "base"):
+            return f"Best if {forecast} comes true"
+        return "Best for the average future" if futures.tree and forecast == "mean" else "Best for the base values"
+    if approach is Approach.STOCHASTIC:
+        if results.risk_weight:
+            return f"Best on average, with {percent(results.risk_weight)} weight on bad cases"
+        return "Best on average over the scenarios"
+    if futures.uncertainty_set is None:
+        return "Best in the worst scenario"
+    weight = futures.uncertainty_set.worst_case_weight
+    return "Best in the set’s worst case" if weight == 1 else f"Best with {percent(weight)} weight on the worst case"

@@ -1,0 +1,186 @@
+"""Which plan is better and why, in a sentence, with what else the planner must know."""
+
+import math
+from dataclasses import dataclass
+
+import numpy as np
+
+from planner.analysis.options import Approach
+from planner.analysis.results import Outcomes, Results
+from planner.analysis.scorecard import noun, resolution, shown_money
+from planner.analysis.stories import describe_future
+from planner.program.status import Status
+from planner.study.wording import count, listing, money, percent, rounded
+
+_DETERMINISTIC, _STOCHASTIC, _ROBUST = Approach
+# Standard errors in a 95% interval. Student's value for 30 draws, a little wide for more.
+_STANDARD_ERRORS = 2.05
+
+
+@dataclass(frozen=True)
+class Verdict:
+    headline: str
+    details: tuple[str, ...]
+    # What limits the trust to put in the figures.
+    cautions: tuple[str, ...]
+
+    def __str__(self) -> str:
+        return " ".join((self.headline, *self.details))
+
+
+def verdict_of(results: Results) -> Verdict:
+    sentences = [*_on_average(results), *_in_the_worst_case(results)] or [_without_comparison(results)]
+    return Verdict(sentences[0], tuple(sentences[1:]), tuple(_cautions(results)))
+
+
+def _without_comparison(results: Results) -> str:
+    if not results.plans:
+        statuses = {entry.plan.status for entry in results.entries.values()}
+        return "No plan meets every requirement." if statuses == {Status.INFEASIBLE} else "There is no plan yet."
+    approach, entry = next(iter(results.plans.items()))
+    if results.problem.futures.is_certain:
+        verb = "earns" if results.is_profit else "costs"
+        quality = "The best plan" if entry.plan.status is Status.OPTIMAL else "The best plan found"
+        return f"{quality} {verb} {shown_money(results, entry.plan.objective)}, if every figure comes true."
+    if len(results.plans) == 1:
+        return f"Only the {approach} plan is available, so there is nothing to compare it with."
+    return "The plans are not evaluated yet, so they cannot be compared."
+
+
+def _on_average(results: Results) -> list[str]:
+    outcomes = results.outcomes
+    rivals = [name for name in (_STOCHASTIC, _ROBUST) if name in outcomes and not outcomes[name].fails.any()]
+    if not results.has_scenarios or _DETERMINISTIC not in outcomes:
+        return []
+    baseline = outcomes[_DETERMINISTIC]
+    if not rivals:
+        return [f"The deterministic plan {_failures(results, baseline)}."] if baseline.fails.any() else []
+    # A search that was cut short can leave the stochastic plan behind the robust one.
+    name = rivals[0]
+    if len(rivals) == 2 and not results.risk_weight and _gain(results, outcomes[name], outcomes[_ROBUST]) > 0:
+        name = _ROBUST
+    rival, reason = outcomes[name], _reason(results, _DETERMINISTIC, name)
+    if baseline.fails.any():
+        return [
+            f"The deterministic plan {_failures(results, baseline)}, "
+            f"while the {name} plan copes with every scenario{reason}."
+        ]
+    gain = _gain(results, baseline, rival)
+    if gain > 0:
+        verb = f"earns {_sum(results, gain)} more" if results.is_profit else f"saves {_sum(results, gain)}"
+        return [f"The {name} plan {verb}{_share(gain, baseline.expected_cost)} on average{reason}."]
+    protection = baseline.tail_cost(results.risk_level) - rival.tail_cost(results.risk_level)
+    if results.risk_weight and protection > resolution(results, rival.worst_cost):
+        price = f"gives up {_sum(results, -gain)} on average" if gain else "is as good on average"
+        return [f"The {name} plan {price}, and is {_sum(results, protection)} better in bad cases{reason}."]
+    if gain < 0:
+        return [f"The deterministic plan is {_sum(results, -gain)} better on average than the {name} plan found."]
+    if not reason:
+        return [f"The deterministic and {name} plans are the same: uncertainty does not change the best choice."]
+    doubt = "the sampling error" if results.is_sampled else "the accuracy of the search"
+    return [f"The deterministic and {name} plans tie on average: any difference is within {doubt}."]
+
+
+def _in_the_worst_case(results: Results) -> list[str]:
+    worst = _worst_costs(results)
+    others = [name for name in (_STOCHASTIC, _DETERMINISTIC) if name in worst]
+    if _ROBUST not in worst or not others:
+        return []
+    other = others[0]
+    (_, robust_ceiling), (other_floor, _) = worst[_ROBUST], worst[other]
+    reason = _reason(results, other, _ROBUST)
+    where = "the worst case in the set" if results.searches_set else "the worst scenario"
+    if not reason:
+        return [f"The robust plan is the same as the {other} plan."]
+    if robust_ceiling == math.inf:
+        return []
+    if other_floor == math.inf:
+        future = describe_future(results.problem, results.exposures[other].values) if results.searches_set else ""
+        opening = f"The {other} plan fails{f' when {future}' if future else ''}. The robust plan always copes"
+    elif (protection := other_floor - robust_ceiling) > resolution(results, robust_ceiling):
+        opening = f"In {where}, the robust plan is {_sum(results, protection)} better than the {other} plan"
+    else:
+        opening, reason = f"In {where}, the robust plan is not measurably better than the {other} plan", ""
+    return [f"{opening}{reason}.", *_price_of_robustness(results, other)]
+
+
+def _price_of_robustness(results: Results, other: Approach) -> list[str]:
+    outcomes = results.outcomes
+    if other not in outcomes or _ROBUST not in outcomes or outcomes[other].fails.any():
+        return []
+    if outcomes[_ROBUST].fails.any():
+        return [f"But it {_failures(results, outcomes[_ROBUST])}, outside the set."]
+    when = "on average" if results.has_scenarios else "when nothing goes wrong"
+    price = -_gain(results, outcomes[other], outcomes[_ROBUST])
+    if price <= 0:
+        return [f"It is no worse {when}."]
+    verb = f"earns {_sum(results, price)} less" if results.is_profit else f"costs {_sum(results, price)} more"
+    return [f"It {verb}{_share(price, outcomes[other].expected_cost)} {when}."]
+
+
+def _worst_costs(results: Results) -> dict[Approach, tuple[float, float]]:
+    if results.searches_set:
+        return {name: (each.floor, each.ceiling) for name, each in results.exposures.items()}
+    return {name: (each.worst_cost, each.worst_cost) for name, each in results.outcomes.items()}
+
+
+def _cautions(results: Results) -> list[str]:
+    cautions = [
+        f"{name.label} plan: {results.entries[name].plan.note}"
+        for name in Approach
+        if name in results.entries and results.entries[name].plan.note
+    ]
+    if not results.problem.futures.is_certain:
+        cautions += [f"No {name} plan: {reason}" for name, reason in results.unavailable.items()]
+    if results.is_sampled:
+        cautions.append(
+            f"With no scenarios given, {len(results.scenarios):,} were drawn from the ranges: independent, peaked at "
+            "the base, and ignoring budgets. The stochastic plan is judged on the draws it was made for."
+        )
+    exposure, outcomes = results.exposures.get(_ROBUST), results.outcomes.get(_ROBUST)
+    if exposure and outcomes and not results.is_sampled:
+        beyond = int((outcomes.costs > exposure.ceiling + resolution(results, exposure.ceiling)).sum())
+        if beyond:
+            cautions.append(
+                f"The set is milder than the scenarios: in {beyond:,} of {len(outcomes.costs):,}, the robust plan does "
+                "worse than its worst case in the set. Widen the ranges or raise the budget before you rely on it."
+            )
+    elif outcomes and results.scenarios.is_multistage and not results.searches_set:
+        promise = results.entries[_ROBUST].plan.objective
+        if outcomes.worst_cost > promise + resolution(results, promise):
+            cautions.append(
+                f"Later commitments are evaluated for the best expected {noun(results)}. The robust plan keeps its "
+                "promise only if they are made for the worst path instead."
+            )
+    return cautions
+
+
+def _gain(results: Results, old: Outcomes, new: Outcomes) -> float:
+    """How much less the new plan costs on average, or zero where the difference may be noise."""
+    differences = old.costs - new.costs
+    noise = old.slack + new.slack + resolution(results, old.expected_cost, new.expected_cost)
+    if results.is_sampled:
+        noise += _STANDARD_ERRORS * float(differences.std(ddof=1)) / math.sqrt(len(differences))
+    gain = old.expected_cost - new.expected_cost
+    return gain if abs(gain) > noise else 0.0
+
+
+def _failures(results: Results, outcomes: Outcomes) -> str:
+    names = [results.scenarios.names[path] for path in np.flatnonzero(outcomes.fails)]
+    if results.is_sampled or len(names) > 3:
+        return f"fails in {len(names):,} of {count(len(outcomes.costs), 'scenario')}, such as {names[0]}"
+    return f"fails in {'scenario' if len(names) == 1 else 'scenarios'} {listing(names)}"
+
+
+def _reason(results: Results, old: Approach, new: Approach) -> str:
+    """Empty only where the two plans are the same."""
+    change = results.problem.data.describe_change(results.decided(old), results.decided(new), results.problem.unit)
+    return f", mainly by {change}" if change else ""
+
+
+def _sum(results: Results, amount: float) -> str:
+    return money(rounded(amount), results.problem.currency)
+
+
+def _share(difference: float, total: float) -> str:
+    return f" ({percent(difference / abs(total))})" if difference < 10 * abs(total) else ""

@@ -1,0 +1,8 @@
+"""The kinds of planning problem: each its sheets, checks, model and results. Internal."""
+
+from planner.families.facility import FACILITY
+from planner.families.family import Family
+from planner.families.power import POWER
+from planner.families.transportation import TRANSPORTATION
+
+FAMILIES: dict[str, Family] = {family.name: family for family in (FACILITY, TRANSPORTATION, POWER)}

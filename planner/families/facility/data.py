@@ -1,0 +1,119 @@
+"""The facility family's data, read and checked."""
+
+from dataclasses import dataclass
+from typing import TYPE_CHECKING
+
+import numpy as np
+
+from planner.families.facility import model, results, sheets
+from planner.families.family import Named
+from planner.families.network import Network, read_network, read_places
+from planner.study.arrays import Flags, Floats
+from planner.study.findings import Finding
+from planner.study.records import Names, Records, Settings
+from planner.study.schema import fold
+from planner.study.tables import Study
+from planner.study.wording import count
+from planner.uncertainty.futures import Outages
+from planner.uncertainty.values import Quantity, ValueSpace, single_period
+
+if TYPE_CHECKING:
+    from planner.program.single_future import SingleFuture
+
+
+@dataclass(frozen=True)
+class FacilityData:
+    """NaN in a cost means that the thing it would buy is not on offer."""
+
+    space: ValueSpace
+    outages: Outages
+    network: Network
+    fixed_cost: Floats
+    capacity: Floats
+    capacity_cost: Floats
+    overflow_cost: Floats
+    must_open: Flags
+    may_open: Flags
+    shortage_cost: Floats
+    # The sites of each zone, and the fewest of them to open.
+    zones: tuple[tuple[Flags, float], ...]
+    min_sites: float
+    max_sites: float
+    investment_limit: float
+    single_sourcing: bool
+
+    def formulate(self, future: "SingleFuture") -> None:
+        model.formulate(self, future)
+
+    def operations(self, quantities: Named, solution: Named) -> results.FacilityOperations:
+        return results.operations(self, quantities, solution)
+
+    def describe_change(self, old: Named, new: Named, unit: str) -> str:
+        return results.describe_change(self, old, new, unit)
+
+
+def read_facility(study: Study, settings: Settings, findings: list[Finding]) -> FacilityData:
+    site_sheet = read_places(Records(study, sheets.SITES, findings), "Site")
+    customer_sheet = read_places(Records(study, sheets.CUSTOMERS, findings), "Customer")
+    network = read_network(study, sheets.LANES, site_sheet, customer_sheet, settings, findings)
+    sites, customers = site_sheet.records, customer_sheet.records
+    space = ValueSpace(
+        [
+            Quantity(sheets.DEMAND, customers.numbers("Demand")[:, None], network.destinations.names),
+            Quantity(sheets.PRICE, customers.numbers("Price")[:, None], network.destinations.names, is_cost=True),
+            Quantity(sheets.AVAILABLE, np.ones((len(sites), 1)), network.origins.names),
+            Quantity(sheets.LANE_COST_FACTOR, np.ones((1, 1)), is_cost=True),
+        ],
+        single_period(),
+    )
+    status = np.array(sites.texts("Status"), dtype=str)
+    may_open = status != "closed"
+    data = FacilityData(
+        space=space,
+        outages=Outages(space.indices("Available")[may_open, 0], int(settings.number("Site outages"))),
+        network=network,
+        fixed_cost=sites.numbers("Fixed cost"),
+        capacity=sites.numbers("Capacity"),
+        capacity_cost=sites.numbers("Capacity cost"),
+        overflow_cost=sites.numbers("Overflow cost"),
+        must_open=status == "open",
+        may_open=may_open,
+        shortage_cost=customers.numbers("Shortage cost"),
+        zones=_read_zones(Records(study, sheets.ZONES, findings), sites.texts("Zone"), may_open),
+        min_sites=settings.number("Min sites"),
+        max_sites=settings.number("Max sites"),
+        investment_limit=settings.number("Investment limit"),
+        single_sourcing=settings.flag("Single sourcing"),
+    )
+    if len(sites):
+        _check_site_limits(data, settings)
+    return data
+
+
+def _read_zones(records: Records, site_zones: list[str], may_open: Flags) -> tuple[tuple[Flags, float], ...]:
+    records.names("Zone", "zone")
+    known = Names(list({fold(zone): zone for zone in site_zones if zone}.values()), "zone", "the Zone column of Sites")
+    zones = []
+    for row, (zone, fewest) in enumerate(zip(records.texts("Zone"), records.numbers("Min sites"), strict=True)):
+        members = np.array([fold(name) == fold(zone) for name in site_zones], dtype=bool)
+        if zone and known.find(zone) is None:
+            records.report(*known.complaint(zone), row, "Zone")
+        elif fewest > (members & may_open).sum():
+            message = f"{zone} has only {count((members & may_open).sum(), 'site')} that can open."
+            records.report(message, "Lower the minimum, or add sites to the zone.", row, "Min sites")
+        zones.append((members, float(fewest)))
+    return tuple(zones)
+
+
+def _check_site_limits(data: FacilityData, settings: Settings) -> None:
+    if data.min_sites > data.max_sites:
+        settings.report("Min sites", "Min sites is above Max sites.", "Lower the one or raise the other.")
+    if data.min_sites > data.may_open.sum():
+        message = f"Only {count(data.may_open.sum(), 'site')} can open."
+        settings.report("Min sites", message, "Lower Min sites, or add sites.")
+    if data.must_open.sum() > data.max_sites:
+        message = f"Status forces {count(data.must_open.sum(), 'site')} open."
+        settings.report("Max sites", message, "Raise Max sites, or clear a Status.")
+    if data.fixed_cost[data.must_open].sum() > data.investment_limit:
+        message = "The sites that Status forces open cost more than the Investment limit."
+        settings.report("Investment limit", message, "Raise the limit, or clear a Status.")

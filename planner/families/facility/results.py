@@ -1,0 +1,93 @@
+"""Facility solutions in the planner's terms."""
+
+from dataclasses import dataclass
+from typing import TYPE_CHECKING
+
+import numpy as np
+
+from planner.families.family import Listing, Named
+from planner.families.network import Network
+from planner.study.arrays import Flags, Floats
+from planner.study.wording import amount, listing
+
+if TYPE_CHECKING:
+    from planner.families.facility.data import FacilityData
+
+
+@dataclass(frozen=True)
+class FacilityOperations:
+    network: Network
+    is_open: Flags
+    available: Floats
+    # What each site can handle in this future.
+    capacity: Floats
+    load: Floats
+    flow: Floats
+    demand: Floats
+    short: Floats
+
+    def listings(self) -> list[Listing]:
+        sites, customers = self.network.origins.names, self.network.destinations.names
+        return [
+            Listing(
+                "Sites",
+                ("Site", "Usable capacity", "Load", "Overflow"),
+                [
+                    (
+                        sites[site],
+                        self.capacity[site] if np.isfinite(self.capacity[site]) else "unlimited",
+                        self.load[site],
+                        max(0.0, round(self.load[site] - self.capacity[site], 6)),
+                    )
+                    for site in np.flatnonzero(self.is_open)
+                ],
+            ),
+            Listing(
+                "Flows",
+                ("From", "To", "Quantity"),
+                [(*self.network.ends(lane), self.flow[lane]) for lane in np.flatnonzero(self.flow > 0)],
+            ),
+            Listing(
+                "Shortages",
+                ("Customer", "Demand", "Short"),
+                [(customers[each], self.demand[each], self.short[each]) for each in np.flatnonzero(self.short > 0)],
+            ),
+        ]
+
+
+def operations(data: "FacilityData", quantities: Named, solution: Named) -> FacilityOperations:
+    network = data.network
+    is_open = solution["open"] > 0.5
+    available = quantities["Available"][:, 0]
+    usable = np.zeros(len(is_open))
+    np.multiply(_capacity(data, solution), available, out=usable, where=is_open & (available > 0))
+    short = np.zeros(len(network.destinations))
+    short[~np.isnan(data.shortage_cost)] = solution.get("short", 0.0)
+    flow = solution.get("flow", np.zeros(0))
+    load = np.bincount(network.origin, flow * network.usage, len(is_open)).astype(float)
+    return FacilityOperations(network, is_open, available, usable, load, flow, quantities["Demand"][:, 0], short)
+
+
+def describe_change(data: "FacilityData", old: Named, new: Named, unit: str) -> str:
+    names = data.network.origins.names
+    opened = listing([names[site] for site in np.flatnonzero(new["open"] > old["open"])])
+    closed = listing([names[site] for site in np.flatnonzero(new["open"] < old["open"])])
+    if opened and closed:
+        return f"opening {opened} instead of {closed}"
+    if opened or closed:
+        return f"also opening {opened}" if opened else f"not opening {closed}"
+    sized = np.flatnonzero(~np.isnan(data.capacity_cost))
+    if not len(sized):
+        return ""
+    growth = new["capacity"] - old["capacity"]
+    most = int(np.argmax(np.abs(growth)))
+    if abs(growth[most]) < 1e-6:
+        return ""
+    direction = "larger" if growth[most] > 0 else "smaller"
+    return f"building {names[sized[most]]} {amount(abs(growth[most]), unit or 'units')} {direction}"
+
+
+def _capacity(data: "FacilityData", solution: Named) -> Floats:
+    capacity = data.capacity.copy()
+    capacity[~np.isnan(data.capacity_cost)] = solution.get("capacity", 0.0)
+    return capacity

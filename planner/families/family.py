@@ -1,0 +1,82 @@
+"""What a family of problems offers to the rest of the program."""
+
+from collections.abc import Callable, Mapping, Sequence
+from dataclasses import dataclass
+from typing import TYPE_CHECKING, Protocol, TypeAlias
+
+from planner.study.arrays import Floats
+from planner.study.findings import Finding
+from planner.study.records import Settings
+from planner.study.schema import COMMON_SETTINGS, SETTINGS, Field, Sheet
+from planner.study.tables import Study
+from planner.uncertainty.futures import Outages
+from planner.uncertainty.sheets import UNCERTAINTY_SETTINGS, UNCERTAINTY_SHEETS
+from planner.uncertainty.values import ValueSpace
+
+if TYPE_CHECKING:
+    from planner.program.single_future import SingleFuture
+
+# Arrays by name: the quantities of one future, or the blocks of one solution.
+Named: TypeAlias = Mapping[str, Floats]
+
+
+@dataclass(frozen=True)
+class Listing:
+    """Rows of results under their headings. None is an empty cell."""
+
+    title: str
+    headings: tuple[str, ...]
+    rows: Sequence[tuple[str | float | None, ...]]
+
+
+class Operations(Protocol):
+    """What is done in one future under one plan."""
+
+    def listings(self) -> list[Listing]: ...
+
+
+class FamilyData(Protocol):
+    """A family's checked data."""
+
+    @property
+    def space(self) -> ValueSpace: ...
+
+    @property
+    def outages(self) -> Outages: ...
+
+    def formulate(self, future: "SingleFuture") -> None:
+        """Write the model of one future."""
+
+    def operations(self, quantities: Named, solution: Named) -> Operations: ...
+
+    def describe_change(self, old: Named, new: Named, unit: str) -> str:
+        """How one plan differs from another, to follow the word "by". Undecided columns are NaN."""
+
+
+@dataclass(frozen=True)
+class Family:
+    name: str
+    question: str
+    own_sheets: tuple[Sheet, ...]
+    own_settings: tuple[Field, ...]
+    # The headings of the columns that Scenarios and Tree may have.
+    uncertain: tuple[str, ...]
+    read: Callable[[Study, Settings, list[Finding]], FamilyData]
+    # What this family calls demand that its own means did not meet.
+    shortage: str
+    # The unit of that shortage, where the family fixes it.
+    unit: str
+    # What to try when no plan is feasible.
+    infeasibility_remedy: str
+
+    @property
+    def sheets(self) -> tuple[Sheet, ...]:
+        return (SETTINGS, *self.own_sheets, *UNCERTAINTY_SHEETS)
+
+    @property
+    def settings(self) -> tuple[Field, ...]:
+        return (*COMMON_SETTINGS, *self.own_settings, *UNCERTAINTY_SETTINGS)
+
+
+def with_unit(heading: str, unit: str) -> str:
+    return f"{heading} ({unit})" if unit else heading

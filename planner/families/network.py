@@ -1,0 +1,218 @@
+"""Places and the lanes between them, as the facility and transportation families share them."""
+
+from dataclasses import dataclass, replace
+
+import numpy as np
+
+from planner.study.arrays import Floats, Ints
+from planner.study.findings import Finding, Severity
+from planner.study.records import Names, Records, Settings
+from planner.study.schema import Field, Kind, Sheet
+from planner.study.tables import Study, cell_text
+
+_EARTH_RADIUS_KM = 6371.0
+
+COORDINATES = (
+    Field("Latitude", Kind.NUMBER, "Degrees north, for the map.", lowest=-90, highest=90),
+    Field("Longitude", Kind.NUMBER, "Degrees east, for the map.", lowest=-180, highest=180),
+)
+_COST = Field("Cost", Kind.NUMBER, "The cost of moving one unit.", required=True)
+COSTS = Sheet(
+    "Costs",
+    "Lane costs as a matrix, in place of Lanes: origins down the first column, and destinations across "
+    "the header. A blank cell means no lane.",
+    (),
+    open_ended=True,
+)
+COST_PER_KM = Field(
+    "Cost per km",
+    Kind.NUMBER,
+    "With no lanes listed, every pair of places gets one at this cost per unit and great-circle kilometre.",
+    blank_means="lanes are listed",
+)
+
+
+def lanes_sheet(origin: str, destination: str, *further: Field) -> Sheet:
+    return Sheet(
+        "Lanes",
+        "The routes that can be used. A pair that is not listed has none.",
+        (
+            Field("From", Kind.NAME, f"A {origin}.", required=True),
+            Field("To", Kind.NAME, f"A {destination}.", required=True),
+            _COST,
+            *further,
+        ),
+    )
+
+
+@dataclass(frozen=True)
+class Places:
+    names: Names
+    latitude: Floats
+    longitude: Floats
+
+    def __len__(self) -> int:
+        return len(self.names)
+
+    @property
+    def are_located(self) -> bool:
+        return not np.isnan(self.latitude + self.longitude).any()
+
+
+@dataclass(frozen=True)
+class Network:
+    origins: Places
+    destinations: Places
+    # One entry per lane.
+    origin: Ints
+    destination: Ints
+    cost: Floats
+    usage: Floats
+
+    def __len__(self) -> int:
+        return len(self.cost)
+
+    def ends(self, lane: int | np.integer) -> tuple[str, str]:
+        return self.origins.names[self.origin[lane]], self.destinations.names[self.destination[lane]]
+
+    def lanes_from(self, origin: int) -> Ints:
+        return np.flatnonzero(self.origin == origin)
+
+    def lanes_to(self, destination: int) -> Ints:
+        return np.flatnonzero(self.destination == destination)
+
+
+@dataclass(frozen=True)
+class PlaceSheet:
+    """A sheet of places, with its records kept for findings."""
+
+    records: Records
+    places: Places
+
+
+def read_places(records: Records, name_field: str) -> PlaceSheet:
+    names = records.names(name_field, name_field.lower())
+    return PlaceSheet(records, Places(names, records.numbers("Latitude"), records.numbers("Longitude")))
+
+
+def read_network(
+    study: Study,
+    sheet: Sheet,
+    origins: PlaceSheet,
+    destinations: PlaceSheet,
+    settings: Settings,
+    findings: list[Finding],
+) -> Network:
+    listed, matrix = Records(study, sheet, findings), Records(study, COSTS, findings)
+    none = np.zeros(0, dtype=int)
+    network = Network(origins.places, destinations.places, none, none, np.zeros(0), np.zeros(0))
+    if len(listed) and len(matrix):
+        matrix.report("Both Lanes and Costs list lanes.", "Keep one, and rename or empty the other.")
+    if settings.is_given(COST_PER_KM.name) and (len(listed) or len(matrix)):
+        message = "Cost per km is not used, because lanes are listed."
+        settings.report(COST_PER_KM.name, message, "Delete one or the other.", Severity.WARNING)
+    earlier = _count_errors(findings)
+    if len(listed):
+        network = _from_list(network, listed)
+    elif len(matrix):
+        network = _from_matrix(network, matrix)
+    elif settings.is_given(COST_PER_KM.name):
+        network = _from_distances(network, origins, destinations, settings.number(COST_PER_KM.name))
+    if not len(network):
+        if _count_errors(findings) == earlier and len(network.origins) and len(network.destinations):
+            remedy = "List them in Lanes (From, To, Cost), or set Cost per km and give every place its coordinates."
+            listed.report("There are no lanes.", remedy)
+        return network
+    for side, used in ((origins, network.origin), (destinations, network.destination)):
+        names = side.places.names
+        for row in np.setdiff1d(np.arange(len(names)), used).tolist():
+            if names[row]:
+                message = f"{names[row]} has no lane."
+                side.records.report(message, "Add one, or delete the row.", row, names.noun.title(), Severity.WARNING)
+    return network
+
+
+def _count_errors(findings: list[Finding]) -> int:
+    return sum(finding.severity is Severity.ERROR for finding in findings)
+
+
+def _from_list(network: Network, records: Records) -> Network:
+    origin = records.references("From", network.origins.names)
+    destination = records.references("To", network.destinations.names)
+    valid = (origin >= 0) & (destination >= 0)
+    first_rows: dict[tuple[int, int], int] = {}
+    for row in np.flatnonzero(valid).tolist():
+        first = first_rows.setdefault((origin[row], destination[row]), row)
+        if first != row:
+            records.report(f"This lane is already in {records.table.address(first, None)}.", "Delete one.", row, "To")
+    usage = records.numbers("Usage") if records.sheet.field("Usage") else np.ones(len(records))
+    return replace(
+        network,
+        origin=origin[valid],
+        destination=destination[valid],
+        cost=records.numbers("Cost")[valid],
+        usage=usage[valid],
+    )
+
+
+def _from_matrix(network: Network, records: Records) -> Network:
+    down = [cell_text(row[0]) for row in records.table.rows]
+    across = list(records.table.columns[1:])
+    origins, destinations = network.origins.names, network.destinations.names
+
+    def matches(rows: Names, columns: Names) -> int:
+        return sum(rows.find(name) is not None for name in down) + sum(columns.find(name) is not None for name in across)
+
+    is_transposed = matches(destinations, origins) > matches(origins, destinations)
+    if matches(destinations, origins) == matches(origins, destinations):
+        message = f"The names fit either way round, so each row is taken as a {origins.noun}."
+        records.report(message, "If they are the other way round, transpose the matrix.", severity=Severity.NOTE)
+    row_names, column_names = (destinations, origins) if is_transposed else (origins, destinations)
+    rows = _matrix_side(records, row_names, [(label, row, 0) for row, label in enumerate(down)])
+    columns = _matrix_side(records, column_names, [(label, None, at + 1) for at, label in enumerate(across)])
+    field = replace(_COST, required=False, blank_means="no lane")
+    costs = np.array(
+        [[records.read(row, at + 1, field) for at in range(len(across))] for row in range(len(down))], dtype=float
+    )
+    costs[rows < 0] = costs[:, columns < 0] = np.nan
+    if is_transposed:
+        costs, rows, columns = costs.T, columns, rows
+    origin, destination = np.nonzero(~np.isnan(costs))
+    return replace(
+        network,
+        origin=rows[origin],
+        destination=columns[destination],
+        cost=costs[origin, destination],
+        usage=np.ones(len(origin)),
+    )
+
+
+def _matrix_side(records: Records, names: Names, cells: list[tuple[str, int | None, int]]) -> Ints:
+    positions: list[int] = []
+    for label, row, column in cells:
+        position = names.find(label)
+        if not label:
+            records.report(f"These costs have no {names.noun}.", "Fill in the name.", row, column)
+        elif position is None and len(names):
+            records.report(*names.complaint(label), row, column)
+        elif position in positions:
+            records.report(f"{label} appears twice.", "Delete one.", row, column)
+        positions.append(-1 if position is None else position)
+    return np.array(positions, dtype=int)
+
+
+def _from_distances(network: Network, origins: PlaceSheet, destinations: PlaceSheet, rate: float) -> Network:
+    for side in (origins, destinations):
+        for field, degrees in (("Latitude", side.places.latitude), ("Longitude", side.places.longitude)):
+            message, remedy = f"Cost per km needs every place's {field}.", "Fill it in, or list the lanes."
+            if side.records.has(field):
+                side.records.forbid(np.isnan(degrees), field, message, remedy)
+            elif len(side.records):
+                side.records.report(message, remedy)
+    origin, destination = np.indices((len(network.origins), len(network.destinations))).reshape(2, -1)
+    north, east = np.radians(network.origins.latitude[origin]), np.radians(network.origins.longitude[origin])
+    to_north = np.radians(network.destinations.latitude[destination])
+    to_east = np.radians(network.destinations.longitude[destination])
+    haversine = np.sin((to_north - north) / 2) ** 2 + np.cos(north) * np.cos(to_north) * np.sin((to_east - east) / 2) ** 2
+    distance = 2 * _EARTH_RADIUS_KM * np.arcsin(np.sqrt(np.minimum(haversine, 1)))
+    return replace(network, origin=origin, destination=destination, cost=rate * distance, usage=np.ones(len(origin)))

@@ -1,0 +1,116 @@
+"""The unit-commitment model for one future. docs/models.md has it in words."""
+
+import math
+from dataclasses import dataclass
+from typing import TYPE_CHECKING
+
+import numpy as np
+
+from planner.program.timing import Term, Timing
+
+if TYPE_CHECKING:
+    from planner.families.power.data import PowerData
+    from planner.program.single_future import SingleFuture
+
+# Sums of period lengths such as 1/6 hour miss whole hours by rounding.
+_MOMENT = 1e-9
+
+
+@dataclass(frozen=True)
+class _Schedule:
+    """One generator's variables, by period."""
+
+    on: list[Term]
+    starts: list[Term]
+    stops: list[Term]
+    output: list[Term]
+
+
+def formulate(data: "PowerData", future: "SingleFuture") -> None:
+    schedules = [_schedule(data, future, generator) for generator in range(len(data.generators))]
+    available = future.values("Available")
+    for generator, schedule in enumerate(schedules):
+        _keep_minimum_times(data, future, generator, schedule)
+        for share, on, output in zip(available[generator], schedule.on, schedule.output, strict=True):
+            future.require(output <= data.max_output[generator] * share * on)
+            if data.min_output[generator]:
+                future.require(output >= data.min_output[generator] * share * on)
+        if math.isfinite(data.ramp[generator]):
+            _limit_ramps(data, future, generator, schedule, available[generator])
+    _charge(data, future, schedules)
+    _meet_demand(data, future, schedules, available)
+
+
+def _schedule(data: "PowerData", future: "SingleFuture", generator: int) -> _Schedule:
+    """On − previous on = starts − stops.
+
+    Starts and stops need not be integers: starting and stopping at once costs more and eases nothing.
+    """
+    schedule = _Schedule([], [], [], [])
+    committed, count = not data.fast_start[generator], (0, data.units[generator])
+    previous: Term = data.initially_on[generator]
+    for period, label in enumerate(data.space.periods.labels):
+        name = f"On: {data.generators[generator]} @ {label}"
+        schedule.on.append(future.decide("on", Timing(period, committed, name), count, whole=True))
+        schedule.starts.append(future.decide("starts", Timing(period, committed)))
+        schedule.stops.append(future.decide("stops", Timing(period, committed)))
+        schedule.output.append(future.decide("output", Timing(period)))
+        future.require(schedule.on[-1] - previous == schedule.starts[-1] - schedule.stops[-1])
+        previous = schedule.on[-1]
+    return schedule
+
+
+def _keep_minimum_times(data: "PowerData", future: "SingleFuture", generator: int, schedule: _Schedule) -> None:
+    """Units that started lately are on, and units that stopped lately are off, before the first period too."""
+    began = np.cumsum(data.hours) - data.hours
+    units, initially_on = data.units[generator], data.initially_on[generator]
+    for period, on in enumerate(schedule.on):
+        for changes, shortest, initially, in_state in (
+            (schedule.starts, data.min_up[generator], initially_on, on),
+            (schedule.stops, data.min_down[generator], units - initially_on, units - on),
+        ):
+            lately = np.flatnonzero(began[period] - began[:period] < shortest - _MOMENT)
+            held = initially if data.hours_in_state[generator] + began[period] < shortest - _MOMENT else 0
+            future.require(changes[period] + sum(changes[earlier] for earlier in lately) + held <= in_state)
+
+
+def _limit_ramps(
+    data: "PowerData", future: "SingleFuture", generator: int, schedule: _Schedule, available: list[Term]
+) -> None:
+    """Running units move by their ramp; a unit starts and stops within max(ramp, minimum); a trip is sudden."""
+    least, fleet = data.min_output[generator], data.max_output[generator] * data.units[generator]
+    outputs, shares = [data.initial_output[generator], *schedule.output], [1.0, *available]
+    for period in range(math.isnan(data.initial_output[generator]), len(data.hours)):
+        ramp = data.ramp[generator] * data.hours[period]
+        starts, stops = schedule.starts[period], schedule.stops[period]
+        room = ramp * (schedule.on[period] - starts) + fleet * (2 - shares[period] - shares[period + 1])
+        rise = outputs[period + 1] - outputs[period]
+        future.require(rise <= room + max(ramp, least) * starts - least * stops)
+        future.require(-rise <= room + max(ramp, least) * stops - least * starts)
+
+
+def _charge(data: "PowerData", future: "SingleFuture", schedules: list[_Schedule]) -> None:
+    marginal_cost = future.values("Marginal cost")
+    everything = [(g, t, each) for g, each in enumerate(schedules) for t in range(len(data.hours))]
+    future.costs["Energy"] = sum(data.hours[t] * marginal_cost[g][t] * each.output[t] for g, t, each in everything)
+    future.costs["No-load"] = sum(data.hours[t] * data.no_load_cost[g] * each.on[t] for g, t, each in everything)
+    future.costs["Starts"] = sum(data.start_cost[g] * each.starts[t] for g, t, each in everything)
+
+
+def _meet_demand(
+    data: "PowerData", future: "SingleFuture", schedules: list[_Schedule], available: list[list[Term]]
+) -> None:
+    """Output covers the load that is not shed, and running capacity covers it with the reserve on top."""
+    [demand], [wind], [solar] = (future.values(name) for name in ("Demand", "Wind", "Solar"))
+    for period, hours in enumerate(data.hours):
+        served = demand[period]
+        if not math.isnan(data.shortage_cost):
+            shed = future.decide("shed", Timing(period))
+            future.shortage += hours * shed
+            served = served - shed
+        renewable = wind[period] + solar[period]
+        future.require(sum(each.output[period] for each in schedules) + renewable >= served)
+        running = sum(data.max_output[g] * available[g][period] * each.on[period] for g, each in enumerate(schedules))
+        future.require(running + renewable >= (1 + data.reserve) * served)
+    if not math.isnan(data.shortage_cost):
+        future.costs["Load shed"] = data.shortage_cost * future.shortage

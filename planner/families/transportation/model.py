@@ -1,0 +1,91 @@
+"""The transportation model for one future. docs/models.md has it in words."""
+
+import math
+from typing import TYPE_CHECKING
+
+import numpy as np
+
+from planner.program.timing import Term, Timing, is_known
+
+if TYPE_CHECKING:
+    from planner.families.transportation.data import TransportationData
+    from planner.program.single_future import SingleFuture
+
+
+def formulate(data: "TransportationData", future: "SingleFuture") -> None:
+    used = _book_lanes(data, future)
+    _limit_suppliers(data, future, used)
+    _balance_stock(data, future, used)
+
+
+def _book_lanes(data: "TransportationData", future: "SingleFuture") -> list[list[Term]]:
+    """Used <= booked, and bookings <= unloading. Returns the quantity used, by period and lane."""
+    network = data.network
+    quantities, transport, cancelled = [], [], []
+    for period, label in enumerate(data.space.periods.labels):
+        booked = [
+            future.decide(
+                "booked",
+                Timing(period, committed=True, name=f"Book: {' > '.join(network.ends(lane))} @ {label}"),
+                whole=data.in_vehicles,
+            )
+            for lane in range(len(network))
+        ]
+        used = [future.decide("used", Timing(period), whole=data.in_vehicles) for _ in booked]
+        for cost, reserved, taken in zip(network.cost * data.lot, booked, used, strict=True):
+            future.require(taken <= reserved)
+            transport.append(cost * taken)
+            cancelled.append(cost * (reserved - taken))
+        for destination in np.flatnonzero(np.isfinite(data.unloading)).tolist():
+            arriving = data.lot * sum(booked[lane] for lane in network.lanes_to(destination))
+            future.require(arriving <= data.unloading[destination])
+        quantities.append([data.lot * taken for taken in used])
+    future.costs["Transport"] = sum(transport)
+    future.costs["Cancellation fees"] = data.cancellation_fee * sum(cancelled)
+    return quantities
+
+
+def _limit_suppliers(data: "TransportationData", future: "SingleFuture", used: list[list[Term]]) -> None:
+    """Minimum × available <= used <= capacity × available, and each contract's limits on its plants' total."""
+    network = data.network
+    capacities, availabilities = future.values("Capacity"), future.values("Available")
+    for period, on_lane in enumerate(used):
+        taken = [sum(on_lane[lane] for lane in network.lanes_from(each)) for each in range(len(network.origins))]
+        for supplier, total in enumerate(taken):
+            capacity, available = capacities[supplier][period], availabilities[supplier][period]
+            if is_known(capacity) and math.isinf(capacity):
+                future.require_when_zero(available, total <= 0)
+            else:
+                future.require(total <= future.product(capacity, available))
+            if data.minimum[supplier]:
+                future.require(total >= data.minimum[supplier] * available)
+        for contract in data.contracts:
+            total = sum(taken[supplier] for supplier in np.flatnonzero(contract.members))
+            if contract.minimum:
+                future.require(total >= contract.minimum)
+            if math.isfinite(contract.capacity):
+                future.require(total <= contract.capacity)
+
+
+def _balance_stock(data: "TransportationData", future: "SingleFuture", used: list[list[Term]]) -> None:
+    """Stock = previous stock + delivered + spot − demand."""
+    demands, spot_prices = future.values("Demand"), future.values("Spot price")
+    has_spot_market = data.has_spot_market
+    purchases, holding = [], []
+    for destination in range(len(data.network.destinations)):
+        lanes = data.network.lanes_to(destination)
+        previous: Term = data.initial_stock[destination]
+        for period, on_lane in enumerate(used):
+            least = data.closing_stock[destination] if period == len(used) - 1 else 0
+            stock = future.decide("stock", Timing(period), (least, data.storage[destination]))
+            holding.append(data.holding_cost[destination] * stock)
+            arriving = sum(on_lane[lane] for lane in lanes)
+            if has_spot_market[destination, period]:
+                spot = data.spot_lot * future.decide("spot", Timing(period), whole=data.spot_in_vehicles)
+                future.shortage += spot
+                purchases.append(spot_prices[destination][period] * spot)
+                arriving = arriving + spot
+            future.require(stock == previous + arriving - demands[destination][period])
+            previous = stock
+    future.costs["Spot purchases"] = sum(purchases)
+    future.costs["Holding"] = sum(holding)

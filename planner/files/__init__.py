@@ -1,0 +1,1 @@
+"""Workbooks in, and workbooks out. Internal."""

@@ -1,0 +1,1 @@
+"""Solution methods. They work on the staged program, and know no family. Internal."""

@@ -1,0 +1,103 @@
+"""What a plan costs in each scenario: fix today's decisions, and optimise the rest node by node."""
+
+from dataclasses import dataclass, replace
+
+import numpy as np
+from scipy import sparse
+
+from planner.methods.extensive import Fixed, build_extensive_form
+from planner.methods.risk import EXPECTATION
+from planner.methods.whole_tree import solve_future
+from planner.program import highs
+from planner.program.highs import Accuracy
+from planner.program.monitor import Executor, Monitor
+from planner.program.staged import StagedProgram
+from planner.program.status import Status
+from planner.study.arrays import Flags, Floats, Ints, Sparse
+from planner.uncertainty.tree import ROOT, ScenarioTree
+
+
+@dataclass(frozen=True)
+class Evaluation:
+    # Every column in every scenario. A failed scenario's row is empty.
+    columns: Sparse
+    fails: Flags
+    # How far the expected cost may lie above the best operation of the plan.
+    slack: float
+
+
+class _StoppedError(Exception):
+    pass
+
+
+def evaluate(
+    program: StagedProgram, tree: ScenarioTree, plan: Fixed, accuracy: Accuracy, monitor: Monitor, executor: Executor
+) -> Evaluation | None:
+    """None where the monitor stopped the work before every scenario had an answer."""
+    branches = _independent_branches(tree)
+
+    def evaluate_branch(paths: Ints) -> Evaluation:
+        if monitor.should_stop():
+            raise _StoppedError
+        return _evaluate_branch(program, tree.subtree(paths), plan, accuracy, monitor.telling(None))
+
+    try:
+        parts = executor.map(evaluate_branch, branches)
+    except _StoppedError:
+        return None
+    order = np.argsort(np.concatenate(branches))
+    return Evaluation(
+        sparse.vstack([part.columns for part in parts], format="csr")[order],
+        np.concatenate([part.fails for part in parts])[order],
+        sum(part.slack * tree.probabilities[paths].sum() for part, paths in zip(parts, branches, strict=True)),
+    )
+
+
+def _independent_branches(tree: ScenarioTree) -> list[Ints]:
+    """With the plan fixed, the root's branches share nothing, unless the root has operations of its own."""
+    first_nodes = tree.known_at[:, 0]
+    if (first_nodes == ROOT).any():
+        return [np.arange(len(tree))]
+    order = np.argsort(first_nodes, kind="stable")
+    return np.split(order, np.flatnonzero(np.diff(first_nodes[order])) + 1)
+
+
+def _evaluate_branch(
+    program: StagedProgram, tree: ScenarioTree, plan: Fixed, accuracy: Accuracy, monitor: Monitor
+) -> Evaluation:
+    fails = np.zeros(len(tree), dtype=bool)
+    columns = np.zeros((len(tree), program.width))
+    operated = _operate(program, tree, plan, accuracy, monitor)
+    if operated is None and len(tree) > 1:
+        # Blame the paths that fail even with foresight, and cost the others without them.
+        fails = np.array(
+            [solve_future(program, path, plan, accuracy, monitor).status is Status.INFEASIBLE for path in tree.values]
+        )
+        if fails.any() and not fails.all():
+            operated = _operate(program, tree.subtree(np.flatnonzero(~fails)), plan, accuracy, monitor)
+    if operated is None:
+        return Evaluation(sparse.csr_array(columns), np.ones(len(tree), dtype=bool), 0.0)
+    columns[~fails], slack = operated
+    return Evaluation(sparse.csr_array(columns), fails, slack)
+
+
+def _operate(
+    program: StagedProgram, tree: ScenarioTree, plan: Fixed, accuracy: Accuracy, monitor: Monitor
+) -> tuple[Floats, float] | None:
+    """The columns on each path and the gap left, or None where the plan cannot be carried out."""
+    form = build_extensive_form(program, tree, EXPECTATION, plan)
+    solution = highs.solve(form.linear, accuracy, monitor)
+    if solution.status is Status.INFEASIBLE:
+        return None
+    columns = solution.columns
+    if columns is not None and (tree.probabilities == 0).any():
+        # A path with no weight was only made feasible. Keep the others, and give it its best too.
+        settled = np.zeros(len(columns), dtype=bool)
+        settled[form.positions[tree.probabilities > 0]] = True
+        evenly = replace(tree, probabilities=np.full(len(tree), 1 / len(tree)))
+        linear = build_extensive_form(program, evenly, EXPECTATION, plan).linear
+        lower, upper = np.where(settled, columns, linear.lower), np.where(settled, columns, linear.upper)
+        columns = highs.solve(replace(linear, lower=lower, upper=upper), accuracy, monitor).columns
+    if columns is None:
+        raise _StoppedError
+    return columns[form.positions], solution.objective - solution.bound

@@ -1,0 +1,152 @@
+"""The worst case of given commitments: exact for continuous recourse, and bounded for integer recourse."""
+
+import heapq
+import math
+from dataclasses import dataclass, replace
+from itertools import count
+
+import numpy as np
+
+from planner.methods.extensive import Fixed
+from planner.methods.risk import WorstPath
+from planner.methods.robust.dual_search import DualSearch
+from planner.methods.robust.moves import Moves
+from planner.methods.robust.recourse import recourse_of
+from planner.methods.robust.reduction import reduced
+from planner.methods.whole_tree import solve_future, solve_whole_tree
+from planner.program.highs import Accuracy, Solution
+from planner.program.monitor import Monitor
+from planner.program.staged import StagedProgram
+from planner.program.status import Status, is_closed
+from planner.study.arrays import Floats
+from planner.uncertainty.tree import fan
+
+# How hard to tighten the ceiling under integer recourse. Counts, not seconds, keep results repeatable.
+_CHOICES_PER_REGION = 4
+_SEARCHES_PER_PLAN = 40
+
+
+@dataclass(frozen=True)
+class WorstCase:
+    """The worst cost over the set lies between floor and ceiling. Both are infinite where the plan can fail."""
+
+    floor: float
+    ceiling: float
+    # The costliest future found, and the best operation in it, unless the plan fails there.
+    values: Floats
+    columns: Floats | None
+
+    @property
+    def fails(self) -> bool:
+        return self.floor == math.inf
+
+
+class Adversary:
+    """Searches the set for the future that is worst for one choice of the committed columns."""
+
+    def __init__(
+        self, program: StagedProgram, moves: Moves, commitments: Floats, accuracy: Accuracy, monitor: Monitor
+    ) -> None:
+        self._program = program
+        self._moves = moves
+        self._commitments = commitments
+        self._accuracy = accuracy
+        self._monitor = monitor.telling(None)
+        self._later_integers = program.integer & ~program.committed
+        self._searches = 0
+        self.worst = WorstCase(-math.inf, math.inf, moves.base, None)
+        self.at_base = self._try(moves.base)
+
+    def search(self) -> WorstCase:
+        """Exact for continuous recourse. With integers, it finds the worst case of their relaxation."""
+        if not self.worst.fails:
+            point, ceiling = self._climb(self._moves, self._commitments)
+            self._try(point)
+            if not self._later_integers.any():
+                self._prove(ceiling)
+        return self.worst
+
+    def bound_integer_recourse(self) -> WorstCase:
+        """Prove a ceiling by fixing the later integers, which leaves an LP (Zeng and Wang, section 4.2).
+
+        One choice of integers must serve a whole region, so the region with the highest ceiling is
+        halved, and each half gets its own choice.
+        """
+        if self.worst.fails or not self._later_integers.any():
+            return self.worst
+        order = count()
+        ceiling, points = self._region_ceiling(self._moves, self.worst.values)
+        regions = [(-ceiling, next(order), self._moves, points)]
+        self._prove(ceiling)
+        while self._is_open(-regions[0][0]) and self._searches < _SEARCHES_PER_PLAN and len(regions[0][2]):
+            negated, _, region, points = heapq.heappop(regions)
+            for half in region.halves(_most_disputed(region, points)):
+                half = half.only(half.reach > 0)
+                ceiling, points = self._region_ceiling(half, half.base)
+                heapq.heappush(regions, (max(-ceiling, negated), next(order), half, points))
+            self._prove(-regions[0][0])
+        return self.worst
+
+    def _is_open(self, ceiling: float) -> bool:
+        is_settled = self.worst.fails or is_closed(ceiling, self.worst.floor, 2 * self._accuracy.gap)
+        return not is_settled and not self._monitor.should_stop()
+
+    def _region_ceiling(self, region: Moves, first: Floats) -> tuple[float, list[Floats]]:
+        """The least ceiling of a few choices, each the best for the futures that defeated the earlier ones."""
+        program = self._program
+        static = replace(program, committed=program.committed | program.integer)
+        points, least = [first], math.inf
+        self._try(first)
+        while len(points) <= _CHOICES_PER_REGION and self._is_open(least):
+            tree = fan([""] * len(points), np.full(len(points), 1 / len(points)), np.array(points), program.periods)
+            choice = solve_whole_tree(
+                static, tree, WorstPath(), _as_fixed(self._commitments), self._accuracy, self._monitor
+            ).root
+            if choice.columns is None or is_closed(least, choice.bound, self._accuracy.gap):
+                break
+            point, ceiling = self._climb(region, choice.columns)
+            least = min(least, ceiling)
+            self._try(point)
+            points.append(point)
+            if is_closed(least, choice.objective, 2 * self._accuracy.gap):
+                break
+        return least, points
+
+    def _climb(self, region: Moves, fixed: Floats) -> tuple[Floats, float]:
+        """The costliest point of the region, and a ceiling, with the integers that are not fixed relaxed."""
+        self._searches += 1
+        search = DualSearch(reduced(recourse_of(self._program, region, fixed)))
+        recourse = search.recourse
+        point, cost = region.base, recourse.cost_at(np.zeros(len(recourse.moves)), self._monitor)
+        while math.isfinite(cost):
+            verdict = search.beyond(cost, self._accuracy.gap * abs(cost), self._accuracy.seed, self._monitor)
+            found = math.nan if verdict.depths is None else recourse.cost_at(verdict.depths, self._monitor)
+            if verdict.depths is None or not found > cost:
+                return point, verdict.ceiling
+            point, cost = recourse.moves.point(verdict.depths), found
+            if search.is_bounded:
+                return point, max(verdict.ceiling, cost)
+        return point, math.inf
+
+    def _try(self, values: Floats) -> Solution:
+        solution = solve_future(self._program, values, _as_fixed(self._commitments), self._accuracy, self._monitor)
+        if solution.status is Status.INFEASIBLE and not self.worst.fails:
+            self.worst = WorstCase(math.inf, math.inf, values, None)
+        elif solution.columns is not None and solution.bound > self.worst.floor:
+            self.worst = replace(self.worst, floor=solution.bound, values=values, columns=solution.columns)
+        return solution
+
+    def _prove(self, ceiling: float) -> None:
+        self.worst = replace(self.worst, ceiling=max(self.worst.floor, min(self.worst.ceiling, ceiling)))
+
+
+def _as_fixed(columns: Floats) -> Fixed:
+    return {int(column): float(columns[column]) for column in np.flatnonzero(~np.isnan(columns))}
+
+
+def _most_disputed(region: Moves, points: list[Floats]) -> int:
+    """The move over which the futures that one choice had to serve lie furthest apart."""
+    reached = np.array([region.base, *points])[:, region.value]
+    depths = np.clip((reached - region.base[region.value]) / region.step, 0, 1)
+    spread = np.ptp(depths[1:], axis=0) + 0.01 * region.reach
+    return int(np.argmax(spread * np.where(region.is_outage, 1e9, np.abs(region.step))))

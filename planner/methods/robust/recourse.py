@@ -1,0 +1,158 @@
+"""What is left to decide once the commitments are fixed, as an LP whose right-hand side alone is uncertain."""
+
+from dataclasses import dataclass, replace
+
+import numpy as np
+from scipy import sparse
+
+from planner.methods.robust.moves import Moves
+from planner.program import highs
+from planner.program.highs import Accuracy
+from planner.program.linear import Assembly
+from planner.program.monitor import Monitor
+from planner.program.staged import StagedProgram
+from planner.program.status import Status, UnsupportedError
+from planner.study.arrays import Flags, Floats, Ints, Sparse
+
+
+@dataclass(frozen=True)
+class Recourse:
+    """Minimise offset + cost @ y over y >= 0, with matrix @ y >= base + effects @ d, or = for an equation."""
+
+    moves: Moves
+    offset: float
+    cost: Floats
+    matrix: Sparse
+    base: Floats
+    effects: Sparse
+    is_equation: Flags
+    # The move that must be taken wholly for a row to apply, or -1.
+    switch: Ints
+
+    @property
+    def right_side_range(self) -> tuple[Floats, Floats]:
+        """The least and greatest right-hand side of each row, ignoring budgets."""
+        return self.base + self.effects.minimum(0).sum(axis=1), self.base + self.effects.maximum(0).sum(axis=1)
+
+    def cost_at(self, depths: Floats, monitor: Monitor) -> float:
+        """Infinite where there is no feasible recourse, and NaN where the monitor stopped the solve."""
+        applies = np.append(depths == 1, True)[self.switch]
+        right_side = (self.base + self.effects @ depths)[applies]
+        assembly = Assembly()
+        assembly.offset = self.offset
+        columns = assembly.columns(len(self.cost))
+        # HiGHS does not look at the rows of a program that has no column.
+        assembly.columns(1, upper=0.0)
+        assembly.charge(columns, self.cost)
+        upper = np.where(self.is_equation[applies], right_side, np.inf)
+        assembly.rows((self.matrix[applies], columns), lower=right_side, upper=upper)
+        solution = highs.solve(assembly.finish(), Accuracy(0.0), monitor)
+        return solution.objective if solution.status in (Status.OPTIMAL, Status.INFEASIBLE) else np.nan
+
+    def with_rows(self, kept: Flags) -> "Recourse":
+        return replace(
+            self,
+            matrix=self.matrix[kept],
+            base=self.base[kept],
+            effects=self.effects[kept],
+            is_equation=self.is_equation[kept],
+            switch=self.switch[kept],
+        )
+
+    def with_moves(self, kept: Flags) -> "Recourse":
+        numbers = np.append(np.cumsum(kept) - 1, -1)
+        return replace(self, moves=self.moves.only(kept), effects=self.effects[:, kept], switch=numbers[self.switch])
+
+
+def check_supported(program: StagedProgram, moves: Moves) -> None:
+    """Refuse the sets whose worst case need not lie at a vertex, where this search would not be exact."""
+    labels = program.value_labels
+    moving = np.isin(np.arange(len(labels)), moves.value)
+    for left, right in program.products[moving[program.products].all(axis=1)]:
+        raise UnsupportedError(
+            f"{labels[left]} and {labels[right]} multiply each other, and the robust search cannot vary both. "
+            "Keep one of the two ranges."
+        )
+    steps = _symbol_steps(program, moves)
+    for move in (program.cost.slopes @ steps).tocoo().col:
+        raise UnsupportedError(f"{labels[moves.value[move]]} is a cost, which the robust search cannot vary.")
+    continuous = ~(program.committed | program.integer)[program.entry_columns]
+    for move in (program.entries.slopes[continuous] @ steps).tocoo().col:
+        raise UnsupportedError(
+            f"{labels[moves.value[move]]} multiplies a later decision, so the robust search cannot vary it."
+        )
+    for value in moves.value[np.isin(moves.value, program.row_switch) & (moves.base[moves.value] == 0)]:
+        raise UnsupportedError(
+            f"{labels[value]} has a base of 0, from which the robust search cannot vary it. "
+            "Raise the base, and put 0 in Low."
+        )
+
+
+def recourse_of(program: StagedProgram, moves: Moves, fixed: Floats) -> Recourse:
+    """The LP in the columns that are NaN in `fixed`.
+
+    Integer columns among them are relaxed. So are the rows in which a move multiplies one, by leaving them out.
+    """
+    free = np.isnan(fixed)
+    symbols, steps = program.symbols(moves.base), _symbol_steps(program, moves)
+    matrix, costs = program.matrix_at(symbols), program.cost.at(symbols)
+    # A free column is measured up from its lower bound, or is the difference of two if it has none.
+    origin = np.where(free, np.where(np.isfinite(program.lower), program.lower, 0.0), fixed)
+    identity = sparse.eye_array(program.width, format="csc")
+    spread = sparse.hstack([identity[:, free], -identity[:, free & np.isinf(program.lower)]], format="csr")
+
+    entry_effects = program.entries.slopes @ steps
+    entries = np.arange(len(program.entry_columns))
+    times_origin = sparse.csr_array(
+        (origin[program.entry_columns], (program.entry_rows, entries)), shape=(program.height, len(entries))
+    )
+    drift = times_origin @ entry_effects + program.shift @ steps
+    level = matrix @ origin + program.shift @ symbols
+    usable = np.isfinite(level) & ~program.row_committed
+    usable[program.entry_rows[(np.diff(entry_effects.indptr) > 0) & free[program.entry_columns]]] = False
+
+    rows, switch = _applying_rows(program, moves, usable)
+    from_below = np.isfinite(program.row_lower[rows])
+    is_equation = program.row_lower[rows] == program.row_upper[rows]
+    from_above = np.isfinite(program.row_upper[rows]) & ~is_equation
+    sides = np.concatenate([rows[from_below], rows[from_above]])
+    sign = np.concatenate([np.ones(from_below.sum()), -np.ones(from_above.sum())])
+    limit = np.concatenate([program.row_lower[rows[from_below]], program.row_upper[rows[from_above]]])
+    signed = sparse.diags_array(sign, format="csr")
+    capped = np.flatnonzero(free & np.isfinite(program.upper))
+    recourse = Recourse(
+        moves,
+        offset=float(costs[:-1] @ origin + costs[-1]),
+        cost=costs[:-1] @ spread,
+        matrix=sparse.vstack([signed @ matrix[sides] @ spread, -spread[capped]], format="csr"),
+        base=np.concatenate([sign * (limit - level[sides]), (origin - program.upper)[capped]]),
+        effects=sparse.vstack([-signed @ drift[sides], sparse.csr_array((len(capped), len(moves)))], format="csr"),
+        is_equation=np.pad(is_equation[from_below], (0, from_above.sum() + len(capped))),
+        switch=np.concatenate([switch[from_below], switch[from_above], np.full(len(capped), -1)]),
+    )
+    recourse.matrix.eliminate_zeros()
+    recourse.effects.eliminate_zeros()
+    return recourse
+
+
+def _symbol_steps(program: StagedProgram, moves: Moves) -> Sparse:
+    """How each move, taken wholly, changes each symbol."""
+    values = len(moves.base)
+    steps = sparse.csr_array((moves.step, (moves.value, np.arange(len(moves)))), shape=(values, len(moves)))
+    left, right = program.products.T
+    # An unlimited factor keeps its product unlimited, and that row out of the LP.
+    factor = np.where(np.isfinite(moves.base), moves.base, 0.0)[:, None]
+    products = steps[left].multiply(factor[right]) + steps[right].multiply(factor[left])
+    return sparse.vstack([steps, products], format="csr")
+
+
+def _applying_rows(program: StagedProgram, moves: Moves, usable: Flags) -> tuple[Ints, Ints]:
+    """The rows that apply somewhere in the set, once for each move that switches them on."""
+    always = program.row_switch < 0
+    always[~always] = moves.base[program.row_switch[~always]] == 0
+    rows = [np.flatnonzero(usable & always)]
+    switch = [np.full(len(rows[0]), -1)]
+    for move in np.flatnonzero(moves.end == 0):
+        rows.append(np.flatnonzero(usable & ~always & (program.row_switch == moves.value[move])))
+        switch.append(np.full(len(rows[-1]), move))
+    return np.concatenate(rows), np.concatenate(switch)

@@ -1,0 +1,87 @@
+"""Shrink a recourse LP without changing its cost anywhere in the set.
+
+The worst-case search works on the dual, where a row that never binds is not just slow. Its price has no
+useful bound, and a huge capacity multiplies the solver's tolerance into a visible error.
+"""
+
+from dataclasses import replace
+
+import numpy as np
+from scipy import sparse
+
+from planner.methods.robust.recourse import Recourse
+from planner.study.arrays import Flags, Floats, Ints
+
+_ROUNDING = 1e-9
+
+
+def reduced(recourse: Recourse) -> Recourse:
+    used = _ceilings(recourse) != 0
+    recourse = replace(recourse, cost=recourse.cost[used], matrix=recourse.matrix[:, used])
+    recourse = _without_slack_rows(recourse)
+    recourse = recourse.with_rows(~_implied_ceilings(recourse))
+    has_effect = np.diff(recourse.effects.tocsc().indptr) > 0
+    has_effect[recourse.switch[recourse.switch >= 0]] = True
+    return recourse.with_moves(has_effect)
+
+
+def _ceiling_rows(recourse: Recourse) -> tuple[Ints, Ints, Floats]:
+    """The rows that say only "this column is at most so much", with their columns and coefficients."""
+    matrix = recourse.matrix
+    rows = np.flatnonzero((np.diff(matrix.indptr) == 1) & (recourse.switch < 0) & ~recourse.is_equation)
+    rows = rows[matrix.data[matrix.indptr[rows]] < 0]
+    return rows, matrix.indices[matrix.indptr[rows]], matrix.data[matrix.indptr[rows]]
+
+
+def _ceilings(recourse: Recourse) -> Floats:
+    rows, columns, coefficients = _ceiling_rows(recourse)
+    ceilings = np.full(len(recourse.cost), np.inf)
+    np.minimum.at(ceilings, columns, recourse.right_side_range[0][rows] / coefficients)
+    return ceilings
+
+
+def _without_slack_rows(recourse: Recourse) -> Recourse:
+    entries = np.diff(recourse.matrix.indptr)
+    negative = recourse.matrix.minimum(0)
+    negative.eliminate_zeros()
+    least_activity = negative @ _ceilings(recourse)
+    least, greatest = recourse.right_side_range
+    shrinkable = ~recourse.is_equation
+    shrinkable[_ceiling_rows(recourse)[0]] = False
+    is_slack = shrinkable & (least_activity >= greatest - _ROUNDING)
+    is_void = recourse.is_equation & (entries == 0) & (np.maximum(-least, greatest) <= _ROUNDING)
+
+    # Where a row is slack until one outage, the size of that slack does not matter.
+    only_outage = np.diff(recourse.effects.indptr) == 1
+    only_outage[only_outage] = recourse.moves.is_outage[
+        recourse.effects.indices[recourse.effects.indptr[:-1][only_outage]]
+    ]
+    rows = np.flatnonzero(only_outage & shrinkable & ~is_slack & (least_activity > recourse.base))
+    base, effects = recourse.base.copy(), recourse.effects.copy()
+    base[rows] = least_activity[rows]
+    effects.data[effects.indptr[rows]] = greatest[rows] - least_activity[rows]
+    return replace(recourse, base=base, effects=effects).with_rows(~is_slack & ~is_void)
+
+
+def _implied_ceilings(recourse: Recourse) -> Flags:
+    """The ceiling rows that follow from a row that shares one amount among several columns."""
+    matrix = recourse.matrix
+    entries = np.diff(matrix.indptr)
+    positive = np.asarray((matrix > 0).sum(axis=1))
+    is_shared = (positive == 0) | ((positive == entries) & recourse.is_equation)
+    sharing = np.flatnonzero((entries > 1) & is_shared & (recourse.switch < 0))
+    rows, columns, coefficients = _ceiling_rows(recourse)
+    pairs = matrix[sharing][:, columns].tocoo()
+    # For each pair: what the shared row allows the column, less what the ceiling row allows it.
+    count = np.arange(pairs.nnz)
+    difference = sparse.csr_array(
+        (
+            np.concatenate([1 / pairs.data, -1 / coefficients[pairs.col]]),
+            (np.concatenate([count, count]), np.concatenate([sharing[pairs.row], rows[pairs.col]])),
+        ),
+        shape=(pairs.nnz, len(entries)),
+    )
+    greatest = difference @ recourse.base + (difference @ recourse.effects).maximum(0).sum(axis=1)
+    implied = np.zeros(len(entries), dtype=bool)
+    implied[rows[pairs.col[greatest <= _ROUNDING]]] = True
+    return implied

@@ -1,0 +1,56 @@
+"""Solve a tree as one model. Simple and exact: the reference for every other method."""
+
+from dataclasses import dataclass, replace
+
+import numpy as np
+
+from planner.methods.extensive import Fixed, build_extensive_form
+from planner.methods.risk import EXPECTATION, RiskMeasure
+from planner.program import highs
+from planner.program.highs import Accuracy, Solution
+from planner.program.monitor import Bounds, Monitor
+from planner.program.staged import StagedProgram
+from planner.study.arrays import Floats
+from planner.uncertainty.tree import ScenarioTree, single_future
+
+
+@dataclass(frozen=True)
+class TreeSolution:
+    # Its columns are those of the staged program that the root decides, with NaN for the others.
+    root: Solution
+    # Every column on every path, where there is a solution.
+    paths: Floats | None = None
+
+
+def solve_whole_tree(
+    program: StagedProgram,
+    tree: ScenarioTree,
+    measure: RiskMeasure,
+    fixed: Fixed,
+    accuracy: Accuracy,
+    monitor: Monitor,
+    start: Floats | None = None,
+) -> TreeSolution:
+    """`start` may suggest values for the root's integer columns, with NaN for no suggestion."""
+    form = build_extensive_form(program, tree, measure, fixed)
+
+    def tell_root(bounds: Bounds) -> None:
+        monitor.report(bounds if bounds.columns is None else replace(bounds, columns=form.root_values(bounds.columns)))
+
+    hint = None
+    if start is not None:
+        hint = np.full(len(form.linear.cost), np.nan)
+        hint[form.root_positions[form.root_positions >= 0]] = start[form.root_positions >= 0]
+    solution = highs.solve(form.linear, accuracy, monitor.telling(tell_root if monitor.listener else None), hint)
+    if solution.columns is None:
+        return TreeSolution(solution)
+    return TreeSolution(replace(solution, columns=form.root_values(solution.columns)), solution.columns[form.positions])
+
+
+def solve_future(
+    program: StagedProgram, values: Floats, fixed: Fixed, accuracy: Accuracy, monitor: Monitor
+) -> Solution:
+    """The best of every column in one known future."""
+    tree = single_future("", values, program.periods)
+    solution = solve_whole_tree(program, tree, EXPECTATION, fixed, accuracy, monitor.telling(None))
+    return solution.root if solution.paths is None else replace(solution.root, columns=solution.paths[0])

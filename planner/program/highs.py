@@ -1,0 +1,182 @@
+"""The only place that speaks to HiGHS. Every return code is checked here."""
+
+import math
+from dataclasses import dataclass, replace
+from typing import Any
+
+import highspy
+import numpy as np
+
+from planner.program.linear import LinearProgram
+from planner.program.monitor import Bounds, Monitor
+from planner.program.status import SolverError, Status, is_closed
+from planner.study.arrays import Floats
+
+_Model = highspy.HighsModelStatus
+_STOPPED = (_Model.kTimeLimit, _Model.kInterrupt, _Model.kSolutionLimit)
+_DOUBTFUL = (_Model.kInfeasible, _Model.kUnboundedOrInfeasible, _Model.kUnknown, _Model.kSolveError)
+# Polling for Stop on every simplex iteration costs more than a small LP takes to finish.
+_ROWS_WORTH_POLLING = 20_000
+
+
+@dataclass(frozen=True)
+class Solution:
+    status: Status
+    objective: float = math.inf
+    bound: float = -math.inf
+    columns: Floats | None = None
+
+
+@dataclass(frozen=True)
+class Accuracy:
+    gap: float
+    absolute_gap: float = 1e-9
+    # How far from a whole number an integer may lie, and a row from its bound.
+    tolerance: float = 1e-6
+    seed: int = 0
+
+
+def solve(program: LinearProgram, accuracy: Accuracy, monitor: Monitor, start: Floats | None = None) -> Solution:
+    if monitor.should_stop():
+        return Solution(Status.NO_SOLUTION)
+    # Fixed integers leave an LP, which HiGHS solves much faster when it is not told of them.
+    searched = program.integer & (program.lower < program.upper)
+    program = replace(program, integer=searched)
+    highs = _load(program, accuracy)
+    if start is not None and searched.any():
+        positions = np.flatnonzero(searched & ~np.isnan(start)).astype(np.int32)
+        _check(highs.setSolution(len(positions), positions, start[positions]))
+    _watch(highs, program, monitor)
+    status = _run(highs, monitor)
+    if status in _DOUBTFUL:
+        # Presolve is known to call some feasible programs infeasible.
+        _check(highs.clearSolver())
+        _check(highs.setOptionValue("presolve", "off"))
+        status = _run(highs, monitor)
+    if status == _Model.kInfeasible:
+        return Solution(Status.INFEASIBLE, bound=math.inf)
+    if status in (_Model.kUnbounded, _Model.kUnboundedOrInfeasible):
+        return _unbounded_if_feasible(program, accuracy, monitor)
+    if status != _Model.kOptimal and status not in _STOPPED:
+        raise SolverError(
+            f"The solver gave up ({highs.modelStatusToString(status)}). "
+            "Look for numbers of very different sizes, and bring them closer together."
+        )
+    return _read(highs, program, accuracy, is_finished=status == _Model.kOptimal)
+
+
+def _load(program: LinearProgram, accuracy: Accuracy) -> Any:
+    highs: Any = highspy.Highs()  # type: ignore[no-untyped-call]
+    options = {
+        "output_flag": False,
+        "threads": 1,
+        "random_seed": accuracy.seed % 2**31,
+        "mip_rel_gap": accuracy.gap,
+        "mip_abs_gap": accuracy.absolute_gap,
+        "mip_feasibility_tolerance": accuracy.tolerance,
+    }
+    for name, value in options.items():
+        _check(highs.setOptionValue(name, value))
+    matrix = program.matrix
+    _check(
+        highs.passModel(
+            len(program.cost),
+            len(program.row_lower),
+            matrix.nnz,
+            int(highspy.MatrixFormat.kRowwise),
+            int(highspy.ObjSense.kMinimize),
+            program.offset,
+            program.cost,
+            program.lower,
+            program.upper,
+            program.row_lower,
+            program.row_upper,
+            matrix.indptr.astype(np.int32),
+            matrix.indices.astype(np.int32),
+            matrix.data,
+            program.integer.astype(np.int32),
+        )
+    )
+    return highs
+
+
+def _watch(highs: Any, program: LinearProgram, monitor: Monitor) -> None:
+    def poll(event: Any) -> None:
+        event.interrupt(monitor.is_cancelled())
+
+    def tell_bounds(event: Any) -> None:
+        monitor.report(Bounds(event.data_out.mip_primal_bound, event.data_out.mip_dual_bound))
+
+    def tell_solution(event: Any) -> None:
+        found = event.data_out
+        columns = _cleaned(np.array(found.mip_solution), program)
+        monitor.report(Bounds(found.objective_function_value, found.mip_dual_bound, columns))
+
+    if program.integer.any():
+        highs.cbMipInterrupt.subscribe(poll)
+        if monitor.listener:
+            highs.cbMipInterrupt.subscribe(tell_bounds)
+            highs.cbMipImprovingSolution.subscribe(tell_solution)
+    elif len(program.row_lower) > _ROWS_WORTH_POLLING:
+        highs.cbSimplexInterrupt.subscribe(poll)
+
+
+def _run(highs: Any, monitor: Monitor) -> Any:
+    _check(highs.setOptionValue("time_limit", monitor.seconds_left))
+    failed = highs.run() == highspy.HighsStatus.kError
+    return _Model.kSolveError if failed else highs.getModelStatus()
+
+
+def _unbounded_if_feasible(program: LinearProgram, accuracy: Accuracy, monitor: Monitor) -> Solution:
+    if not program.cost.any():
+        return Solution(Status.INFEASIBLE, bound=math.inf)
+    probe = solve(replace(program, cost=np.zeros_like(program.cost)), accuracy, monitor.telling(None))
+    if probe.status.has_solution:
+        return Solution(Status.UNBOUNDED, -math.inf)
+    return probe if probe.status is Status.INFEASIBLE else Solution(Status.NO_SOLUTION)
+
+
+def _read(highs: Any, program: LinearProgram, accuracy: Accuracy, *, is_finished: bool) -> Solution:
+    info = highs.getInfo()
+    is_mip = bool(program.integer.any())
+    bound = info.mip_dual_bound if is_mip else info.objective_function_value if is_finished else -math.inf
+    if not is_finished and info.primal_solution_status != int(highspy.SolutionStatus.kSolutionStatusFeasible):
+        return Solution(Status.NO_SOLUTION, bound=bound)
+    columns = _cleaned(np.array(highs.getSolution().col_value), program)
+    if is_mip and not program.integer.all():
+        columns = _polished(program, columns, accuracy)
+    objective = float(program.cost @ columns + program.offset)
+    is_proven = is_closed(objective, bound, accuracy.gap) or objective - bound <= accuracy.absolute_gap
+    status = Status.OPTIMAL if is_proven or (is_finished and not is_mip) else Status.FEASIBLE
+    return Solution(status, objective, min(bound, objective), columns)
+
+
+def _cleaned(columns: Floats, program: LinearProgram) -> Floats:
+    columns = np.where(program.integer | (np.abs(columns) < 1e-10), np.round(columns), columns)
+    # Adding zero turns -0.0 into 0.0.
+    return np.clip(columns, program.lower, program.upper) + 0.0
+
+
+def _polished(program: LinearProgram, columns: Floats, accuracy: Accuracy) -> Floats:
+    """Solve again around the rounded integers, so that no flow leans on an integer that was only nearly 1."""
+    fixed = replace(
+        program,
+        lower=np.where(program.integer, columns, program.lower),
+        upper=np.where(program.integer, columns, program.upper),
+    )
+    polished = solve(fixed, accuracy, Monitor()).columns
+    if polished is not None:
+        return polished
+    activity = program.matrix @ columns
+    excess = np.maximum(program.row_lower - activity, activity - program.row_upper)
+    if (excess > 1e-5 * (1 + abs(program.matrix) @ np.abs(columns))).any():
+        raise SolverError(
+            "The solver's answer holds only within its rounding tolerance. "
+            "Look for a very large number that stands for “no limit”, and leave that cell blank."
+        )
+    return columns
+
+
+def _check(code: Any) -> None:
+    if code == highspy.HighsStatus.kError:
+        raise SolverError("The solver refused the model. Look for a very large number, and use a larger unit.")

@@ -1,0 +1,79 @@
+"""A mixed-integer linear program with known numbers, and a way to put one together."""
+
+from dataclasses import dataclass
+from typing import TypeAlias
+
+import numpy as np
+from scipy import sparse
+
+from planner.study.arrays import Flags, Floats, Ints, Sparse
+
+_Numbers: TypeAlias = Floats | float
+
+
+@dataclass(frozen=True)
+class LinearProgram:
+    """Minimise cost @ x + offset, with row_lower <= matrix @ x <= row_upper."""
+
+    cost: Floats
+    lower: Floats
+    upper: Floats
+    integer: Flags
+    matrix: Sparse
+    row_lower: Floats
+    row_upper: Floats
+    offset: float = 0.0
+
+
+class Assembly:
+    """Collects columns and rows in blocks."""
+
+    def __init__(self) -> None:
+        self.width = 0
+        self.offset = 0.0
+        self._height = 0
+        self._columns: list[tuple[Floats, Floats, Flags]] = []
+        self._costs: list[tuple[Ints, Floats]] = []
+        self._entries: list[tuple[Ints, Ints, Floats]] = []
+        self._rows: list[tuple[Floats, Floats]] = []
+
+    def columns(
+        self, count: int, lower: _Numbers = 0.0, upper: _Numbers = np.inf, integer: Flags | bool = False
+    ) -> Ints:
+        self._columns.append(
+            (np.broadcast_to(lower, count), np.broadcast_to(upper, count), np.broadcast_to(integer, count))
+        )
+        self.width += count
+        return np.arange(self.width - count, self.width)
+
+    def charge(self, columns: Ints, cost: _Numbers) -> None:
+        self._costs.append((columns, np.broadcast_to(cost, len(columns))))
+
+    def rows(
+        self, *terms: tuple[Sparse | _Numbers, Ints], lower: _Numbers = -np.inf, upper: _Numbers = np.inf
+    ) -> None:
+        """Add lower <= the sum of the terms <= upper.
+
+        A term is a matrix times its columns, or numbers times its columns, one of each for each row.
+        """
+        first, first_columns = terms[0]
+        count = first.shape[0] if np.ndim(first) == 2 else len(first_columns)  # type: ignore[union-attr]
+        for factor, columns in terms:
+            if np.ndim(factor) == 2:
+                block = sparse.coo_array(factor)
+                self._entries.append((block.row + self._height, columns[block.col], block.data))
+            else:
+                self._entries.append((np.arange(count) + self._height, columns, np.broadcast_to(factor, count)))
+        self._rows.append((np.broadcast_to(lower, count), np.broadcast_to(upper, count)))
+        self._height += count
+
+    def finish(self) -> LinearProgram:
+        lower, upper, integer = (np.concatenate(part) for part in zip(*self._columns, strict=True))
+        rows, columns, data = (np.concatenate(part) for part in zip(*self._entries, strict=True))
+        row_lower, row_upper = (np.concatenate(part) for part in zip(*self._rows, strict=True))
+        cost = np.zeros(self.width)
+        for charged, amounts in self._costs:
+            np.add.at(cost, charged, amounts)
+        matrix = sparse.csr_array((data, (rows, columns)), shape=(self._height, self.width), dtype=float)
+        matrix.eliminate_zeros()
+        return LinearProgram(cost, lower, upper, integer, matrix, row_lower, row_upper, self.offset)

@@ -1,0 +1,65 @@
+"""All that a method sees of the outside world: when to stop, whom to tell, and where to run."""
+
+import math
+import time
+from collections.abc import Callable, Iterable
+from concurrent.futures import ThreadPoolExecutor
+from dataclasses import dataclass, replace
+from typing import Protocol, TypeVar
+
+from planner.study.arrays import Floats
+
+_Item = TypeVar("_Item")
+_Result = TypeVar("_Result")
+
+
+@dataclass(frozen=True)
+class Bounds:
+    """The best cost found so far, and the least that is still possible."""
+
+    objective: float = math.inf
+    bound: float = -math.inf
+    # The columns that achieve the objective, where they are new.
+    columns: Floats | None = None
+
+
+@dataclass(frozen=True)
+class Monitor:
+    is_cancelled: Callable[[], bool] = lambda: False
+    deadline: float = math.inf
+    listener: Callable[[Bounds], None] | None = None
+
+    @property
+    def seconds_left(self) -> float:
+        return max(0.0, self.deadline - time.monotonic())
+
+    def should_stop(self) -> bool:
+        return self.seconds_left == 0 or self.is_cancelled()
+
+    def report(self, bounds: Bounds) -> None:
+        if self.listener:
+            self.listener(bounds)
+
+    def telling(self, listener: Callable[[Bounds], None] | None) -> "Monitor":
+        return replace(self, listener=listener)
+
+    def lasting(self, seconds: float) -> "Monitor":
+        return replace(self, deadline=time.monotonic() + seconds)
+
+
+class Executor(Protocol):
+    def map(self, task: Callable[[_Item], _Result], items: Iterable[_Item]) -> list[_Result]:
+        """The task's result for each item, in the items' order."""
+
+
+@dataclass(frozen=True)
+class Threads:
+    """Threads are enough, because HiGHS releases the interpreter lock while it runs."""
+
+    workers: int
+
+    def map(self, task: Callable[[_Item], _Result], items: Iterable[_Item]) -> list[_Result]:
+        # Never the caller's thread: HiGHS fixes a thread's scheduler at its first run there,
+        # and a caller may have run it with other options.
+        with ThreadPoolExecutor(self.workers) as pool:
+            return list(pool.map(task, items))

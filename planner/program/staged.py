@@ -1,0 +1,136 @@
+"""One future's model as sparse arrays that are affine in the uncertain values."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass
+from functools import cached_property
+
+import numpy as np
+from scipy import sparse
+
+from planner.study.arrays import Flags, Floats, Ints, Sparse
+
+
+@dataclass(frozen=True)
+class Affine:
+    """A vector that depends on the symbols: constant + slopes @ symbols."""
+
+    constant: Floats
+    slopes: Sparse
+
+    def at(self, symbols: Floats) -> Floats:
+        vector: Floats = self.constant + self.slopes @ symbols
+        return vector
+
+
+@dataclass(frozen=True)
+class Layout:
+    """Where each of the model's variables lies among the columns."""
+
+    blocks: Mapping[str, slice]
+
+    def split(self, columns: Floats) -> dict[str, Floats]:
+        return {name: columns[block] for name, block in self.blocks.items()}
+
+
+@dataclass(frozen=True)
+class StagedProgram:
+    """Minimise cost @ x + fixed cost, with row_lower <= matrix @ x + shift <= row_upper.
+
+    The symbols are the uncertain values, followed by the products of those pairs that the model
+    multiplies. A future is a row of values, so no method ever copies or rebuilds a model.
+    """
+
+    periods: int
+    value_labels: tuple[str, ...]
+    products: Ints
+    symbol_period: Ints
+
+    lower: Floats
+    upper: Floats
+    integer: Flags
+    period: Ints
+    # A committed column is chosen before its period's values are known.
+    committed: Flags
+    # The columns that can be part of a plan, with the names that the planner sees.
+    decisions: Mapping[int, str]
+    layout: Layout
+
+    # The matrix in compressed rows.
+    row_starts: Ints
+    entry_columns: Ints
+    entries: Affine
+    row_lower: Floats
+    row_upper: Floats
+    shift: Sparse
+    # The value that must be zero for a row to apply, or -1. This says "nothing when wholly
+    # unavailable, otherwise no limit" without a big number standing in for no limit.
+    row_switch: Ints
+
+    # Each kind of cost, with one entry per column and a last one for what no decision changes.
+    costs: Mapping[str, Affine]
+    # The shortage that one unit of each column stands for.
+    shortage: Floats
+
+    @property
+    def width(self) -> int:
+        return len(self.lower)
+
+    @property
+    def height(self) -> int:
+        return len(self.row_lower)
+
+    @cached_property
+    def cost(self) -> Affine:
+        first, *others = self.costs.values()
+        return Affine(
+            sum((cost.constant for cost in others), first.constant),
+            sum((cost.slopes for cost in others), first.slopes),
+        )
+
+    @cached_property
+    def entry_rows(self) -> Ints:
+        return np.repeat(np.arange(self.height), np.diff(self.row_starts))
+
+    @cached_property
+    def _latest_symbol_period(self) -> Ints:
+        """For each row, the last period whose values it depends on, or -1."""
+        latest = np.full(self.height, -1)
+        shift, slopes = self.shift.tocoo(), self.entries.slopes.tocoo()
+        switched = np.flatnonzero(self.row_switch >= 0)
+        rows = np.concatenate([shift.row, self.entry_rows[slopes.row], switched])
+        symbols = np.concatenate([shift.col, slopes.col, self.row_switch[switched]])
+        np.maximum.at(latest, rows, self.symbol_period[symbols])
+        return latest
+
+    @cached_property
+    def row_period(self) -> Ints:
+        latest = np.maximum(self._latest_symbol_period, 0)
+        np.maximum.at(latest, self.entry_rows, self.period[self.entry_columns])
+        return latest
+
+    @cached_property
+    def row_committed(self) -> Flags:
+        """The rows that hold among commitments alone, whatever the future."""
+        committed = self._latest_symbol_period < 0
+        committed[self.entry_rows[~self.committed[self.entry_columns]]] = False
+        return committed
+
+    def symbols(self, values: Floats) -> Floats:
+        left, right = values[self.products[:, 0]], values[self.products[:, 1]]
+        # None of an unlimited capacity is none.
+        products = np.multiply(left, right, out=np.zeros(len(left)), where=(left != 0) & (right != 0))
+        return np.concatenate([values, products])
+
+    def matrix_at(self, symbols: Floats) -> Sparse:
+        return sparse.csr_array(
+            (self.entries.at(symbols), self.entry_columns, self.row_starts), shape=(self.height, self.width)
+        )
+
+    def row_bounds_at(self, symbols: Floats) -> tuple[Floats, Floats]:
+        shift = self.shift @ symbols
+        applies = self.row_switch < 0
+        applies[~applies] = symbols[self.row_switch[~applies]] == 0
+        lower, upper = np.full(self.height, -np.inf), np.full(self.height, np.inf)
+        np.subtract(self.row_lower, shift, out=lower, where=applies & np.isfinite(self.row_lower))
+        np.subtract(self.row_upper, shift, out=upper, where=applies & np.isfinite(self.row_upper))
+        return lower, upper

@@ -1,0 +1,64 @@
+"""What is wrong with the input, where it is, and what to do about it."""
+
+from collections.abc import Iterable
+from dataclasses import dataclass, field
+from difflib import get_close_matches
+from enum import StrEnum
+
+
+class Severity(StrEnum):
+    ERROR = "error"
+    WARNING = "warning"
+    NOTE = "note"
+
+
+@dataclass(frozen=True)
+class Place:
+    """A position in a study's table, for jumping to it."""
+
+    table: str
+    row: int | None = None
+    column: int | None = None
+
+
+@dataclass(frozen=True)
+class Finding:
+    """One thing the planner should know about the input. Only an error prevents solving."""
+
+    severity: Severity
+    message: str
+    remedy: str = ""
+    sheet: str = ""
+    cell: str = ""
+    value: str = ""
+    place: Place | None = field(default=None, repr=False)
+
+    def __str__(self) -> str:
+        where = " ".join(part for part in (self.sheet, self.cell, self.value and f'("{self.value}")') if part)
+        return f"{self.severity}: {where + ': ' if where else ''}{self.message} {self.remedy}".rstrip()
+
+
+class InputError(ValueError):
+    """The input cannot be used. `findings` holds every reason."""
+
+    def __init__(self, findings: Iterable[Finding]) -> None:
+        self.findings = tuple(findings)
+        super().__init__(self.findings)
+
+    def __str__(self) -> str:
+        return "\n".join(map(str, self.findings))
+
+
+def refusal(message: str, remedy: str) -> InputError:
+    return InputError([Finding(Severity.ERROR, message, remedy)])
+
+
+def has_errors(findings: Iterable[Finding]) -> bool:
+    return any(finding.severity is Severity.ERROR for finding in findings)
+
+
+def did_you_mean(name: str, known: Iterable[str]) -> str:
+    """A suggestion that ends in a space, ready to open a remedy, or nothing."""
+    spellings = {candidate.casefold(): candidate for candidate in known}
+    close = get_close_matches(name.casefold(), spellings, n=1, cutoff=0.7)
+    return f"Did you mean {spellings[close[0]]}? " if close else ""

@@ -1,0 +1,94 @@
+"""The description of sheets and settings that drives reading, checks, templates and docs."""
+
+import re
+import unicodedata
+from dataclasses import dataclass
+from enum import Enum
+
+# Beyond this, a double cannot hold a cost and its cents, and the solver's tolerances mean nothing.
+LARGEST_NUMBER = 1e12
+
+
+class Kind(Enum):
+    NAME = "text"
+    NUMBER = "number"
+    WHOLE = "whole number"
+    YES_NO = "yes or no"
+    CHOICE = "choice"
+
+
+@dataclass(frozen=True)
+class Field:
+    """A column of a sheet, or one setting."""
+
+    name: str
+    kind: Kind
+    help: str
+    required: bool = False
+    default: float | str | bool | None = None
+    blank_means: str = ""
+    lowest: float = 0.0
+    highest: float = LARGEST_NUMBER
+    choices: tuple[str, ...] = ()
+    # Known by name, so that a value in it is refused rather than ignored.
+    supported: bool = True
+
+
+@dataclass(frozen=True)
+class Sheet:
+    name: str
+    help: str
+    fields: tuple[Field, ...]
+    required: bool = False
+    # Further columns are named by the planner: uncertain quantities, or the places of a matrix.
+    open_ended: bool = False
+    supported: bool = True
+
+    def field(self, header: str) -> Field | None:
+        return next((field for field in self.fields if loose(field.name) == loose(header)), None)
+
+
+def loose(label: str) -> str:
+    """Our own names, reduced so that case, spacing and hyphens do not matter."""
+    return re.sub(r"[\W_]+", "", fold(label))
+
+
+def fold(name: str) -> str:
+    """A planner's name, reduced so that case and spacing do not matter."""
+    return " ".join(unicodedata.normalize("NFKC", name).casefold().split())
+
+
+SETTINGS = Sheet(
+    "Settings",
+    "Choices that apply to the whole problem, one a row.",
+    (
+        Field("Setting", Kind.NAME, "The name of the setting.", required=True),
+        Field("Value", Kind.NAME, "Its value."),
+    ),
+)
+
+COMMON_SETTINGS = (
+    Field(
+        "Problem",
+        Kind.CHOICE,
+        "The kind of problem.",
+        blank_means="told from the sheets",
+        choices=("facility", "transportation", "power"),
+    ),
+    Field("Currency", Kind.NAME, "Shown with every cost, such as EUR.", default=""),
+    Field("Unit", Kind.NAME, "Shown with every quantity, such as pallets.", default=""),
+    Field(
+        "Risk weight",
+        Kind.NUMBER,
+        "How much the stochastic plan cares for bad cases (1) rather than the average (0).",
+        default=0.0,
+        highest=1.0,
+    ),
+    Field(
+        "Risk level",
+        Kind.NUMBER,
+        "Where bad cases begin: at 0.9 they are the costliest 10% of futures.",
+        default=0.9,
+        highest=0.999999,
+    ),
+)

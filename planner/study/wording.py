@@ -1,0 +1,68 @@
+"""Numbers and lists as a planner reads them."""
+
+import math
+from collections.abc import Sequence
+
+_SYMBOLS = {"EUR": "€", "USD": "$", "GBP": "£", "JPY": "¥", "INR": "₹"}
+
+
+def currency_symbol(currency: str) -> str:
+    """The sign that goes before an amount, or nothing where the currency is written after it."""
+    return currency if currency in _SYMBOLS.values() else _SYMBOLS.get(currency.upper(), "")
+
+
+def decimals_for(value: float) -> int:
+    """Enough decimals for three significant digits, and none from 100 up."""
+    if value == 0 or not math.isfinite(value):
+        return 0
+    return min(6, max(0, 2 - math.floor(math.log10(abs(value)))))
+
+
+def number(value: float) -> str:
+    if math.isinf(value):
+        return "unlimited"
+    text = f"{abs(value):,.{decimals_for(value)}f}"
+    if "." in text:
+        text = text.rstrip("0").rstrip(".")
+    return f"−{text}" if value < 0 and text != "0" else text
+
+
+def rounded(value: float) -> float:
+    """Three significant digits, for sentences, where more would claim a precision nobody has."""
+    return float(f"{value:.3g}")
+
+
+def money(value: float, currency: str) -> str:
+    text = number(value)
+    digits = text.lstrip("−")
+    if "." in digits and len(digits.partition(".")[2]) == 1:
+        digits += "0"
+    sign = "−" if text.startswith("−") else ""
+    symbol = currency_symbol(currency)
+    return f"{sign}{symbol}{digits}" if symbol else f"{sign}{digits} {currency}".rstrip()
+
+
+def amount(value: float, unit: str) -> str:
+    return f"{number(value)} {unit}".rstrip()
+
+
+def percent(share: float) -> str:
+    """A share that is small but not nothing, or large but not everything, never rounds to either."""
+    if 0 < abs(share) < 0.0001:
+        return "under 0.01%"
+    if 0.995 <= share < 1 - 1e-9:
+        return "over 99%"
+    decimals = 0 if abs(share) >= 0.0995 else 1 if abs(share) >= 0.00995 else 2
+    text = f"{100 * share:,.{decimals}f}"
+    return (text.rstrip("0").rstrip(".") if "." in text else text) + "%"
+
+
+def count(quantity: float, noun: str, plural: str = "") -> str:
+    return f"{number(quantity)} {noun if quantity == 1 else plural or noun + 's'}"
+
+
+def listing(items: Sequence[str], conjunction: str = "and", most: int = 4) -> str:
+    shown = list(items) if len(items) <= most else [*items[: most - 1], f"{len(items) - most + 1:,} more"]
+    if len(shown) <= 1:
+        return "".join(shown)
+    return f"{', '.join(shown[:-1])} {conjunction} {shown[-1]}"

@@ -1,0 +1,1 @@
+"""What is not known: scenario trees, uncertainty sets and samples. Internal."""

@@ -1,0 +1,90 @@
+"""The sheets and settings that describe uncertainty, the same for every family."""
+
+from planner.study.schema import LARGEST_NUMBER, Field, Kind, Sheet
+
+SCENARIOS = Sheet(
+    "Scenarios",
+    "Possible futures, a row per scenario and period. Add a column for each uncertain quantity; "
+    "a blank cell keeps the base value.",
+    (
+        Field("Scenario", Kind.NAME, "The name of the future.", required=True),
+        Field("Probability", Kind.NUMBER, "How likely it is.", blank_means="equally likely", highest=1.0),
+        Field("Period", Kind.NAME, "The period of this row's values.", blank_means="every period"),
+    ),
+    open_ended=True,
+)
+
+TREE = Sheet(
+    "Tree",
+    "Futures that unfold in steps, a row per node and period, in place of Scenarios. A node's periods "
+    "become known together, and commitments for them are made at its parent. Add a column for each "
+    "uncertain quantity.",
+    (
+        Field("Node", Kind.NAME, "The name of the node.", required=True),
+        Field("Parent", Kind.NAME, "The node before it.", blank_means="this is the root"),
+        Field(
+            "Probability",
+            Kind.NUMBER,
+            "How likely it is, once its parent has happened.",
+            blank_means="as likely as its siblings",
+            highest=1.0,
+        ),
+        Field("Period", Kind.NAME, "A period that becomes known at this node.", blank_means="none"),
+    ),
+    open_ended=True,
+)
+
+RANGES = Sheet(
+    "Ranges",
+    "How far values may stray from their base. The robust plan guards against all of it, within the budgets.",
+    (
+        Field("Quantity", Kind.NAME, "What is uncertain, such as Demand.", required=True),
+        Field("Item", Kind.NAME, "Whose it is.", blank_means="every item"),
+        Field("Period", Kind.NAME, "When.", blank_means="each period"),
+        Field("Low", Kind.NUMBER, "The least it can be.", blank_means="the base", lowest=-LARGEST_NUMBER),
+        Field("High", Kind.NUMBER, "The most it can be.", blank_means="the base", lowest=-LARGEST_NUMBER),
+        Field("Group", Kind.NAME, "The budgets it draws on, such as West; Coast.", blank_means="none"),
+    ),
+)
+
+BUDGETS = Sheet(
+    "Budgets",
+    "Limits on how many ranges of one group go wrong at once.",
+    (
+        Field("Group", Kind.NAME, "A group named in Ranges.", required=True),
+        Field("Budget", Kind.NUMBER, "How many may reach an end at once. Fractions count.", required=True),
+    ),
+)
+
+UNCERTAINTY_SHEETS = (
+    SCENARIOS,
+    TREE,
+    RANGES,
+    BUDGETS,
+    Sheet("Induced demand", "Demand that an open site draws.", (), open_ended=True, supported=False),
+)
+
+UNCERTAINTY_SETTINGS = (
+    Field(
+        "Budget",
+        Kind.NUMBER,
+        "How many ranges may reach an end at once. Fractions count.",
+        blank_means="the square root of their number, rounded up",
+    ),
+    Field(
+        "Worst-case weight",
+        Kind.NUMBER,
+        "The robust plan's weight on the worst case in the set. The rest goes to the base values.",
+        default=1.0,
+        highest=1.0,
+    ),
+    Field(
+        "Sample size",
+        Kind.WHOLE,
+        "How many scenarios to draw from Ranges where the workbook has none.",
+        default=30.0,
+        lowest=2,
+        highest=10_000,
+    ),
+    Field("Induced budget", Kind.NUMBER, "A limit on induced demand.", supported=False),
+)

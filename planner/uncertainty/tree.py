@@ -1,0 +1,63 @@
+"""Scenario trees. A plain list of scenarios is a tree with one level."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
+
+import numpy as np
+
+from planner.study.arrays import Floats, Ints
+
+ROOT = 0
+
+
+@dataclass(frozen=True)
+class ScenarioTree:
+    """A scenario is a path from the root to a leaf, and one row of each array below."""
+
+    names: tuple[str, ...]
+    probabilities: Floats
+    # The uncertain values along each path.
+    values: Floats
+    # For each path and period: the node at which the period's values become known,
+    known_at: Ints
+    # and the node at which its commitments are made.
+    committed_at: Ints
+
+    def __len__(self) -> int:
+        return len(self.names)
+
+    @property
+    def is_multistage(self) -> bool:
+        return bool((self.committed_at != ROOT).any())
+
+    @property
+    def mean(self) -> Floats:
+        possible = self.probabilities > 0
+        mean: Floats = self.probabilities[possible] @ self.values[possible]
+        # Rounding must not move a value that all paths share, such as an availability of exactly 1.
+        return np.clip(mean, self.values.min(axis=0), self.values.max(axis=0))
+
+    def subtree(self, paths: Sequence[int] | Ints) -> "ScenarioTree":
+        """Some of the paths, with their probabilities given that one of them happens."""
+        chosen = np.asarray(paths, dtype=int)
+        weights = self.probabilities[chosen]
+        if weights.sum() == 0:
+            weights = np.ones(len(chosen))
+        return replace(
+            self,
+            names=tuple(self.names[path] for path in chosen),
+            probabilities=weights / weights.sum(),
+            values=self.values[chosen],
+            known_at=self.known_at[chosen],
+            committed_at=self.committed_at[chosen],
+        )
+
+
+def fan(names: Sequence[str], probabilities: Floats, values: Floats, periods: int) -> ScenarioTree:
+    """Scenarios in which every commitment is made now and everything else adapts."""
+    leaves = np.repeat(np.arange(1, len(names) + 1)[:, None], periods, axis=1)
+    return ScenarioTree(tuple(names), probabilities, values, leaves, np.full_like(leaves, ROOT))
+
+
+def single_future(name: str, values: Floats, periods: int) -> ScenarioTree:
+    return fan([name], np.ones(1), values[None, :], periods)
