@@ -1,6 +1,6 @@
 """The whole tree as one linear program, with one block of columns and rows per node."""
 
-from collections.abc import Mapping
+from collections.abc import Container, Mapping
 from dataclasses import dataclass
 from typing import TypeAlias
 
@@ -30,6 +30,11 @@ class ExtensiveForm:
         return np.where(self.root_positions >= 0, columns[self.root_positions], np.nan)
 
 
+def as_fixed(columns: Floats) -> Fixed:
+    """The columns that are not NaN."""
+    return {int(column): float(columns[column]) for column in np.flatnonzero(~np.isnan(columns))}
+
+
 def decided_at_root(program: StagedProgram, tree: ScenarioTree) -> Flags:
     owners = np.concatenate([tree.known_at, tree.committed_at], axis=1)
     at_root: Flags = (owners == ROOT).any(axis=0)[program.period + program.periods * program.committed]
@@ -37,8 +42,9 @@ def decided_at_root(program: StagedProgram, tree: ScenarioTree) -> Flags:
 
 
 def build_extensive_form(
-    program: StagedProgram, tree: ScenarioTree, measure: RiskMeasure, fixed: Fixed
+    program: StagedProgram, tree: ScenarioTree, measure: RiskMeasure, fixed: Fixed, unlinked: Container[int] = ()
 ) -> ExtensiveForm:
+    """On the `unlinked` paths, the rows that link periods are left out."""
     # Columns and rows of the same period and timing form a group, which one node owns on each path.
     owners = np.concatenate([tree.known_at, tree.committed_at], axis=1)
     column_group = program.period + program.periods * program.committed
@@ -69,7 +75,8 @@ def build_extensive_form(
     for path, values in enumerate(tree.values):
         symbols = program.symbols(values)
         row_lower, row_upper = program.row_bounds_at(symbols)
-        rows = np.flatnonzero(is_first[path, row_group] & (np.isfinite(row_lower) | np.isfinite(row_upper)))
+        is_new = is_first[path, row_group] & (np.isfinite(row_lower) | np.isfinite(row_upper))
+        rows = np.flatnonzero(is_new & ~program.row_links_periods if path in unlinked else is_new)
         assembly.rows((program.matrix_at(symbols)[rows], positions[path]), lower=row_lower[rows], upper=row_upper[rows])
         costs[path] = program.cost.at(symbols)
 

@@ -4,7 +4,7 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from planner.methods.extensive import Fixed, build_extensive_form
+from planner.methods.extensive import ExtensiveForm, Fixed, build_extensive_form
 from planner.methods.risk import EXPECTATION, RiskMeasure
 from planner.program import highs
 from planner.program.highs import Accuracy, Solution
@@ -29,10 +29,12 @@ def solve_whole_tree(
     fixed: Fixed,
     accuracy: Accuracy,
     monitor: Monitor,
-    start: Floats | None = None,
 ) -> TreeSolution:
+    return solve_form(build_extensive_form(program, tree, measure, fixed), accuracy, monitor)
+
+
+def solve_form(form: ExtensiveForm, accuracy: Accuracy, monitor: Monitor, start: Floats | None = None) -> TreeSolution:
     """`start` may suggest values for the root's integer columns, with NaN for no suggestion."""
-    form = build_extensive_form(program, tree, measure, fixed)
 
     def tell_root(bounds: Bounds) -> None:
         monitor.report(bounds if bounds.columns is None else replace(bounds, columns=form.root_values(bounds.columns)))

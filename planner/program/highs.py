@@ -17,6 +17,13 @@ _STOPPED = (_Model.kTimeLimit, _Model.kInterrupt, _Model.kSolutionLimit)
 _DOUBTFUL = (_Model.kInfeasible, _Model.kUnboundedOrInfeasible, _Model.kUnknown, _Model.kSolveError)
 # Polling for Stop on every simplex iteration costs more than a small LP takes to finish.
 _ROWS_WORTH_POLLING = 20_000
+_THOROUGH_OPTIONS = (
+    "mip_allow_restart",
+    "mip_heuristic_run_rins",
+    "mip_heuristic_run_rens",
+    "mip_heuristic_run_root_reduced_cost",
+    "mip_heuristic_run_feasibility_jump",
+)
 
 
 @dataclass(frozen=True)
@@ -25,6 +32,8 @@ class Solution:
     objective: float = math.inf
     bound: float = -math.inf
     columns: Floats | None = None
+    # The rows' duals, for an LP solved to the end.
+    prices: Floats | None = None
 
 
 @dataclass(frozen=True)
@@ -34,6 +43,8 @@ class Accuracy:
     # How far from a whole number an integer may lie, and a row from its bound.
     tolerance: float = 1e-6
     seed: int = 0
+    # Sub-MIP heuristics and restarts cost more than they save where the search is mainly a proof.
+    is_lean: bool = False
 
 
 def solve(program: LinearProgram, accuracy: Accuracy, monitor: Monitor, start: Floats | None = None) -> Solution:
@@ -75,6 +86,8 @@ def _load(program: LinearProgram, accuracy: Accuracy) -> Any:
         "mip_abs_gap": accuracy.absolute_gap,
         "mip_feasibility_tolerance": accuracy.tolerance,
     }
+    if accuracy.is_lean:
+        options |= dict.fromkeys(_THOROUGH_OPTIONS, False)
     for name, value in options.items():
         _check(highs.setOptionValue(name, value))
     matrix = program.matrix
@@ -148,7 +161,8 @@ def _read(highs: Any, program: LinearProgram, accuracy: Accuracy, *, is_finished
     objective = float(program.cost @ columns + program.offset)
     is_proven = is_closed(objective, bound, accuracy.gap) or objective - bound <= accuracy.absolute_gap
     status = Status.OPTIMAL if is_proven or (is_finished and not is_mip) else Status.FEASIBLE
-    return Solution(status, objective, min(bound, objective), columns)
+    prices = np.array(highs.getSolution().row_dual) if is_finished and not is_mip else None
+    return Solution(status, objective, min(bound, objective), columns, prices)
 
 
 def _cleaned(columns: Floats, program: LinearProgram) -> Floats:

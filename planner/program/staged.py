@@ -1,7 +1,7 @@
 """One future's model as sparse arrays that are affine in the uncertain values."""
 
 from collections.abc import Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
 
 import numpy as np
@@ -92,28 +92,47 @@ class StagedProgram:
         return np.repeat(np.arange(self.height), np.diff(self.row_starts))
 
     @cached_property
-    def _latest_symbol_period(self) -> Ints:
-        """For each row, the last period whose values it depends on, or -1."""
-        latest = np.full(self.height, -1)
+    def _symbols_in_rows(self) -> tuple[Ints, Ints]:
         shift, slopes = self.shift.tocoo(), self.entries.slopes.tocoo()
         switched = np.flatnonzero(self.row_switch >= 0)
         rows = np.concatenate([shift.row, self.entry_rows[slopes.row], switched])
         symbols = np.concatenate([shift.col, slopes.col, self.row_switch[switched]])
-        np.maximum.at(latest, rows, self.symbol_period[symbols])
-        return latest
+        return rows, symbols
 
     @cached_property
     def row_period(self) -> Ints:
-        latest = np.maximum(self._latest_symbol_period, 0)
+        latest = np.zeros(self.height, dtype=int)
+        rows, symbols = self._symbols_in_rows
+        np.maximum.at(latest, rows, self.symbol_period[symbols])
         np.maximum.at(latest, self.entry_rows, self.period[self.entry_columns])
         return latest
 
     @cached_property
     def row_committed(self) -> Flags:
         """The rows that hold among commitments alone, whatever the future."""
-        committed = self._latest_symbol_period < 0
+        committed = np.ones(self.height, dtype=bool)
+        committed[self._symbols_in_rows[0]] = False
         committed[self.entry_rows[~self.committed[self.entry_columns]]] = False
         return committed
+
+    @cached_property
+    def row_links_periods(self) -> Flags:
+        """The rows that tie one period's later decisions or values to another's."""
+        earliest = self.row_period.copy()
+        adapts = ~self.committed[self.entry_columns]
+        np.minimum.at(earliest, self.entry_rows[adapts], self.period[self.entry_columns[adapts]])
+        rows, symbols = self._symbols_in_rows
+        np.minimum.at(earliest, rows, self.symbol_period[symbols])
+        links: Flags = earliest < self.row_period
+        return links
+
+    def without_links(self) -> "StagedProgram":
+        """The relaxation in which, given the commitments, every period is a problem of its own."""
+        return replace(
+            self,
+            row_lower=np.where(self.row_links_periods, -np.inf, self.row_lower),
+            row_upper=np.where(self.row_links_periods, np.inf, self.row_upper),
+        )
 
     def symbols(self, values: Floats) -> Floats:
         left, right = values[self.products[:, 0]], values[self.products[:, 1]]

@@ -6,7 +6,7 @@ from typing import TYPE_CHECKING
 
 import numpy as np
 
-from planner.program.timing import Term, Timing
+from planner.program.timing import Term, Timing, is_known
 
 if TYPE_CHECKING:
     from planner.families.power.data import PowerData
@@ -37,6 +37,8 @@ def formulate(data: "PowerData", future: "SingleFuture") -> None:
                 future.require(output >= data.min_output[generator] * share * on)
         if math.isfinite(data.ramp[generator]):
             _limit_ramps(data, future, generator, schedule, available[generator])
+            if data.units[generator] == 1 and all(is_known(share) and share == 1 for share in available[generator]):
+                _tighten_output(data, future, generator, schedule)
     _charge(data, future, schedules)
     _meet_demand(data, future, schedules, available)
 
@@ -87,6 +89,33 @@ def _limit_ramps(
         rise = outputs[period + 1] - outputs[period]
         future.require(rise <= room + max(ramp, least) * starts - least * stops)
         future.require(-rise <= room + max(ramp, least) * stops - least * starts)
+
+
+def _tighten_output(data: "PowerData", future: "SingleFuture", generator: int, schedule: _Schedule) -> None:
+    """A unit that started lately, or stops next, cannot be at full output (after Pan and Guan, 2016).
+
+    The ramp limits already say so for whole schedules. Saying it for fractional ones shortens the search.
+    """
+    most, ramps = data.max_output[generator], data.ramp[generator] * data.hours
+    first_step = np.maximum(ramps, data.min_output[generator])
+    began = np.cumsum(data.hours) - data.hours
+    first_ramped = int(math.isnan(data.initial_output[generator]))
+    for period, (on, output) in enumerate(zip(schedule.on, schedule.output, strict=True)):
+        # Min up allows only one of the starts that still hold the unit on, and no stop with them.
+        held, released = [], []
+        for start in range(period, first_ramped - 1, -1):
+            lacking = most - first_step[start] - ramps[start + 1 : period + 1].sum()
+            if lacking <= 0 or (start < period and began[period] - began[start] >= data.min_up[generator] - _MOMENT):
+                break
+            holds_next = began[period] + data.hours[period] - began[start] < data.min_up[generator] - _MOMENT
+            (held if holds_next else released).append(lacking * schedule.starts[start])
+        stopping = []
+        if period + 1 < len(ramps) and most > first_step[period + 1]:
+            stopping.append((most - first_step[period + 1]) * schedule.stops[period + 1])
+        if released:
+            future.require(output <= most * on - sum(held + released))
+        if stopping or (held and not released):
+            future.require(output <= most * on - sum(held + stopping))
 
 
 def _charge(data: "PowerData", future: "SingleFuture", schedules: list[_Schedule]) -> None:

@@ -7,12 +7,11 @@ from itertools import count
 
 import numpy as np
 
-from planner.methods.extensive import Fixed
+from planner.methods.extensive import as_fixed
 from planner.methods.risk import WorstPath
-from planner.methods.robust.dual_search import DualSearch
+from planner.methods.robust.climbing import Climb
 from planner.methods.robust.moves import Moves
 from planner.methods.robust.recourse import recourse_of
-from planner.methods.robust.reduction import reduced
 from planner.methods.whole_tree import solve_future, solve_whole_tree
 from planner.program.highs import Accuracy, Solution
 from planner.program.monitor import Monitor
@@ -42,7 +41,10 @@ class WorstCase:
 
 
 class Adversary:
-    """Searches the set for the future that is worst for one choice of the committed columns."""
+    """Searches the set for the future that is worst for one choice of the committed columns.
+
+    `worst` starts from a local search, and each further search improves it.
+    """
 
     def __init__(
         self, program: StagedProgram, moves: Moves, commitments: Floats, accuracy: Accuracy, monitor: Monitor
@@ -54,26 +56,28 @@ class Adversary:
         self._monitor = monitor.telling(None)
         self._later_integers = program.integer & ~program.committed
         self._searches = 0
+        self._tried: dict[bytes, Solution] = {}
         self.worst = WorstCase(-math.inf, math.inf, moves.base, None)
         self.at_base = self._try(moves.base)
+        self._climb = Climb(recourse_of(program, moves, commitments), self._monitor)
+        self._try(self._climb.point)
 
-    def search(self) -> WorstCase:
+    def search_exactly(self) -> None:
         """Exact for continuous recourse. With integers, it finds the worst case of their relaxation."""
         if not self.worst.fails:
-            point, ceiling = self._climb(self._moves, self._commitments)
-            self._try(point)
+            ceiling = self._climb.prove(self._accuracy)
+            self._try(self._climb.point)
             if not self._later_integers.any():
                 self._prove(ceiling)
-        return self.worst
 
-    def bound_integer_recourse(self) -> WorstCase:
+    def bound_integer_recourse(self) -> None:
         """Prove a ceiling by fixing the later integers, which leaves an LP (Zeng and Wang, section 4.2).
 
         One choice of integers must serve a whole region, so the region with the highest ceiling is
         halved, and each half gets its own choice.
         """
         if self.worst.fails or not self._later_integers.any():
-            return self.worst
+            return
         order = count()
         ceiling, points = self._region_ceiling(self._moves, self.worst.values)
         regions = [(-ceiling, next(order), self._moves, points)]
@@ -85,7 +89,6 @@ class Adversary:
                 ceiling, points = self._region_ceiling(half, half.base)
                 heapq.heappush(regions, (max(-ceiling, negated), next(order), half, points))
             self._prove(-regions[0][0])
-        return self.worst
 
     def _is_open(self, ceiling: float) -> bool:
         is_settled = self.worst.fails or is_closed(ceiling, self.worst.floor, 2 * self._accuracy.gap)
@@ -100,36 +103,25 @@ class Adversary:
         while len(points) <= _CHOICES_PER_REGION and self._is_open(least):
             tree = fan([""] * len(points), np.full(len(points), 1 / len(points)), np.array(points), program.periods)
             choice = solve_whole_tree(
-                static, tree, WorstPath(), _as_fixed(self._commitments), self._accuracy, self._monitor
+                static, tree, WorstPath(), as_fixed(self._commitments), self._accuracy, self._monitor
             ).root
             if choice.columns is None or is_closed(least, choice.bound, self._accuracy.gap):
                 break
-            point, ceiling = self._climb(region, choice.columns)
-            least = min(least, ceiling)
-            self._try(point)
-            points.append(point)
+            self._searches += 1
+            climb = Climb(recourse_of(program, region, choice.columns), self._monitor)
+            if climb.cost < least:
+                least = min(least, climb.prove(self._accuracy))
+            self._try(climb.point)
+            points.append(climb.point)
             if is_closed(least, choice.objective, 2 * self._accuracy.gap):
                 break
         return least, points
 
-    def _climb(self, region: Moves, fixed: Floats) -> tuple[Floats, float]:
-        """The costliest point of the region, and a ceiling, with the integers that are not fixed relaxed."""
-        self._searches += 1
-        search = DualSearch(reduced(recourse_of(self._program, region, fixed)))
-        recourse = search.recourse
-        point, cost = region.base, recourse.cost_at(np.zeros(len(recourse.moves)), self._monitor)
-        while math.isfinite(cost):
-            verdict = search.beyond(cost, self._accuracy.gap * abs(cost), self._accuracy.seed, self._monitor)
-            found = math.nan if verdict.depths is None else recourse.cost_at(verdict.depths, self._monitor)
-            if verdict.depths is None or not found > cost:
-                return point, verdict.ceiling
-            point, cost = recourse.moves.point(verdict.depths), found
-            if search.is_bounded:
-                return point, max(verdict.ceiling, cost)
-        return point, math.inf
-
     def _try(self, values: Floats) -> Solution:
-        solution = solve_future(self._program, values, _as_fixed(self._commitments), self._accuracy, self._monitor)
+        if (key := values.tobytes()) not in self._tried:
+            fixed = as_fixed(self._commitments)
+            self._tried[key] = solve_future(self._program, values, fixed, self._accuracy, self._monitor)
+        solution = self._tried[key]
         if solution.status is Status.INFEASIBLE and not self.worst.fails:
             self.worst = WorstCase(math.inf, math.inf, values, None)
         elif solution.columns is not None and solution.bound > self.worst.floor:
@@ -138,10 +130,6 @@ class Adversary:
 
     def _prove(self, ceiling: float) -> None:
         self.worst = replace(self.worst, ceiling=max(self.worst.floor, min(self.worst.ceiling, ceiling)))
-
-
-def _as_fixed(columns: Floats) -> Fixed:
-    return {int(column): float(columns[column]) for column in np.flatnonzero(~np.isnan(columns))}
 
 
 def _most_disputed(region: Moves, points: list[Floats]) -> int:

@@ -3,21 +3,20 @@
 import math
 from dataclasses import dataclass, replace
 
-import numpy as np
-
 from planner.methods.extensive import Fixed
-from planner.methods.risk import WorstPath
 from planner.methods.robust.adversary import Adversary, WorstCase
+from planner.methods.robust.master import Master
 from planner.methods.robust.moves import moves_of
 from planner.methods.robust.recourse import check_supported
-from planner.methods.whole_tree import solve_whole_tree
 from planner.program.highs import Accuracy, Solution
 from planner.program.monitor import Bounds, Monitor
 from planner.program.staged import StagedProgram
 from planner.program.status import Status, is_closed
 from planner.study.arrays import Floats
 from planner.uncertainty.sets import UncertaintySet
-from planner.uncertainty.tree import fan
+
+# Only the last master needs a proof. A solution this near its bound is good enough to reveal the next future.
+_RIPE_GAP = 0.005
 
 
 @dataclass(frozen=True)
@@ -33,65 +32,117 @@ def solve_by_ccg(
 ) -> RobustSolution:
     """The commitments of least worst-case cost.
 
-    The master holds a copy of the recourse for each future found, so its bound is valid even with integer
-    recourse. A future in which the commitments fail joins it in the same way, and cuts them off.
+    A future in which the commitments fail joins the master like any other, and so cuts them off.
     """
-    moves = moves_of(uncertainty)
-    check_supported(program, moves)
-    weight = uncertainty.worst_case_weight
-    # Master, search and operation each leave a gap, and together they must stay inside the whole.
-    inner = replace(accuracy, gap=accuracy.gap / 4)
-    points = [uncertainty.base]
-    best = RobustSolution(Solution(Status.NO_SOLUTION))
-    bound = -math.inf
-
-    def raise_bound(bounds: Bounds) -> None:
-        nonlocal bound
-        bound = max(bound, bounds.bound)
-        monitor.report(Bounds(best.root.objective, min(bound, best.root.objective)))
-
-    while not is_closed(best.root.objective, bound, accuracy.gap) and not monitor.should_stop():
-        # All the probability is on the base values, which take the weight that the worst case leaves.
-        tree = fan([""] * len(points), np.eye(len(points))[0], np.array(points), program.periods)
-        watching = monitor.telling(raise_bound if monitor.listener else None)
-        master = solve_whole_tree(program, tree, WorstPath(weight), fixed, inner, watching, best.root.columns).root
-        if master.status in (Status.INFEASIBLE, Status.UNBOUNDED):
-            return RobustSolution(master, WorstCase(math.inf, math.inf, points[-1], None))
-        raise_bound(Bounds(bound=master.bound))
-        if master.columns is None or is_closed(best.root.objective, bound, accuracy.gap):
-            break
-
-        adversary = Adversary(program, moves, master.columns, inner, monitor)
-        worst = adversary.search()
-        # The dear bounding of integer recourse waits until the cheap search has nothing new.
-        if len(points) == 1 or not _is_news(worst, adversary, points, master, weight, inner):
-            worst = adversary.bound_integer_recourse()
-        ceiling = _blend(worst.ceiling, adversary.at_base.objective, weight)
-        is_better = ceiling < best.root.objective or best.root.objective == math.inf
-        if is_better and worst.columns is not None:
-            best = RobustSolution(Solution(Status.FEASIBLE, ceiling, columns=master.columns), worst)
-            monitor.report(Bounds(ceiling, min(bound, ceiling), master.columns))
-        if not _is_news(worst, adversary, points, master, weight, inner):
-            break
-        points.append(worst.values)
-
-    objective = best.root.objective
-    status = Status.OPTIMAL if is_closed(objective, bound, accuracy.gap) else best.root.status
-    return replace(best, root=replace(best.root, status=status, bound=min(bound, objective)))
+    return _Generation(program, uncertainty, fixed, accuracy, monitor).run()
 
 
-def _blend(worst: float, at_base: float, weight: float) -> float:
-    # Even with no weight on its cost, the worst case must be shown to be feasible.
-    if math.isinf(worst) or weight == 1:
-        return worst
-    return weight * worst + (1 - weight) * at_base
+class _Generation:
+    def __init__(
+        self, program: StagedProgram, uncertainty: UncertaintySet, fixed: Fixed, accuracy: Accuracy, monitor: Monitor
+    ) -> None:
+        self._program = program
+        self._moves = moves_of(uncertainty)
+        check_supported(program, self._moves)
+        self._weight = uncertainty.worst_case_weight
+        self._master = Master(program, self._moves, self._weight, fixed)
+        self._monitor = monitor
+        self._gap = accuracy.gap
+        # The master, the search and the operation each leave a gap, and together they must fit in the whole.
+        self._final = replace(accuracy, gap=0.7 * accuracy.gap)
+        self._inner = replace(self._final, gap=0.1 * accuracy.gap)
+        self._best = RobustSolution(Solution(Status.NO_SOLUTION))
+        self._bound = -math.inf
+        self._latest: Floats | None = None
+        self._withstood: set[bytes] = set()
 
+    def run(self) -> RobustSolution:
+        monitor, master = self._monitor, self._master
+        master.warm_up(monitor.telling(None))
+        while not self._is_closed() and not monitor.should_stop():
+            if self._latest is not None:
+                nearby = master.solve_near(self._latest, self._final, monitor.telling(None))
+                self._raise_bound(nearby.bound)
+                if nearby.columns is not None and self._challenge(nearby.columns, nearby.objective):
+                    continue
+            solution, is_overtaken = self._solve_master()
+            if is_overtaken:
+                continue
+            if solution.status in (Status.INFEASIBLE, Status.UNBOUNDED):
+                return RobustSolution(solution, WorstCase(math.inf, math.inf, master.latest, None))
+            if solution.columns is None or self._is_closed():
+                break
+            if not self._challenge(solution.columns, solution.objective):
+                break
+        root = self._best.root
+        status = Status.OPTIMAL if self._is_closed() else root.status
+        return replace(self._best, root=replace(root, status=status, bound=min(self._bound, root.objective)))
 
-def _is_news(
-    worst: WorstCase, adversary: Adversary, points: list[Floats], master: Solution, weight: float, accuracy: Accuracy
-) -> bool:
-    """Whether the worst future found would change the master's mind."""
-    if any(np.array_equal(worst.values, point) for point in points):
-        return False
-    floor = _blend(worst.floor, adversary.at_base.bound, weight)
-    return worst.fails or (floor > master.objective and not is_closed(floor, master.objective, accuracy.gap / 4))
+    def _solve_master(self) -> tuple[Solution, bool]:
+        """Solve the master, but give up its proof as soon as a new future overtakes its best solution."""
+        candidate: Bounds | None = None
+        is_overtaken = False
+
+        def follow(bounds: Bounds) -> None:
+            nonlocal candidate, is_overtaken
+            self._raise_bound(bounds.bound)
+            candidate = candidate if bounds.columns is None else bounds
+            is_ripe = is_closed(bounds.objective, bounds.bound, _RIPE_GAP)
+            if candidate and candidate.columns is not None and is_ripe and not is_overtaken:
+                is_overtaken = self._challenge(candidate.columns, candidate.objective)
+                candidate = None
+
+        def is_cancelled() -> bool:
+            return is_overtaken or self._is_closed() or self._monitor.is_cancelled()
+
+        monitor = replace(self._monitor, is_cancelled=is_cancelled, listener=follow)
+        solution = self._master.solve(self._final, monitor, self._latest)
+        self._raise_bound(solution.bound)
+        return solution, is_overtaken
+
+    def _challenge(self, commitments: Floats, promised: float) -> bool:
+        """Look for a future that breaks the master's promise, and say whether one was added."""
+        self._latest = commitments
+        if commitments.tobytes() in self._withstood:
+            return False
+        adversary = Adversary(self._program, self._moves, commitments, self._inner, self._monitor)
+
+        def floor() -> float:
+            return self._blend(adversary.worst.floor, adversary.at_base.bound)
+
+        def is_broken() -> bool:
+            is_new = not self._master.has_copy(adversary.worst.values)
+            return is_new and not is_closed(floor(), promised, self._inner.gap)
+
+        # Proof is dear. It waits until cheaper searches find nothing, or it may halve the gap.
+        incumbent = self._best.root.objective
+        if not is_broken() or floor() < (incumbent + self._bound) / 2:
+            adversary.search_exactly()
+        if not is_broken() or self._best.worst is None:
+            adversary.bound_integer_recourse()
+        worst = adversary.worst
+        ceiling = self._blend(worst.ceiling, adversary.at_base.objective)
+        if worst.columns is not None and ceiling <= incumbent:
+            self._best = RobustSolution(Solution(Status.FEASIBLE, ceiling, columns=commitments), worst)
+            self._monitor.report(Bounds(ceiling, min(self._bound, ceiling), commitments))
+        if not is_broken():
+            self._withstood.add(commitments.tobytes())
+            return False
+        # A sketch will do if it shows most of the excess.
+        wanted = worst.floor if worst.fails else worst.floor - (floor() - promised) / 4
+        self._master.add(worst.values, commitments, wanted, self._inner, self._monitor)
+        return True
+
+    def _blend(self, worst: float, at_base: float) -> float:
+        # Even with no weight on its cost, the worst case must be shown to be feasible.
+        if math.isinf(worst) or self._weight == 1:
+            return worst
+        return self._weight * worst + (1 - self._weight) * at_base
+
+    def _is_closed(self) -> bool:
+        return is_closed(self._best.root.objective, self._bound, self._gap)
+
+    def _raise_bound(self, bound: float) -> None:
+        self._bound = max(self._bound, bound)
+        objective = self._best.root.objective
+        self._monitor.report(Bounds(objective, min(self._bound, objective)))

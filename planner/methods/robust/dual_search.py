@@ -27,6 +27,7 @@ from planner.study.arrays import Flags, Floats, Ints, Sparse
 # In units of a typical cost times a typical effect, a gain this small is the solver's rounding.
 _NOISE = 1e-6
 _TOLERANCE = 1e-8
+_ROUNDING = 1e-9
 
 
 @dataclass(frozen=True)
@@ -72,13 +73,13 @@ class DualSearch:
         if not len(self._moves):
             return Verdict(None, target)
         unit = self._cost_unit * self._amount_unit
-        threshold = target if self.is_bounded else target + slack
+        threshold = target if self.is_bounded else target + _ROUNDING * abs(target)
         assembly, depths = self._formulate((threshold - self.recourse.offset) / unit)
         accuracy = (
-            Accuracy(0.0, slack / unit, _TOLERANCE, seed)
+            Accuracy(0.0, slack / unit, _TOLERANCE, seed, is_lean=True)
             if self.is_bounded
             # Any costlier point is progress, and the next round starts from its cost.
-            else Accuracy(0.2, _NOISE, _TOLERANCE, seed)
+            else Accuracy(0.2, _NOISE, _TOLERANCE, seed, is_lean=True)
         )
         solution = highs.solve(assembly.finish(), accuracy, monitor.telling(None))
         if solution.status in (Status.INFEASIBLE, Status.UNBOUNDED):

@@ -58,6 +58,19 @@ class Moves:
         values[self.value[whole]] = self.end[whole]
         return values
 
+    def greediest(self, gains: Floats) -> Floats:
+        """The depths that take the most gainful moves first, for as long as the budgets last."""
+        depths, left = np.zeros(len(self)), self.limits.copy()
+        taken = set()
+        for move in np.argsort(-gains, kind="stable")[: (gains > 0).sum()]:
+            draws = self.weights[:, move] > 0
+            depth = np.min(left[draws] / self.weights[draws, move], initial=1.0)
+            if self.value[move] not in taken and depth > (1 - 1e-9 if self.is_outage[move] else 1e-9):
+                depths[move] = round(depth, 12)
+                left -= depth * self.weights[:, move]
+                taken.add(self.value[move])
+        return depths
+
     def only(self, kept: Flags) -> "Moves":
         return replace(
             self,

@@ -34,8 +34,11 @@ class Recourse:
         """The least and greatest right-hand side of each row, ignoring budgets."""
         return self.base + self.effects.minimum(0).sum(axis=1), self.base + self.effects.maximum(0).sum(axis=1)
 
-    def cost_at(self, depths: Floats, monitor: Monitor) -> float:
-        """Infinite where there is no feasible recourse, and NaN where the monitor stopped the solve."""
+    def cost_at(self, depths: Floats, monitor: Monitor) -> tuple[float, Floats]:
+        """The cost, and how it grows with each move.
+
+        The cost is infinite where there is no feasible recourse, and NaN where the monitor stopped the solve.
+        """
         applies = np.append(depths == 1, True)[self.switch]
         right_side = (self.base + self.effects @ depths)[applies]
         assembly = Assembly()
@@ -47,7 +50,9 @@ class Recourse:
         upper = np.where(self.is_equation[applies], right_side, np.inf)
         assembly.rows((self.matrix[applies], columns), lower=right_side, upper=upper)
         solution = highs.solve(assembly.finish(), Accuracy(0.0), monitor)
-        return solution.objective if solution.status in (Status.OPTIMAL, Status.INFEASIBLE) else np.nan
+        if solution.prices is None:
+            return np.inf if solution.status is Status.INFEASIBLE else np.nan, np.zeros(len(depths))
+        return solution.objective, solution.prices @ self.effects[applies]
 
     def with_rows(self, kept: Flags) -> "Recourse":
         return replace(

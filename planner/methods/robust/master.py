@@ -1,0 +1,118 @@
+"""The master problem: commitments against the futures found so far."""
+
+from dataclasses import replace
+
+import numpy as np
+
+from planner.methods.extensive import Fixed, as_fixed, build_extensive_form
+from planner.methods.risk import WorstPath
+from planner.methods.robust.climbing import Climb
+from planner.methods.robust.moves import Moves
+from planner.methods.robust.recourse import recourse_of
+from planner.methods.whole_tree import solve_form, solve_future
+from planner.program.highs import Accuracy, Solution
+from planner.program.monitor import Monitor
+from planner.program.staged import StagedProgram
+from planner.program.status import Status, is_closed
+from planner.study.arrays import Floats
+from planner.uncertainty.tree import fan
+
+# With no more whole-number commitments than this, a plain solve is quicker than any shortcut.
+_FEW_INTEGERS = 24
+_WARM_UP_GAP = 1e-4
+_NEARBY_GAP = 5e-4
+_WARM_UP_ROUNDS_PER_PERIOD = 3
+
+
+class Master:
+    """Holds a copy of the recourse for each future, so its bound is valid even with integer recourse.
+
+    Over many periods a future may get a sketch instead: a copy without the rows that link periods.
+    Sketches share every period in which their values agree, so dozens cost little more than one copy,
+    and as relaxations they keep the bound valid. A future whose sketch proves too weak gets its copy.
+    """
+
+    def __init__(self, program: StagedProgram, moves: Moves, weight: float, fixed: Fixed) -> None:
+        self._program = program
+        self._unlinked = program.without_links()
+        self._moves = moves
+        self._measure = WorstPath(weight)
+        self._fixed = fixed
+        self._copies = [moves.base]
+        self._sketches: list[Floats] = []
+        self.latest = moves.base
+        self._undecided = program.integer & program.committed
+        self._undecided[list(fixed)] = False
+        self._is_large = self._undecided.sum() > _FEW_INTEGERS
+
+    def has_copy(self, values: Floats) -> bool:
+        return _is_among(values, self._copies)
+
+    def warm_up(self, monitor: Monitor) -> None:
+        """Gather sketches on the LP relaxation, where a round costs next to nothing."""
+        program = self._program
+        if not self._is_large or not program.row_links_periods.any():
+            return
+        relaxed = _relaxed(self._unlinked)
+        for _ in range(_WARM_UP_ROUNDS_PER_PERIOD * program.periods):
+            solution = self._solve(relaxed, self._fixed, Accuracy(0.0), monitor, None)
+            if solution.columns is None:
+                return
+            climb = Climb(recourse_of(relaxed, self._moves, solution.columns), monitor)
+            is_known = _is_among(climb.point, self._copies + self._sketches)
+            if is_known or is_closed(climb.cost, solution.objective, _WARM_UP_GAP):
+                break
+            self.latest = climb.point
+            self._sketches.append(climb.point)
+        if self._sketches and self._measure.weight == 1:
+            # The base values carry no weight of their own here, so they are just another future.
+            self._sketches.append(self._copies.pop())
+
+    def solve(self, accuracy: Accuracy, monitor: Monitor, start: Floats | None) -> Solution:
+        accuracy = replace(accuracy, is_lean=not self._is_large)
+        return self._solve(self._program, self._fixed, accuracy, monitor, start)
+
+    def solve_near(self, previous: Floats, accuracy: Accuracy, monitor: Monitor) -> Solution:
+        """A quick, good solution that keeps whatever the previous one and the LP relaxation agree on."""
+        if not self._is_large:
+            return Solution(Status.NO_SOLUTION)
+        relaxation = self._solve(_relaxed(self._program), self._fixed, accuracy, monitor, None)
+        if relaxation.columns is None:
+            return Solution(Status.NO_SOLUTION)
+        agreed = self._undecided & (np.abs(relaxation.columns - previous) < 1e-6)
+        fixed = {**self._fixed, **as_fixed(np.where(agreed, previous, np.nan))}
+        accuracy = replace(accuracy, gap=max(accuracy.gap, _NEARBY_GAP))
+        # The restricted problem's own bound says nothing about the master.
+        return replace(self._solve(self._program, fixed, accuracy, monitor, None), bound=relaxation.bound)
+
+    def add(self, values: Floats, commitments: Floats, wanted: float, accuracy: Accuracy, monitor: Monitor) -> None:
+        """Add a future, as a sketch if that shows the commitments to cost at least what is wanted there."""
+        self.latest = values
+        if self._sketches and not _is_among(values, self._sketches):
+            sketched = solve_future(self._unlinked, values, as_fixed(commitments), accuracy, monitor).bound
+            if sketched >= wanted:
+                self._sketches.append(values)
+                return
+        self._copies.append(values)
+
+    def _solve(self, program: StagedProgram, fixed: Fixed, accuracy: Accuracy, monitor: Monitor, start: Floats | None) -> Solution:
+        values = np.array(self._copies + self._sketches)
+        copies, paths = len(self._copies), len(values)
+        # All the probability is on the first path, the base values, which take the weight that the worst leaves.
+        tree = fan([""] * paths, np.eye(1, paths)[0], values, program.periods)
+        known_at = tree.known_at.copy()
+        for period in range(program.periods if self._sketches else 0):
+            in_period = values[copies:, program.symbol_period[: values.shape[1]] == period]
+            known_at[copies:, period] = copies + 1 + np.unique(in_period, axis=0, return_inverse=True)[1]
+        form = build_extensive_form(
+            program, replace(tree, known_at=known_at), self._measure, fixed, unlinked=range(copies, paths)
+        )
+        return solve_form(form, accuracy, monitor, start).root
+
+
+def _relaxed(program: StagedProgram) -> StagedProgram:
+    return replace(program, integer=np.zeros(program.width, dtype=bool))
+
+
+def _is_among(values: Floats, futures: list[Floats]) -> bool:
+    return any(np.array_equal(values, future) for future in futures)
