@@ -1,0 +1,1 @@
+"""The sample workbooks, installed as `planner.samples`. `build.py` writes them."""

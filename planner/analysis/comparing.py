@@ -95,8 +95,8 @@ class _Run:
                 note = f"{plan.note} It could not be fully evaluated. {error}".strip()
                 entry = replace(entry, plan=replace(plan, note=note))
             self.publish(entry)
-        if on_set:
-            self._tell(Progress(approach, "Done", plan.objective, plan.bound))
+        is_done = on_set or not self.results.searches_set or entry.exposure or not plan.status.has_solution
+        self._tell(Progress(approach, "Done" if is_done else "Ready", plan.objective, plan.bound))
 
     def publish(self, *entries: Entry) -> None:
         with self._lock:

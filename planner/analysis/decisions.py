@@ -18,6 +18,11 @@ class Decision:
         return self.name.startswith("Open: ")
 
     @property
+    def is_worth_listing(self) -> bool:
+        """Leaving a site shut is news, but the hundreds of lanes that no plan books are not."""
+        return self.is_yes_or_no or any(self.values)
+
+    @property
     def differs(self) -> bool:
         return any(self.departs(position) for position in range(len(self.values)))
 

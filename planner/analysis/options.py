@@ -18,6 +18,11 @@ class Approach(StrEnum):
     def label(self) -> str:
         return self.value.capitalize()
 
+    @property
+    def colour(self) -> str:
+        """The plan's colour everywhere, from Okabe and Ito's palette for colour-blind readers."""
+        return {"deterministic": "#E69F00", "stochastic": "#0072B2", "robust": "#009E73"}[self.value]
+
 
 METHODS = ("auto", "whole-tree", "ccg")
 

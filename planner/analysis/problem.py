@@ -49,7 +49,9 @@ def check_study(study: Study) -> Checked:
     futures = read_futures(study, data.space, settings, data.outages, findings)
     for sheet in family.sheets:
         if not sheet.supported and len(records := Records(study, sheet, findings)):
-            records.report(f"{sheet.name} is not supported in this version.", "Rename the sheet to solve without it.", 0)
+            records.report(
+                f"{sheet.name} is not supported in this version.", "Rename the sheet to solve without it.", 0
+            )
     ordered = tuple(sorted(dict.fromkeys(findings), key=lambda finding: list(Severity).index(finding.severity)))
     if has_errors(ordered):
         return Checked(study, ordered, None)

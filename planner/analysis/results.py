@@ -3,13 +3,13 @@
 import math
 from collections.abc import Mapping
 from dataclasses import dataclass, field, replace
+from datetime import datetime
 
 import numpy as np
 
 from planner.analysis.options import Approach, Options
 from planner.analysis.problem import Problem
 from planner.families.family import Named, Operations
-from planner.methods.risk import tail_mean
 from planner.program.staged import Layout
 from planner.program.status import Status, relative_gap
 from planner.study.arrays import Flags, Floats, Sparse
@@ -75,7 +75,11 @@ class Outcomes:
         return math.inf if self.fails.any() else float(self.probabilities @ values)
 
     def tail_cost(self, level: float) -> float:
-        return math.inf if self.fails.any() else tail_mean(self.costs, self.probabilities, level)
+        """CVaR: the mean of the costliest 1 − level of the probability."""
+        order = np.argsort(-self.costs)
+        weights = np.empty(len(order))
+        weights[order] = np.diff(np.minimum(np.cumsum(self.probabilities[order]), 1 - level), prepend=0.0)
+        return math.inf if self.fails.any() else float(weights @ self.costs / weights.sum())
 
 
 @dataclass(frozen=True)
@@ -118,12 +122,16 @@ class Results:
     # Why an approach is not offered, or the set cannot be searched.
     unavailable: Mapping[Approach, str]
     entries: Mapping[Approach, Entry] = field(default_factory=dict)
+    started: datetime = field(default_factory=lambda: datetime.now().astimezone())
+
+    @property
+    def attempts(self) -> dict[Approach, Entry]:
+        """The entries in the usual order, whichever finished first."""
+        return {approach: self.entries[approach] for approach in Approach if approach in self.entries}
 
     @property
     def plans(self) -> dict[Approach, Entry]:
-        """The entries that have a plan, in the usual order."""
-        entries = ((approach, self.entries.get(approach)) for approach in Approach)
-        return {approach: entry for approach, entry in entries if entry and entry.plan.status.has_solution}
+        return {approach: entry for approach, entry in self.attempts.items() if entry.plan.status.has_solution}
 
     @property
     def outcomes(self) -> dict[Approach, Outcomes]:
@@ -132,6 +140,13 @@ class Results:
     @property
     def exposures(self) -> dict[Approach, Exposure]:
         return {approach: entry.exposure for approach, entry in self.plans.items() if entry.exposure}
+
+    @property
+    def hardest_first(self) -> list[int]:
+        """The scenarios, by how many plans fail in them and then by what the others cost."""
+        costs = np.array([each.costs for each in self.outcomes.values()]).reshape(-1, len(self.scenarios))
+        fails = np.isinf(costs)
+        return [int(path) for path in np.lexsort((-np.where(fails, 0, costs).sum(axis=0), -fails.sum(axis=0)))]
 
     @property
     def is_sampled(self) -> bool:
@@ -187,8 +202,8 @@ class Progress:
     activity: str
     objective: float = math.inf
     bound: float = -math.inf
-    # The plan that achieves the objective, where it is new, so that it outlives a solver that must be ended.
-    plan: Plan | None = None
+    # The best plan so far, where it is new.
+    plan: Plan | None = field(default=None, repr=False)
 
     @property
     def gap(self) -> float:

@@ -30,6 +30,7 @@ class Figure:
     detail: str = ""
     is_best: bool = False
     is_failure: bool = False
+    is_pending: bool = False
 
 
 @dataclass(frozen=True)
@@ -38,9 +39,11 @@ class Line:
     meaning: str
     measure: Measure
     figures: Mapping[Approach, Figure]
+    # A total that can be compared between plans. These lines come first.
+    is_total: bool = False
 
 
-_PENDING = Figure("not evaluated")
+_PENDING = Figure("not evaluated", is_pending=True)
 
 
 def noun(results: Results) -> str:
@@ -65,10 +68,10 @@ def scorecard(results: Results) -> list[Line]:
     word, problem = noun(results), results.problem
     shortage = problem.family.shortage
 
-    def line(
-        label: str, meaning: str, figure: Callable[[Outcomes], Figure], measure: Measure = Measure.MONEY
-    ) -> Line:
-        figures = {name: figure(entry.outcomes) if entry.outcomes else _PENDING for name, entry in results.plans.items()}
+    def line(label: str, meaning: str, figure: Callable[[Outcomes], Figure], measure: Measure = Measure.MONEY) -> Line:
+        figures = {
+            name: figure(entry.outcomes) if entry.outcomes else _PENDING for name, entry in results.plans.items()
+        }
         return Line(label, meaning, measure, figures)
 
     def total(outcomes: Outcomes, cost: float, remark: str = "") -> Figure:
@@ -94,7 +97,11 @@ def scorecard(results: Results) -> list[Line]:
     is_uncertain = results.has_scenarios
     average = f"Expected {word}" if is_uncertain else f"{word.capitalize()} at base values"
     compared = [
-        line(average, "Weighted by probability, on the same scenarios for every plan.", lambda o: total(o, o.expected_cost))
+        line(
+            average,
+            "Weighted by probability, on the same scenarios for every plan.",
+            lambda o: total(o, o.expected_cost),
+        )
     ]
     if is_uncertain and results.risk_weight:
         tail = percent(1 - results.risk_level)
@@ -114,7 +121,7 @@ def scorecard(results: Results) -> list[Line]:
 
     promises = {name: _promise(results, entry) for name, entry in results.plans.items()}
     lines = [
-        *(_with_best(results, each) for each in compared),
+        *(replace(_with_best(results, each), is_total=True) for each in compared),
         line(f"Chance of {shortage}", f"The probability of any {shortage} at all.", chance, Measure.SHARE),
         line(
             f"Expected {shortage}" if is_uncertain else shortage.capitalize(),
@@ -136,6 +143,16 @@ def scorecard(results: Results) -> list[Line]:
         ),
     ]
     return [each for each in lines if is_uncertain or each.measure is not Measure.SHARE]
+
+
+def breakdown(results: Results) -> dict[str, dict[Approach, float]]:
+    """Each kind of cost, expected and as shown, by plan. Infinite where the plan fails."""
+    outcomes = results.outcomes
+    kinds = next(iter(outcomes.values())).breakdown if outcomes else {}
+    return {
+        kind: {plan: shown(results, each.expected(each.breakdown[kind])) for plan, each in outcomes.items()}
+        for kind in kinds
+    }
 
 
 def _failure(results: Results, outcomes: Outcomes) -> Figure | None:
@@ -175,7 +192,8 @@ def _with_best(results: Results, line: Line) -> Line:
     if any(figure.value is None and not figure.is_failure for figure in line.figures.values()):
         return line
     costs = {
-        name: math.inf if figure.value is None else shown(results, figure.value) for name, figure in line.figures.items()
+        name: math.inf if figure.value is None else shown(results, figure.value)
+        for name, figure in line.figures.items()
     }
     least = min(costs.values(), default=0.0)
     best = {name for name, cost in costs.items() if cost <= least + resolution(results, least)}

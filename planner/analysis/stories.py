@@ -15,14 +15,14 @@ def describe_future(problem: Problem, values: Floats, most: int = 4) -> str:
     changed = np.flatnonzero(values != futures.base)
     changes = []
     for position in changed:
-        value, level, base = futures.space.value(futures.indices[position]), values[position], futures.base[position]
+        value, level, base = (futures.space.value(futures.indices[position]), values[position], futures.base[position])
         when = f" in period {futures.space.periods[value.period]}" if problem.periods > 1 else ""
         if value.quantity.name == "Available" and level == 0:
             changes.append((-np.inf, f"{value.item_name} is down{when}"))
         else:
             whose = f" at {value.item_name}" if value.item_name else ""
-            direction = "up" if level > base else "down"
-            text = f"{value.quantity.name.lower()}{whose}{when} is {direction} to {number(level)}"
+            direction = "rises" if level > base else "falls"
+            text = f"{value.quantity.name.lower()}{whose}{when} {direction} to {number(level)}"
             changes.append((-abs(level - base), text))
     ordered = [text for _, text in sorted(changes, key=lambda change: change[0])]
     if len(ordered) > most:
@@ -42,6 +42,13 @@ def describe_uncertainty(problem: Problem) -> list[str]:
     if uncertainty and uncertainty.outages:
         phrases.append(f"up to {count(uncertainty.outages, 'site outage')}")
     return phrases
+
+
+def describe_sample(results: Results) -> str:
+    return (
+        f"With no scenarios given, {len(results.scenarios):,} were sampled from the ranges: "
+        "independent, peaked at the base, and ignoring budgets and outages."
+    )
 
 
 def describe_approach(results: Results, approach: Approach) -> str:

@@ -8,7 +8,7 @@ import numpy as np
 from planner.analysis.options import Approach
 from planner.analysis.results import Outcomes, Results
 from planner.analysis.scorecard import noun, resolution, shown_money
-from planner.analysis.stories import describe_future
+from planner.analysis.stories import describe_future, describe_sample
 from planner.program.status import Status
 from planner.study.wording import count, listing, money, percent, rounded
 
@@ -125,18 +125,11 @@ def _worst_costs(results: Results) -> dict[Approach, tuple[float, float]]:
 
 
 def _cautions(results: Results) -> list[str]:
-    cautions = [
-        f"{name.label} plan: {results.entries[name].plan.note}"
-        for name in Approach
-        if name in results.entries and results.entries[name].plan.note
-    ]
+    cautions = [f"{name.label} plan: {entry.plan.note}" for name, entry in results.attempts.items() if entry.plan.note]
     if not results.problem.futures.is_certain:
         cautions += [f"No {name} plan: {reason}" for name, reason in results.unavailable.items()]
     if results.is_sampled:
-        cautions.append(
-            f"With no scenarios given, {len(results.scenarios):,} were drawn from the ranges: independent, peaked at "
-            "the base, and ignoring budgets. The stochastic plan is judged on the draws it was made for."
-        )
+        cautions.append(f"{describe_sample(results)} The stochastic plan is judged on the draws it was made for.")
     exposure, outcomes = results.exposures.get(_ROBUST), results.outcomes.get(_ROBUST)
     if exposure and outcomes and not results.is_sampled:
         beyond = int((outcomes.costs > exposure.ceiling + resolution(results, exposure.ceiling)).sum())

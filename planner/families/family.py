@@ -29,6 +29,15 @@ class Listing:
     rows: Sequence[tuple[str | float | None, ...]]
 
 
+@dataclass(frozen=True)
+class Totals:
+    """A plan summed up as one amount per site, supplier or generator."""
+
+    title: str
+    names: tuple[str, ...]
+    amounts: Floats
+
+
 class Operations(Protocol):
     """What is done in one future under one plan."""
 
@@ -51,6 +60,14 @@ class FamilyData(Protocol):
 
     def describe_change(self, old: Named, new: Named, unit: str) -> str:
         """How one plan differs from another, to follow the word "by". Undecided columns are NaN."""
+
+    def sizes(self) -> list[str]:
+        """Short phrases, such as "8 sites"."""
+
+    def commitment_totals(self, plan: Named, unit: str) -> Totals: ...
+
+    def decision_units(self, unit: str) -> str:
+        """A sentence that says what the numbers of a plan count."""
 
 
 @dataclass(frozen=True)

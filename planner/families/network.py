@@ -9,6 +9,7 @@ from planner.study.findings import Finding, Severity
 from planner.study.records import Names, Records, Settings
 from planner.study.schema import Field, Kind, Sheet
 from planner.study.tables import Study, cell_text
+from planner.study.wording import count
 
 _EARTH_RADIUS_KM = 6371.0
 
@@ -71,6 +72,10 @@ class Network:
 
     def __len__(self) -> int:
         return len(self.cost)
+
+    def sizes(self) -> list[str]:
+        places = (count(len(side), side.names.noun) for side in (self.origins, self.destinations))
+        return [*places, count(len(self), "lane")]
 
     def ends(self, lane: int | np.integer) -> tuple[str, str]:
         return self.origins.names[self.origin[lane]], self.destinations.names[self.destination[lane]]
@@ -161,7 +166,9 @@ def _from_matrix(network: Network, records: Records) -> Network:
     origins, destinations = network.origins.names, network.destinations.names
 
     def matches(rows: Names, columns: Names) -> int:
-        return sum(rows.find(name) is not None for name in down) + sum(columns.find(name) is not None for name in across)
+        return sum(rows.find(name) is not None for name in down) + sum(
+            columns.find(name) is not None for name in across
+        )
 
     is_transposed = matches(destinations, origins) > matches(origins, destinations)
     if matches(destinations, origins) == matches(origins, destinations):
@@ -213,6 +220,8 @@ def _from_distances(network: Network, origins: PlaceSheet, destinations: PlaceSh
     north, east = np.radians(network.origins.latitude[origin]), np.radians(network.origins.longitude[origin])
     to_north = np.radians(network.destinations.latitude[destination])
     to_east = np.radians(network.destinations.longitude[destination])
-    haversine = np.sin((to_north - north) / 2) ** 2 + np.cos(north) * np.cos(to_north) * np.sin((to_east - east) / 2) ** 2
+    haversine = (
+        np.sin((to_north - north) / 2) ** 2 + np.cos(north) * np.cos(to_north) * np.sin((to_east - east) / 2) ** 2
+    )
     distance = 2 * _EARTH_RADIUS_KM * np.arcsin(np.sqrt(np.minimum(haversine, 1)))
     return replace(network, origin=origin, destination=destination, cost=rate * distance, usage=np.ones(len(origin)))

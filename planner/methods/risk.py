@@ -45,10 +45,7 @@ class MeanAndTail:
             assembly.charge(threshold, self.weight)
             assembly.charge(excess, self.weight * costs.probabilities / (1 - self.level))
             assembly.rows(
-                (costs.matrix, costs.columns),
-                (-1.0, threshold.repeat(paths)),
-                (-1.0, excess),
-                upper=-costs.constant,
+                (costs.matrix, costs.columns), (-1.0, threshold.repeat(paths)), (-1.0, excess), upper=-costs.constant
             )
 
 
@@ -62,17 +59,7 @@ class WorstPath:
         costs.charge_mean(assembly, 1 - self.weight)
         worst = assembly.columns(1, lower=-np.inf)
         assembly.charge(worst, self.weight)
-        assembly.rows(
-            (costs.matrix, costs.columns), (-1.0, worst.repeat(len(costs.constant))), upper=-costs.constant
-        )
+        assembly.rows((costs.matrix, costs.columns), (-1.0, worst.repeat(len(costs.constant))), upper=-costs.constant)
 
 
 EXPECTATION = MeanAndTail()
-
-
-def tail_mean(costs: Floats, probabilities: Floats, level: float) -> float:
-    """CVaR: the mean of the costliest 1 − level of the probability."""
-    order = np.argsort(-costs)
-    weights = np.diff(np.minimum(np.cumsum(probabilities[order]), 1 - level), prepend=0.0)
-    counted = weights > 0
-    return float(weights[counted] @ costs[order][counted] / weights.sum())

@@ -23,12 +23,7 @@ class TreeSolution:
 
 
 def solve_whole_tree(
-    program: StagedProgram,
-    tree: ScenarioTree,
-    measure: RiskMeasure,
-    fixed: Fixed,
-    accuracy: Accuracy,
-    monitor: Monitor,
+    program: StagedProgram, tree: ScenarioTree, measure: RiskMeasure, fixed: Fixed, accuracy: Accuracy, monitor: Monitor
 ) -> TreeSolution:
     return solve_form(build_extensive_form(program, tree, measure, fixed), accuracy, monitor)
 

@@ -10,8 +10,8 @@ from pyomo.repn.standard_repn import generate_standard_repn
 from scipy import sparse
 
 from planner.program.single_future import SingleFuture
-from planner.program.timing import Term
 from planner.program.staged import Affine, Layout, StagedProgram
+from planner.program.timing import Term
 from planner.study.arrays import Sparse
 
 _NONE = -1
@@ -105,10 +105,7 @@ def compile_program(future: SingleFuture) -> StagedProgram:
         committed=np.array([timing.committed for timing in timings], dtype=bool),
         decisions={column: timing.name for column, timing in enumerate(timings) if timing.name},
         layout=Layout(
-            {
-                name: slice(end - len(block), end)
-                for (name, block), end in zip(future.blocks.items(), ends, strict=True)
-            }
+            {name: slice(end - len(block), end) for (name, block), end in zip(future.blocks.items(), ends, strict=True)}
         ),
         row_starts=np.array(row_starts),
         entry_columns=np.array(entry_columns, dtype=int),

@@ -17,13 +17,17 @@ _STOPPED = (_Model.kTimeLimit, _Model.kInterrupt, _Model.kSolutionLimit)
 _DOUBTFUL = (_Model.kInfeasible, _Model.kUnboundedOrInfeasible, _Model.kUnknown, _Model.kSolveError)
 # Polling for Stop on every simplex iteration costs more than a small LP takes to finish.
 _ROWS_WORTH_POLLING = 20_000
-_THOROUGH_OPTIONS = (
-    "mip_allow_restart",
-    "mip_heuristic_run_rins",
-    "mip_heuristic_run_rens",
-    "mip_heuristic_run_root_reduced_cost",
-    "mip_heuristic_run_feasibility_jump",
-)
+# With this few binaries, plain branching is over before heuristics and restarts could pay.
+FEW_INTEGERS = 40
+_LEAN_OPTIONS = {
+    "mip_allow_restart": False,
+    "mip_allow_cut_separation_at_nodes": False,
+    "mip_heuristic_run_rins": False,
+    "mip_heuristic_run_rens": False,
+    "mip_heuristic_run_root_reduced_cost": False,
+    "mip_heuristic_run_feasibility_jump": False,
+    "mip_pscost_minreliable": 2,
+}
 
 
 @dataclass(frozen=True)
@@ -86,8 +90,8 @@ def _load(program: LinearProgram, accuracy: Accuracy) -> Any:
         "mip_abs_gap": accuracy.absolute_gap,
         "mip_feasibility_tolerance": accuracy.tolerance,
     }
-    if accuracy.is_lean:
-        options |= dict.fromkeys(_THOROUGH_OPTIONS, False)
+    if accuracy.is_lean or (program.upper - program.lower)[program.integer].sum() <= FEW_INTEGERS:
+        options |= _LEAN_OPTIONS
     for name, value in options.items():
         _check(highs.setOptionValue(name, value))
     matrix = program.matrix

@@ -49,9 +49,7 @@ class Assembly:
     def charge(self, columns: Ints, cost: _Numbers) -> None:
         self._costs.append((columns, np.broadcast_to(cost, len(columns))))
 
-    def rows(
-        self, *terms: tuple[Sparse | _Numbers, Ints], lower: _Numbers = -np.inf, upper: _Numbers = np.inf
-    ) -> None:
+    def rows(self, *terms: tuple[Sparse | _Numbers, Ints], lower: _Numbers = -np.inf, upper: _Numbers = np.inf) -> None:
         """Add lower <= the sum of the terms <= upper.
 
         A term is a matrix times its columns, or numbers times its columns, one of each for each row.

@@ -42,12 +42,7 @@ class SingleFuture:
         return self.model.value_products.add()
 
     def decide(
-        self,
-        block: str,
-        timing: Timing,
-        bounds: Sequence[float] = (0.0, float("inf")),
-        *,
-        whole: bool = False,
+        self, block: str, timing: Timing, bounds: Sequence[float] = (0.0, float("inf")), *, whole: bool = False
     ) -> Term:
         """A new variable. Results find it again by its block and its order there."""
         if block not in self.blocks:
@@ -73,5 +68,3 @@ class SingleFuture:
                 self.require(rule)
         elif not is_known(rule):
             self.switches[id(self.model.rules.add(rule))] = value.index()
-
-

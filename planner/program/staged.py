@@ -83,8 +83,7 @@ class StagedProgram:
     def cost(self) -> Affine:
         first, *others = self.costs.values()
         return Affine(
-            sum((cost.constant for cost in others), first.constant),
-            sum((cost.slopes for cost in others), first.slopes),
+            sum((cost.constant for cost in others), first.constant), sum((cost.slopes for cost in others), first.slopes)
         )
 
     @cached_property

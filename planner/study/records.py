@@ -127,9 +127,7 @@ class Records:
         if position is not None:
             value = table.columns[position] if row is None else cell_text(table.rows[row][position])
         sheet = table.origin.sheet if table.origin else table.name
-        self._findings.append(
-            Finding(severity, message, remedy, sheet, cell, value, Place(table.name, row, position))
-        )
+        self._findings.append(Finding(severity, message, remedy, sheet, cell, value, Place(table.name, row, position)))
 
     def ignore_column(self, position: int, known: Sequence[str]) -> None:
         header = self.table.columns[position]
@@ -182,6 +180,9 @@ class Settings:
 
     def is_given(self, name: str) -> bool:
         return name in self._rows and bool(self._records.texts("Value")[self._rows[name]])
+
+    def value(self, name: str) -> _Value:
+        return self._values[name]
 
     def number(self, name: str) -> float:
         """A numeric setting, or NaN where it has neither value nor default."""

@@ -33,6 +33,20 @@ class Field:
     # Known by name, so that a value in it is refused rather than ignored.
     supported: bool = True
 
+    @property
+    def when_blank(self) -> str:
+        if self.blank_means or self.default is None:
+            return self.blank_means
+        if isinstance(self.default, bool):
+            return "yes" if self.default else "no"
+        return f"{self.default:g}" if isinstance(self.default, float) else self.default
+
+    @property
+    def explanation(self) -> str:
+        if self.required:
+            return f"{self.help} Required."
+        return f"{self.help} Blank: {self.when_blank}." if self.when_blank else self.help
+
 
 @dataclass(frozen=True)
 class Sheet:
@@ -61,10 +75,7 @@ def fold(name: str) -> str:
 SETTINGS = Sheet(
     "Settings",
     "Choices that apply to the whole problem, one a row.",
-    (
-        Field("Setting", Kind.NAME, "The name of the setting.", required=True),
-        Field("Value", Kind.NAME, "Its value."),
-    ),
+    (Field("Setting", Kind.NAME, "The name of the setting.", required=True), Field("Value", Kind.NAME, "Its value.")),
 )
 
 COMMON_SETTINGS = (

@@ -1,6 +1,6 @@
 """A study: the planner's tables, kept as typed so that a mistake can be shown where it stands."""
 
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from pathlib import Path
 from typing import TypeAlias
@@ -61,6 +61,13 @@ class Study:
 
     def with_table(self, table: Table) -> "Study":
         return replace(self, tables={**self.tables, table.name: table})
+
+
+def table_of(name: str, rows: Sequence[Sequence[Cell]]) -> Table:
+    """A table from its header and rows."""
+    header, *body = rows
+    cells = (tuple(float(cell) if type(cell) is int else cell for cell in row) for row in body)
+    return Table(name, tuple(map(cell_text, header)), tuple(cells))
 
 
 def column_letters(number: int) -> str:

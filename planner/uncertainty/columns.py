@@ -64,7 +64,7 @@ class QuantityColumns:
     def overlay(self, values: Floats, row: int, periods: Sequence[int]) -> None:
         """Write a row's filled cells over an array shaped like `indices`."""
         filled = np.flatnonzero(~np.isnan(self.cells[row]))
-        values[np.ix_(filled, periods)] = self.cells[row, filled, None]
+        values[filled[:, None], list(periods)] = self.cells[row, filled, None]
 
     def _read(self, position: int) -> None:
         records = self._records
@@ -83,7 +83,7 @@ class QuantityColumns:
         self._taken.add((quantity.name, tuple(items)))
         field = replace(quantity.field, required=False, default=None, blank_means="the base value")
         cells = np.array([records.read(row, position, field) for row in range(len(records))], dtype=float)
-        if np.isnan(cells).all():
+        if np.isnan(cells).all() or not len(self._space.periods):
             return
         for index in items:
             if not self._sets_base and not quantity.field.required and np.isnan(quantity.base[index]).any():

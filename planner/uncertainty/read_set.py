@@ -36,8 +36,7 @@ class Ranges:
         if math.isnan(overall):
             overall = math.ceil(math.sqrt(len(self.ends)))
         groups = (
-            Budget(name, np.isin(indices, list(self.members[fold(name)])), limit)
-            for name, limit in self.limits.items()
+            Budget(name, np.isin(indices, list(self.members[fold(name)])), limit) for name, limit in self.limits.items()
         )
         return UncertaintySet(
             base,

@@ -6,7 +6,7 @@ from typing import TYPE_CHECKING
 import numpy as np
 
 from planner.families.facility import model, results, sheets
-from planner.families.family import Named
+from planner.families.family import Named, Totals
 from planner.families.network import Network, read_network, read_places
 from planner.study.arrays import Flags, Floats
 from planner.study.findings import Finding
@@ -50,6 +50,16 @@ class FacilityData:
 
     def describe_change(self, old: Named, new: Named, unit: str) -> str:
         return results.describe_change(self, old, new, unit)
+
+    def sizes(self) -> list[str]:
+        return self.network.sizes()
+
+    def commitment_totals(self, plan: Named, unit: str) -> Totals:
+        return results.commitment_totals(self, plan, unit)
+
+    def decision_units(self, unit: str) -> str:
+        sizes = "" if np.isnan(self.capacity_cost).all() else f", and the capacity to build in {unit or 'units'}"
+        return f"Which sites to open{sizes}."
 
 
 def read_facility(study: Study, settings: Settings, findings: list[Finding]) -> FacilityData:

@@ -34,7 +34,9 @@ def _choose_sites(data: "FacilityData", future: "SingleFuture") -> tuple[list[Te
         if math.isfinite(data.capacity[site]):
             future.require(size <= data.capacity[site] * is_open[site])
 
-    investment = future.costs["Fixed costs"] = sum(data.fixed_cost[site] * opened for site, opened in enumerate(is_open))
+    investment = future.costs["Fixed costs"] = sum(
+        data.fixed_cost[site] * opened for site, opened in enumerate(is_open)
+    )
     if built:
         future.costs["Capacity"] = sum(data.capacity_cost[site] * size for site, size in built.items())
         investment = investment + future.costs["Capacity"]

@@ -5,7 +5,7 @@ from typing import TYPE_CHECKING
 
 import numpy as np
 
-from planner.families.family import Listing, Named
+from planner.families.family import Listing, Named, Totals, with_unit
 from planner.families.network import Network
 from planner.study.arrays import Flags, Floats
 from planner.study.wording import amount, listing
@@ -83,8 +83,15 @@ def describe_change(data: "FacilityData", old: Named, new: Named, unit: str) -> 
     most = int(np.argmax(np.abs(growth)))
     if abs(growth[most]) < 1e-6:
         return ""
-    direction = "larger" if growth[most] > 0 else "smaller"
-    return f"building {names[sized[most]]} {amount(abs(growth[most]), unit or 'units')} {direction}"
+    direction = "more" if growth[most] > 0 else "less"
+    return f"building {amount(abs(growth[most]), unit or 'units')} {direction} capacity at {names[sized[most]]}"
+
+
+def commitment_totals(data: "FacilityData", plan: Named, unit: str) -> Totals:
+    names, is_open, capacity = data.network.origins.names.labels, plan["open"] > 0.5, _capacity(data, plan)
+    if np.isinf(data.capacity[np.isnan(data.capacity_cost)]).any():
+        return Totals("Sites opened", names, is_open.astype(float))
+    return Totals(with_unit("Capacity opened", unit), names, np.where(is_open, capacity, 0.0))
 
 
 def _capacity(data: "FacilityData", solution: Named) -> Floats:

@@ -5,12 +5,13 @@ from typing import TYPE_CHECKING
 
 import numpy as np
 
-from planner.families.family import Named
+from planner.families.family import Named, Totals
 from planner.families.power import model, results, sheets
 from planner.study.arrays import Flags, Floats
 from planner.study.findings import Finding
 from planner.study.records import Names, Records, Settings
 from planner.study.tables import Study
+from planner.study.wording import count
 from planner.uncertainty.columns import with_period_values
 from planner.uncertainty.futures import NO_OUTAGES, Outages
 from planner.uncertainty.values import Quantity, ValueSpace, per_period
@@ -51,16 +52,28 @@ class PowerData:
     def describe_change(self, old: Named, new: Named, unit: str) -> str:
         return results.describe_change(self, old, new)
 
+    def sizes(self) -> list[str]:
+        return [count(len(self.generators), "generator"), count(len(self.hours), "period")]
+
+    def commitment_totals(self, plan: Named, unit: str) -> Totals:
+        on = np.nan_to_num(plan["on"]).reshape(len(self.generators), len(self.hours))
+        return Totals("Hours committed, all units together", self.generators.labels, on @ self.hours)
+
+    def decision_units(self, unit: str) -> str:
+        return "How many units of each generator are on in each period."
+
 
 def read_power(study: Study, settings: Settings, findings: list[Finding]) -> PowerData:
-    generators, period_records = Records(study, sheets.GENERATORS, findings), Records(study, sheets.PERIODS, findings)
+    generators, period_records = (Records(study, sheets.GENERATORS, findings), Records(study, sheets.PERIODS, findings))
     names, periods = generators.names("Generator", "generator"), period_records.names("Period", "period")
     system_wide = (sheets.DEMAND, sheets.WIND, sheets.SOLAR)
     space = ValueSpace(
         [
             *(Quantity(field, period_records.numbers(field.name)[None, :]) for field in system_wide),
             Quantity(sheets.AVAILABLE, np.ones((len(names), len(periods))), names),
-            Quantity(sheets.MARGINAL_COST, per_period(generators.numbers("Marginal cost"), periods), names, is_cost=True),
+            Quantity(
+                sheets.MARGINAL_COST, per_period(generators.numbers("Marginal cost"), periods), names, is_cost=True
+            ),
         ],
         periods,
     )

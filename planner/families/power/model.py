@@ -92,7 +92,7 @@ def _limit_ramps(
 
 
 def _tighten_output(data: "PowerData", future: "SingleFuture", generator: int, schedule: _Schedule) -> None:
-    """A unit that started lately, or stops next, cannot be at full output (after Pan and Guan, 2016).
+    """A unit that started lately, or stops next, cannot be at full output.
 
     The ramp limits already say so for whole schedules. Saying it for fractional ones shortens the search.
     """
@@ -102,7 +102,8 @@ def _tighten_output(data: "PowerData", future: "SingleFuture", generator: int, s
     first_ramped = int(math.isnan(data.initial_output[generator]))
     for period, (on, output) in enumerate(zip(schedule.on, schedule.output, strict=True)):
         # Min up allows only one of the starts that still hold the unit on, and no stop with them.
-        held, released = [], []
+        held: list[Term] = []
+        released: list[Term] = []
         for start in range(period, first_ramped - 1, -1):
             lacking = most - first_step[start] - ramps[start + 1 : period + 1].sum()
             if lacking <= 0 or (start < period and began[period] - began[start] >= data.min_up[generator] - _MOMENT):

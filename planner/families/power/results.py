@@ -93,5 +93,5 @@ def describe_change(data: "PowerData", old: Named, new: Named) -> str:
     most = int(np.argmax(energy if energy.sum() >= 0 else -energy))
     if hours[most] == 0:
         return f"running {data.generators[np.flatnonzero(change.any(axis=1))[0]]} at other times"
-    span = count(abs(hours[most]), "hour" if data.units[most] == 1 else "unit-hour")
-    return f"running {data.generators[most]} {span} {'longer' if hours[most] > 0 else 'less'}"
+    noun = f"{'more' if hours[most] > 0 else 'fewer'} {'hour' if data.units[most] == 1 else 'unit-hour'}"
+    return f"running {data.generators[most]} for {count(abs(hours[most]), noun)}"

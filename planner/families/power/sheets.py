@@ -37,7 +37,9 @@ GENERATORS = Sheet(
         ),
         Field("Min up", Kind.NUMBER, "The fewest hours a unit runs once started.", default=0.0),
         Field("Min down", Kind.NUMBER, "The fewest hours a unit rests once stopped.", default=0.0),
-        Field("Ramp", Kind.NUMBER, "The most output changes, in MW per hour.", default=math.inf, blank_means="unlimited"),
+        Field(
+            "Ramp", Kind.NUMBER, "The most output changes, in MW per hour.", default=math.inf, blank_means="unlimited"
+        ),
         Field("Fast start", Kind.YES_NO, "It can be started once the period's values are known.", default=False),
     ),
     required=True,

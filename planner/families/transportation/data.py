@@ -6,7 +6,7 @@ from typing import TYPE_CHECKING
 
 import numpy as np
 
-from planner.families.family import Named
+from planner.families.family import Named, Totals
 from planner.families.network import Network, read_network, read_places
 from planner.families.transportation import model, results, sheets
 from planner.study.arrays import Flags, Floats
@@ -14,6 +14,7 @@ from planner.study.findings import Finding
 from planner.study.records import Names, Records, Settings
 from planner.study.schema import fold
 from planner.study.tables import Study
+from planner.study.wording import amount, count
 from planner.uncertainty.columns import with_period_values
 from planner.uncertainty.futures import NO_OUTAGES, Outages
 from planner.uncertainty.values import Quantity, ValueSpace, per_period, single_period
@@ -65,6 +66,16 @@ class TransportationData:
     def describe_change(self, old: Named, new: Named, unit: str) -> str:
         return results.describe_change(self, old, new, unit)
 
+    def sizes(self) -> list[str]:
+        return [*self.network.sizes(), count(len(self.space.periods), "period")]
+
+    def commitment_totals(self, plan: Named, unit: str) -> Totals:
+        return results.commitment_totals(self, plan, unit)
+
+    def decision_units(self, unit: str) -> str:
+        counted = f"vehicles of {amount(self.lot, unit or 'units')}" if self.in_vehicles else unit or "units"
+        return f"Bookings by lane and period, in {counted}."
+
 
 def read_transportation(study: Study, settings: Settings, findings: list[Finding]) -> TransportationData:
     supplier_sheet = read_places(Records(study, sheets.SUPPLIERS, findings), "Supplier")
@@ -102,7 +113,10 @@ def read_transportation(study: Study, settings: Settings, findings: list[Finding
     )
     _check_minimum(suppliers)
     destinations.forbid(
-        data.closing_stock > data.storage, "Closing stock", "Closing stock is above Storage.", "Lower it, or raise Storage."
+        data.closing_stock > data.storage,
+        "Closing stock",
+        "Closing stock is above Storage.",
+        "Lower it, or raise Storage.",
     )
     if data.spot_in_vehicles and not settings.is_given("Vehicle capacity"):
         message = "Spot in whole vehicles needs the size of a vehicle."

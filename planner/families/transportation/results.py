@@ -5,7 +5,7 @@ from typing import TYPE_CHECKING
 
 import numpy as np
 
-from planner.families.family import Listing, Named
+from planner.families.family import Listing, Named, Totals, with_unit
 from planner.families.network import Network
 from planner.study.arrays import Floats
 from planner.study.wording import amount, number
@@ -47,7 +47,7 @@ class TransportOperations:
                     (
                         network.destinations.names[at[0]],
                         self.periods[at[1]],
-                        *(table[at] for table in (self.demand, delivered, self.spot, self.stock)),
+                        *(float(table[at]) for table in (self.demand, delivered, self.spot, self.stock)),
                     )
                     for at in np.ndindex(self.demand.shape)
                 ],
@@ -86,6 +86,13 @@ def describe_change(data: "TransportationData", old: Named, new: Named, unit: st
         vehicles = "vehicle" if abs(change) == 1 else "vehicles"
         return f"booking {number(abs(change))} {'more' if change > 0 else 'fewer'} {vehicles} from {where}"
     return f"booking {amount(abs(change), unit or 'units')} {'more' if change > 0 else 'less'} from {where}"
+
+
+def commitment_totals(data: "TransportationData", plan: Named, unit: str) -> Totals:
+    network = data.network
+    booked = np.bincount(network.origin, np.nansum(_by_lane(data, plan["booked"]), axis=1), len(network.origins))
+    title = with_unit("Booked today from each supplier", "vehicles" if data.in_vehicles else unit)
+    return Totals(title, network.origins.names.labels, booked.astype(float))
 
 
 def _by_lane(data: "TransportationData", columns: Floats) -> Floats:

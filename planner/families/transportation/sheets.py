@@ -41,7 +41,9 @@ DESTINATIONS = Sheet(
         Field("Closing stock", Kind.NUMBER, "The least it must hold after the last period.", default=0.0),
         Field("Storage", Kind.NUMBER, "The most it can hold.", default=math.inf, blank_means="unlimited"),
         Field("Holding cost", Kind.NUMBER, "The cost per unit in stock at the end of each period.", default=0.0),
-        Field("Unloading", Kind.NUMBER, "The most to book into it per period.", default=math.inf, blank_means="unlimited"),
+        Field(
+            "Unloading", Kind.NUMBER, "The most to book into it per period.", default=math.inf, blank_means="unlimited"
+        ),
         *COORDINATES,
     ),
     required=True,

@@ -54,6 +54,7 @@ class _Generation:
         self._best = RobustSolution(Solution(Status.NO_SOLUTION))
         self._bound = -math.inf
         self._latest: Floats | None = None
+        self._start: Floats | None = None
         self._withstood: set[bytes] = set()
 
     def run(self) -> RobustSolution:
@@ -96,7 +97,7 @@ class _Generation:
             return is_overtaken or self._is_closed() or self._monitor.is_cancelled()
 
         monitor = replace(self._monitor, is_cancelled=is_cancelled, listener=follow)
-        solution = self._master.solve(self._final, monitor, self._latest)
+        solution = self._master.solve(self._final, monitor, self._start)
         self._raise_bound(solution.bound)
         return solution, is_overtaken
 
@@ -127,6 +128,7 @@ class _Generation:
             self._monitor.report(Bounds(ceiling, min(self._bound, ceiling), commitments))
         if not is_broken():
             self._withstood.add(commitments.tobytes())
+            self._start = commitments
             return False
         # A sketch will do if it shows most of the excess.
         wanted = worst.floor if worst.fails else worst.floor - (floor() - promised) / 4

@@ -20,13 +20,22 @@ class Climb:
         self._recourse = self._search.recourse
         self._monitor = monitor
         moves = self._recourse.moves
-        self._depths, self.cost = np.zeros(len(moves)), -math.inf
+        self._depths: Floats = np.zeros(len(moves))
+        self.cost = -math.inf
         self._ascend(self._depths)
         # Prices at the base miss what only hurts once capacity runs out. Prices at the extremes see it.
         for direction in (moves.step > 0, moves.step < 0):
             if direction.any() and math.isfinite(self.cost):
                 cost, gains = self._recourse.cost_at(moves.reach * (direction & ~moves.is_outage), monitor)
-                self._ascend(moves.greediest(gains if math.isfinite(cost) else direction * np.abs(moves.step)))
+                self._ascend(moves.greediest(gains if math.isfinite(cost) else np.abs(moves.step) * direction))
+
+        # An outage changes too much for prices to foresee it.
+        so_far = self._depths * ~moves.is_outage
+        for outage in np.flatnonzero(moves.is_outage):
+            if math.isfinite(self.cost):
+                depths = so_far * (moves.value != moves.value[outage])
+                depths[outage] = 1
+                self._ascend(depths)
 
     @property
     def point(self) -> Floats:

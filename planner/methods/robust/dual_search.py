@@ -48,7 +48,10 @@ class DualSearch:
         self.recourse = recourse = recourse.with_moves(matters)
         self._moves = recourse.moves
         self._cost_unit = _typical(recourse.cost)
-        self._amount_unit = _typical(recourse.effects.data if recourse.effects.nnz else recourse.base)
+        self._amount_unit = _typical(np.concatenate([recourse.effects.data, recourse.base]))
+        if recourse.effects.nnz:
+            # Or the smallest range could vanish in the rounding of the large ones.
+            self._amount_unit = min(self._amount_unit, 100 * float(np.abs(recourse.effects.data).min()))
 
         # The scale s is one more price, after those of the rows.
         self._scale = len(lower)
@@ -100,7 +103,7 @@ class DualSearch:
         lower = self._box_lower.copy()
         lower[self._scale] = float(self.is_bounded)
         prices = assembly.columns(len(lower), lower, self._box_upper)
-        is_whole = moves.is_outage | moves.has_whole_vertices
+        is_whole = moves.is_whole
         depths = assembly.columns(len(moves), upper=1.0, integer=is_whole)
         assembly.rows((self._columns, prices), upper=0.0)
         assembly.rows((moves.weights, depths), upper=moves.limits)
@@ -185,14 +188,7 @@ class DualSearch:
             assembly.rows((side, prices), (-side, products), (side * bound, depths), lower=side * bound)
 
     def _budget_times_prices(
-        self,
-        assembly: Assembly,
-        weights: Floats,
-        limit: float,
-        price: Ints,
-        products: Ints,
-        scaled: Ints,
-        prices: Ints,
+        self, assembly: Assembly, weights: Floats, limit: float, price: Ints, products: Ints, scaled: Ints, prices: Ints
     ) -> None:
         """The budget's spare room, times a price's distance from its bound, is never negative."""
         spending = _summing(price, weights, len(prices))
@@ -215,7 +211,7 @@ class DualSearch:
         moves, count = self._moves, len(self._moves)
         slopes = self.recourse.effects / self._amount_unit
         lower, upper = self._box_lower[:-1], self._box_upper[:-1]
-        best, worst = np.maximum(_extreme_gains(slopes, upper, lower), 0), _extreme_gains(slopes, lower, upper)
+        best, worst = (np.maximum(_extreme_gains(slopes, upper, lower), 0), _extreme_gains(slopes, lower, upper))
         binding = moves.weights.sum(axis=1) > moves.limits
         weights, limits = moves.weights[binding], moves.limits[binding]
         dearest = np.divide(best, weights, out=np.zeros_like(weights), where=weights > 0).max(axis=1)
@@ -234,11 +230,7 @@ class DualSearch:
         # A switch can make a move worth completing although its slope is below the budgets' price.
         assembly.rows((1.0, surplus), (shortfall, complete), lower=0.0)
         assembly.rows(
-            (slopes.T, prices[:-1]),
-            (-weights.T, budget_prices),
-            (-1.0, surplus),
-            (-shortfall, begun),
-            lower=-shortfall,
+            (slopes.T, prices[:-1]), (-weights.T, budget_prices), (-1.0, surplus), (-shortfall, begun), lower=-shortfall
         )
         everything = np.ones((1, count))
         # A vertex has no more fractional moves than spent budgets.

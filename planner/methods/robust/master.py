@@ -10,15 +10,13 @@ from planner.methods.robust.climbing import Climb
 from planner.methods.robust.moves import Moves
 from planner.methods.robust.recourse import recourse_of
 from planner.methods.whole_tree import solve_form, solve_future
-from planner.program.highs import Accuracy, Solution
+from planner.program.highs import FEW_INTEGERS, Accuracy, Solution
 from planner.program.monitor import Monitor
 from planner.program.staged import StagedProgram
 from planner.program.status import Status, is_closed
 from planner.study.arrays import Floats
 from planner.uncertainty.tree import fan
 
-# With no more whole-number commitments than this, a plain solve is quicker than any shortcut.
-_FEW_INTEGERS = 24
 _WARM_UP_GAP = 1e-4
 _NEARBY_GAP = 5e-4
 _WARM_UP_ROUNDS_PER_PERIOD = 3
@@ -43,7 +41,7 @@ class Master:
         self.latest = moves.base
         self._undecided = program.integer & program.committed
         self._undecided[list(fixed)] = False
-        self._is_large = self._undecided.sum() > _FEW_INTEGERS
+        self._is_large = self._undecided.sum() > FEW_INTEGERS
 
     def has_copy(self, values: Floats) -> bool:
         return _is_among(values, self._copies)
@@ -69,7 +67,8 @@ class Master:
             self._sketches.append(self._copies.pop())
 
     def solve(self, accuracy: Accuracy, monitor: Monitor, start: Floats | None) -> Solution:
-        accuracy = replace(accuracy, is_lean=not self._is_large)
+        # From a start that has withstood the adversary, what is left is mainly proof.
+        accuracy = replace(accuracy, is_lean=start is not None)
         return self._solve(self._program, self._fixed, accuracy, monitor, start)
 
     def solve_near(self, previous: Floats, accuracy: Accuracy, monitor: Monitor) -> Solution:
@@ -95,7 +94,9 @@ class Master:
                 return
         self._copies.append(values)
 
-    def _solve(self, program: StagedProgram, fixed: Fixed, accuracy: Accuracy, monitor: Monitor, start: Floats | None) -> Solution:
+    def _solve(
+        self, program: StagedProgram, fixed: Fixed, accuracy: Accuracy, monitor: Monitor, start: Floats | None
+    ) -> Solution:
         values = np.array(self._copies + self._sketches)
         copies, paths = len(self._copies), len(values)
         # All the probability is on the first path, the base values, which take the weight that the worst leaves.

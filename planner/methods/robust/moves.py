@@ -35,16 +35,17 @@ class Moves:
         return np.where(self.is_outage & (reach < 1), 0.0, reach)
 
     @property
-    def has_whole_vertices(self) -> bool:
-        """Whether every vertex takes each move wholly or not at all.
+    def is_whole(self) -> Flags:
+        """The moves that every vertex takes wholly or not at all.
 
-        That holds for whole limits on groups that are nested or apart, whose matrix is totally unimodular.
+        Besides outages, that is all of them under whole limits on groups that are nested or apart, whose
+        matrix is totally unimodular.
         """
         binding = self.weights.sum(axis=1) > self.limits
         members = self.weights[binding]
         shared = members @ members.T
         smaller = np.minimum.outer(members.sum(axis=1), members.sum(axis=1))
-        return bool(
+        return self.is_outage | bool(
             np.isin(members, (0, 1)).all()
             and (self.limits[binding] % 1 == 0).all()
             and ((shared == 0) | (shared == smaller)).all()

@@ -7,7 +7,7 @@ keeps at least one optimal price vector inside the bounds, at every point of the
 import numpy as np
 
 from planner.methods.robust.recourse import Recourse
-from planner.study.arrays import Floats, Sparse
+from planner.study.arrays import Floats, Ints, Sparse
 
 # Bounds travel one period a round, but the first few rounds give nearly all the gain.
 _ROUNDS = 12
@@ -53,7 +53,7 @@ def _limits(entries: Sparse, cost: Floats, prices: Floats, unbounded: float) -> 
     return limits
 
 
-def _least(values: Floats, rows: Floats, count: int) -> Floats:
+def _least(values: Floats, rows: Ints, count: int) -> Floats:
     least = np.full(count, np.inf)
     np.minimum.at(least, rows, values)
     return least

@@ -33,31 +33,41 @@ def _ceiling_rows(recourse: Recourse) -> tuple[Ints, Ints, Floats]:
     return rows, matrix.indices[matrix.indptr[rows]], matrix.data[matrix.indptr[rows]]
 
 
+def _equation_ceilings(recourse: Recourse) -> Floats:
+    """The most each column can be, from the equations that share one amount among their columns."""
+    matrix = recourse.matrix
+    is_one_signed = np.abs(matrix.sign().sum(axis=1)) == np.diff(matrix.indptr)
+    rows = np.flatnonzero(recourse.is_equation & is_one_signed & (recourse.switch < 0))
+    entries = matrix[rows].tocoo()
+    least, greatest = (side[rows][entries.row] / entries.data for side in recourse.right_side_range)
+    ceilings = np.full(len(recourse.cost), np.inf)
+    np.minimum.at(ceilings, entries.col, np.maximum(least, greatest))
+    return ceilings
+
+
 def _ceilings(recourse: Recourse) -> Floats:
     rows, columns, coefficients = _ceiling_rows(recourse)
-    ceilings = np.full(len(recourse.cost), np.inf)
+    ceilings = _equation_ceilings(recourse)
     np.minimum.at(ceilings, columns, recourse.right_side_range[0][rows] / coefficients)
     return ceilings
 
 
 def _without_slack_rows(recourse: Recourse) -> Recourse:
-    entries = np.diff(recourse.matrix.indptr)
     negative = recourse.matrix.minimum(0)
     negative.eliminate_zeros()
     least_activity = negative @ _ceilings(recourse)
+    # A ceiling row cannot vouch for itself.
+    ceiling_rows = _ceiling_rows(recourse)[0]
+    least_activity[ceiling_rows] = negative[ceiling_rows] @ _equation_ceilings(recourse)
     least, greatest = recourse.right_side_range
-    shrinkable = ~recourse.is_equation
-    shrinkable[_ceiling_rows(recourse)[0]] = False
-    is_slack = shrinkable & (least_activity >= greatest - _ROUNDING)
-    is_void = recourse.is_equation & (entries == 0) & (np.maximum(-least, greatest) <= _ROUNDING)
+    is_slack = ~recourse.is_equation & (least_activity >= greatest - _ROUNDING)
+    is_empty = np.diff(recourse.matrix.indptr) == 0
+    is_void = recourse.is_equation & is_empty & (np.maximum(-least, greatest) <= _ROUNDING)
 
-    # Where a row is slack until one outage, the size of that slack does not matter.
-    only_outage = np.diff(recourse.effects.indptr) == 1
-    only_outage[only_outage] = recourse.moves.is_outage[
-        recourse.effects.indices[recourse.effects.indptr[:-1][only_outage]]
-    ]
-    rows = np.flatnonzero(only_outage & shrinkable & ~is_slack & (least_activity > recourse.base))
+    # Where a row is slack until one move is taken wholly, the size of that slack does not matter.
     base, effects = recourse.base.copy(), recourse.effects.copy()
+    rows = np.flatnonzero((np.diff(effects.indptr) == 1) & ~recourse.is_equation & ~is_slack & (least_activity > base))
+    rows = rows[recourse.moves.is_whole[effects.indices[effects.indptr[rows]]]]
     base[rows] = least_activity[rows]
     effects.data[effects.indptr[rows]] = greatest[rows] - least_activity[rows]
     return replace(recourse, base=base, effects=effects).with_rows(~is_slack & ~is_void)

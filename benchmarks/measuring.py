@@ -1,0 +1,57 @@
+"""Time and peak memory of a command, with every process that it starts."""
+
+import statistics
+import subprocess
+import sys
+import threading
+import time
+from contextlib import suppress
+from dataclasses import dataclass
+
+import psutil
+
+
+@dataclass(frozen=True)
+class Measured:
+    seconds: float
+    megabytes: float
+    output: str
+
+
+def run_python(*arguments: str) -> Measured:
+    began, peak = time.perf_counter(), 0
+    with subprocess.Popen([sys.executable, *arguments], stdout=subprocess.PIPE, text=True) as process:
+        done = threading.Event()
+
+        def watch() -> None:
+            nonlocal peak
+            while not done.wait(0.05):
+                with suppress(psutil.Error):
+                    parent = psutil.Process(process.pid)
+                    peak = max(peak, sum(each.memory_info().rss for each in [parent, *parent.children(recursive=True)]))
+
+        watcher = threading.Thread(target=watch)
+        watcher.start()
+        output, _ = process.communicate()
+        seconds = time.perf_counter() - began
+        done.set()
+        watcher.join()
+    if process.returncode:
+        raise RuntimeError(f"{arguments} ended with status {process.returncode}")
+    return Measured(seconds, peak / 1e6, output)
+
+
+def median_run(*arguments: str, runs: int = 3) -> Measured:
+    results = [run_python(*arguments) for _ in range(runs)]
+    seconds = statistics.median(result.seconds for result in results)
+    return Measured(seconds, max(result.megabytes for result in results), results[-1].output)
+
+
+def print_row(*cells: object) -> None:
+    print(
+        "| " + " | ".join(f"{cell:,.2f}" if isinstance(cell, float) else str(cell) for cell in cells) + " |", flush=True
+    )
+
+
+def verdict(is_met: bool) -> str:
+    return "met" if is_met else "MISSED"

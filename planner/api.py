@@ -1,0 +1,130 @@
+"""The functions and classes that `planner` offers. docs/api.md is their manual."""
+
+import os
+import threading
+from collections.abc import Callable, Mapping
+from concurrent.futures import ThreadPoolExecutor
+from pathlib import Path
+from typing import TYPE_CHECKING, TypeAlias
+
+from planner.analysis.comparing import Audience, compare_all, solve_one
+from planner.analysis.decisions import decisions_side_by_side
+from planner.analysis.options import Options, approach_named
+from planner.analysis.problem import Problem, check_study
+from planner.analysis.results import Plan, Progress, Results
+from planner.analysis.summary import FIGURES, figures_of
+from planner.analysis.verdict import verdict_of
+from planner.files import report, template
+from planner.files.workbook import read_workbook
+from planner.study.findings import Finding, InputError
+
+if TYPE_CHECKING:
+    import pandas as pd
+
+__all__ = [
+    "Comparison",
+    "Finding",
+    "InputError",
+    "Options",
+    "Plan",
+    "Progress",
+    "check",
+    "compare",
+    "solve",
+    "write_template",
+]
+
+_Path: TypeAlias = str | os.PathLike[str]
+_Listener: TypeAlias = Callable[[Progress], None] | None
+
+
+class Comparison:
+    """The plans of one workbook, evaluated on the same futures. `compare` makes it."""
+
+    def __init__(self, _results: Results) -> None:
+        self._results = _results
+
+    @property
+    def plans(self) -> Mapping[str, Plan]:
+        """By approach. An approach that the workbook gives no grounds for is absent."""
+        return {approach.value: entry.plan for approach, entry in self._results.attempts.items()}
+
+    @property
+    def verdict(self) -> str:
+        """Which plan is better, and why."""
+        return str(verdict_of(self._results))
+
+    @property
+    def warnings(self) -> tuple[str, ...]:
+        """What limits the trust to put in the figures, the workbook's own findings included."""
+        return (*verdict_of(self._results).cautions, *map(str, self._results.problem.findings))
+
+    def summary(self) -> "pd.DataFrame":
+        """A row per figure and a column per plan. Infinite where a plan fails, and NaN where not evaluated."""
+        figures = {name.value: figures_of(entry) for name, entry in self._results.plans.items()}
+        return _frame({name: [each[figure] for figure in FIGURES] for name, each in figures.items()}, list(FIGURES))
+
+    def decisions(self) -> "pd.DataFrame":
+        """A row per decision and a column per plan."""
+        rows = decisions_side_by_side(self._results)
+        columns = {name.value: [row.values[at] for row in rows] for at, name in enumerate(self._results.plans)}
+        return _frame(columns, [row.name for row in rows])
+
+    def scenario_costs(self) -> "pd.DataFrame":
+        """A row per scenario and a column per evaluated plan. Infinite where the plan fails."""
+        columns = {name.value: outcomes.costs.tolist() for name, outcomes in self._results.outcomes.items()}
+        return _frame(columns, list(self._results.scenarios.names))
+
+    def write_report(self, path: _Path) -> None:
+        """Write the Excel report, replacing any file of that name except the workbook itself."""
+        report.write_report(self._results, Path(path))
+
+
+def check(path: _Path) -> tuple[Finding, ...]:
+    """Everything to know about a workbook before solving it, errors first."""
+    try:
+        return check_study(read_workbook(Path(path))).findings
+    except InputError as error:
+        return error.findings
+
+
+def solve(
+    path: _Path, approach: str, *, method: str = "auto", options: Options | None = None, progress: _Listener = None
+) -> Plan:
+    """The "deterministic", "stochastic" or "robust" plan. Check its status before you use it."""
+    problem, chosen = _problem(path), approach_named(approach)
+    results = _interruptibly(
+        lambda audience: solve_one(problem, chosen, method, options or Options(), audience), progress
+    )
+    return results.entries[chosen].plan
+
+
+def compare(path: _Path, *, options: Options | None = None, progress: _Listener = None) -> Comparison:
+    """Every plan that the workbook gives grounds for, evaluated on the same futures."""
+    problem = _problem(path)
+    return Comparison(_interruptibly(lambda audience: compare_all(problem, options or Options(), audience), progress))
+
+
+def write_template(family: str, path: _Path) -> None:
+    """Write a "facility", "transportation" or "power" workbook to fill in. It never replaces a file."""
+    template.write_new_template(family, Path(path))
+
+
+def _problem(path: _Path) -> Problem:
+    return check_study(read_workbook(Path(path))).required()
+
+
+def _interruptibly(work: Callable[[Audience], Results], progress: _Listener) -> Results:
+    """Work on another thread, so that Ctrl+C ends the search instead of waiting for it."""
+    cancelled = threading.Event()
+    with ThreadPoolExecutor(1) as pool:
+        try:
+            return pool.submit(work, Audience(progress, is_cancelled=cancelled.is_set)).result()
+        finally:
+            cancelled.set()
+
+
+def _frame(columns: Mapping[str, list[float]], rows: list[str]) -> "pd.DataFrame":
+    import pandas as pd  # Slow to load, and only these tables need it.
+
+    return pd.DataFrame(dict(columns), index=rows, dtype=float)

@@ -1,0 +1,54 @@
+"""What the command line accepts."""
+
+import argparse
+from pathlib import Path
+
+from planner.version import VERSION
+
+
+def build_parser() -> argparse.ArgumentParser:
+    parser = argparse.ArgumentParser(
+        prog="hedgeplan",
+        usage="hedgeplan [FILE]\n       hedgeplan {check,solve,compare,template} ...",
+        description="Plan under uncertainty. With no command, the window opens, showing FILE if one is given.",
+        epilog="Exit status: 0 with a plan, 1 with none, 2 for bad input or usage.",
+        allow_abbrev=False,
+    )
+    parser.add_argument("--version", action="version", version=f"hedgeplan {VERSION}")
+    commands = parser.add_subparsers(dest="command", required=True, prog="hedgeplan", title="commands", metavar="")
+
+    def command(name: str, summary: str, *, reads: bool = True) -> argparse.ArgumentParser:
+        # No abbreviations, or each new flag could break a script that relied on one.
+        subparser = commands.add_parser(name, help=summary, description=summary, allow_abbrev=False)
+        if reads:
+            subparser.add_argument("file", type=Path, metavar="FILE", help="an Excel workbook")
+            subparser.add_argument("--json", action="store_true", help="print one JSON object")
+        return subparser
+
+    command("check", "list what is wrong with a workbook, without solving")
+    solve = command("solve", "make one plan")
+    solve.add_argument("--approach", required=True, choices=("deterministic", "stochastic", "robust"))
+    solve.add_argument("--method", default="auto", metavar="NAME", help="the solution method (default: auto)")
+    _add_solving_flags(solve)
+    compare = command("compare", "make all the plans, and compare them on the same futures")
+    compare.add_argument("--report", type=Path, metavar="OUT.xlsx", help="also write the Excel report")
+    _add_solving_flags(compare)
+    template = command("template", "write a workbook to fill in", reads=False)
+    template.add_argument("family", choices=("facility", "transportation", "power"))
+    template.add_argument("out", type=Path, metavar="OUT.xlsx")
+    return parser
+
+
+def _add_solving_flags(parser: argparse.ArgumentParser) -> None:
+    parser.add_argument("--gap", type=float, default=1e-4, help="relative gap at which to stop (default: 0.0001)")
+    parser.add_argument("--time-limit", type=float, metavar="SECONDS", help="for the whole command (default: none)")
+    parser.add_argument("--workers", type=int, help="threads to solve on (default: every core)")
+    parser.add_argument("--seed", type=int, default=0, help="for sampling and the solver (default: 0)")
+    parser.add_argument("--risk-weight", type=float, metavar="L", help="overrides the setting Risk weight")
+    parser.add_argument("--risk-level", type=float, metavar="A", help="overrides the setting Risk level")
+    parser.add_argument(
+        "--forecast",
+        default="mean",
+        metavar="NAME",
+        help="what the deterministic plan is made for: mean, base or a scenario (default: mean)",
+    )

@@ -1,0 +1,137 @@
+"""What each command does."""
+
+import argparse
+import io
+import signal
+import sys
+import threading
+from collections.abc import Iterator, Sequence
+from contextlib import contextmanager
+from typing import TYPE_CHECKING
+
+from planner.analysis.options import Approach, Options
+from planner.analysis.problem import Problem, check_study
+from planner.cli import output
+from planner.cli.arguments import build_parser
+from planner.files.workbook import read_workbook
+from planner.files.writing import check_destination
+from planner.study.findings import InputError, has_errors
+
+if TYPE_CHECKING:
+    from planner.analysis.comparing import Audience
+
+_SUCCESS, _NO_PLAN, _BAD_INPUT = range(3)
+
+
+def main(arguments: Sequence[str]) -> int:
+    for stream in (sys.stdout, sys.stderr):
+        if isinstance(stream, io.TextIOWrapper):
+            # A legacy console must not turn a name in another script into a crash.
+            stream.reconfigure(errors="backslashreplace")
+    request = build_parser().parse_args(arguments)
+    run = {"check": _check, "solve": _solve, "compare": _compare, "template": _template}[request.command]
+    try:
+        return run(request)
+    except InputError as error:
+        output.print_findings(error.findings, sys.stderr)
+        if getattr(request, "json", False):
+            output.print_json(output.findings_json(error.findings))
+        return _BAD_INPUT
+
+
+def _check(request: argparse.Namespace) -> int:
+    try:
+        findings = check_study(read_workbook(request.file)).findings
+    except InputError as error:
+        findings = error.findings
+    if request.json:
+        output.print_json(output.findings_json(findings))
+    else:
+        output.print_findings(findings, sys.stdout)
+        print(f"{request.file.name} {'cannot be solved yet' if has_errors(findings) else 'is ready to solve'}.")
+    return _BAD_INPUT if has_errors(findings) else _SUCCESS
+
+
+def _solve(request: argparse.Namespace) -> int:
+    options, problem, approach = _options(request), _problem(request), Approach(request.approach)
+    from planner.analysis.comparing import solve_one  # Loading the solver waits until the input is good.
+
+    with _audience() as audience:
+        results = solve_one(problem, approach, request.method, options, audience)
+    plan = results.entries[approach].plan
+    output.print_plan_warnings(results, plan)
+    if request.json:
+        output.print_json(output.plan_json(plan))
+    else:
+        output.print_plan(results, plan)
+    return _SUCCESS if plan.status.has_solution else _NO_PLAN
+
+
+def _compare(request: argparse.Namespace) -> int:
+    if request.report:
+        check_destination(request.report, request.file)
+    options, problem = _options(request), _problem(request)
+    from planner.analysis.comparing import compare_all
+    from planner.files.report import write_report
+
+    with _audience() as audience:
+        results = compare_all(problem, options, audience)
+    output.print_cautions(results)
+    # The results come first, so that a report that cannot be written does not lose them.
+    if request.json:
+        output.print_json(output.comparison_json(results))
+    else:
+        output.print_comparison(results)
+    if request.report and results.plans:
+        try:
+            write_report(results, request.report)
+        except InputError as error:
+            output.print_findings(error.findings, sys.stderr)
+            return _BAD_INPUT
+        print(f"Wrote {request.report}", file=sys.stderr)
+    return _SUCCESS if results.plans else _NO_PLAN
+
+
+def _template(request: argparse.Namespace) -> int:
+    from planner.files.template import write_new_template
+
+    write_new_template(request.family, request.out)
+    print(f"Wrote {request.out}", file=sys.stderr)
+    return _SUCCESS
+
+
+def _options(request: argparse.Namespace) -> Options:
+    return Options(
+        gap=request.gap,
+        time_limit=request.time_limit,
+        workers=request.workers,
+        seed=request.seed,
+        risk_weight=request.risk_weight,
+        risk_level=request.risk_level,
+        forecast=request.forecast,
+    )
+
+
+def _problem(request: argparse.Namespace) -> Problem:
+    problem = check_study(read_workbook(request.file)).required()
+    output.print_findings(problem.findings, sys.stderr)
+    return problem
+
+
+@contextmanager
+def _audience() -> Iterator["Audience"]:
+    """Prints progress. The first Ctrl+C keeps the best plans so far, and a second one quits."""
+    from planner.analysis.comparing import Audience
+
+    stopping = threading.Event()
+
+    def stop(*_: object) -> None:
+        stopping.set()
+        signal.signal(signal.SIGINT, signal.SIG_DFL)
+        print("Stopping with the best plan so far. Press Ctrl+C again to quit.", file=sys.stderr)
+
+    previous = signal.signal(signal.SIGINT, stop)
+    try:
+        yield Audience(output.ProgressPrinter(), is_cancelled=stopping.is_set)
+    finally:
+        signal.signal(signal.SIGINT, previous)

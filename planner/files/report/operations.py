@@ -1,0 +1,56 @@
+"""What each plan does in each future, as lists to filter."""
+
+from typing import Any
+
+import numpy as np
+
+from planner.analysis.results import Results
+from planner.families.family import Listing
+from planner.files.report.page import QUIET, Column, Entry, Page, fitting_width, quantity_format
+
+# A report is for reading. Past this many rows, an even spread of the scenarios stands for the rest.
+_MOST_ROWS = 12_000
+_FEWEST_SCENARIOS = 3
+
+
+def write_operations(book: Any, results: Results) -> None:
+    paths = _scenarios_to_list(results)
+    futures = [(results.scenarios.names[path], path) for path in paths]
+    sheets: dict[str, tuple[Listing, list[list[Entry]]]] = {}
+    for plan in results.plans:
+        for name, scenario in [*futures, ("Worst case in the set", None)]:
+            operations = results.operations(plan, scenario)
+            for listing in operations.listings() if operations else ():
+                _, rows = sheets.setdefault(listing.title, (listing, []))
+                rows += [[plan.label, name, *row] for row in listing.rows]
+
+    remarks = (
+        [f"Quantities are in {results.problem.unit}."] if results.problem.unit != results.problem.family.unit else []
+    )
+    if len(paths) < len(results.scenarios):
+        remarks.append(
+            f"{len(paths):,} of the {len(results.scenarios):,} scenarios are listed, evenly from hardest to easiest."
+        )
+    remarks.append("Filter by plan and scenario. Where a plan fails, it has no rows.")
+    for listing, rows in sheets.values():
+        if rows:
+            _write_listing(book, listing, rows, " ".join(remarks))
+
+
+def _scenarios_to_list(results: Results) -> list[int]:
+    order = results.hardest_first
+    probes = (results.operations(plan, order[len(order) // 2]) for plan in results.plans)
+    rows = sum(len(listing.rows) for operations in probes if operations for listing in operations.listings())
+    room = min(len(order), max(_FEWEST_SCENARIOS, _MOST_ROWS // max(rows, 1)))
+    return [order[at] for at in np.linspace(0, len(order) - 1, room).round().astype(int)]
+
+
+def _write_listing(book: Any, listing: Listing, rows: list[list[Entry]], remark: str) -> None:
+    columns, widths = [], []
+    for heading, cells in zip(("Plan", "Scenario", *listing.headings), zip(*rows, strict=True), strict=True):
+        numbers = [cell for cell in cells if isinstance(cell, float)]
+        columns.append(Column(heading, quantity_format(numbers) if numbers else ""))
+        widths.append(16 if numbers else fitting_width([heading, *{str(cell) for cell in cells}]))
+    page = Page(book, f"Operations - {listing.title}", f"Operations: {listing.title.lower()}", widths)
+    page.text(remark, QUIET)
+    page.filter(page.table(columns, rows, is_main=True))

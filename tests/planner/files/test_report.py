@@ -1,0 +1,76 @@
+import zipfile
+
+import pytest
+from openpyxl import load_workbook
+
+import planner
+from planner.files.report import write_report
+from planner.study.findings import InputError
+from tests.support import SAMPLES, changed, compared, newsvendor
+
+
+def rows_of(sheet):
+    return {row[0]: row[1:] for row in sheet.iter_rows(values_only=True)}
+
+
+@pytest.fixture
+def report(tmp_path):
+    def write(study):
+        write_report(compared(study), tmp_path / "report.xlsx")
+        return load_workbook(tmp_path / "report.xlsx")
+
+    return write
+
+
+def test_the_report_holds_real_numbers_charts_and_print_settings(report):
+    book = report(changed(newsvendor(), {"Currency": "EUR"}))
+    assert book.sheetnames == [
+        *("Summary", "Decisions", "Cost breakdown", "Scenarios"),
+        *("Operations - Sites", "Operations - Flows", "Operations - Shortages"),
+        *("Assumptions", "Warnings", "Run record"),
+    ]
+    assert rows_of(book["Summary"])["Expected cost"][:3] == pytest.approx((35, 30, 30))
+    assert rows_of(book["Decisions"])["Capacity: Depot"] == (20, 30, 30, "differ")
+    assert rows_of(book["Cost breakdown"])["Shortage"] == (15, 0, 0)
+    assert rows_of(book["Scenarios"])["High"] == (0.5, 50, 30, 30, 10, 0, 0)
+    assert rows_of(book["Operations - Shortages"])["Deterministic"] == ("High", "Shop", 30, 10)
+    assert "€" in book["Scenarios"]["C4"].number_format
+    assert book["Scenarios"].freeze_panes == "A4"
+    assert [sheet.title for sheet in book if sheet._charts] == ["Summary", "Cost breakdown", "Scenarios"]
+    assert all(sheet.sheet_properties.pageSetUpPr.fitToPage for sheet in book)
+
+
+@pytest.mark.parametrize("name", ["=1+1", "<b>", "#N/A", "-2+3", "a\x07b\ufffe"])
+def test_names_stay_text(report, name, tmp_path):
+    book = report(changed(newsvendor(site=name), {"Currency": '";[Red]', "Unit": name}))
+    cell = book["Operations - Sites"]["C4"]
+    assert (cell.value, cell.data_type) == (name.replace("\x07", "\ufffd").replace("\ufffe", "\ufffd"), "s")
+    with zipfile.ZipFile(tmp_path / "report.xlsx") as archive:
+        assert not any(b"<f>" in archive.read(part) for part in archive.namelist() if "worksheets/sheet" in part)
+
+
+def test_a_failure_is_a_word_never_a_zero(report):
+    book = report(newsvendor(shortage_cost=None))
+    assert rows_of(book["Scenarios"])["High"][1:4] == ("fails", 30, 30)
+    assert "High" in rows_of(book["Summary"])["Expected cost"][3]
+
+
+def test_the_workbook_itself_is_never_replaced(tmp_path):
+    path = tmp_path / "data.xlsx"
+    path.write_bytes(before := (SAMPLES / "road-salt.xlsx").read_bytes())
+    with pytest.raises(InputError, match="came from"):
+        planner.compare(path).write_report(tmp_path / "." / "data.xlsx")
+    assert path.read_bytes() == before
+
+
+def test_a_failed_write_leaves_the_old_file_whole(tmp_path, monkeypatch):
+    path = tmp_path / "report.xlsx"
+    path.write_text("old")
+
+    def full_disk(descriptor):
+        raise OSError(28, "No space left on device")
+
+    monkeypatch.setattr("os.fsync", full_disk)
+    with pytest.raises(InputError, match="No space left"):
+        write_report(compared(newsvendor()), path)
+    assert [(each.name, each.read_text()) for each in tmp_path.iterdir()] == [("report.xlsx", "old")]

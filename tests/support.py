@@ -1,0 +1,71 @@
+"""Shorthand for making studies and solving them."""
+
+from pathlib import Path
+
+from openpyxl import Workbook
+
+from planner.analysis.comparing import Audience, compare_all, solve_one
+from planner.analysis.options import Approach, Options
+from planner.analysis.problem import check_study
+from planner.study.findings import Severity
+from planner.study.tables import Study, table_of
+
+SAMPLES = Path(__file__).parent.parent / "samples"
+EXACT = Options(gap=1e-7)
+
+
+def study_of(family, settings=None, **sheets):
+    sheets = {"Settings": [("Setting", "Value"), *(settings or {}).items()], **sheets}
+    return Study("Test", family, {name: table_of(name, rows) for name, rows in sheets.items()})
+
+
+def changed(study, settings=None, **sheets):
+    """The study with more settings, and with sheets replaced, or removed by None."""
+    tables = {name: [table.columns, *table.rows] for name, table in study.tables.items()} | sheets
+    settings = dict(tables.pop("Settings")[1:]) | (settings or {})
+    return study_of(study.family, settings, **{name: rows for name, rows in tables.items() if rows is not None})
+
+
+def records(study, sheet):
+    table = study.tables.get(sheet)
+    rows = (zip(table.columns, row, strict=True) for row in table.rows) if table else ()
+    return [{name: cell for name, cell in row if cell is not None} for row in rows]
+
+
+def settings_of(study):
+    return {row["Setting"]: row["Value"] for row in records(study, "Settings") if "Value" in row}
+
+
+def plan_of(study, approach="deterministic", options=EXACT):
+    problem, approach = check_study(study).required(), Approach(approach)
+    return solve_one(problem, approach, "auto", options, Audience()).entries[approach].plan
+
+
+def compared(study, options=EXACT):
+    return compare_all(check_study(study).required(), options, Audience())
+
+
+def errors_of(study):
+    return [finding for finding in check_study(study).findings if finding.severity is Severity.ERROR]
+
+
+def write_sheets(path, sheets):
+    book = Workbook()
+    book.remove(book.active)
+    for title, rows in sheets.items():
+        sheet = book.create_sheet(title)
+        for row in rows:
+            sheet.append(list(row))
+    book.save(path)
+    return path
+
+
+def newsvendor(shortage_cost=3, site="Depot", customer="Shop"):
+    """Capacity at 1 a unit against a demand of 10 or 30."""
+    return study_of(
+        "facility",
+        Sites=[("Site", "Capacity", "Capacity cost"), (site, 100, 1)],
+        Customers=[("Customer", "Demand", "Shortage cost"), (customer, 20, shortage_cost)],
+        Lanes=[("From", "To", "Cost"), (site, customer, 0)],
+        Scenarios=[("Scenario", f"Demand: {customer}"), ("Low", 10), ("High", 30)],
+    )

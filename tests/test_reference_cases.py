@@ -1,0 +1,51 @@
+"""Optima from an independent implementation, and from the literature."""
+
+import json
+
+import pytest
+
+import planner
+
+QUICK = [
+    *("single-sourcing", "three-sites", "clinker", "clinker-tree", "freight", "two-generator-types", "newsvendor"),
+    *("must-serve", "whole-trucks", "closed-site", "min-down-at-end", "already-running", "warehouses"),
+]
+RISK = "stochastic, risk weight 0.5, risk level 0.9"
+
+
+@pytest.fixture(scope="module")
+def expected(shared):
+    return json.loads((shared / "cases" / "expected.json").read_text())
+
+
+@pytest.mark.parametrize("name", QUICK)
+def test_the_three_plans(shared, expected, name):
+    path, wanted = shared / "cases" / f"{name}.xlsx", expected[name]
+    for approach in wanted.keys() & {"deterministic", "stochastic", "robust", RISK}:
+        options = planner.Options(risk_weight=0.5 * (approach == RISK), risk_level=0.9)
+        plan = planner.solve(path, approach.partition(",")[0], options=options)
+        assert (plan.status, plan.objective) == ("optimal", pytest.approx(wanted[approach], rel=1e-4))
+
+
+@pytest.mark.parametrize("name", ["clinker", "clinker-tree", "two-generator-types", "warehouses"])
+def test_the_deterministic_plans_expected_cost(shared, expected, name):
+    summary = planner.compare(shared / "cases" / f"{name}.xlsx").summary()
+    assert summary.loc["expected_cost", "deterministic"] == pytest.approx(expected[name]["insights"]["EEV"], rel=1e-4)
+
+
+@pytest.mark.parametrize("name", ["day-ahead", "day-ahead-fast-start"])
+def test_a_days_unit_commitment(shared, expected, name):
+    """Their other plans take longer, and benchmarks/reference_cases.py checks them."""
+    plan = planner.solve(shared / "cases" / f"{name}.xlsx", "deterministic")
+    assert plan.objective == pytest.approx(expected[name]["deterministic"], rel=1e-4)
+
+
+def test_the_reliable_p_median(shared):
+    plan = planner.solve(shared / "cases" / "reliable-median.xlsx", "robust")
+    assert (plan.status, plan.objective) == ("optimal", pytest.approx(5718.85, abs=0.01))
+
+
+@pytest.mark.parametrize(("name", "words"), [("protection", "Protection cost"), ("induced-demand", "Induced demand")])
+def test_what_is_not_supported_is_refused_by_name(shared, name, words):
+    with pytest.raises(planner.InputError, match=f"{words} is not supported"):
+        planner.solve(shared / "cases" / f"{name}.xlsx", "robust")

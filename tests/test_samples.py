@@ -1,0 +1,38 @@
+import itertools
+from collections import Counter
+
+import pytest
+
+import planner
+from planner.files.workbook import read_workbook
+from samples.build import samples
+from tests.support import SAMPLES
+from ui.samples import shipped_samples
+
+# Deterministic, stochastic and robust objectives.
+OBJECTIVES = {
+    "distribution-centres": (1_615_124, 1_698_029, 2_272_605),
+    "hurricane-relief": (803_340, 1_156_293, 1_683_748),
+    "road-salt": (93_215, 133_823, 233_792),
+    "wheat-by-barge": (356_417, 505_153, 569_466),
+    "island-wind": (394_427, 424_628, 545_284),
+    "heatwave": (1_050_478, 1_183_016, 2_108_466),
+}
+
+
+@pytest.mark.parametrize("sample", shipped_samples(), ids=lambda sample: sample.path.stem)
+def test_a_sample_gives_three_different_plans(sample):
+    comparison = planner.compare(sample.path)
+    assert planner.check(sample.path) == ()
+    assert list(comparison.summary().loc["objective"]) == pytest.approx(OBJECTIVES[sample.path.stem], rel=1e-4)
+    decisions = comparison.decisions()
+    assert all(
+        (decisions[one] - decisions[other]).abs().max() >= 1 for one, other in itertools.combinations(decisions, 2)
+    )
+    assert comparison.verdict.startswith("The stochastic plan saves")
+
+
+def test_the_shipped_workbooks_are_what_the_script_writes():
+    assert [(each.title, each.story) for each in shipped_samples()] == [(each.title, each.story) for each in samples()]
+    assert all(read_workbook(SAMPLES / each.file_name).tables == each.study().tables for each in samples())
+    assert set(Counter(each.family for each in samples()).values()) == {2}

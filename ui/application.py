@@ -1,0 +1,43 @@
+"""Starts the window."""
+
+import gc
+import signal
+import sys
+from pathlib import Path
+
+from PySide6.QtCore import QObject, QSettings, QTimer
+from PySide6.QtWidgets import QApplication
+
+from planner.version import VERSION
+from ui import theme
+from ui.window import MainWindow
+
+
+def run(path: Path | None) -> int:
+    application = QApplication(sys.argv[:1])
+    application.setApplicationName("Hedgeplan")
+    application.setApplicationVersion(VERSION)
+    theme.follow_system(application)
+    collect_garbage_here(application)
+    window = MainWindow(QSettings("Hedgeplan", "Hedgeplan"))
+    signal.signal(signal.SIGINT, lambda *_: window.close())
+    window.show()
+    # Once the window is on screen, so that loading the rest does not hold it back.
+    QTimer.singleShot(50, window.warm_up)
+    if path:
+        window.open_file(path)
+    return application.exec()
+
+
+def collect_garbage_here(parent: QObject) -> None:
+    """Collect on this thread only. A collection on a background thread would destroy widgets there."""
+
+    def collect() -> None:
+        due = [generation for generation in range(3) if gc.get_count()[generation] > gc.get_threshold()[generation]]
+        if due:
+            gc.collect(due[-1])
+
+    gc.disable()
+    timer = QTimer(parent)
+    timer.timeout.connect(collect)
+    timer.start(500)

@@ -1,0 +1,87 @@
+"""Axes that a planner can read: whole numbers with separators, and names that never collide."""
+
+import math
+from collections.abc import Callable, Sequence
+from itertools import pairwise
+from typing import Any
+
+import pyqtgraph as pg
+from PySide6.QtCore import QRectF, Qt
+from PySide6.QtGui import QFontMetrics
+from PySide6.QtWidgets import QApplication
+
+from planner.study.wording import number
+
+_LONGEST_NAME = 230
+
+
+class Axis(pg.AxisItem):  # type: ignore[misc]
+    """Shows numbers, or names at 0, 1, 2 and so on."""
+
+    def __init__(self, side: str) -> None:
+        self._names: Sequence[str] | None = None
+        self._write: Callable[[float], str] = number
+        self._is_upright = side == "left"
+        super().__init__(side)
+        self._metrics = QFontMetrics(QApplication.font())
+        self.enableAutoSIPrefix(False)
+        self.setStyle(tickLength=0, tickTextOffset=6, hideOverlappingLabels=False, textFillLimits=[(0, 2.0)])
+
+    def show_numbers(self, write: Callable[[float], str], largest: float) -> None:
+        self._names, self._write = None, write
+        self._fit([write(float(f"{largest:.2g}")), write(float(f"{largest * 0.75:.2g}"))])
+
+    def show_names(self, names: Sequence[str]) -> None:
+        longest = _LONGEST_NAME if self._is_upright else _LONGEST_NAME // 2
+        self._names = [self._metrics.elidedText(name, Qt.TextElideMode.ElideMiddle, longest) for name in names]
+        self._fit(self._names[:500])
+        widths = [self._metrics.horizontalAdvance(name) for name in self._names[:500]]
+        self._widest_pair = max(((left + right) / 2 for left, right in pairwise(widths)), default=0.0)
+
+    def tickValues(self, low: float, high: float, pixels: float) -> list[tuple[float, list[float]]]:
+        low, high = sorted((low, high))
+        if not pixels or not high > low:
+            return []
+        if self._names is not None:
+            room: float = self._metrics.height() if self._is_upright else self._widest_pair + 8
+            every = max(1, math.ceil(room * (high - low) / pixels))
+            return [(every, [at for at in range(0, len(self._names), every) if low <= at <= high])]
+        room = 2.6 * self._metrics.height() if self._is_upright else self._widest + 30
+        rough = room * (high - low) / pixels
+        power = 10 ** math.floor(math.log10(rough))
+        step = next(power * factor for factor in (1, 2, 2.5, 5, 10) if power * factor >= rough)
+        return [(step, [step * at for at in range(math.ceil(low / step), math.floor(high / step) + 1)])]
+
+    def tickStrings(self, values: Sequence[float], scale: float, spacing: float) -> list[str]:
+        if self._names is not None:
+            return [self._names[int(value)] for value in values]
+        texts = [self._write(value) for value in values]
+        # Rounded for reading, unless the range is so narrow that neighbours would look the same.
+        is_rounded_away = spacing < 1 and len(set(texts)) < len(texts)
+        decimals = min(9, 1 - math.floor(math.log10(spacing)))
+        return [f"{value:,.{decimals}f}" for value in values] if is_rounded_away else texts
+
+    def boundingRect(self) -> QRectF:
+        """With a grid, pyqtgraph leaves no room for the labels at the ends, and so drops the zero."""
+        box: QRectF = super().boundingRect()
+        return box.adjusted(0, -10, 0, 10) if self._is_upright else box.adjusted(-50, 0, 50, 0)
+
+    def generateDrawSpecs(self, painter: Any) -> Any:
+        """Leave out a label that would be cut off at the edge of the picture."""
+        specs = super().generateDrawSpecs(painter)
+        if specs is None or self._is_upright:
+            return specs
+        frame = self.mapRectFromScene(self.scene().sceneRect())
+        line, ticks, texts = specs
+        return (
+            line,
+            ticks,
+            [text for text in texts if frame.left() <= text[0].left() and text[0].right() <= frame.right()],
+        )
+
+    def _fit(self, texts: Sequence[str]) -> None:
+        self._widest = max(map(self._metrics.horizontalAdvance, texts), default=0)
+        if self._is_upright:
+            self.setWidth(self._widest + 14)
+        self.picture = None
+        self.update()

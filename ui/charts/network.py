@@ -1,0 +1,160 @@
+"""Places and flows: on a map where every place has coordinates, and otherwise in two columns."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+import pyqtgraph as pg
+from PySide6.QtCore import QLineF, QPointF, QRectF, Qt
+from PySide6.QtGui import QColor, QPainter, QResizeEvent
+from PySide6.QtWidgets import QApplication
+
+from planner.families.network import Network
+from planner.study.arrays import Floats, Ints
+from ui import theme
+from ui.charts.chart import Chart, Key, draw_symbol
+from ui.charts.world import draw_world, mercator
+
+_REACH_PIXELS = 14
+_MOST_LABELS = 80
+
+
+@dataclass(frozen=True)
+class Marker:
+    key: Key
+    size: float
+    readout: str
+
+
+@dataclass(frozen=True)
+class Flows:
+    lanes: Ints
+    widths: Floats
+    colour: QColor
+
+
+class NetworkChart(Chart):
+    def __init__(self) -> None:
+        super().__init__()
+        self.plot.hideAxis("left")
+        self.plot.hideAxis("bottom")
+        self.plot.getPlotItem().setContentsMargins(0, 4, 0, 0)
+        self._frame = QRectF()
+
+    def draw(self, title: str, network: Network, markers: Sequence[Marker], flows: Flows) -> None:
+        """The markers are those of the origins, then those of the destinations."""
+        self.begin(title, list(dict.fromkeys(marker.key for marker in markers)))
+        is_map = network.origins.are_located and network.destinations.are_located
+        points = _on_map(network) if is_map else _in_columns(network)
+        self.plot.addItem(_Drawing(network, points, markers, flows, is_map=is_map), ignoreBounds=True)
+        self.view.setAspectLocked(is_map)
+        self.view.setMouseEnabled(is_map, is_map)
+        low, high = points.min(axis=0), points.max(axis=0)
+        margin = (
+            np.maximum(0.12 * (high - low), 0.05 if (high > low).any() else 2) if is_map else np.array([0.55, 0.05])
+        )
+        frame = QRectF(QPointF(*(low - margin)), QPointF(*(high + margin))) if is_map else QRectF(-0.55, 0, 2.1, 1)
+        # The same places keep the planner's zoom while plans and scenarios change.
+        if frame != self._frame:
+            self._frame = frame
+            self.view.setRange(frame, padding=0)
+
+        def readout(x: float, y: float) -> str:
+            distances = np.hypot(*((points - (x, y)) / self.view.viewPixelSize()).T)
+            return "\n\n".join(markers[at].readout for at in np.argsort(distances)[:3] if distances[at] < _REACH_PIXELS)
+
+        self.readout = readout
+
+    def resizeEvent(self, event: QResizeEvent) -> None:
+        super().resizeEvent(event)
+        if not self._frame.isNull():
+            self.view.setRange(self._frame, padding=0)
+
+
+def _on_map(network: Network) -> Floats:
+    sides = (network.origins, network.destinations)
+    east, north = (
+        np.concatenate([side.longitude for side in sides]),
+        np.concatenate([side.latitude for side in sides]),
+    )
+    return np.column_stack([east, mercator(north)])
+
+
+def _in_columns(network: Network) -> Floats:
+    sides = enumerate((len(network.origins), len(network.destinations)))
+    return np.array([(x, 1 - (at + 0.5) / places) for x, places in sides for at in range(places)])
+
+
+class _Drawing(pg.GraphicsObject):  # type: ignore[misc]
+    """Paints in pixels, so that markers and names keep their size at any zoom."""
+
+    def __init__(
+        self, network: Network, points: Floats, markers: Sequence[Marker], flows: Flows, *, is_map: bool
+    ) -> None:
+        super().__init__()
+        self._network, self._points, self._markers, self._flows, self._is_map = (
+            network,
+            points,
+            markers,
+            flows,
+            is_map,
+        )
+
+    def boundingRect(self) -> QRectF:
+        return self.viewRect() or QRectF()
+
+    def viewTransformChanged(self) -> None:
+        self.prepareGeometryChange()
+        super().viewTransformChanged()
+
+    def paint(self, painter: QPainter, *_: Any) -> None:
+        painter.setRenderHint(QPainter.RenderHint.Antialiasing)
+        if self._is_map:
+            draw_world(painter, self.boundingRect().normalized())
+        transform = painter.transform()
+        pixels = [transform.map(QPointF(x, y)) for x, y in self._points]
+        frame = transform.mapRect(self.boundingRect())
+        painter.resetTransform()
+        network, origins = self._network, len(self._network.origins)
+        for lane, width in zip(self._flows.lanes, self._flows.widths, strict=True):
+            pen = pg.mkPen(self._flows.colour, width=width)
+            pen.setCapStyle(Qt.PenCapStyle.RoundCap)
+            painter.setPen(pen)
+            painter.drawLine(QLineF(pixels[network.origin[lane]], pixels[origins + network.destination[lane]]))
+        # The largest first, so that a site and a customer in one city can both be seen.
+        for at in sorted(range(len(pixels)), key=lambda at: -self._markers[at].size):
+            draw_symbol(painter, pixels[at], self._markers[at].key, self._markers[at].size)
+        self._write_names(painter, pixels, frame)
+
+    def _write_names(self, painter: QPainter, pixels: list[QPointF], frame: QRectF) -> None:
+        """Name the origins and then the largest destinations, wherever a name covers nothing."""
+        colours, origins = theme.colours(), len(self._network.origins)
+        names = [*self._network.origins.names.labels, *self._network.destinations.names.labels]
+        painter.setFont(QApplication.font())
+        metrics = painter.fontMetrics()
+        radii = [marker.size / 2 for marker in self._markers]
+        visible = [at for at in range(len(pixels)) if frame.contains(pixels[at])]
+        order = sorted(visible, key=lambda at: (at >= origins, -radii[at]))[:_MOST_LABELS]
+        taken = [
+            QRectF(pixels[at].x() - radii[at], pixels[at].y() - radii[at], 2 * radii[at], 2 * radii[at]) for at in order
+        ]
+        written = set()
+        for at in order:
+            x, y = pixels[at].x(), pixels[at].y()
+            if (identity := (names[at], round(x), round(y))) in written:
+                continue
+            name = metrics.elidedText(names[at], Qt.TextElideMode.ElideRight, int(frame.width() / 4) - 16)
+            width, height = metrics.horizontalAdvance(name) + 2, metrics.height() - 2
+            gap = 3 + max(radii[other] for other in order if QLineF(pixels[at], pixels[other]).length() < 2)
+            right, left = QPointF(x + gap, y - height / 2), QPointF(x - gap - width, y - height / 2)
+            above, below = QPointF(x - width / 2, y - gap - height), QPointF(x - width / 2, y + gap)
+            for corner in (right, left, above, below) if self._is_map else (left if at < origins else right,):
+                box = QRectF(corner.x(), corner.y(), width, height)
+                if frame.contains(box) and not any(box.intersects(other) for other in taken):
+                    painter.fillRect(box, theme.faded(colours.land if self._is_map else colours.surface, 0.6))
+                    painter.setPen(QColor(colours.text if at < origins else colours.muted))
+                    painter.drawText(box, Qt.AlignmentFlag.AlignCenter | Qt.TextFlag.TextDontClip, name)
+                    taken.append(box)
+                    written.add(identity)
+                    break

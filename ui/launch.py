@@ -1,0 +1,34 @@
+"""The `hedgeplan` command: a subcommand, or else the window."""
+
+import multiprocessing
+import sys
+from collections.abc import Sequence
+from pathlib import Path
+
+from planner.cli import COMMANDS
+
+
+def main(arguments: Sequence[str] | None = None) -> int:
+    multiprocessing.freeze_support()
+    arguments = sys.argv[1:] if arguments is None else arguments
+    if _is_command(arguments):
+        from planner.cli import commands
+
+        return commands.main(arguments)
+
+    from ui.system_check import obstacle_to_window
+
+    if obstacle := obstacle_to_window():
+        print(obstacle, file=sys.stderr)
+        return 2
+    from ui.application import run
+
+    return run(Path(arguments[0]) if arguments else None)
+
+
+def _is_command(arguments: Sequence[str]) -> bool:
+    """Anything but one file name goes to the parser, which explains a mistake."""
+    if len(arguments) != 1:
+        return bool(arguments)
+    path = Path(arguments[0])
+    return arguments[0] in COMMANDS or arguments[0].startswith("-") or not (path.suffix or path.exists())

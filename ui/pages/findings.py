@@ -1,0 +1,41 @@
+"""The list of findings, each of which leads to its cell."""
+
+from collections.abc import Callable, Sequence
+
+from PySide6.QtWidgets import QTableView
+
+from planner.study.findings import Finding, Place, Severity
+from ui import theme
+from ui.tables import Grid, Heading, Index, Shown
+from ui.widgets import severity_colour
+
+
+class FindingsList(Grid):
+    def __init__(self, go_to: Callable[[Place], None]) -> None:
+        super().__init__("Findings")
+        self.findings: Sequence[Finding] = ()
+        self._go_to = go_to
+        self.setSelectionBehavior(QTableView.SelectionBehavior.SelectRows)
+        self.setSelectionMode(QTableView.SelectionMode.SingleSelection)
+        self.setShowGrid(False)
+        self.clicked.connect(self._follow)
+        self.activated.connect(self._follow)
+
+    def show_findings(self, findings: Sequence[Finding]) -> None:
+        self.findings = findings
+        icons = {each: theme.icon(each, getattr(theme.colours(), severity_colour(each))) for each in Severity}
+
+        def cell(row: int, column: int) -> Shown:
+            finding = findings[row]
+            if column == 0:
+                return Shown(finding.severity.capitalize(), icon=icons[finding.severity])
+            where, what = f"{finding.sheet} {finding.cell}".strip(), f"{finding.message} {finding.remedy}"
+            return Shown((where, finding.value, what)[column - 1])
+
+        headings = [Heading(text) for text in ("Kind", "Where", "Value", "What to do")]
+        self.show_cells(headings, range(len(findings)), cell)
+        self.stretch_column(3)
+
+    def _follow(self, index: Index) -> None:
+        if place := self.findings[index.row()].place:
+            self._go_to(place)

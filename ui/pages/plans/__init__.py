@@ -1,0 +1,107 @@
+"""The Plans page: the verdict, then the evidence."""
+
+from PySide6.QtCore import Qt
+from PySide6.QtWidgets import QTabWidget
+
+from planner.analysis.results import Results
+from planner.analysis.suggestions import with_demand_ranges
+from planner.analysis.verdict import verdict_of
+from planner.study.findings import Severity
+from ui.document import Document
+from ui.pages.plans.decisions import DecisionsTab
+from ui.pages.plans.operations import OperationsTab
+from ui.pages.plans.overview import OverviewTab, ScenariosTab
+from ui.pages.plans.progress import ProgressStrip
+from ui.solving import Solving
+from ui.view import View
+from ui.widgets import PAGE_MARGIN, STRETCH, Banner, button, column, holder, label, row, scrolling
+
+_TRIAL_SHARE = 0.2
+
+
+class PlansPage(View):
+    def __init__(self, document: Document, solving: Solving) -> None:
+        super().__init__()
+        self._document, self._solving = document, solving
+        self.failure = Banner(Severity.ERROR)
+        self.state = Banner(Severity.WARNING)
+        self.cautions = Banner(Severity.WARNING)
+        self.offer = Banner(Severity.NOTE)
+        self.progress = ProgressStrip(solving)
+        self.headline = label(role="headline", wrap=True)
+        self.details = label(role="muted", wrap=True)
+        for text in (self.headline, self.details):
+            text.setTextInteractionFlags(Qt.TextInteractionFlag.TextSelectableByMouse)
+        self._verdict = holder(column(self.headline, self.details, spacing=3))
+
+        self.overview, self.decisions = OverviewTab(solving), DecisionsTab(solving)
+        self.scenarios, self.operations = ScenariosTab(solving), OperationsTab(solving)
+        self.tabs = QTabWidget()
+        for tab, name in (
+            (self.overview, "Side by side"),
+            (self.decisions, "Decisions"),
+            (self.scenarios, "Scenarios"),
+            (self.operations, "Operations"),
+        ):
+            self.tabs.addTab(tab, name)
+
+        self._invitation = label(role="muted")
+        self._empty = holder(
+            column(
+                STRETCH,
+                row(STRETCH, label("No plans yet", "headline"), STRETCH),
+                row(STRETCH, self._invitation, STRETCH),
+                row(STRETCH, button("Solve", solving.solve, "primary"), STRETCH),
+                STRETCH,
+            )
+        )
+        layout = column(
+            self.failure, self.state, self.progress, self._verdict, self.cautions, self.offer, margin=PAGE_MARGIN
+        )
+        layout.addWidget(self.tabs, 1000)
+        layout.addWidget(self._empty, 1000)
+        layout.addStretch(1)
+        self.setLayout(column(scrolling(layout)))
+        solving.changed.connect(self.invalidate)
+
+    def redraw(self) -> None:
+        solving, results = self._solving, self._solving.results
+        is_over = not solving.is_running
+        has_plans = bool(results and results.plans)
+        has_verdict = results is not None and bool(results.entries) and is_over
+        self.failure.say(solving.failure, "Solve again", solving.solve)
+        self.progress.setVisible(solving.is_running)
+        self.tabs.setVisible(has_plans)
+        self._verdict.setVisible(has_verdict)
+        self._empty.setVisible(is_over and not has_verdict)
+        self._invitation.setText(
+            "The search was stopped before it found one."
+            if solving.was_stopped
+            else "Solve makes a deterministic, a stochastic and a robust plan, and compares them."
+        )
+        for banner in (self.state, self.cautions, self.offer):
+            banner.say("")
+        if results:
+            self.tabs.setTabVisible(self.tabs.indexOf(self.scenarios), results.has_scenarios)
+        if results and has_verdict:
+            self._conclude(results)
+
+    def _conclude(self, results: Results) -> None:
+        solving, verdict = self._solving, verdict_of(results)
+        self.headline.setText(verdict.headline)
+        self.details.setText(" ".join(verdict.details))
+        self.details.setVisible(bool(verdict.details))
+        self.cautions.say("\n".join(verdict.cautions))
+        if solving.is_stale:
+            self.state.say("These plans are out of date: the study has changed since.", "Solve again", solving.solve)
+        elif not results.is_fully_evaluated:
+            text = "The best plans found are kept, but are not all evaluated."
+            self.state.say(text, "Finish comparing", solving.finish_evaluating)
+        elif results.problem.futures.is_certain and results.plans:
+            text = "Nothing in this workbook is uncertain, so there is one plan. Would it hold up if demand were off?"
+            self.offer.say(text, f"Try ±{_TRIAL_SHARE:.0%} on demand", self._try_demand_ranges)
+
+    def _try_demand_ranges(self) -> None:
+        if problem := self._document.problem:
+            self._document.edit(with_demand_ranges(problem, _TRIAL_SHARE), f"Try ±{_TRIAL_SHARE:.0%} on demand")
+            self._solving.solve()

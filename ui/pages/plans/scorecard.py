@@ -1,0 +1,79 @@
+"""The table of the plans side by side."""
+
+from PySide6.QtCore import Qt
+from PySide6.QtWidgets import QFrame, QGridLayout, QWidget
+
+from planner.analysis.options import Approach
+from planner.analysis.results import Results
+from planner.analysis.scorecard import Figure, scorecard
+from planner.analysis.stories import describe_approach
+from ui.widgets import STRETCH, ElidedLabel, clear, column, holder, label, tooltip
+
+_RIGHT = Qt.AlignmentFlag.AlignRight | Qt.AlignmentFlag.AlignVCenter
+
+
+class Scorecard(QWidget):
+    def __init__(self) -> None:
+        super().__init__()
+        self.texts: dict[tuple[str, Approach], str] = {}
+        self._layout = column(spacing=0)
+        self.setLayout(self._layout)
+
+    def show_results(self, results: Results, *, is_running: bool) -> None:
+        layout = self._layout
+        clear(layout)
+        grid = QGridLayout()
+        grid.setContentsMargins(0, 0, 0, 0)
+        grid.setHorizontalSpacing(6)
+        grid.setVerticalSpacing(1)
+        self.texts = {}
+        for position, approach in enumerate(results.plans, start=1):
+            grid.addWidget(_heading(approach, describe_approach(results, approach)), 0, position)
+            grid.setColumnStretch(position, 1)
+        for number, line in enumerate(scorecard(results), start=1):
+            name = label(line.label, "strong" if line.is_total else "")
+            name.setToolTip(tooltip(line.meaning))
+            grid.addWidget(_rule(), 2 * number - 1, 0, 1, -1)
+            grid.addWidget(name, 2 * number, 0)
+            grid.setRowStretch(2 * number, 1)
+            for position, (approach, figure) in enumerate(line.figures.items(), start=1):
+                text = self.texts[line.label, approach] = "…" if figure.is_pending and is_running else figure.text
+                grid.addWidget(_cell(figure, text), 2 * number, position)
+        table = holder(grid)
+        # Rows share out spare height, but only so far that they still read as one table.
+        table.setMaximumHeight(self.fontMetrics().height() * (5 + 3 * len(self.texts) // len(results.plans)))
+        layout.addWidget(table, 1000)
+        layout.addStretch(1)
+
+
+def _heading(approach: Approach, purpose: str) -> QWidget:
+    stripe = QFrame()
+    stripe.setFixedHeight(4)
+    stripe.setStyleSheet(f"background: {approach.colour}; border-radius: 2px;")
+    name, aim = label(approach.label, "strong"), label(purpose, "small", wrap=True)
+    texts = column(name, aim, STRETCH, spacing=0)
+    texts.setContentsMargins(4, 0, 8, 3)
+    for text in (name, aim):
+        text.setAlignment(_RIGHT)
+    return holder(column(stripe, texts, spacing=4))
+
+
+def _cell(figure: Figure, text: str) -> QWidget:
+    role = "failure" if figure.is_failure else "strong" if figure.is_best else "muted" if figure.is_pending else ""
+    lines = [label(text, role), *([ElidedLabel(figure.remark, "small")] if figure.remark else [])]
+    for line in lines:
+        line.setAlignment(_RIGHT)
+    cell = QFrame()
+    cell.setProperty("role", "best" if figure.is_best else "")
+    cell.setToolTip(tooltip(figure.detail or ("The best of the plans." if figure.is_best else "")))
+    layout = column(STRETCH, *lines, STRETCH, spacing=0)
+    layout.setContentsMargins(4, 2, 8, 2)
+    cell.setLayout(layout)
+    return cell
+
+
+def _rule() -> QFrame:
+    rule = QFrame()
+    rule.setProperty("role", "rule")
+    rule.setFixedHeight(1)
+    return rule

@@ -1,0 +1,136 @@
+"""The solve that is running, and the results that it leaves."""
+
+import logging
+import threading
+import time
+from dataclasses import replace
+
+from PySide6.QtCore import QObject, Signal
+
+from planner.analysis.options import Approach, Options
+from planner.analysis.remote import Ending, Request, SolverProcess
+from planner.analysis.results import Progress, Results
+from ui.document import Document
+from ui.jobs import Worker
+
+_log = logging.getLogger(__name__)
+
+
+class Solving(QObject):
+    # The results, their staleness, or whether a solve is running.
+    changed = Signal()
+    progressed = Signal()
+    # A solve was asked for, but the study has errors.
+    refused = Signal()
+
+    def __init__(self, document: Document, parent: QObject) -> None:
+        super().__init__(parent)
+        self.options = Options()
+        self.results: Results | None = None
+        self.progress: dict[Approach, Progress] = {}
+        self.failure = ""
+        self.is_stale = False
+        self.process = SolverProcess()
+        self._document = document
+        self._worker = Worker(self)
+        self._stop = threading.Event()
+        # A superseded job must let go of the process before the next one takes it.
+        self._turn = threading.Lock()
+        self._request: Request | None = None
+        self._began = time.monotonic()
+        self._is_waiting_for_check = False
+        self._worker.busy_changed.connect(self.changed)
+        document.opened.connect(self._forget)
+        document.edited.connect(self._mark_staleness)
+        document.checked_changed.connect(self._solve_if_waiting)
+
+    @property
+    def is_running(self) -> bool:
+        return self._worker.is_busy
+
+    @property
+    def was_stopped(self) -> bool:
+        return self._stop.is_set()
+
+    @property
+    def seconds(self) -> float:
+        return time.monotonic() - self._began
+
+    def set_options(self, options: Options) -> None:
+        self.options = options
+        self._mark_staleness()
+
+    def solve(self) -> None:
+        self._is_waiting_for_check = not self._document.is_checked
+        if problem := self._document.problem:
+            self.results = None
+            self._start(Request(problem, self.options))
+        elif not self._is_waiting_for_check:
+            self.refused.emit()
+
+    def finish_evaluating(self) -> None:
+        """Evaluate the plans that a stop or a time limit left, without searching again."""
+        if self._request and self.results:
+            options = replace(self._request.options, time_limit=None)
+            self._start(replace(self._request, options=options, kept=self.results.entries))
+
+    def stop(self) -> None:
+        self._stop.set()
+        self.changed.emit()
+
+    def close(self) -> None:
+        self._stop.set()
+        self._worker.close()
+        self.process.close()
+
+    def _start(self, request: Request) -> None:
+        self._stop.set()
+        self._stop = stop = threading.Event()
+        self._request, self.progress, self.failure = request, {}, ""
+        self._began = time.monotonic()
+
+        def job() -> Ending:
+            with self._turn:
+                if stop.is_set():
+                    return Ending()
+                return self.process.run(request, stop, lambda news: self._worker.post(self._take, news))
+
+        self.is_stale = self._differs_from(request)
+        self._worker.start(job, self._end, lambda failure: self._end(Ending(failure)))
+
+    def _take(self, news: Progress | Results) -> None:
+        if isinstance(news, Progress):
+            self.progress[news.approach] = news
+            self.progressed.emit()
+        else:
+            self.results = news
+            self.changed.emit()
+
+    def _end(self, ending: Ending) -> None:
+        self.failure = ending.failure
+        if ending.traceback:
+            _log.error("Solving failed:\n%s", ending.traceback)
+
+    def _forget(self) -> None:
+        self._stop.set()
+        self._stop = threading.Event()
+        self.results, self._request, self.progress, self.failure = None, None, {}, ""
+        self.is_stale = self._is_waiting_for_check = False
+        self.options = replace(self.options, forecast="mean")
+        self._worker.abandon()
+        self.changed.emit()
+
+    def _mark_staleness(self) -> None:
+        is_stale = self._request is not None and self._differs_from(self._request)
+        if is_stale != self.is_stale:
+            self.is_stale = is_stale
+            self.changed.emit()
+
+    def _differs_from(self, request: Request) -> bool:
+        # How hard the search tried is on record with each plan. These change what was asked.
+        asked, now = request.options, self.options
+        return request.problem.study != self._document.study or (asked.forecast, asked.seed) != (now.forecast, now.seed)
+
+    def _solve_if_waiting(self) -> None:
+        if self._is_waiting_for_check:
+            self.solve()

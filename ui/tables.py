@@ -1,0 +1,127 @@
+"""Read-only tables that stay quick at any length."""
+
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass
+from typing import Any, TypeAlias
+
+from PySide6.QtCore import QAbstractTableModel, QModelIndex, QPersistentModelIndex, Qt
+from PySide6.QtGui import QColor, QIcon, QKeyEvent, QKeySequence
+from PySide6.QtWidgets import QApplication, QHeaderView, QTableView
+
+from ui.widgets import tooltip
+
+Index: TypeAlias = QModelIndex | QPersistentModelIndex
+_ROOT = QModelIndex()
+_Role = Qt.ItemDataRole
+_WIDEST_COLUMN = 340
+_ROWS_MEASURED = 60
+
+
+@dataclass(frozen=True)
+class Heading:
+    text: str
+    is_numeric: bool = False
+    tip: str = ""
+
+
+@dataclass(frozen=True)
+class Shown:
+    text: str
+    fill: str = ""
+    tip: str = ""
+    icon: QIcon | None = None
+
+
+class GridModel(QAbstractTableModel):
+    """Asks for a cell only when it comes into view."""
+
+    def __init__(self, parent: QTableView) -> None:
+        super().__init__(parent)
+        self.headings: Sequence[Heading] = ()
+        self.row_labels: Sequence[int] = ()
+        self.cell: Callable[[int, int], Shown] = lambda row, column: Shown("")
+
+    def rowCount(self, parent: Index = _ROOT) -> int:
+        return 0 if parent.isValid() else len(self.row_labels)
+
+    def columnCount(self, parent: Index = _ROOT) -> int:
+        return 0 if parent.isValid() else len(self.headings)
+
+    def data(self, index: Index, role: int = _Role.DisplayRole) -> Any:
+        if role == _Role.TextAlignmentRole:
+            return self._alignment(index.column())
+        if role not in (_Role.DisplayRole, _Role.BackgroundRole, _Role.ToolTipRole, _Role.DecorationRole):
+            return None
+        cell = self.cell(index.row(), index.column())
+        if role == _Role.BackgroundRole:
+            return QColor(cell.fill) if cell.fill else None
+        if role == _Role.ToolTipRole:
+            return tooltip(cell.tip or (cell.text if len(cell.text) > 24 else ""))
+        return cell.text if role == _Role.DisplayRole else cell.icon
+
+    def headerData(self, section: int, orientation: Qt.Orientation, role: int = _Role.DisplayRole) -> Any:
+        if orientation == Qt.Orientation.Vertical:
+            return self.row_labels[section] if role == _Role.DisplayRole and section < len(self.row_labels) else None
+        if section >= len(self.headings):
+            return None
+        heading = self.headings[section]
+        answers: dict[int, Any] = {
+            _Role.DisplayRole: heading.text,
+            _Role.ToolTipRole: tooltip(heading.tip),
+            _Role.TextAlignmentRole: self._alignment(section),
+        }
+        return answers.get(role)
+
+    def _alignment(self, column: int) -> Qt.AlignmentFlag:
+        side = Qt.AlignmentFlag.AlignRight if self.headings[column].is_numeric else Qt.AlignmentFlag.AlignLeft
+        return side | Qt.AlignmentFlag.AlignVCenter
+
+
+class Grid(QTableView):
+    def __init__(self, name: str) -> None:
+        super().__init__()
+        self.setAccessibleName(name)
+        self.grid_model = GridModel(self)
+        self.setModel(self.grid_model)
+        self.setWordWrap(False)
+        self.setTabKeyNavigation(False)
+        self.setHorizontalScrollMode(QTableView.ScrollMode.ScrollPerPixel)
+        self.horizontalHeader().setHighlightSections(False)
+        self.verticalHeader().setHighlightSections(False)
+        self.verticalHeader().setSectionResizeMode(QHeaderView.ResizeMode.Fixed)
+        self.verticalHeader().setDefaultSectionSize(self.fontMetrics().height() + 11)
+        self.verticalHeader().hide()
+
+    def show_cells(
+        self, headings: Sequence[Heading], row_labels: Sequence[int], cell: Callable[[int, int], Shown]
+    ) -> None:
+        model = self.grid_model
+        is_same_shape = [each.text for each in headings] == [each.text for each in model.headings]
+        if is_same_shape and len(row_labels) == len(model.row_labels):
+            # No reset, so that the selection and the scroll position survive a refresh.
+            model.headings, model.row_labels, model.cell = headings, row_labels, cell
+            model.dataChanged.emit(model.index(0, 0), model.index(len(row_labels) - 1, len(headings) - 1))
+        else:
+            model.beginResetModel()
+            model.headings, model.row_labels, model.cell = headings, row_labels, cell
+            model.endResetModel()
+        measure = self.fontMetrics().horizontalAdvance
+        rows = range(0, len(row_labels), max(1, len(row_labels) // (_ROWS_MEASURED if len(headings) < 30 else 5)))
+        for column, heading in enumerate(headings):
+            cells = [Shown(heading.text), *(cell(row, column) for row in rows)]
+            width = max(measure(each.text) + (24 if each.icon else 0) for each in cells)
+            self.setColumnWidth(column, min(_WIDEST_COLUMN, max(64, width + 22)))
+
+    def stretch_column(self, column: int) -> None:
+        self.horizontalHeader().setSectionResizeMode(column, QHeaderView.ResizeMode.Stretch)
+
+    def text_at(self, row: int, column: int) -> str:
+        return self.grid_model.cell(row, column).text
+
+    def keyPressEvent(self, event: QKeyEvent) -> None:
+        if event.matches(QKeySequence.StandardKey.Copy) and (chosen := self.selectedIndexes()):
+            rows, columns = (sorted({each.row() for each in chosen}), sorted({each.column() for each in chosen}))
+            lines = ("\t".join(self.text_at(row, column) for column in columns) for row in rows)
+            QApplication.clipboard().setText("\n".join(lines))
+        else:
+            super().keyPressEvent(event)

@@ -1,0 +1,38 @@
+"""A part of the window that redraws itself from the current state."""
+
+from abc import abstractmethod
+
+from PySide6.QtCore import QEvent, QTimer
+from PySide6.QtGui import QShowEvent
+from PySide6.QtWidgets import QWidget
+
+
+class View(QWidget):
+    """Redraws once for any burst of changes, and not at all while it is out of sight."""
+
+    def __init__(self) -> None:
+        super().__init__()
+        self._is_outdated = True
+        self._timer = QTimer(self, singleShot=True, interval=0)
+        self._timer.timeout.connect(self._catch_up)
+
+    @abstractmethod
+    def redraw(self) -> None: ...
+
+    def invalidate(self) -> None:
+        self._is_outdated = True
+        self._timer.start()
+
+    def showEvent(self, event: QShowEvent) -> None:
+        self._catch_up()
+        super().showEvent(event)
+
+    def changeEvent(self, event: QEvent) -> None:
+        if event.type() == QEvent.Type.PaletteChange:
+            self.invalidate()
+        super().changeEvent(event)
+
+    def _catch_up(self) -> None:
+        if self._is_outdated and self.isVisible():
+            self._is_outdated = False
+            self.redraw()

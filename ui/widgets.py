@@ -1,0 +1,200 @@
+"""Small parts that every page is built from. A planner's text is always shown as text, never as markup."""
+
+import html
+from collections.abc import Callable
+from typing import TypeVar
+
+from PySide6.QtCore import QEvent, QSize, Qt
+from PySide6.QtGui import QColor, QIcon, QPainter, QPaintEvent, QPixmap
+from PySide6.QtWidgets import (
+    QBoxLayout,
+    QFrame,
+    QHBoxLayout,
+    QLabel,
+    QLayout,
+    QPushButton,
+    QScrollArea,
+    QSizePolicy,
+    QToolButton,
+    QVBoxLayout,
+    QWidget,
+)
+
+from planner.study.findings import Severity
+from ui import theme
+
+_Box = TypeVar("_Box", bound=QBoxLayout)
+# In a row or column, this takes up the spare room.
+STRETCH = None
+PAGE_MARGIN = 16
+
+
+def label(text: str = "", role: str = "", *, wrap: bool = False) -> QLabel:
+    widget = QLabel()
+    widget.setTextFormat(Qt.TextFormat.PlainText)
+    widget.setText(text)
+    widget.setProperty("role", role)
+    widget.setWordWrap(wrap)
+    if wrap:
+        # One long name must not force the window wider.
+        widget.setMinimumWidth(40)
+    return widget
+
+
+def tooltip(text: str) -> str:
+    """Qt guesses whether a tooltip is markup, so it is always made markup, with the text escaped."""
+    if not text:
+        return ""
+    style = "" if max(map(len, text.splitlines())) > 70 else ' style="white-space:pre"'
+    return f"<p{style}>{html.escape(text).replace(chr(10), '<br>')}</p>"
+
+
+def without_mnemonic(text: str) -> str:
+    return text.replace("&", "&&")
+
+
+def button(text: str, on_click: Callable[[], object], role: str = "") -> QPushButton:
+    widget = QPushButton(without_mnemonic(text))
+    widget.setProperty("role", role)
+    widget.clicked.connect(lambda: on_click())
+    return widget
+
+
+def swatch(colour: str) -> QIcon:
+    pixmap = QPixmap(48, 48)
+    pixmap.fill(Qt.GlobalColor.transparent)
+    with QPainter(pixmap) as painter:
+        painter.setRenderHint(QPainter.RenderHint.Antialiasing)
+        painter.setPen(Qt.PenStyle.NoPen)
+        painter.setBrush(QColor(colour))
+        painter.drawEllipse(8, 8, 32, 32)
+    return QIcon(pixmap)
+
+
+def row(*parts: QWidget | QLayout | None, spacing: int = 8, margin: int = 0) -> QHBoxLayout:
+    return _filled(QHBoxLayout(), parts, spacing, margin)
+
+
+def column(*parts: QWidget | QLayout | None, spacing: int = 8, margin: int = 0) -> QVBoxLayout:
+    return _filled(QVBoxLayout(), parts, spacing, margin)
+
+
+def card(*parts: QWidget | QLayout | None, spacing: int = 6, margin: int = 12) -> QFrame:
+    frame = QFrame()
+    frame.setProperty("role", "card")
+    frame.setLayout(column(*parts, spacing=spacing, margin=margin))
+    return frame
+
+
+def holder(layout: QLayout) -> QWidget:
+    widget = QWidget()
+    widget.setLayout(layout)
+    return widget
+
+
+def scrolling(layout: QLayout) -> QScrollArea:
+    content = holder(layout)
+    content.setObjectName("page")
+    area = QScrollArea()
+    area.setWidgetResizable(True)
+    area.setFocusPolicy(Qt.FocusPolicy.NoFocus)
+    area.setWidget(content)
+    return area
+
+
+def clear(layout: QLayout) -> None:
+    while item := layout.takeAt(0):
+        if widget := item.widget():
+            widget.hide()
+            widget.deleteLater()
+        elif inner := item.layout():
+            clear(inner)
+
+
+def _filled(layout: _Box, parts: tuple[QWidget | QLayout | None, ...], spacing: int, margin: int) -> _Box:
+    layout.setSpacing(spacing)
+    layout.setContentsMargins(margin, margin, margin, margin)
+    for part in parts:
+        if part is STRETCH:
+            layout.addStretch(1)
+        elif isinstance(part, QLayout):
+            layout.addLayout(part)
+        else:
+            layout.addWidget(part)
+    return layout
+
+
+class ElidedLabel(QLabel):
+    """One line that shortens itself to fit, with the whole text as its tooltip."""
+
+    def __init__(self, text: str = "", role: str = "") -> None:
+        super().__init__()
+        self.setTextFormat(Qt.TextFormat.PlainText)
+        self.setProperty("role", role)
+        self.setSizePolicy(QSizePolicy.Policy.Ignored, QSizePolicy.Policy.Preferred)
+        self.setText(text)
+
+    def setText(self, text: str) -> None:
+        super().setText(text)
+        self.setToolTip(tooltip(text))
+
+    def paintEvent(self, event: QPaintEvent) -> None:
+        text = self.fontMetrics().elidedText(self.text(), Qt.TextElideMode.ElideRight, self.width())
+        with QPainter(self) as painter:
+            painter.drawText(self.rect(), self.alignment() | Qt.TextFlag.TextSingleLine, text)
+
+
+class Glyph(QWidget):
+    """An icon in one of the theme's colours, which follows a change of theme."""
+
+    def __init__(self, name: str, colour: str, size: int) -> None:
+        super().__init__()
+        self.name, self.colour = name, colour
+        self.setFixedSize(QSize(size, size))
+
+    def paintEvent(self, event: QPaintEvent) -> None:
+        with QPainter(self) as painter:
+            theme.icon(self.name, getattr(theme.colours(), self.colour)).paint(painter, self.rect())
+
+
+def severity_colour(severity: Severity) -> str:
+    """The name of the theme's colour for it."""
+    return "accent" if severity is Severity.NOTE else severity.value
+
+
+class Banner(QFrame):
+    """An inline message, with perhaps one thing to do about it. Hidden while it has nothing to say."""
+
+    def __init__(self, severity: Severity, *, closable: bool = False) -> None:
+        super().__init__()
+        self.setProperty("role", severity.value)
+        self._label = label(wrap=True)
+        self._label.setTextInteractionFlags(Qt.TextInteractionFlag.TextSelectableByMouse)
+        self._on_click: Callable[[], object] | None = None
+        self.button = button("", lambda: self._on_click and self._on_click())
+        self._close = QToolButton()
+        self._close.setAccessibleName("Dismiss")
+        self._close.setIcon(theme.icon("close"))
+        self._close.clicked.connect(lambda: self.say(""))
+        layout = row(Glyph(severity.value, severity_colour(severity), 18), self._label, self.button, self._close)
+        layout.setContentsMargins(10, 6, 8, 6)
+        layout.setStretch(1, 1)
+        self.setLayout(layout)
+        self._close.setVisible(closable)
+        self.hide()
+
+    @property
+    def text(self) -> str:
+        return self._label.text()
+
+    def say(self, text: str, action: str = "", on_click: Callable[[], object] | None = None) -> None:
+        self._label.setText(text)
+        self._on_click = on_click
+        self.button.setText(without_mnemonic(action))
+        self.button.setVisible(bool(action))
+        self.setVisible(bool(text))
+
+    def changeEvent(self, event: QEvent) -> None:
+        if event.type() == QEvent.Type.PaletteChange:
+            self._close.setIcon(theme.icon("close"))
+        super().changeEvent(event)
