@@ -56,6 +56,8 @@ class MainWindow(QMainWindow):
         self._repaint_icons()
         self._update_commands()
         self.show_page("Start")
+        # Not on the first button, whose focus ring would look like a choice already made.
+        self.pages.setFocus()
 
     @cached_property
     def solving(self) -> "Solving":

@@ -5,6 +5,7 @@ import threading
 import time
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass, replace
+from functools import partial
 
 from planner.analysis.engine import Engine
 from planner.analysis.options import Approach, Options, seconds_allowed, worker_count
@@ -46,18 +47,30 @@ def compare_all(
     workers = worker_count(options)
     run.publish(*(kept or {}).values())
 
-    def pursue(position: int) -> None:
-        approach = approaches[position]
-        turns_left = math.ceil((len(approaches) - position) / workers)
-        seconds = run.monitor.seconds_left / turns_left
-        turn = run.monitor.lasting(seconds)
-        if kept is None:
-            run.search(approach, turn.lasting(seconds * (1 - _EVALUATION_SHARE)))
-        run.evaluate(approach, turn, on_set=False)
+    searched = {approach: threading.Event() for approach in approaches}
 
-    Threads(workers).map(pursue, range(len(approaches)))
-    # Last, because one hard worst case must not keep the planner waiting for the other plans.
-    Threads(len(Approach)).map(lambda approach: run.evaluate(approach, run.monitor, on_set=True), approaches)
+    def share_of_time(position: int) -> float:
+        return run.monitor.seconds_left / math.ceil((len(approaches) - position) / workers)
+
+    def pursue(position: int) -> None:
+        approach, seconds = approaches[position], share_of_time(position)
+        turn = run.monitor.lasting(seconds)
+        try:
+            if kept is None:
+                run.search(approach, turn.lasting(seconds * (1 - _EVALUATION_SHARE)))
+            run.evaluate(approach, turn, on_set=False)
+        finally:
+            searched[approach].set()
+
+    def expose(position: int) -> None:
+        approach = approaches[position]
+        searched[approach].wait()
+        if approach in run.results.entries:
+            run.evaluate(approach, run.monitor.lasting(share_of_time(position)), on_set=True)
+
+    # Worst cases queue behind every search, so that a hard one does not keep the planner waiting for a plan.
+    steps = [partial(step, position) for step in (pursue, expose) for position in range(len(approaches))]
+    Threads(workers).map(lambda step: step(), steps)
     return run.results
 
 

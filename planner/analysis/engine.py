@@ -23,7 +23,7 @@ from planner.program.highs import Accuracy, Solution
 from planner.program.monitor import Bounds, Monitor, Threads
 from planner.program.single_future import SingleFuture
 from planner.program.staged import StagedProgram
-from planner.program.status import Status, UnsupportedError
+from planner.program.status import Status, UnsupportedError, is_closed
 from planner.study.arrays import Floats
 from planner.study.findings import did_you_mean, refusal
 from planner.study.records import Names
@@ -92,7 +92,7 @@ class Engine:
             plan = as_plan(robust.root, self._note(approach, robust.root, monitor, robust))
             # Unless the base values took some weight, the search has already evaluated its own plan.
             is_evaluated = plan.status.has_solution and uncertainty.worst_case_weight == 1
-            return Entry(plan, exposure=_exposure(robust) if is_evaluated else None)
+            return Entry(plan, exposure=self._exposure(robust, monitor) if is_evaluated else None)
         tree, risk = self.scenarios, MeanAndTail(self.start.risk_weight, self.start.risk_level)
         if approach is Approach.DETERMINISTIC:
             solution = solve_whole_tree(self._two_stage, self._forecast, EXPECTATION, {}, self._accuracy, monitor).root
@@ -133,7 +133,18 @@ class Engine:
         uncertainty = self.problem.futures.uncertainty_set
         assert uncertainty is not None
         worst_only = replace(uncertainty, worst_case_weight=1.0)
-        return _exposure(solve_by_ccg(self._two_stage, worst_only, self._fixed(plan), self._accuracy, monitor))
+        robust = solve_by_ccg(self._two_stage, worst_only, self._fixed(plan), self._accuracy, monitor)
+        return self._exposure(robust, monitor)
+
+    def _exposure(self, robust: RobustSolution, monitor: Monitor) -> Exposure | None:
+        worst, ceiling = robust.worst, robust.root.objective
+        if worst is None:
+            return None
+        # Where the plan leaves commitments open, others might do better in the future that was found.
+        floor = robust.root.bound if self.scenarios.is_multistage else max(robust.root.bound, worst.floor)
+        if monitor.is_cancelled() and not worst.fails and not is_closed(ceiling, floor, self._accuracy.gap):
+            return None
+        return Exposure(floor, ceiling, worst.values, worst.columns)
 
     def _fixed(self, plan: Plan) -> Fixed:
         return {self._decisions[name]: value for name, value in plan.decisions.items()}
@@ -195,12 +206,6 @@ class Engine:
 
 
 _STOPPED = "Stopped early: this is the best plan found, and a better one may exist."
-
-
-def _exposure(robust: RobustSolution) -> Exposure | None:
-    if robust.worst is None:
-        return None
-    return Exposure(robust.root.bound, robust.root.objective, robust.worst.values, robust.worst.columns)
 
 
 def _scenarios(problem: Problem, seed: int) -> ScenarioTree:
