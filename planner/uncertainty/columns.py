@@ -86,7 +86,7 @@ class QuantityColumns:
         if np.isnan(cells).all() or not len(self._space.periods):
             return
         for index in items:
-            if not self._sets_base and not quantity.field.required and np.isnan(quantity.base[index]).any():
+            if not self._sets_base and quantity.may_lack_base and np.isnan(quantity.base[index]).any():
                 records.report(*lacks_base(quantity, index), column=position)
                 continue
             first = int(self._space.indices(quantity.name)[index, 0])

@@ -102,7 +102,7 @@ def _ends(
     base = float(space.base[index])
     value = space.value(index)
     if not math.isfinite(base):
-        if not value.quantity.field.required:  # A required base that is missing has its own finding.
+        if value.quantity.may_lack_base:  # Otherwise the base is unreadable, and has its own finding.
             records.report(*lacks_base(value.quantity, value.item), row, "Item")
         return None
     if math.isnan(low) and math.isnan(high):

@@ -27,6 +27,11 @@ class Quantity:
     def name(self) -> str:
         return self.field.name
 
+    @property
+    def may_lack_base(self) -> bool:
+        """Whether a blank base means "none" or "unlimited" rather than a number."""
+        return bool(self.field.blank_means)
+
 
 @dataclass(frozen=True)
 class Value:
