@@ -39,6 +39,19 @@ def main() -> None:
         window.commands.solve.trigger()
         settle(lambda: not window.solving.is_running)
         window.grab().save(str(IMAGES / "plans.png"))
+        window.show_page("Uncertainty")
+        window.uncertainty_page.tabs.setCurrentIndex(1)
+        settle()
+        window.grab().save(str(IMAGES / "set-editor.png"))
+
+        window.open_file(samples["Wheat by barge"])
+        settle(lambda: not window.document.reader.is_busy)
+        window.show_page("Uncertainty")
+        window.uncertainty_page.tabs.setCurrentIndex(0)
+        settle()
+        window.uncertainty_page.tree.state.select("Low, low")
+        settle()
+        window.grab().save(str(IMAGES / "tree-editor.png"))
         window.close()
 
 

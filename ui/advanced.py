@@ -2,10 +2,10 @@
 
 from dataclasses import replace
 
-from PySide6.QtWidgets import QComboBox, QDialog, QDialogButtonBox, QDoubleSpinBox, QFormLayout, QSpinBox, QWidget
+from PySide6.QtWidgets import QDialog, QDialogButtonBox, QDoubleSpinBox, QFormLayout, QSpinBox, QWidget
 
 from planner.analysis.options import Options
-from ui.widgets import column, label
+from ui.widgets import choice, column, label
 
 
 class AdvancedDialog(QDialog):
@@ -13,9 +13,7 @@ class AdvancedDialog(QDialog):
         super().__init__(parent)
         self.setWindowTitle("Advanced")
         self._options = options
-        self.forecast = QComboBox()
-        self.forecast.setSizeAdjustPolicy(QComboBox.SizeAdjustPolicy.AdjustToMinimumContentsLengthWithIcon)
-        self.forecast.setMinimumContentsLength(28)
+        self.forecast = choice("Deterministic plan for", 28)
         self.forecast.addItem("The average of the scenarios" if scenarios else "The base values", "mean")
         if scenarios:
             self.forecast.addItem("The base values", "base")

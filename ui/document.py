@@ -7,12 +7,17 @@ from typing import TYPE_CHECKING
 from PySide6.QtCore import QObject, Signal
 from PySide6.QtGui import QUndoCommand, QUndoStack
 
+from planner.study.schema import SETTINGS
 from planner.study.tables import Study
+from planner.uncertainty.sheets import UNCERTAINTY_SHEETS
 from ui.jobs import Worker
 from ui.samples import sample_at
 
 if TYPE_CHECKING:
-    from planner.analysis.problem import Checked, Problem
+    from planner.analysis.problem import Checked, Problem, Sources
+
+
+_UNCERTAINTY = {sheet.name for sheet in (SETTINGS, *UNCERTAINTY_SHEETS)}
 
 
 class Document(QObject):
@@ -39,6 +44,17 @@ class Document(QObject):
     def problem(self) -> "Problem | None":
         """The study, ready to solve, unless it has errors or is still being checked."""
         return self.checked.problem if self.checked and self.is_checked else None
+
+    @property
+    def sources(self) -> "Sources | None":
+        """What the uncertainty editors build on, unless the family's own sheets have errors or unchecked edits."""
+        if self.study is None or self.checked is None:
+            return None
+        now, then = self.study.tables, self.checked.study.tables
+        is_current = all(
+            now.get(name) is then.get(name) for name in now.keys() | then.keys() if name not in _UNCERTAINTY
+        )
+        return self.checked.sources if is_current else None
 
     def open(self, path: Path) -> None:
         """The study that is open stays so, unless the new one can be read."""

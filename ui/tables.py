@@ -1,13 +1,15 @@
-"""Read-only tables that stay quick at any length."""
+"""Tables that stay quick at any length."""
 
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
+from functools import lru_cache
 from typing import Any, TypeAlias
 
-from PySide6.QtCore import QAbstractTableModel, QModelIndex, QPersistentModelIndex, Qt
-from PySide6.QtGui import QColor, QIcon, QKeyEvent, QKeySequence
+from PySide6.QtCore import QAbstractTableModel, QModelIndex, QPersistentModelIndex, Qt, Signal
+from PySide6.QtGui import QColor, QFont, QIcon, QKeyEvent, QKeySequence
 from PySide6.QtWidgets import QApplication, QHeaderView, QTableView
 
+from ui import theme
 from ui.widgets import tooltip
 
 Index: TypeAlias = QModelIndex | QPersistentModelIndex
@@ -30,10 +32,33 @@ class Shown:
     fill: str = ""
     tip: str = ""
     icon: QIcon | None = None
+    # What an editor starts from. None for a cell that cannot be edited.
+    editable: str | None = None
+    is_quiet: bool = False
+    is_strong: bool = False
+
+
+def _bold() -> QFont:
+    font = QApplication.font()
+    font.setWeight(QFont.Weight.DemiBold)
+    return font
+
+
+_ANSWERS: dict[int, Callable[[Shown], Any]] = {
+    _Role.DisplayRole: lambda cell: cell.text,
+    _Role.EditRole: lambda cell: cell.editable,
+    _Role.DecorationRole: lambda cell: cell.icon,
+    _Role.BackgroundRole: lambda cell: QColor(cell.fill) if cell.fill else None,
+    _Role.ForegroundRole: lambda cell: QColor(theme.colours().muted) if cell.is_quiet else None,
+    _Role.FontRole: lambda cell: _bold() if cell.is_strong else None,
+    _Role.ToolTipRole: lambda cell: tooltip(cell.tip or (cell.text if len(cell.text) > 24 else "")),
+}
 
 
 class GridModel(QAbstractTableModel):
     """Asks for a cell only when it comes into view."""
+
+    typed = Signal(int, int, str)
 
     def __init__(self, parent: QTableView) -> None:
         super().__init__(parent)
@@ -50,14 +75,17 @@ class GridModel(QAbstractTableModel):
     def data(self, index: Index, role: int = _Role.DisplayRole) -> Any:
         if role == _Role.TextAlignmentRole:
             return self._alignment(index.column())
-        if role not in (_Role.DisplayRole, _Role.BackgroundRole, _Role.ToolTipRole, _Role.DecorationRole):
-            return None
-        cell = self.cell(index.row(), index.column())
-        if role == _Role.BackgroundRole:
-            return QColor(cell.fill) if cell.fill else None
-        if role == _Role.ToolTipRole:
-            return tooltip(cell.tip or (cell.text if len(cell.text) > 24 else ""))
-        return cell.text if role == _Role.DisplayRole else cell.icon
+        answer = _ANSWERS.get(role)
+        return answer(self.cell(index.row(), index.column())) if answer else None
+
+    def flags(self, index: Index) -> Qt.ItemFlag:
+        flags = super().flags(index)
+        is_editable = index.isValid() and self.cell(index.row(), index.column()).editable is not None
+        return flags | Qt.ItemFlag.ItemIsEditable if is_editable else flags
+
+    def setData(self, index: Index, value: Any, role: int = _Role.EditRole) -> bool:
+        self.typed.emit(index.row(), index.column(), str(value))
+        return True
 
     def headerData(self, section: int, orientation: Qt.Orientation, role: int = _Role.DisplayRole) -> Any:
         if orientation == Qt.Orientation.Vertical:
@@ -78,11 +106,15 @@ class GridModel(QAbstractTableModel):
 
 
 class Grid(QTableView):
+    # The rows, the column, and the text typed for them. Typing goes to every selected row.
+    edited = Signal(object, int, str)
+
     def __init__(self, name: str) -> None:
         super().__init__()
         self.setAccessibleName(name)
         self.grid_model = GridModel(self)
         self.setModel(self.grid_model)
+        self.grid_model.typed.connect(self._spread)
         self.setWordWrap(False)
         self.setTabKeyNavigation(False)
         self.setHorizontalScrollMode(QTableView.ScrollMode.ScrollPerPixel)
@@ -93,9 +125,15 @@ class Grid(QTableView):
         self.verticalHeader().hide()
 
     def show_cells(
-        self, headings: Sequence[Heading], row_labels: Sequence[int], cell: Callable[[int, int], Shown]
+        self,
+        headings: Sequence[Heading],
+        row_labels: Sequence[int],
+        cell: Callable[[int, int], Shown],
+        widths: Sequence[int] = (),
     ) -> None:
         model = self.grid_model
+        # A view asks for each cell once per role.
+        cell = lru_cache(maxsize=4096)(cell)
         is_same_shape = [each.text for each in headings] == [each.text for each in model.headings]
         if is_same_shape and len(row_labels) == len(model.row_labels):
             # No reset, so that the selection and the scroll position survive a refresh.
@@ -105,6 +143,23 @@ class Grid(QTableView):
             model.beginResetModel()
             model.headings, model.row_labels, model.cell = headings, row_labels, cell
             model.endResetModel()
+        for column, width in enumerate(widths):
+            self.setColumnWidth(column, width)
+        if not widths:
+            self._fit_columns()
+
+    def selected_rows(self) -> list[int]:
+        ranges = self.selectionModel().selection()
+        spans = (range(ranges.at(at).top(), ranges.at(at).bottom() + 1) for at in range(ranges.count()))
+        return sorted({row for span in spans for row in span})
+
+    def _spread(self, row: int, column: int, text: str) -> None:
+        rows = self.selected_rows()
+        if len(rows) > 1 or text != self.grid_model.cell(row, column).editable:
+            self.edited.emit(rows if row in rows else [row], column, text)
+
+    def _fit_columns(self) -> None:
+        headings, row_labels, cell = self.grid_model.headings, self.grid_model.row_labels, self.grid_model.cell
         measure = self.fontMetrics().horizontalAdvance
         rows = range(0, len(row_labels), max(1, len(row_labels) // (_ROWS_MEASURED if len(headings) < 30 else 5)))
         for column, heading in enumerate(headings):
@@ -123,5 +178,17 @@ class Grid(QTableView):
             rows, columns = (sorted({each.row() for each in chosen}), sorted({each.column() for each in chosen}))
             lines = ("\t".join(self.text_at(row, column) for column in columns) for row in rows)
             QApplication.clipboard().setText("\n".join(lines))
+        elif (
+            self.state() == QTableView.State.EditingState
+            or not self.currentIndex().flags() & Qt.ItemFlag.ItemIsEditable
+        ):
+            super().keyPressEvent(event)
+        elif event.key() in (Qt.Key.Key_Delete, Qt.Key.Key_Backspace):
+            self.clear_selected()
+        elif event.key() in (Qt.Key.Key_Return, Qt.Key.Key_Enter):
+            self.edit(self.currentIndex())
         else:
             super().keyPressEvent(event)
+
+    def clear_selected(self) -> None:
+        self.edited.emit(self.selected_rows(), self.currentIndex().column(), "")

@@ -125,7 +125,7 @@ def icon(name: str, colour: str = "") -> QIcon:
     return picture
 
 
-def faded(colour: str, opacity: float) -> QColor:
+def faded(colour: str | QColor, opacity: float) -> QColor:
     result = QColor(colour)
     result.setAlphaF(opacity)
     return result

@@ -8,6 +8,8 @@ from PySide6.QtCore import QEvent, QSize, Qt
 from PySide6.QtGui import QColor, QIcon, QPainter, QPaintEvent, QPixmap
 from PySide6.QtWidgets import (
     QBoxLayout,
+    QComboBox,
+    QDoubleSpinBox,
     QFrame,
     QHBoxLayout,
     QLabel,
@@ -15,6 +17,7 @@ from PySide6.QtWidgets import (
     QPushButton,
     QScrollArea,
     QSizePolicy,
+    QSplitter,
     QToolButton,
     QVBoxLayout,
     QWidget,
@@ -27,6 +30,7 @@ _Box = TypeVar("_Box", bound=QBoxLayout)
 # In a row or column, this takes up the spare room.
 STRETCH = None
 PAGE_MARGIN = 16
+ACROSS, DOWN = Qt.Orientation.Horizontal, Qt.Orientation.Vertical
 
 
 def label(text: str = "", role: str = "", *, wrap: bool = False) -> QLabel:
@@ -58,6 +62,37 @@ def button(text: str, on_click: Callable[[], object], role: str = "") -> QPushBu
     widget.setProperty("role", role)
     widget.clicked.connect(lambda: on_click())
     return widget
+
+
+def choice(name: str, characters: int = 16) -> QComboBox:
+    """A drop-down whose width does not depend on the planner's longest name."""
+    widget = QComboBox(maxVisibleItems=20, minimumContentsLength=characters)
+    widget.setAccessibleName(name)
+    widget.setSizeAdjustPolicy(QComboBox.SizeAdjustPolicy.AdjustToMinimumContentsLengthWithIcon)
+    return widget
+
+
+def number_box(
+    name: str, lowest: float, highest: float, value: float = 0, decimals: int = 0, suffix: str = ""
+) -> QDoubleSpinBox:
+    """Reports a typed number once it is complete, so that it makes one undo step."""
+    widget = QDoubleSpinBox(decimals=decimals, minimum=lowest, maximum=highest, suffix=suffix)
+    widget.setValue(value)
+    widget.setAccessibleName(name)
+    widget.setKeyboardTracking(False)
+    widget.setGroupSeparatorShown(True)
+    widget.setAlignment(Qt.AlignmentFlag.AlignRight)
+    return widget
+
+
+def split(orientation: Qt.Orientation, *panes: tuple[QWidget, int]) -> QSplitter:
+    """Panes that share the room in these proportions, until the planner drags the gap between them."""
+    splitter = QSplitter(orientation, childrenCollapsible=False, handleWidth=10)
+    for position, (pane, _) in enumerate(panes):
+        splitter.addWidget(pane)
+        splitter.setStretchFactor(position, 1)
+    splitter.setSizes([100 * share for _, share in panes])
+    return splitter
 
 
 def swatch(colour: str) -> QIcon:
@@ -92,9 +127,10 @@ def holder(layout: QLayout) -> QWidget:
     return widget
 
 
-def scrolling(layout: QLayout) -> QScrollArea:
+def scrolling(layout: QLayout, *, plain: bool = False) -> QScrollArea:
+    """`plain` is for inside a card, where the page's colour would show."""
     content = holder(layout)
-    content.setObjectName("page")
+    content.setObjectName("plain" if plain else "page")
     area = QScrollArea()
     area.setWidgetResizable(True)
     area.setFocusPolicy(Qt.FocusPolicy.NoFocus)

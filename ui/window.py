@@ -23,6 +23,7 @@ from ui.widgets import PAGE_MARGIN, Banner, column, holder, row, without_mnemoni
 if TYPE_CHECKING:
     from ui.pages.data import DataPage
     from ui.pages.plans import PlansPage
+    from ui.pages.uncertainty import UncertaintyPage
     from ui.solving import Solving
 
 _START_SIZE = QSize(1360, 860)
@@ -38,7 +39,7 @@ class MainWindow(QMainWindow):
         self.document = Document(self)
         self.writer = Worker(self)
         self.commands = Commands(self, self.document.history)
-        self.rail = Rail(("Start", "Data", "Plans"), self.show_page)
+        self.rail = Rail(("Start", "Data", "Uncertainty", "Plans"), self.show_page)
         self.error = Banner(Severity.ERROR, closable=True)
         self.notice = Banner(Severity.NOTE, closable=True)
         self.start_page = StartPage(self.open_file, self._choose_file, self._save_template)
@@ -73,6 +74,12 @@ class MainWindow(QMainWindow):
         from ui.pages.data import DataPage
 
         return DataPage(self.document)
+
+    @cached_property
+    def uncertainty_page(self) -> "UncertaintyPage":
+        from ui.pages.uncertainty import UncertaintyPage
+
+        return UncertaintyPage(self.document, self.solving)
 
     @cached_property
     def plans_page(self) -> "PlansPage":
@@ -127,6 +134,7 @@ class MainWindow(QMainWindow):
             (commands.open, self._choose_file),
             (commands.reload, self._reload),
             (commands.export, self._export_report),
+            (commands.export_data, self._export_data),
             (commands.quit, self.close),
             (commands.solve, self._solve),
             (commands.stop, lambda: self.solving.stop()),
@@ -146,7 +154,7 @@ class MainWindow(QMainWindow):
         commands, study = self.commands, self.document.study
         is_running = study is not None and self.solving.is_running
         has_plans = study is not None and bool(self.solving.results and self.solving.results.plans)
-        for action in (commands.reload, commands.advanced, *list(self.rail.choices.values())[1:]):
+        for action in (commands.reload, commands.export_data, commands.advanced, *list(self.rail.choices.values())[1:]):
             action.setEnabled(study is not None)
         commands.solve.setEnabled(study is not None and not self.document.reader.is_busy)
         commands.solve.setVisible(not is_running)
@@ -213,6 +221,14 @@ class MainWindow(QMainWindow):
         if results and (path := self._ask_where("Export report", f"{results.problem.study.name} report.xlsx")):
             saved = partial(self._announce, f"The report is saved as {path.name}.", path)
             self.writer.start(partial(write_report, results, path), saved, self.error.say)
+
+    def _export_data(self) -> None:
+        from planner.files.tidy import export_data
+
+        study = self.document.study
+        if study and (path := self._ask_where("Export data", f"{study.name} data.xlsx")):
+            saved = partial(self._announce, f"The data, scenarios and ranges are saved as {path.name}.", path)
+            self.writer.start(partial(export_data, study, path), saved, self.error.say)
 
     def _save_template(self, family: str) -> None:
         from planner.files.template import write_template

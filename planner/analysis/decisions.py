@@ -31,8 +31,11 @@ class Decision:
         return not math.isclose(self.values[position], self.values[0], rel_tol=1e-6, abs_tol=1e-6)
 
     def text(self, position: int) -> str:
-        value = self.values[position]
-        return ("yes" if value else "no") if self.is_yes_or_no else number(value)
+        return decision_text(self.name, self.values[position])
+
+
+def decision_text(name: str, value: float) -> str:
+    return ("yes" if value else "no") if Decision(name, ()).is_yes_or_no else number(value)
 
 
 def decisions_side_by_side(results: Results) -> list[Decision]:

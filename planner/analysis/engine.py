@@ -48,8 +48,8 @@ class Engine:
         self._forecast = _forecast(problem, options.forecast)
 
         at_root = decided_at_root(program, self.scenarios)
-        self._decisions = {name: column for column, name in program.decisions.items() if at_root[column]}
-        if len(self._decisions) < sum(at_root[column] for column in program.decisions):
+        self._decisions = {name: column for column, (name, _, _) in program.layout.named.items() if at_root[column]}
+        if len(self._decisions) < sum(at_root[column] for column in program.layout.named):
             raise refusal("Two decisions would have the same name.", "Remove > and @ from the names of places.")
         self._spent_now = program.committed & at_root
         self._spent_now[list(self._decisions.values())] = True

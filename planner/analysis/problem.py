@@ -1,13 +1,19 @@
 """A study that has passed its checks."""
 
+from collections.abc import Mapping
 from dataclasses import dataclass
 
 from planner.families import FAMILIES
 from planner.families.family import Family, FamilyData
-from planner.study.findings import Finding, InputError, Severity, has_errors
+from planner.study.findings import Finding, InputError, Place, Severity, has_errors
 from planner.study.records import Records, Settings
 from planner.study.tables import Study
+from planner.uncertainty.distributions import Marginal
 from planner.uncertainty.futures import Futures, read_futures
+from planner.uncertainty.history import History, read_history
+from planner.uncertainty.read_distributions import read_distributions
+from planner.uncertainty.set_draft import SetDraft, set_draft_of
+from planner.uncertainty.sheets import DISTRIBUTIONS, HISTORY
 
 
 @dataclass(frozen=True)
@@ -29,11 +35,26 @@ class Problem:
 
 
 @dataclass(frozen=True)
+class Sources:
+    """What scenarios and sets can be built from."""
+
+    data: FamilyData
+    history: History | None
+    distributions: Mapping[int, Marginal]
+
+    def set_draft(self, study: Study) -> SetDraft:
+        settings = Settings(study, FAMILIES[study.family].settings, [])
+        return set_draft_of(study, self.data.space, settings, has_outages=bool(len(self.data.outages.values)))
+
+
+@dataclass(frozen=True)
 class Checked:
     study: Study
     findings: tuple[Finding, ...]
     # None where a finding is an error.
     problem: Problem | None
+    # None where the family's own sheets have an error. Mistakes in the uncertainty are left for its editors to show.
+    sources: Sources | None = None
 
     def required(self) -> Problem:
         if self.problem is None:
@@ -46,7 +67,15 @@ def check_study(study: Study) -> Checked:
     findings = list(study.remarks)
     settings = Settings(study, family.settings, findings)
     data = family.read(study, settings, findings)
+    is_data_sound = not has_errors(findings)
     futures = read_futures(study, data.space, settings, data.outages, findings)
+    history = read_history(Records(study, HISTORY, findings), data.space)
+    distributions = read_distributions(Records(study, DISTRIBUTIONS, findings), data.space)
+    sources = Sources(data, history, distributions) if is_data_sound else None
+    if futures.tree is None and (history or distributions):
+        sheet = HISTORY if history else DISTRIBUTIONS
+        message, remedy = f"No scenarios are made from {sheet.name} yet.", "Choose Generate on the Uncertainty page."
+        findings.append(Finding(Severity.WARNING, message, remedy, sheet.name, place=Place(sheet.name)))
     for sheet in family.sheets:
         if not sheet.supported and len(records := Records(study, sheet, findings)):
             records.report(
@@ -54,7 +83,7 @@ def check_study(study: Study) -> Checked:
             )
     ordered = tuple(sorted(dict.fromkeys(findings), key=lambda finding: list(Severity).index(finding.severity)))
     if has_errors(ordered):
-        return Checked(study, ordered, None)
+        return Checked(study, ordered, None, sources)
     problem = Problem(
         study,
         family,
@@ -66,4 +95,4 @@ def check_study(study: Study) -> Checked:
         risk_level=settings.number("Risk level"),
         findings=ordered,
     )
-    return Checked(study, ordered, problem)
+    return Checked(study, ordered, problem, sources)

@@ -1,7 +1,7 @@
 """Plans, and how they fare. Plain data, so that they can leave the solver's process."""
 
 import math
-from collections.abc import Mapping
+from collections.abc import Container, Mapping
 from dataclasses import dataclass, field, replace
 from datetime import datetime
 
@@ -181,6 +181,17 @@ class Results:
         for name, value in self.entries[approach].plan.decisions.items():
             columns[self.decision_columns[name]] = value
         return self.layout.split(columns)
+
+    def decided_at(
+        self, approach: Approach, scenario: int, known: Container[int], ahead: Container[int]
+    ) -> dict[str, float]:
+        """The named decisions of one node on a scenario's path, which learns `known` and commits for `ahead`."""
+        layout, columns = self.layout, self.outcomes[approach].columns[[scenario]].toarray()[0]
+        return {
+            name: float(columns[column])
+            for column, (name, period, is_committed) in layout.named.items()
+            if period in (ahead if is_committed else known)
+        }
 
     def operations(self, approach: Approach, scenario: int | None) -> Operations | None:
         """What a plan does in a scenario, or with None in its worst case. Nothing where it fails."""

@@ -21,7 +21,7 @@ _OLD_OFFICE_FILE = b"\xd0\xcf\x11\xe0"
 
 def read_grids(path: Path) -> dict[str, Grid]:
     # Read at once, so that the planner's file is never held open, let alone written to.
-    content = _read_bytes(path)
+    content = read_bytes(path)
     if content.startswith(_OLD_OFFICE_FILE):
         raise refusal(
             f"{path.name} is protected by a password, or is in the old .xls format.",
@@ -40,7 +40,7 @@ def read_grids(path: Path) -> dict[str, Grid]:
     return grids
 
 
-def _read_bytes(path: Path) -> bytes:
+def read_bytes(path: Path) -> bytes:
     if path.is_dir():
         raise refusal(f"{path} is a folder.", "Choose a workbook.")
     try:

@@ -12,12 +12,17 @@ from openpyxl.worksheet.datavalidation import DataValidation
 from planner.families import FAMILIES
 from planner.families.family import Family
 from planner.files.workbook import GUIDE_SHEET
-from planner.files.writing import INK, put, put_header, save, set_widths
+from planner.files.writing import INK, check_destination, put, put_header, save, set_widths
 from planner.study.schema import SETTINGS, Field, Kind, Sheet, loose
 from planner.study.tables import Study, Table, Unreadable, cell_text
 
 # Drop-downs reach this far below the last row, to where the planner will type.
 _SPARE_ROWS = 500
+
+
+def export_data(study: Study, path: Path) -> None:
+    check_destination(path, study.source)
+    write_tidy_workbook(study, path, "The data of this study, in the layout that Hedgeplan reads.")
 
 
 def write_tidy_workbook(study: Study, path: Path, introduction: str) -> None:

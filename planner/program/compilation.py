@@ -103,9 +103,12 @@ def compile_program(future: SingleFuture) -> StagedProgram:
         integer=np.array([variable.is_integer() for variable in variables], dtype=bool),
         period=np.array([timing.period for timing in timings], dtype=int),
         committed=np.array([timing.committed for timing in timings], dtype=bool),
-        decisions={column: timing.name for column, timing in enumerate(timings) if timing.name},
         layout=Layout(
-            {name: slice(end - len(block), end) for (name, block), end in zip(future.blocks.items(), ends, strict=True)}
+            {
+                name: slice(end - len(block), end)
+                for (name, block), end in zip(future.blocks.items(), ends, strict=True)
+            },
+            {at: (each.name, each.period, each.committed) for at, each in enumerate(timings) if each.name},
         ),
         row_starts=np.array(row_starts),
         entry_columns=np.array(entry_columns, dtype=int),

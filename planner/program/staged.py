@@ -27,6 +27,8 @@ class Layout:
     """Where each of the model's variables lies among the columns."""
 
     blocks: Mapping[str, slice]
+    # The columns that can be part of a plan: the name that the planner sees, the period, and whether committed.
+    named: Mapping[int, tuple[str, int, bool]]
 
     def split(self, columns: Floats) -> dict[str, Floats]:
         return {name: columns[block] for name, block in self.blocks.items()}
@@ -51,8 +53,6 @@ class StagedProgram:
     period: Ints
     # A committed column is chosen before its period's values are known.
     committed: Flags
-    # The columns that can be part of a plan, with the names that the planner sees.
-    decisions: Mapping[int, str]
     layout: Layout
 
     # The matrix in compressed rows.

@@ -8,6 +8,7 @@ from planner.study.tables import Cell, Unreadable, cell_text
 from planner.study.wording import listing
 
 _PLAIN_NUMBER = re.compile(r"[+-]?(\d+\.?\d*|\.\d+)(e[+-]?\d+)?", re.IGNORECASE | re.ASCII)
+_ANY_NUMBER = Field("", Kind.NUMBER, "")
 _YES = {"yes", "y", "true", "1"}
 _NO = {"no", "n", "false", "0"}
 
@@ -43,6 +44,14 @@ def parse(cell: Cell, field: Field) -> float | str | bool | None:
             )
         return fold(text)
     return text
+
+
+def number_in(cell: Cell) -> float:
+    """The cell's number, or NaN where it has none."""
+    try:
+        return math.nan if cell is None or isinstance(cell, Unreadable) else _number(cell, _ANY_NUMBER)
+    except CellError:
+        return math.nan
 
 
 def _number(cell: str | float | bool, field: Field) -> float:

@@ -6,6 +6,7 @@ from pathlib import Path
 from typing import TypeAlias
 
 from planner.study.findings import Finding
+from planner.study.schema import SETTINGS, loose
 
 
 @dataclass(frozen=True)
@@ -61,6 +62,24 @@ class Study:
 
     def with_table(self, table: Table) -> "Study":
         return replace(self, tables={**self.tables, table.name: table})
+
+    def without(self, *names: str) -> "Study":
+        return replace(self, tables={name: table for name, table in self.tables.items() if name not in names})
+
+    def with_setting(self, name: str, value: Cell) -> "Study":
+        """None clears the setting."""
+        table = self.tables.get(SETTINGS.name, Table(SETTINGS.name, (), ()))
+        fields = [known.name if (known := SETTINGS.field(heading)) else "" for heading in table.columns]
+        added = [field.name for field in SETTINGS.fields if field.name not in fields]
+        label, holder = ([*fields, *added].index(field.name) for field in SETTINGS.fields)
+        rows = [[*row, *[None] * len(added)] for row in table.rows]
+        row = next((row for row in rows if loose(cell_text(row[label])) == loose(name)), None)
+        if row is None:
+            row = [name if position == label else None for position in range(len(fields) + len(added))]
+            rows.append(row)
+        row[holder] = value
+        kept = tuple(tuple(each) for each in rows if each is not row or value is not None)
+        return self.with_table(Table(SETTINGS.name, (*table.columns, *added), kept))
 
 
 def table_of(name: str, rows: Sequence[Sequence[Cell]]) -> Table:

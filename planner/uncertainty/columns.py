@@ -1,6 +1,6 @@
 """Columns named `Quantity: item`, as Periods, Scenarios and Tree have them."""
 
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import replace
 
 import numpy as np
@@ -38,18 +38,50 @@ def find_items(records: Records, quantity: Quantity, item: str, row: int | None,
     return [] if position is None else [position]
 
 
+def values_named(records: Records, space: ValueSpace, noun: str) -> list[list[int]]:
+    """For each row, the numbers of the values that its Quantity, Item and Period name. A bad row names none."""
+    periods = records.references("Period", space.periods)
+    first_rows: dict[int, int] = {}
+    named: list[list[int]] = [[] for _ in range(len(records))]
+    for row, (name, item, period) in enumerate(zip(*map(records.texts, ("Quantity", "Item", "Period")), strict=True)):
+        if not item:
+            name, _, item = (part.strip() for part in name.partition(":"))
+        quantity = space.quantity(name)
+        if quantity is None and name:
+            records.report(*unknown_quantity(name, space), row, "Quantity")
+        if quantity is None or (period and periods[row] < 0):
+            continue
+        indices = space.indices(quantity.name)[find_items(records, quantity, item, row, "Item")]
+        chosen = (indices[:, periods[row]] if period else indices).ravel().tolist()
+        repeated = next((index for index in chosen if index in first_rows), None)
+        if repeated is None:
+            named[row] = chosen
+            first_rows |= dict.fromkeys(chosen, row)
+        else:
+            message = (
+                f"{space.label(repeated)} already has a {noun} in {records.table.address(first_rows[repeated], None)}."
+            )
+            records.report(message, "Delete one of the rows.", row, "Quantity")
+    return named
+
+
 class QuantityColumns:
     """A sheet's quantity columns, as one series of cells per item. NaN is a blank."""
 
-    def __init__(self, records: Records, space: ValueSpace, *, sets_base: bool = False) -> None:
+    def __init__(
+        self, records: Records, space: ValueSpace, *, sets_base: bool = False, headings: Mapping[int, str] | None = None
+    ) -> None:
+        """`headings` picks the columns by position, and says how to read each one's heading."""
+        if headings is None:
+            headings = {position: records.table.columns[position] for position in records.other_columns}
         self._records = records
         self._space = space
         self._sets_base = sets_base
         self._series: dict[int, Floats] = {}
         self._taken: set[tuple[str, tuple[int, ...]]] = set()
         # A column that names its item is read last, so that it overrides one for every item.
-        for position in sorted(records.other_columns, key=lambda at: ":" in records.table.columns[at]):
-            self._read(position)
+        for position, heading in sorted(headings.items(), key=lambda column: ":" in column[1]):
+            self._read(position, heading)
         # Each series is known by the number of its value in the first period.
         self.firsts: Ints = np.array(sorted(self._series), dtype=int)
         self.cells: Floats = np.array([self._series[first] for first in self.firsts]).T.reshape(
@@ -66,9 +98,9 @@ class QuantityColumns:
         filled = np.flatnonzero(~np.isnan(self.cells[row]))
         values[filled[:, None], list(periods)] = self.cells[row, filled, None]
 
-    def _read(self, position: int) -> None:
+    def _read(self, position: int, heading: str) -> None:
         records = self._records
-        name, colon, item = (part.strip() for part in records.table.columns[position].partition(":"))
+        name, colon, item = (part.strip() for part in heading.partition(":"))
         quantity = self._space.quantity(name)
         if quantity is None:
             if colon:

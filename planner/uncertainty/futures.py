@@ -48,10 +48,15 @@ class Futures:
     def labels(self) -> list[str]:
         return [self.space.label(index) for index in self.indices]
 
-    def quantities(self, values: Floats) -> dict[str, Floats]:
-        """Every quantity in one future, by item and period."""
+    def everything(self, values: Floats) -> Floats:
+        """Every value of the space in one future."""
         everything = self.space.base.copy()
         everything[self.indices] = values
+        return everything
+
+    def quantities(self, values: Floats) -> dict[str, Floats]:
+        """Every quantity in one future, by item and period."""
+        everything = self.everything(values)
         return {each.name: everything[self.space.indices(each.name)] for each in self.space.quantities}
 
 

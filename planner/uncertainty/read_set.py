@@ -11,7 +11,7 @@ from planner.study.findings import Severity, did_you_mean
 from planner.study.records import Records, Settings
 from planner.study.schema import fold
 from planner.study.wording import number
-from planner.uncertainty.columns import find_items, lacks_base, unknown_quantity
+from planner.uncertainty.columns import lacks_base, values_named
 from planner.uncertainty.sets import Budget, UncertaintySet
 from planner.uncertainty.values import Quantity, ValueSpace
 
@@ -51,26 +51,20 @@ class Ranges:
 
 def read_ranges(records: Records, budgets: Records, space: ValueSpace) -> Ranges:
     ranges = Ranges()
-    rows: dict[int, int] = {}
     group_rows: dict[str, int] = {}
-    periods = records.references("Period", space.periods)
     lows, highs = records.numbers("Low"), records.numbers("High")
-    labels = zip(*(records.texts(name) for name in ("Quantity", "Item", "Period", "Group")), strict=True)
-    for row, (name, item, period, groups) in enumerate(labels):
+    for row, (indices, groups) in enumerate(
+        zip(values_named(records, space, "range"), records.texts("Group"), strict=True)
+    ):
         members = set()
-        if not period or periods[row] >= 0:
-            for index in _values_of(records, row, name, item, int(periods[row]), space):
-                if rows.setdefault(index, row) != row:
-                    message = f"{space.label(index)} already has a range in {records.table.address(rows[index], None)}."
-                    records.report(message, "Delete one of the rows.", row, "Quantity")
-                    break
-                ends = _ends(records, row, float(lows[row]), float(highs[row]), index, space)
-                if ends is None:
-                    break
-                if ends[0] < ends[1]:
-                    ranges.ends[index] = ends
-                    members.add(index)
-        for group in filter(None, map(str.strip, groups.split(";"))):
+        for index in indices:
+            ends = _ends(records, row, float(lows[row]), float(highs[row]), index, space)
+            if ends is None:
+                break
+            if ends[0] < ends[1]:
+                ranges.ends[index] = ends
+                members.add(index)
+        for group in split_groups(groups):
             ranges.members.setdefault(fold(group), set()).update(members)
             group_rows.setdefault(fold(group), row)
     _read_budgets(budgets, ranges)
@@ -80,20 +74,8 @@ def read_ranges(records: Records, budgets: Records, space: ValueSpace) -> Ranges
     return ranges
 
 
-def _values_of(records: Records, row: int, name: str, item: str, period: int, space: ValueSpace) -> list[int]:
-    if not item:
-        name, _, item = (part.strip() for part in name.partition(":"))
-    quantity = space.quantity(name)
-    if quantity is None:
-        if name:
-            records.report(*unknown_quantity(name, space), row, "Quantity")
-        return []
-    if quantity.is_cost:
-        message = f"Ranges on costs or prices, such as {quantity.name}, are not supported in this version."
-        records.report(message, "Delete the row, and vary it in Scenarios instead.", row, "Quantity")
-        return []
-    indices = space.indices(quantity.name)[find_items(records, quantity, item, row, "Item")]
-    return [int(index) for index in (indices if period < 0 else indices[:, period]).ravel()]
+def split_groups(text: str) -> tuple[str, ...]:
+    return tuple(dict.fromkeys(filter(None, map(str.strip, text.split(";")))))
 
 
 def _ends(
@@ -101,6 +83,10 @@ def _ends(
 ) -> tuple[float, float] | None:
     base = float(space.base[index])
     value = space.value(index)
+    if value.quantity.is_cost:
+        message = f"Ranges on costs or prices, such as {value.quantity.name}, are not supported in this version."
+        records.report(message, "Delete the row, and vary it in Scenarios instead.", row, "Quantity")
+        return None
     if not math.isfinite(base):
         if value.quantity.may_lack_base:  # Otherwise the base is unreadable, and has its own finding.
             records.report(*lacks_base(value.quantity, value.item), row, "Item")

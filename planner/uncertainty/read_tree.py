@@ -15,7 +15,7 @@ from planner.uncertainty.tree import ROOT, ScenarioTree, fan
 from planner.uncertainty.values import ValueSpace
 
 # Probabilities typed to two decimals miss 1 by up to half a percent each; beyond this it is a mistake.
-_ROUNDING = 0.02
+ROUNDING = 0.02
 
 
 @dataclass
@@ -114,7 +114,7 @@ def _share_probability(records: Records, siblings: list[_Node], whose: str) -> N
         for node in blank:
             remedy = f"Give one to all of {whose}, or to none for equal chances."
             records.report(f"{node.name} has no probability.", remedy, node.rows[0], "Probability")
-    elif abs(total - 1) > _ROUNDING + 1e-9:
+    elif abs(total - 1) > ROUNDING + 1e-9:
         message = f"The probabilities of {whose} add up to {percent(total)}."
         records.report(message, "Make them add up to 100%.", first_row, "Probability")
     else:

@@ -2,6 +2,7 @@
 
 import numpy as np
 
+from planner.uncertainty.distributions import triangular_quantiles
 from planner.uncertainty.sets import UncertaintySet
 from planner.uncertainty.tree import ScenarioTree, fan
 
@@ -16,11 +17,6 @@ def sample_ranges(ranges: UncertaintySet, size: int, seed: int, periods: int) ->
     low, base, high = ranges.low[ranged], ranges.base[ranged], ranges.high[ranged]
     strata = random.permuted(np.repeat(np.arange(size)[:, None], len(base), axis=1), axis=0)
     levels = (strata + random.random(strata.shape)) / size
-    width = high - low
     values = np.tile(ranges.base, (size, 1))
-    values[:, ranged] = np.where(
-        levels * width < base - low,
-        low + np.sqrt(levels * width * (base - low)),
-        high - np.sqrt((1 - levels) * width * (high - base)),
-    )
+    values[:, ranged] = triangular_quantiles(levels, low, base, high)
     return fan([f"Sample {draw + 1}" for draw in range(size)], np.full(size, 1 / size), values, periods)

@@ -56,11 +56,55 @@ BUDGETS = Sheet(
     ),
 )
 
+HISTORY = Sheet(
+    "History",
+    "Past observations to make scenarios and ranges from, a row per date and period. Add a column for each "
+    "quantity, such as Wind, and if you kept its forecasts, another called Forecast Wind.",
+    (
+        Field("Date", Kind.NAME, "The day, or whatever span the periods make up.", blank_means="numbered in order"),
+        Field("Period", Kind.NAME, "The period of this row's values.", blank_means="rows follow the periods' order"),
+    ),
+    open_ended=True,
+)
+
+DISTRIBUTIONS = Sheet(
+    "Distributions",
+    "Distributions to sample scenarios from.",
+    (
+        *RANGES.fields[:3],
+        Field(
+            "Distribution",
+            Kind.CHOICE,
+            "Its shape. Yes/no is High or Low, in the proportion that gives the Mean.",
+            required=True,
+            choices=("normal", "lognormal", "triangular", "uniform", "yes/no"),
+        ),
+        Field(
+            "Mean",
+            Kind.NUMBER,
+            "The mean, before any cut at Low and High.",
+            blank_means="the base, which for a triangle is the peak",
+            lowest=-LARGEST_NUMBER,
+        ),
+        Field("Std dev", Kind.NUMBER, "The standard deviation, for normal and lognormal."),
+        Field("Low", Kind.NUMBER, "The least it can be.", blank_means="no limit; 0 for yes/no", lowest=-LARGEST_NUMBER),
+        Field(
+            "High",
+            Kind.NUMBER,
+            "The most it can be.",
+            blank_means="no limit; the base for yes/no",
+            lowest=-LARGEST_NUMBER,
+        ),
+    ),
+)
+
 UNCERTAINTY_SHEETS = (
     SCENARIOS,
     TREE,
     RANGES,
     BUDGETS,
+    HISTORY,
+    DISTRIBUTIONS,
     Sheet("Induced demand", "Demand that an open site draws.", (), open_ended=True, supported=False),
 )
 

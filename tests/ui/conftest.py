@@ -23,7 +23,8 @@ def app(qtbot, qapp, tmp_path, monkeypatch):
     window = MainWindow(QSettings(str(tmp_path / "preferences.ini"), QSettings.Format.IniFormat))
     window.resize(1366, 700)
     window.show()
-    qtbot.waitExposed(window)
+    with qtbot.waitActive(window):
+        window.activateWindow()
     driver = Driver(window, qtbot, tmp_path, monkeypatch)
     yield driver
     window.close()

@@ -1,6 +1,6 @@
 """Uses the window as a planner would."""
 
-from PySide6.QtCore import Qt
+from PySide6.QtCore import QPointF, Qt
 from PySide6.QtWidgets import QApplication, QFileDialog
 
 from planner.files.tidy import write_tidy_workbook
@@ -18,7 +18,8 @@ class Driver:
 
     def wait(self, condition=lambda: True):
         self.qtbot.waitUntil(lambda: bool(condition()), timeout=PATIENCE)
-        self.qtbot.wait(20)
+        self.qtbot.wait(5)
+        QApplication.processEvents()
 
     def click(self, widget):
         assert widget.isVisible()
@@ -28,6 +29,38 @@ class Driver:
 
     def press(self, action):
         self.click(self.window.commands.toolbar.widgetForAction(action))
+
+    def keys(self, *keys):
+        """Each is text to type, a key, or a key with its modifier, and goes to whatever has the focus."""
+        for key in keys:
+            for each in key if isinstance(key, str) else [key]:
+                self.qtbot.keyClick(QApplication.focusWidget(), *(each if isinstance(each, tuple) else [each]))
+            self.wait()
+
+    def click_at(self, widget, point, modifier=Qt.KeyboardModifier.NoModifier):
+        point = point.toPoint() if isinstance(point, QPointF) else point
+        self.qtbot.mouseClick(widget, Qt.MouseButton.LeftButton, modifier, point)
+        self.wait()
+
+    def click_cell(self, grid, row, column, modifier=Qt.KeyboardModifier.NoModifier):
+        self.click_at(grid.viewport(), grid.visualRect(grid.model().index(row, column)).center(), modifier)
+
+    def drag(self, widget, start, end):
+        self.qtbot.mousePress(widget, Qt.MouseButton.LeftButton, pos=start)
+        for step in range(1, 5):
+            self.qtbot.mouseMove(widget, start + (end - start) * step / 4)
+            QApplication.processEvents()
+        self.qtbot.mouseRelease(widget, Qt.MouseButton.LeftButton, pos=end)
+        self.wait()
+
+    def go_to(self, page):
+        self.click(self.window.rail.buttons[page])
+        self.wait()
+        return self.window.pages.currentWidget()
+
+    def objective(self, approach):
+        self.solve()
+        return self.window.solving.results.entries[approach].plan.objective
 
     def saved(self, study, name="in.xlsx"):
         write_tidy_workbook(study, self.folder / name, "")
@@ -45,7 +78,8 @@ class Driver:
         self.wait_for_plans()
 
     def wait_for_plans(self):
-        self.wait(lambda: self.window.solving.results and not self.window.solving.is_running)
+        solving = self.window.solving
+        self.wait(lambda: solving.results and not solving.is_running and not solving.is_stale)
 
     def answer_file_dialog(self, path):
         self.monkeypatch.setattr(QFileDialog, "exec", lambda dialog: 1)

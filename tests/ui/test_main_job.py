@@ -97,8 +97,7 @@ def test_a_finding_leads_to_its_cell_and_solve_leads_to_the_findings(app):
     app.press(app.window.commands.solve)
     page = app.window.data_page
     assert app.window.pages.currentWidget() is page
-    spot = page.findings.visualRect(page.findings.model().index(0, 1)).center()
-    app.qtbot.mouseClick(page.findings.viewport(), Qt.MouseButton.LeftButton, pos=spot)
+    app.click_cell(page.findings, 0, 1)
     assert page.grid.currentIndex().data() == "free"
 
 

@@ -22,6 +22,8 @@ class Axis(pg.AxisItem):  # type: ignore[misc]
         self._names: Sequence[str] | None = None
         self._write: Callable[[float], str] = number
         self._is_upright = side == "left"
+        self._first = self._widest = 0
+        self._widest_pair = 0.0
         super().__init__(side)
         self._metrics = QFontMetrics(QApplication.font())
         self.enableAutoSIPrefix(False)
@@ -31,7 +33,8 @@ class Axis(pg.AxisItem):  # type: ignore[misc]
         self._names, self._write = None, write
         self._fit([write(float(f"{largest:.2g}")), write(float(f"{largest * 0.75:.2g}"))])
 
-    def show_names(self, names: Sequence[str]) -> None:
+    def show_names(self, names: Sequence[str], first: int = 0) -> None:
+        self._first = first
         longest = _LONGEST_NAME if self._is_upright else _LONGEST_NAME // 2
         self._names = [self._metrics.elidedText(name, Qt.TextElideMode.ElideMiddle, longest) for name in names]
         self._fit(self._names[:500])
@@ -45,8 +48,10 @@ class Axis(pg.AxisItem):  # type: ignore[misc]
         if self._names is not None:
             room: float = self._metrics.height() if self._is_upright else self._widest_pair + 8
             every = max(1, math.ceil(room * (high - low) / pixels))
-            return [(every, [at for at in range(0, len(self._names), every) if low <= at <= high])]
-        room = 2.6 * self._metrics.height() if self._is_upright else self._widest + 30
+            return [
+                (every, [at for at in range(self._first, self._first + len(self._names), every) if low <= at <= high])
+            ]
+        room = 1.9 * self._metrics.height() if self._is_upright else self._widest + 30
         rough = room * (high - low) / pixels
         power = 10 ** math.floor(math.log10(rough))
         step = next(power * factor for factor in (1, 2, 2.5, 5, 10) if power * factor >= rough)
@@ -54,7 +59,7 @@ class Axis(pg.AxisItem):  # type: ignore[misc]
 
     def tickStrings(self, values: Sequence[float], scale: float, spacing: float) -> list[str]:
         if self._names is not None:
-            return [self._names[int(value)] for value in values]
+            return [self._names[int(value) - self._first] for value in values]
         texts = [self._write(value) for value in values]
         # Rounded for reading, unless the range is so narrow that neighbours would look the same.
         is_rounded_away = spacing < 1 and len(set(texts)) < len(texts)

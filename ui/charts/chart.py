@@ -5,6 +5,7 @@ from dataclasses import dataclass
 
 import numpy as np
 import pyqtgraph as pg
+from numpy.typing import ArrayLike
 from PySide6.QtCore import QEvent, QObject, QPoint, QPointF, QRectF, QSize, Qt
 from PySide6.QtGui import QColor, QMouseEvent, QPainter, QPaintEvent, QResizeEvent
 from PySide6.QtWidgets import QSizePolicy, QToolTip, QWidget
@@ -12,7 +13,7 @@ from PySide6.QtWidgets import QSizePolicy, QToolTip, QWidget
 from planner.study.arrays import Floats
 from ui import theme
 from ui.charts.axes import Axis
-from ui.widgets import ElidedLabel, column, label, tooltip
+from ui.widgets import ElidedLabel, column, label, row, tooltip
 
 pg.setConfigOptions(antialias=True)
 
@@ -79,7 +80,8 @@ def draw_symbol(painter: QPainter, centre: QPointF, key: Key, size: float) -> No
 
 
 class Chart(QWidget):
-    def __init__(self) -> None:
+    def __init__(self, *, is_low: bool = False) -> None:
+        """A low chart saves a line by putting its legend beside its title."""
         super().__init__()
         self.title = ElidedLabel(role="strong")
         self.legend = Legend()
@@ -98,10 +100,14 @@ class Chart(QWidget):
         self.view = self.plot.getViewBox()
         # What to say about the point under the pointer, in the chart's own coordinates.
         self.readout: Callable[[float, float], str] = lambda x, y: ""
-        layout = column(self.title, self.legend, spacing=4)
+        heading = (row if is_low else column)(self.title, self.legend, spacing=4)
+        heading.setStretch(0, 2 * is_low)
+        heading.setStretch(1, 3 * is_low)
+        layout = column(heading, spacing=4)
         layout.addWidget(self.plot, 1)
         layout.addWidget(self.message, 1)
         self.setLayout(layout)
+        self.plot.hide()
 
     def begin(self, title: str, keys: Sequence[Key] = ()) -> None:
         self.title.setText(title)
@@ -157,9 +163,9 @@ class Chart(QWidget):
         bars = pg.BarGraphItem(x0=0, width=lengths, y=middles, height=thickness, brush=colour, pen=pg.mkPen(None))
         self.plot.addItem(bars)
 
-    def add_points(
-        self, x: Floats | Sequence[float], y: Floats | Sequence[float], key: Key, size: Floats | float
-    ) -> None:
+    def add_points(self, points: ArrayLike, key: Key, size: Floats | float) -> None:
+        """One row of x and y for each point."""
+        x, y = np.reshape(points, (-1, 2)).T
         surface = theme.colours().surface
         pen = pg.mkPen(key.colour, width=1.6) if key.is_hollow else pg.mkPen(surface, width=0.7 if len(x) < 300 else 0)
         brush = pg.mkBrush(surface if key.is_hollow else key.colour)

@@ -59,9 +59,9 @@ class SpreadChart(Chart):
                 ends = [min(marks[-1].values()), max(marks[-1].values())]
                 self.plot.plot(ends, [position] * 2, pen=pg.mkPen(theme.faded(plan.colour, 0.5), width=2))
             dot = Key("", theme.faded(plan.colour, 0.7), "o")
-            self.add_points(values[copes], np.full(copes.sum(), position), dot, sizes[copes])
+            self.add_points(np.column_stack([values, np.full(len(values), position)])[copes], dot, sizes[copes])
             for key, value in extras.items():
-                self.add_points([value], [position], key, 12)
+                self.add_points([value, position], key, 12)
         self.categorise(self.up, [_with_failures(results, plan) for plan in totals])
         self.measure(self.across, [value for row in marks for value in row.values()], write)
 
@@ -109,11 +109,11 @@ class ScenarioChart(Chart):
             copes = np.isfinite(values)
             # Slightly apart, so that equal costs do not hide one another.
             heights = rows + (position - (len(keys) - 1) / 2) * min(0.2, 0.015 * len(order))
-            self.add_points(values[copes], heights[copes], key, size)
+            self.add_points(np.column_stack([values, heights])[copes], key, size)
             if not copes.all():
                 margin = (0.1 + 0.04 * position) * span
                 extent.append(finite.min() - margin if results.is_profit else finite.max() + margin)
-                self.add_points(np.full((~copes).sum(), extent[-1]), rows[~copes], Key("", key.colour, "x"), size + 2)
+                self.add_points([(extent[-1], row) for row in rows[~copes]], Key("", key.colour, "x"), size + 2)
         self.categorise(self.up, [tree.names[path] for path in order])
         self.shade_alternate_rows(len(order))
         self.measure(self.across, extent, write)

@@ -2,8 +2,7 @@
 
 from collections import Counter
 
-from PySide6.QtCore import Qt
-from PySide6.QtWidgets import QSplitter, QTabBar
+from PySide6.QtWidgets import QTabBar
 
 from planner.analysis.stories import describe_uncertainty
 from planner.families import FAMILIES
@@ -16,7 +15,7 @@ from ui.document import Document
 from ui.pages.findings import FindingsList
 from ui.tables import Grid, Heading, Shown
 from ui.view import View
-from ui.widgets import PAGE_MARGIN, Banner, ElidedLabel, card, column, label
+from ui.widgets import ACROSS, DOWN, PAGE_MARGIN, Banner, ElidedLabel, card, column, label, split
 
 
 class DataPage(View):
@@ -37,18 +36,8 @@ class DataPage(View):
         self._findings_title = label(role="strong")
         self._findings_card = card(self._findings_title, self.findings, spacing=2)
 
-        across = QSplitter(childrenCollapsible=False, handleWidth=10)
-        across.addWidget(card(self.tabs, self.grid, self._help))
-        across.addWidget(self._picture_card)
-        across.setSizes([5500, 4500])
-        for pane in range(2):
-            across.setStretchFactor(pane, 1)
-        down = QSplitter(Qt.Orientation.Vertical, childrenCollapsible=False, handleWidth=10)
-        down.addWidget(across)
-        down.addWidget(self._findings_card)
-        down.setSizes([5500, 4500])
-        for pane in range(2):
-            down.setStretchFactor(pane, 1)
+        across = split(ACROSS, (card(self.tabs, self.grid, self._help), 55), (self._picture_card, 45))
+        down = split(DOWN, (across, 60), (self._findings_card, 40))
         layout = column(
             column(self._question, self.summary, spacing=2), self.blocked, down, spacing=10, margin=PAGE_MARGIN
         )

@@ -87,7 +87,7 @@ def test_ranges_alone_give_a_seeded_triangular_sample_and_say_so():
 
 
 def test_the_offer_puts_a_range_on_every_demand():
-    study = with_demand_ranges(check_study(changed(newsvendor(), Scenarios=None)).required(), 0.2)
+    study = with_demand_ranges(check_study(changed(newsvendor(), Scenarios=None)), 0.2)
     assert plan_of(study, "robust").decisions["Capacity: Depot"] == pytest.approx(24)
 
 

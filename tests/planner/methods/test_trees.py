@@ -5,30 +5,7 @@ import math
 
 import pytest
 
-from tests.support import changed, compared, plan_of, study_of
-
-HEADER = ("Node", "Parent", "Probability", "Period", "Demand: Shop")
-
-
-def shop(tree, spot_price=4):
-    """Bookings cost 1 a unit whether used or not, and nothing can be stored."""
-    return study_of(
-        "transportation",
-        Suppliers=[("Supplier",), ("Mill",)],
-        Destinations=[("Destination", "Demand", "Spot price", "Storage"), ("Shop", 2, spot_price, 0)],
-        Lanes=[("From", "To", "Cost"), ("Mill", "Shop", 1)],
-        Periods=[("Period",), ("1",), ("2",)],
-        Tree=[HEADER, ("Now", None, None, None, None), *tree],
-    )
-
-
-BRANCHING = [
-    ("low", "Now", 0.8, "1", 1),
-    ("high", "Now", 0.2, "1", 3),
-    ("low, low", "low", 0.9, "2", 1),
-    ("low, high", "low", 0.1, "2", 4),
-    ("high, high", "high", 1, "2", 5),
-]
+from tests.support import BRANCHING, changed, compared, plan_of, shop, study_of
 
 
 def test_commitments_are_made_at_the_parent_and_match_brute_force():

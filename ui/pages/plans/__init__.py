@@ -102,6 +102,6 @@ class PlansPage(View):
             self.offer.say(text, f"Try ±{_TRIAL_SHARE:.0%} on demand", self._try_demand_ranges)
 
     def _try_demand_ranges(self) -> None:
-        if problem := self._document.problem:
-            self._document.edit(with_demand_ranges(problem, _TRIAL_SHARE), f"Try ±{_TRIAL_SHARE:.0%} on demand")
+        if self._document.problem and (checked := self._document.checked):
+            self._document.edit(with_demand_ranges(checked, _TRIAL_SHARE), f"Try ±{_TRIAL_SHARE:.0%} on demand")
             self._solving.solve()

@@ -2,7 +2,7 @@
 
 from functools import partial
 
-from PySide6.QtWidgets import QButtonGroup, QComboBox, QSplitter, QTabBar
+from PySide6.QtWidgets import QButtonGroup, QTabBar
 
 from planner.analysis.options import Approach
 from planner.analysis.results import Results
@@ -14,7 +14,7 @@ from ui.charts.pictures import Picture
 from ui.pages.plans.tab import ResultsTab
 from ui.solving import Solving
 from ui.tables import Grid, Heading, Shown
-from ui.widgets import ElidedLabel, button, card, column, label, row, swatch
+from ui.widgets import ACROSS, ElidedLabel, button, card, choice, column, label, row, split, swatch
 
 
 class OperationsTab(ResultsTab):
@@ -25,13 +25,11 @@ class OperationsTab(ResultsTab):
         self._futures: list[tuple[str, int | None]] = []
         self.plan_buttons = {plan: button(plan.label, partial(self._choose, plan)) for plan in Approach}
         group = QButtonGroup(self)
-        for plan, choice in self.plan_buttons.items():
-            choice.setCheckable(True)
-            choice.setIcon(swatch(plan.colour))
-            group.addButton(choice)
-        self.future = QComboBox(maxVisibleItems=20, minimumContentsLength=26)
-        self.future.setAccessibleName("Future")
-        self.future.setSizeAdjustPolicy(QComboBox.SizeAdjustPolicy.AdjustToMinimumContentsLengthWithIcon)
+        for plan, option in self.plan_buttons.items():
+            option.setCheckable(True)
+            option.setIcon(swatch(plan.colour))
+            group.addButton(option)
+        self.future = choice("Future", 26)
         self.future.activated.connect(self.invalidate)
         self.outcome = ElidedLabel(role="muted")
         controls = row(*self.plan_buttons.values(), label("  in"), self.future, spacing=6)
@@ -43,20 +41,15 @@ class OperationsTab(ResultsTab):
         self._tabs.currentChanged.connect(self._show_listing)
         self.grid = Grid("Operations")
         self._table_card = card(self._tabs, self.grid)
-        across = QSplitter(childrenCollapsible=False, handleWidth=10)
-        across.addWidget(card(self.picture))
-        across.addWidget(self._table_card)
-        across.setSizes([5600, 4400])
-        for pane in range(2):
-            across.setStretchFactor(pane, 1)
+        across = split(ACROSS, (card(self.picture), 56), (self._table_card, 44))
         layout = column(controls, across)
         layout.setStretch(1, 1)
         self.setLayout(layout)
 
     def show_results(self, results: Results) -> None:
         plan = self._plan if self._plan in results.plans else next(iter(results.plans))
-        for each, choice in self.plan_buttons.items():
-            choice.setVisible(each in results.plans)
+        for each, option in self.plan_buttons.items():
+            option.setVisible(each in results.plans)
         self.plan_buttons[plan].setChecked(True)
         self._list_futures(results)
         scenario = self._futures[self.future.currentIndex()][1]

@@ -1,0 +1,165 @@
+"""Building trees with real mouse and key events."""
+
+import pytest
+from PySide6.QtCore import QPoint, Qt
+
+from planner.files.workbook import read_workbook
+from planner.uncertainty.draft_sheets import draft_of
+from tests.support import BRANCHING, changed, newsvendor, plan_of, records, shop
+from ui.pages.uncertainty.generators.dialog import GeneratorDialog
+from ui.pages.uncertainty.tree.layout import Folding, arrange
+
+Key, CONTROL = Qt.Key, Qt.KeyboardModifier.ControlModifier
+ENTER = Key.Key_Return
+
+
+def editor_of(app, study):
+    app.open(study)
+    return app.go_to("Uncertainty").tree
+
+
+def spot(editor, name, part="box"):
+    return getattr(editor.canvas.scene, part)(editor.canvas.place_of(name)).center().toPoint()
+
+
+def click(app, editor, name, part="box"):
+    app.click_at(editor.canvas.viewport(), spot(editor, name, part))
+
+
+def type_value(app, editor, text, row=0):
+    app.click_cell(editor.inspector.values, row, 2)
+    app.keys(text, ENTER)
+
+
+def chances(editor, *names):
+    return [editor.state.draft.nodes[name].probability for name in names]
+
+
+def test_the_newsvendors_scenarios_by_mouse(app):
+    editor = editor_of(app, changed(newsvendor(), Scenarios=None))
+    assert "no scenarios yet" in editor.invitation.text
+    click(app, editor, "Today", "plus")
+    app.keys("Low", ENTER)
+    type_value(app, editor, "-50%")
+    click(app, editor, "Today", "plus")
+    app.keys("High", ENTER)
+    app.drag(editor.fan.plot.viewport(), editor.fan.pixel_of(0, 20), editor.fan.pixel_of(0, 26))
+    assert editor.fan.handles[0, 1] == pytest.approx(26, abs=0.5)
+    type_value(app, editor, "30")
+    assert records(app.window.document.study, "Scenarios") == [
+        {"Scenario": "Low", "Probability": 0.5, "Demand: Shop": 10},
+        {"Scenario": "High", "Probability": 0.5, "Demand: Shop": 30},
+    ]
+    assert app.objective("stochastic") == pytest.approx(30)
+    assert app.window.solving.results.outcomes["deterministic"].expected_cost == pytest.approx(35)
+
+
+def test_an_uneven_three_stage_tree_by_keyboard(app):
+    editor = editor_of(app, changed(shop([]), Tree=None))
+    editor.canvas.setFocus()
+    back = (Key.Key_Tab, Qt.KeyboardModifier.ShiftModifier)
+
+    def demand(text):
+        app.keys(Key.Key_Tab, text, ENTER, back)
+
+    app.keys(Key.Key_Insert, "low", ENTER, Key.Key_Insert, "low, low", ENTER)
+    demand("1")
+    app.keys(ENTER, "low, high", ENTER, "10", ENTER)
+    demand("4")
+    app.keys(Key.Key_Left)
+    demand("1")
+    app.keys(ENTER, "high", ENTER, "20", ENTER)
+    demand("3")
+    app.keys(Key.Key_Right, Key.Key_F2, "high, high", ENTER)
+    demand("5")
+    built = [tuple(row) for row in app.window.document.study.tables["Tree"].rows[1:]]
+    assert sorted(built) == sorted((name, parent.replace("Now", "Today"), *rest) for name, parent, *rest in BRANCHING)
+    assert app.objective("stochastic") == pytest.approx(plan_of(shop(BRANCHING), "stochastic").objective)
+
+    app.go_to("Uncertainty")
+    click(app, editor, "high")
+    editor.inspector.tabs.setCurrentIndex(1)
+    grid = editor.inspector.outcome
+    # Stochastic: book 1 and buy 2 on the spot, then book the 5 that are sure to be needed.
+    assert [(grid.text_at(row, 0), grid.text_at(row, 2)) for row in (0, 2)] == [
+        ("Cost", "14"),
+        ("Book: Mill > Shop @ 2", "5"),
+    ]
+
+
+def test_dragging_a_probability_respects_a_lock_and_is_one_undo_step(app):
+    scenarios = [("Scenario", "Probability", "Demand: Shop"), ("A", 0.2, 10), ("B", 0.3, 20), ("C", 0.5, 30)]
+    editor = editor_of(app, changed(newsvendor(), Scenarios=scenarios))
+    click(app, editor, "B")
+    app.keys("l")
+    start = spot(editor, "A", "pill")
+    app.drag(editor.canvas.viewport(), start, start - QPoint(0, 60))
+    assert chances(editor, "A", "B", "C") == pytest.approx([0.4, 0.3, 0.3])
+    assert app.window.document.history.count() == 1
+    app.keys((Key.Key_Z, CONTROL))
+    assert chances(editor, "A", "B", "C") == [0.2, 0.3, 0.5]
+
+
+def test_the_fan_and_the_canvas_select_each_other(app):
+    editor = editor_of(app, newsvendor())
+    app.click_at(editor.fan.plot.viewport(), editor.fan.pixel_of(-0.2, 28))
+    assert editor.state.selected == "High"
+    click(app, editor, "Low")
+    assert editor.fan.handles.tolist() == [[0, 10]]
+
+
+def test_a_whole_group_changes_at_once_and_a_site_goes_down(app):
+    customers = [("Customer", "Demand", "Shortage cost"), ("Shop", 20, 3), ("Kiosk", 40, 3)]
+    editor = editor_of(app, changed(newsvendor(), Customers=customers))
+    click(app, editor, "High")
+    type_value(app, editor, "+15%")
+    editor.inspector.quantity.setFocus()
+    app.keys("A")
+    app.click(editor.inspector.down)
+    expected = {"Scenario": "High", "Probability": 0.5, "Demand: Shop": 23, "Demand: Kiosk": 46, "Available: Depot": 0}
+    assert records(app.window.document.study, "Scenarios")[1] == expected
+    type_value(app, editor, "7")
+    assert "between 0 and 1" in editor.message.text
+
+
+def test_faults_show_in_place_with_their_remedy(app):
+    editor = editor_of(app, shop([("a", "Now", 0.5, "1", 1), ("b", "Now", 0.3, "1", 2), ("bb", "b", 1, "2", 3)]))
+    assert "add up to 80%" in editor.inspector.fault.text
+    app.click(editor.inspector.fault.button)
+    app.wait()
+    assert "path to a holds period 2" in editor.faults.text
+    app.click(editor.faults.button)
+    app.wait()
+    app.click(editor.inspector.fault.button)
+    app.wait(lambda: app.window.document.problem)
+    assert chances(editor, "a", "b") == pytest.approx([0.625, 0.375])
+
+
+def test_a_generator_previews_before_it_applies_and_the_result_exports(app):
+    editor = editor_of(app, changed(newsvendor(), Scenarios=None))
+    app.click(editor.invitation.button)
+    dialog = editor.findChild(GeneratorDialog)
+    app.wait(lambda: dialog.proposal)
+    assert (dialog.summary.text(), editor.state.draft.is_empty) == ("3 scenarios", True)
+    dialog.tabs.setCurrentIndex(1)
+    app.wait(lambda: dialog.proposal)
+    app.click(dialog.apply)
+    dialog = editor.open_generator(3)
+    app.wait(lambda: dialog.proposal)
+    assert dialog.summary.text() == "50 → 10 scenarios"
+    assert [dialog.statistics.text_at(row, 0) for row in range(3)] == ["Before", "After", "Change"]
+    app.click(dialog.apply)
+    app.answer_file_dialog(app.folder / "out.xlsx")
+    app.window.commands.export_data.trigger()
+    app.wait(lambda: not app.window.writer.is_busy)
+    assert read_workbook(app.folder / "out.xlsx").tables == app.window.document.study.tables
+    assert app.window.document.history.count() == 2
+
+
+def test_ten_thousand_scenarios_fold_but_keep_the_selection_in_view(app):
+    app.open(newsvendor())
+    study = changed(newsvendor(), Scenarios=[("Scenario", "Demand: Shop"), *((f"S{at}", at) for at in range(10_000))])
+    draft = draft_of(study, app.window.document.sources.data.space)
+    placed = arrange(draft, Folding(), "S9000")
+    assert [each.name for each in placed[-2:]] == ["S9000", "Today"]
+    assert (len(placed), placed[-1].hidden) == (43, 10_000 - 41)

@@ -1,0 +1,1 @@
+"""Ways to make scenarios, each with a preview."""

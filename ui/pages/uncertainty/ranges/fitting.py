@@ -1,0 +1,43 @@
+"""The dialog that fits a set to scenarios or to history."""
+
+from PySide6.QtWidgets import QDialog, QDialogButtonBox, QWidget
+
+from planner.study.arrays import Ints
+from planner.study.wording import count, number, percent
+from planner.uncertainty.paths import Paths
+from planner.uncertainty.set_draft import SetDraft
+from planner.uncertainty.set_geometry import covered, fitted
+from ui.pages.uncertainty.generators.generator import form
+from ui.widgets import choice, column, label, number_box
+
+
+class FitDialog(QDialog):
+    def __init__(self, draft: SetDraft, sources: dict[str, Paths], can_fail: Ints, parent: QWidget) -> None:
+        super().__init__(parent)
+        self.setWindowTitle("Fit the set")
+        self._draft, self._sources, self._can_fail = draft, sources, can_fail
+        self.source = choice("Fit to", 40)
+        self.source.addItems(list(sources))
+        self.coverage = number_box("Coverage", 1, 100, 90, suffix=" %")
+        self.coverage.setKeyboardTracking(True)
+        self.preview = label(wrap=True)
+        self.preview.setMinimumHeight(3 * self.fontMetrics().lineSpacing())
+        buttons = QDialogButtonBox(QDialogButtonBox.StandardButton.Ok | QDialogButtonBox.StandardButton.Cancel)
+        buttons.accepted.connect(self.accept)
+        buttons.rejected.connect(self.reject)
+        self.setLayout(
+            column(form(("&Fit to", self.source), ("&Cover at least", self.coverage)), self.preview, buttons, margin=16)
+        )
+        self.source.currentIndexChanged.connect(self._fit)
+        self.coverage.valueChanged.connect(self._fit)
+        self._fit()
+
+    def _fit(self) -> None:
+        paths = self._sources[self.source.currentText()]
+        self.fitted = fitted(self._draft, paths, self.coverage.value() / 100)
+        inside = covered(self.fitted, paths, self._can_fail)
+        ranges, budget = count(len(self.fitted.ranged), "range"), number(self.fitted.overall_budget)
+        self.preview.setText(
+            f"The set would have {ranges} and a budget of {budget}. It would cover {inside.sum():,} of {len(paths):,}, "
+            f"with {percent(paths.probabilities[inside].sum())} of the probability. The most extreme are left out."
+        )

@@ -1,0 +1,126 @@
+"""Pictures of the set: a band through time, and its shadow on two values."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass
+
+import numpy as np
+import pyqtgraph as pg
+from PySide6.QtWidgets import QGraphicsPathItem
+
+from planner.analysis.options import Approach
+from planner.study.arrays import Flags, Floats, Ints
+from planner.study.wording import number
+from planner.uncertainty.paths import Paths
+from planner.uncertainty.set_draft import SetDraft
+from planner.uncertainty.set_geometry import projection
+from ui import theme
+from ui.charts.chart import Chart, Key, nearest
+from ui.charts.dragging import REACH_PIXELS, DraggableChart
+
+_MOST_POINTS = 2_000
+_MOST_LINES = 40
+
+
+@dataclass(frozen=True)
+class Evidence:
+    """Futures to hold the set against."""
+
+    noun: str
+    paths: Paths
+    inside: Flags
+
+
+def _add_area(chart: Chart, corners: Floats) -> None:
+    area = QGraphicsPathItem(pg.arrayToQPath(*np.vstack([corners, corners[:1]]).T))
+    area.setPen(pg.mkPen(theme.colours().accent, width=1.5))
+    area.setBrush(theme.faded(theme.colours().accent, 0.16))
+    chart.plot.addItem(area)
+
+
+class BandChart(DraggableChart):
+    """Its handles are each period's high end, and then each period's low end."""
+
+    def show_band(self, draft: SetDraft, indices: Ints, scenarios: Paths | None) -> None:
+        colours, space = theme.colours(), draft.space
+        keys = [Key("Range: drag its ends", colours.accent, "o"), Key("Base", colours.text, "-")]
+        self.begin(
+            space.value(indices[0]).heading,
+            keys + [Key("Scenarios", colours.strong_border, "-")] * (scenarios is not None),
+        )
+        periods, base = np.arange(len(indices), dtype=float), space.base[indices]
+        low, high = np.array([(span.low, span.high) for span in map(draft.span, indices.tolist())]).T
+        heights = [low, high]
+        for line in scenarios.at(indices)[:: max(1, len(scenarios) // _MOST_LINES)] if scenarios else ():
+            self.plot.addItem(pg.PlotCurveItem(periods, line, pen=pg.mkPen(colours.strong_border)))
+            heights.append(line)
+        self.handles = np.column_stack([np.tile(periods, 2), np.concatenate([high, low])])
+        _add_area(self, np.vstack([self.handles[: len(periods)], self.handles[len(periods) :][::-1]]))
+        self.plot.addItem(pg.PlotCurveItem(periods, base, pen=pg.mkPen(colours.text, width=1.2, dash=[4, 4])))
+        self.add_points(self.handles, Key("", colours.accent, "o", is_hollow=True), 9)
+        if not self.is_dragging:
+            top = min(space.value(indices[0]).quantity.field.highest, max(1.5 * base.max(), 1.1 * np.max(heights)) or 1)
+            self.categorise(self.across, space.periods.labels)
+            self.measure(self.up, [0, top], number)
+
+        def readout(x: float, y: float) -> str:
+            at = nearest(x, len(indices))
+            return f"{space.label(indices[at])}\n{number(low[at])} to {number(high[at])}, base {number(base[at])}"
+
+        self.readout = readout
+
+
+class ProjectionChart(Chart):
+    def show_set(
+        self, draft: SetDraft, pair: Ints, can_fail: Ints, evidence: list[Evidence], worst: Mapping[Approach, Floats]
+    ) -> None:
+        colours, space = theme.colours(), draft.space
+        corners = projection(draft, int(pair[0]), int(pair[1]))
+        marks: list[tuple[Key, Floats, list[str], float]] = []
+        for each, symbol, colour in zip(evidence, "od", (colours.text, theme.SERIES[1]), strict=False):
+            chosen = np.arange(0, len(each.paths), 1 + len(each.paths) // _MOST_POINTS)
+            points, size = each.paths.at(pair), 8 if len(chosen) <= 100 else 5
+            for is_inside, text in ((True, "in the set"), (False, "outside")):
+                which = chosen[each.inside[chosen] == is_inside]
+                if len(which):
+                    key = Key(f"{each.noun} {text}", colour, symbol, is_hollow=not is_inside)
+                    marks.append((key, points[which], [f"{each.paths.names[at]}, {text}" for at in which], size))
+        for (plan, point), size in zip(worst.items(), (26, 20, 14), strict=False):
+            marks.append(
+                (
+                    Key(f"Worst for {plan}", plan.colour, "star"),
+                    point[None, :],
+                    [f"Worst case of the {plan} plan"],
+                    size,
+                )
+            )
+        self.begin("", [Key("The set", theme.faded(colours.accent, 0.35)), *(mark[0] for mark in marks)])
+        self.title.hide()
+        self.setAccessibleName(f"The set, seen from {space.label(pair[0])} and {space.label(pair[1])}")
+        _add_area(self, corners)
+        extent = [corners, space.base[pair][None, :], *(mark[1] for mark in marks)]
+        for axis in np.flatnonzero(np.isin(pair, can_fail) & bool(draft.outages)):
+            # An outage takes one value to zero, whatever the other does.
+            edge = np.array([corners.min(axis=0), corners.max(axis=0)]) * (np.arange(2) != axis)
+            self.plot.plot(
+                *edge.T, pen=pg.mkPen(colours.accent, width=3), symbol="s", symbolSize=6, symbolBrush=colours.accent
+            )
+            extent.append(edge)
+        if np.isin(pair, can_fail).all() and (draft.outages or 0) > 1:
+            self.add_points([0, 0], Key("", colours.accent), 8)
+        for key, points, _, diameter in marks:
+            self.add_points(points, key, diameter)
+        everything = np.vstack(extent)
+        everything = everything[np.isfinite(everything).all(axis=1)]
+        self.measure(self.across, everything[:, 0], number)
+        self.measure(self.up, everything[:, 1], number)
+
+        def readout(x: float, y: float) -> str:
+            lines = []
+            for _, points, names, _ in marks:
+                distances = np.hypot(*((points - (x, y)) / self.view.viewPixelSize()).T)
+                lines += [names[at] for at in np.argsort(distances)[:2] if distances[at] <= REACH_PIXELS]
+            return "\n".join(
+                [*lines, *(f"{space.label(index)}: {number(level)}" for index, level in zip(pair, (x, y), strict=True))]
+            )
+
+        self.readout = readout
