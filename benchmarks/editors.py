@@ -63,7 +63,7 @@ def time_drags() -> list[bool]:
     application = QApplication()
     theme.follow_system(application)
     folder = tempfile.TemporaryDirectory()
-    window = MainWindow(QSettings(f"{folder.name}/preferences.ini", QSettings.Format.IniFormat))
+    window = MainWindow(QSettings(f"{folder.name}/preferences.ini", QSettings.Format.IniFormat), Path(folder.name))
     window.resize(1366, 700)
     window.show()
 
@@ -114,7 +114,7 @@ def time_drags() -> list[bool]:
         print_row(
             name, len(draft.nodes), applying, *milliseconds, max(times) / empty, verdict(results[-1]) * has_target
         )
-    window.close()
+    window.close_without_asking()
     return results
 
 

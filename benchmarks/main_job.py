@@ -29,7 +29,7 @@ from ui import theme
 from ui.window import MainWindow
 application = QApplication(); theme.follow_system(application)
 folder = tempfile.TemporaryDirectory()
-window = MainWindow(QSettings(folder.name + "/preferences.ini", QSettings.Format.IniFormat))
+window = MainWindow(QSettings(folder.name + "/preferences.ini", QSettings.Format.IniFormat), Path(folder.name))
 window.show(); window.warm_up(); window.open_file(Path(sys.argv[1]))
 def solve():
     began = time.perf_counter()

@@ -31,7 +31,7 @@ def main() -> None:
     theme.apply(application, theme.LIGHT)
     samples = {sample.title: sample.path for sample in shipped_samples()}
     with tempfile.TemporaryDirectory() as folder:
-        window = MainWindow(QSettings(f"{folder}/preferences.ini", QSettings.Format.IniFormat))
+        window = MainWindow(QSettings(f"{folder}/preferences.ini", QSettings.Format.IniFormat), Path(folder))
         window.resize(1366, 700)
         window.show()
         window.open_file(samples["Distribution centres"])

@@ -48,7 +48,7 @@ def reference() -> str:
         *_table("Setting", COMMON_SETTINGS),
     ]
     for family in FAMILIES.values():
-        uncertain = ", ".join(f"`{heading}`" for heading in family.uncertain)
+        uncertain = ", ".join(f"`{heading}`" for heading in family.uncertain_headings)
         lines += [f"## {family.name.capitalize()}", "", f"{family.question}. May be uncertain: {uncertain}.", ""]
         lines += _section(family.own_sheets, family.own_settings)
     return "\n".join([*lines, "## Uncertainty", "", *_section(UNCERTAINTY_SHEETS, UNCERTAINTY_SETTINGS)])

@@ -15,7 +15,7 @@ from planner.analysis.results import Plan, Progress, Results
 from planner.analysis.summary import FIGURES, figures_of
 from planner.analysis.verdict import verdict_of
 from planner.files import report, template
-from planner.files.workbook import read_workbook
+from planner.files.opening import open_files
 from planner.study.findings import Finding, InputError
 
 if TYPE_CHECKING:
@@ -83,7 +83,7 @@ class Comparison:
 def check(path: _Path) -> tuple[Finding, ...]:
     """Everything to know about a workbook before solving it, errors first."""
     try:
-        return check_study(read_workbook(Path(path))).findings
+        return check_study(open_files([Path(path)]).study).findings
     except InputError as error:
         return error.findings
 
@@ -111,7 +111,7 @@ def write_template(family: str, path: _Path) -> None:
 
 
 def _problem(path: _Path) -> Problem:
-    return check_study(read_workbook(Path(path))).required()
+    return check_study(open_files([Path(path)]).study).required()
 
 
 def _interruptibly(work: Callable[[Audience], Results], progress: _Listener) -> Results:

@@ -7,6 +7,7 @@ from openpyxl import Workbook
 from planner.analysis.comparing import Audience, compare_all, solve_one
 from planner.analysis.options import Approach, Options
 from planner.analysis.problem import check_study
+from planner.files.reading import read_spreadsheets
 from planner.study.findings import Severity
 from planner.study.tables import Study, table_of
 
@@ -47,6 +48,10 @@ def compared(study, options=EXACT):
 
 def errors_of(study):
     return [finding for finding in check_study(study).findings if finding.severity is Severity.ERROR]
+
+
+def read_workbook(path):
+    return read_spreadsheets([path])
 
 
 def write_sheets(path, sheets):

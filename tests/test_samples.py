@@ -4,9 +4,8 @@ from collections import Counter
 import pytest
 
 import planner
-from planner.files.workbook import read_workbook
 from samples.build import samples
-from tests.support import SAMPLES
+from tests.support import SAMPLES, read_workbook
 from ui.samples import shipped_samples
 
 # Deterministic, stochastic and robust objectives.

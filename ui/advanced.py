@@ -18,7 +18,7 @@ class AdvancedDialog(QDialog):
         if scenarios:
             self.forecast.addItem("The base values", "base")
         for name in scenarios:
-            self.forecast.addItem(f"Scenario: {name}", name)
+            self.forecast.addItem(f"Scenario: {name}", name.upper() if name in ("mean", "base") else name)
         self.forecast.setCurrentIndex(max(0, self.forecast.findData(options.forecast)))
         self.gap = QDoubleSpinBox(decimals=3, maximum=50, singleStep=0.01, suffix=" %", value=100 * options.gap)
         self.time_limit = QSpinBox(maximum=604_800, singleStep=10, suffix=" s")

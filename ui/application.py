@@ -5,7 +5,7 @@ import signal
 import sys
 from pathlib import Path
 
-from PySide6.QtCore import QObject, QSettings, QTimer
+from PySide6.QtCore import QObject, QSettings, QStandardPaths, QTimer
 from PySide6.QtWidgets import QApplication
 
 from planner.version import VERSION
@@ -18,8 +18,9 @@ def run(path: Path | None) -> int:
     application.setApplicationName("Hedgeplan")
     application.setApplicationVersion(VERSION)
     theme.follow_system(application)
-    collect_garbage_here(application)
-    window = MainWindow(QSettings("Hedgeplan", "Hedgeplan"))
+    share_the_interpreter(application)
+    own_folder = Path(QStandardPaths.writableLocation(QStandardPaths.StandardLocation.AppLocalDataLocation))
+    window = MainWindow(QSettings("Hedgeplan", "Hedgeplan"), own_folder / "recovery")
     signal.signal(signal.SIGINT, lambda *_: window.close())
     window.show()
     # Once the window is on screen, so that loading the rest does not hold it back.
@@ -29,14 +30,17 @@ def run(path: Path | None) -> int:
     return application.exec()
 
 
-def collect_garbage_here(parent: QObject) -> None:
-    """Collect on this thread only. A collection on a background thread would destroy widgets there."""
+def share_the_interpreter(parent: QObject) -> None:
+    """Make background threads safe and unobtrusive for the window."""
+    # Every call from Qt into Python waits this long for a busy thread, and one repaint makes hundreds.
+    sys.setswitchinterval(0.0005)
 
     def collect() -> None:
         due = [generation for generation in range(3) if gc.get_count()[generation] > gc.get_threshold()[generation]]
         if due:
             gc.collect(due[-1])
 
+    # On this thread only, since a collection on a background thread would destroy widgets there.
     gc.disable()
     timer = QTimer(parent)
     timer.timeout.connect(collect)

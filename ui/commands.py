@@ -19,7 +19,11 @@ class Commands:
             made.setToolTip(f"{tip} ({keys})" if tip and keys else tip)
             return made
 
-        self.open = action("&Open…", _Key.Open, "Open a workbook")
+        self.open = action("&Open…", _Key.Open, "Open a workbook or a study")
+        self.import_files = action("&Import…", "Ctrl+I")
+        self.new_figures = action("Load new &figures…")
+        self.save = action("&Save", _Key.Save, "Save the data, scenarios, ranges and plans as a study")
+        self.save_as = action("Save &as…", "Ctrl+Shift+S")
         self.reload = action("Re&load", "Ctrl+R", "Read the workbook again")
         self.export = action("&Export report…", "Ctrl+E", "Save the comparison as an Excel workbook")
         self.export_data = action("Export &data…", "Ctrl+Shift+E")
@@ -39,7 +43,9 @@ class Commands:
         self.file_menu.addMenu(self.templates)
         self.file_menu.addAction(self.open)
         self.file_menu.addMenu(self.recent)
-        self.file_menu.addAction(self.reload)
+        self.file_menu.addActions([self.import_files, self.reload, self.new_figures])
+        self.file_menu.addSeparator()
+        self.file_menu.addActions([self.save, self.save_as])
         self.file_menu.addSeparator()
         self.file_menu.addActions([self.export, self.export_data])
         self.file_menu.addSeparator()
@@ -55,7 +61,7 @@ class Commands:
         self.toolbar = toolbar = QToolBar("Toolbar", movable=False, iconSize=QSize(18, 18))
         toolbar.setToolButtonStyle(Qt.ToolButtonStyle.ToolButtonTextBesideIcon)
         toolbar.toggleViewAction().setVisible(False)
-        toolbar.addAction(self.open)
+        toolbar.addActions([self.open, self.save])
         toolbar.addWidget(self.title)
         toolbar.addActions([self.advanced, self.export, self.solve, self.stop])
         for each, text in ((self.open, "Open"), (self.advanced, "Advanced"), (self.export, "Export report")):
@@ -66,7 +72,12 @@ class Commands:
         window.addToolBar(toolbar)
 
     def paint_icons(self) -> None:
-        for action, name in ((self.open, "open"), (self.advanced, "advanced"), (self.export, "export")):
+        for action, name in (
+            (self.open, "open"),
+            (self.save, "save"),
+            (self.advanced, "advanced"),
+            (self.export, "export"),
+        ):
             action.setIcon(theme.icon(name))
             action.setIconVisibleInMenu(False)
         for action, name in ((self.solve, "solve"), (self.stop, "stop")):

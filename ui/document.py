@@ -1,6 +1,6 @@
 """The study that is open: its edits, and its findings."""
 
-from dataclasses import replace
+from collections.abc import Callable
 from pathlib import Path
 from typing import TYPE_CHECKING
 
@@ -11,11 +11,9 @@ from planner.study.schema import SETTINGS
 from planner.study.tables import Study
 from planner.uncertainty.sheets import UNCERTAINTY_SHEETS
 from ui.jobs import Worker
-from ui.samples import sample_at
 
 if TYPE_CHECKING:
     from planner.analysis.problem import Checked, Problem, Sources
-
 
 _UNCERTAINTY = {sheet.name for sheet in (SETTINGS, *UNCERTAINTY_SHEETS)}
 
@@ -30,11 +28,17 @@ class Document(QObject):
     def __init__(self, parent: QObject) -> None:
         super().__init__(parent)
         self.study: Study | None = None
+        # Its .hedgeplan file, once it has one.
+        self.path: Path | None = None
         # The last check to finish, which may be of an earlier study.
         self.checked: Checked | None = None
         self.history = QUndoStack(self)
         self.reader = Worker(self)
         self.checker = Worker(self)
+
+    @property
+    def is_modified(self) -> bool:
+        return self.study is not None and not self.history.isClean()
 
     @property
     def is_checked(self) -> bool:
@@ -51,35 +55,33 @@ class Document(QObject):
         if self.study is None or self.checked is None:
             return None
         now, then = self.study.tables, self.checked.study.tables
-        is_current = all(
-            now.get(name) is then.get(name) for name in now.keys() | then.keys() if name not in _UNCERTAINTY
-        )
+        is_current = all(now.get(name) is then.get(name) for name in (now.keys() | then.keys()) - _UNCERTAINTY)
         return self.checked.sources if is_current else None
 
-    def open(self, path: Path) -> None:
-        """The study that is open stays so, unless the new one can be read."""
-        self.reader.start(lambda: _read_and_check(path), self._adopt, self.failed.emit)
+    def adopt(self, checked: "Checked", path: Path | None, *, is_saved: bool) -> None:
+        self.checker.abandon()
+        self.study, self.checked, self.path = checked.study, checked, path
+        self.history.clear()
+        if not is_saved:
+            self.history.resetClean()
+        self.opened.emit()
+        self.checked_changed.emit()
 
     def edit(self, study: Study, description: str) -> None:
-        """Make one undo step."""
-        if self.study is not None and study != self.study:
-            self.history.push(_Edit(self, self.study, study, description))
+        """Make one undo step, unless nothing changes."""
+        if self.study is not None and (study != self.study or study.provenance is not self.study.provenance):
+            self.history.push(_Edit(self._replace_study, self.study, study, description))
 
     def close(self) -> None:
         self.reader.close()
         self.checker.close()
+        # A stack announces that it is clean while it is being destroyed.
+        self.history.blockSignals(True)
 
-    def replace_study(self, study: Study) -> None:
+    def _replace_study(self, study: Study) -> None:
         self.study = study
-        self.checker.start(lambda: _check(study), self._take_check, self.failed.emit)
+        self.checker.start(lambda: check(study), self._take_check, self.failed.emit)
         self.edited.emit()
-
-    def _adopt(self, checked: "Checked") -> None:
-        self.checker.abandon()
-        self.history.clear()
-        self.study, self.checked = checked.study, checked
-        self.opened.emit()
-        self.checked_changed.emit()
 
     def _take_check(self, checked: "Checked") -> None:
         self.checked = checked
@@ -87,26 +89,18 @@ class Document(QObject):
 
 
 class _Edit(QUndoCommand):
-    def __init__(self, document: Document, before: Study, after: Study, description: str) -> None:
+    def __init__(self, show: Callable[[Study], None], before: Study, after: Study, description: str) -> None:
         super().__init__(description)
-        self._document, self._before, self._after = document, before, after
+        self._show, self._before, self._after = show, before, after
 
     def redo(self) -> None:
-        self._document.replace_study(self._after)
+        self._show(self._after)
 
     def undo(self) -> None:
-        self._document.replace_study(self._before)
+        self._show(self._before)
 
 
-# These import where they run, on a background thread, so that start-up does not wait for them.
-def _read_and_check(path: Path) -> "Checked":
-    from planner.files.workbook import read_workbook
-
-    study, sample = read_workbook(path), sample_at(path)
-    return _check(replace(study, name=sample.title) if sample else study)
-
-
-def _check(study: Study) -> "Checked":
-    from planner.analysis.problem import check_study
+def check(study: Study) -> "Checked":
+    from planner.analysis.problem import check_study  # On a background thread, so that start-up does not wait.
 
     return check_study(study)

@@ -3,13 +3,15 @@
 import logging
 import threading
 import time
+from collections.abc import Mapping
 from dataclasses import replace
 
 from PySide6.QtCore import QObject, Signal
 
 from planner.analysis.options import Approach, Options
 from planner.analysis.remote import Ending, Request, SolverProcess
-from planner.analysis.results import Progress, Results
+from planner.analysis.results import Entry, Plan, Progress, Results
+from planner.study.schema import fold
 from ui.document import Document
 from ui.jobs import Worker
 
@@ -63,10 +65,27 @@ class Solving(QObject):
     def solve(self) -> None:
         self._is_waiting_for_check = not self._document.is_checked
         if problem := self._document.problem:
-            self.results = None
+            self.results, tree = None, problem.futures.tree
+            if fold(self.options.forecast) not in ("base", *map(fold, tree.names if tree else ())):
+                # The scenario chosen under Advanced is gone. The plan's heading says what it is made for instead.
+                self.options = replace(self.options, forecast="mean")
             self._start(Request(problem, self.options))
         elif not self._is_waiting_for_check:
             self.refused.emit()
+
+    @property
+    def plans_to_keep(self) -> dict[Approach, Plan]:
+        if self.is_stale or self._request is None:
+            return {}
+        entries = self.results.plans if self.results else self._request.kept or {}
+        return {approach: entry.plan for approach, entry in entries.items()}
+
+    def restore(self, options: Options, plans: Mapping[Approach, Plan]) -> None:
+        """A saved study holds only its plans' decisions, so what they cost is worked out afresh."""
+        self.options = options
+        if plans and (problem := self._document.problem):
+            kept = {approach: Entry(plan) for approach, plan in plans.items()}
+            self._start(Request(problem, replace(options, time_limit=None), kept))
 
     def finish_evaluating(self) -> None:
         """Evaluate the plans that a stop or a time limit left, without searching again."""
@@ -116,7 +135,6 @@ class Solving(QObject):
         self._stop = threading.Event()
         self.results, self._request, self.progress, self.failure = None, None, {}, ""
         self.is_stale = self._is_waiting_for_check = False
-        self.options = replace(self.options, forecast="mean")
         self._worker.abandon()
         self.changed.emit()
 

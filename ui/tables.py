@@ -6,9 +6,10 @@ from functools import lru_cache
 from typing import Any, TypeAlias
 
 from PySide6.QtCore import QAbstractTableModel, QModelIndex, QPersistentModelIndex, Qt, Signal
-from PySide6.QtGui import QColor, QFont, QIcon, QKeyEvent, QKeySequence
+from PySide6.QtGui import QColor, QFont, QIcon, QKeyEvent, QKeySequence, QUndoStack
 from PySide6.QtWidgets import QApplication, QHeaderView, QTableView
 
+from planner.files.typing_in import clipboard_rows, clipboard_text
 from ui import theme
 from ui.widgets import tooltip
 
@@ -109,8 +110,9 @@ class Grid(QTableView):
     # The rows, the column, and the text typed for them. Typing goes to every selected row.
     edited = Signal(object, int, str)
 
-    def __init__(self, name: str) -> None:
+    def __init__(self, name: str, history: QUndoStack | None = None) -> None:
         super().__init__()
+        self.history = history
         self.setAccessibleName(name)
         self.grid_model = GridModel(self)
         self.setModel(self.grid_model)
@@ -138,11 +140,16 @@ class Grid(QTableView):
         if is_same_shape and len(row_labels) == len(model.row_labels):
             # No reset, so that the selection and the scroll position survive a refresh.
             model.headings, model.row_labels, model.cell = headings, row_labels, cell
+            model.headerDataChanged.emit(Qt.Orientation.Vertical, 0, max(0, len(row_labels) - 1))
             model.dataChanged.emit(model.index(0, 0), model.index(len(row_labels) - 1, len(headings) - 1))
         else:
+            current, scrolled = self.currentIndex(), self.verticalScrollBar().value()
             model.beginResetModel()
             model.headings, model.row_labels, model.cell = headings, row_labels, cell
             model.endResetModel()
+            if is_same_shape and current.isValid():
+                self.setCurrentIndex(model.index(min(current.row(), len(row_labels) - 1), current.column()))
+                self.verticalScrollBar().setValue(scrolled)
         for column, width in enumerate(widths):
             self.setColumnWidth(column, width)
         if not widths:
@@ -174,10 +181,10 @@ class Grid(QTableView):
         return self.grid_model.cell(row, column).text
 
     def keyPressEvent(self, event: QKeyEvent) -> None:
-        if event.matches(QKeySequence.StandardKey.Copy) and (chosen := self.selectedIndexes()):
-            rows, columns = (sorted({each.row() for each in chosen}), sorted({each.column() for each in chosen}))
-            lines = ("\t".join(self.text_at(row, column) for column in columns) for row in rows)
-            QApplication.clipboard().setText("\n".join(lines))
+        if event.matches(QKeySequence.StandardKey.Copy):
+            self.copy()
+        elif event.matches(QKeySequence.StandardKey.Paste):
+            self.paste_clipboard()
         elif (
             self.state() == QTableView.State.EditingState
             or not self.currentIndex().flags() & Qt.ItemFlag.ItemIsEditable
@@ -189,6 +196,35 @@ class Grid(QTableView):
             self.edit(self.currentIndex())
         else:
             super().keyPressEvent(event)
+
+    def copy(self) -> None:
+        """Figures go in full, not as rounded for show."""
+        chosen = self.selectedIndexes()
+        rows, columns = sorted({each.row() for each in chosen}), sorted({each.column() for each in chosen})
+        cells = ((self.grid_model.cell(row, column) for column in columns) for row in rows)
+        QApplication.clipboard().setText(
+            clipboard_text([[cell.editable or cell.text for cell in row] for row in cells])
+        )
+
+    def paste_clipboard(self) -> None:
+        if rows := clipboard_rows(QApplication.clipboard().text()):
+            self.paste(rows)
+
+    def paste(self, rows: list[list[str]]) -> None:
+        """From the current cell on, into whatever can be typed in, as one undo step."""
+        model, at = self.grid_model, self.currentIndex()
+        if self.history is None or not at.isValid():
+            return
+        columns = [
+            column
+            for column in range(at.column(), model.columnCount())
+            if model.cell(at.row(), column).editable is not None
+        ]
+        self.history.beginMacro("Paste")
+        for row, texts in zip(range(at.row(), model.rowCount()), rows, strict=False):
+            for column, text in zip(columns, texts, strict=False):
+                self.edited.emit([row], column, text)
+        self.history.endMacro()
 
     def clear_selected(self) -> None:
         self.edited.emit(self.selected_rows(), self.currentIndex().column(), "")

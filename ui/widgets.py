@@ -5,11 +5,10 @@ from collections.abc import Callable
 from typing import TypeVar
 
 from PySide6.QtCore import QEvent, QSize, Qt
-from PySide6.QtGui import QColor, QIcon, QPainter, QPaintEvent, QPixmap
+from PySide6.QtGui import QAction, QColor, QIcon, QPainter, QPaintEvent, QPixmap
 from PySide6.QtWidgets import (
     QBoxLayout,
     QComboBox,
-    QDoubleSpinBox,
     QFrame,
     QHBoxLayout,
     QLabel,
@@ -25,6 +24,7 @@ from PySide6.QtWidgets import (
 
 from planner.study.findings import Severity
 from ui import theme
+from ui.inputs import finish_typing
 
 _Box = TypeVar("_Box", bound=QBoxLayout)
 # In a row or column, this takes up the spare room.
@@ -64,24 +64,21 @@ def button(text: str, on_click: Callable[[], object], role: str = "") -> QPushBu
     return widget
 
 
+def tool(action: QAction) -> QToolButton:
+    widget = QToolButton()
+    widget.setDefaultAction(action)
+    widget.setAccessibleName(action.toolTip())
+    widget.setFocusPolicy(Qt.FocusPolicy.TabFocus)
+    # It takes no focus from a click, so nothing else would end the typing.
+    widget.pressed.connect(finish_typing)
+    return widget
+
+
 def choice(name: str, characters: int = 16) -> QComboBox:
     """A drop-down whose width does not depend on the planner's longest name."""
     widget = QComboBox(maxVisibleItems=20, minimumContentsLength=characters)
     widget.setAccessibleName(name)
     widget.setSizeAdjustPolicy(QComboBox.SizeAdjustPolicy.AdjustToMinimumContentsLengthWithIcon)
-    return widget
-
-
-def number_box(
-    name: str, lowest: float, highest: float, value: float = 0, decimals: int = 0, suffix: str = ""
-) -> QDoubleSpinBox:
-    """Reports a typed number once it is complete, so that it makes one undo step."""
-    widget = QDoubleSpinBox(decimals=decimals, minimum=lowest, maximum=highest, suffix=suffix)
-    widget.setValue(value)
-    widget.setAccessibleName(name)
-    widget.setKeyboardTracking(False)
-    widget.setGroupSeparatorShown(True)
-    widget.setAlignment(Qt.AlignmentFlag.AlignRight)
     return widget
 
 
@@ -139,7 +136,7 @@ def scrolling(layout: QLayout, *, plain: bool = False) -> QScrollArea:
 
 
 def clear(layout: QLayout) -> None:
-    while item := layout.takeAt(0):
+    while layout.count() and (item := layout.takeAt(0)):
         if widget := item.widget():
             widget.hide()
             widget.deleteLater()
@@ -208,11 +205,19 @@ class Banner(QFrame):
         self._label.setTextInteractionFlags(Qt.TextInteractionFlag.TextSelectableByMouse)
         self._on_click: Callable[[], object] | None = None
         self.button = button("", lambda: self._on_click and self._on_click())
+        self._on_other: Callable[[], object] | None = None
+        self.other_button = button("", lambda: self._on_other and self._on_other())
         self._close = QToolButton()
         self._close.setAccessibleName("Dismiss")
         self._close.setIcon(theme.icon("close"))
         self._close.clicked.connect(lambda: self.say(""))
-        layout = row(Glyph(severity.value, severity_colour(severity), 18), self._label, self.button, self._close)
+        layout = row(
+            Glyph(severity.value, severity_colour(severity), 18),
+            self._label,
+            self.button,
+            self.other_button,
+            self._close,
+        )
         layout.setContentsMargins(10, 6, 8, 6)
         layout.setStretch(1, 1)
         self.setLayout(layout)
@@ -228,7 +233,13 @@ class Banner(QFrame):
         self._on_click = on_click
         self.button.setText(without_mnemonic(action))
         self.button.setVisible(bool(action))
+        self.other_button.hide()
         self.setVisible(bool(text))
+
+    def also(self, action: str, on_click: Callable[[], object]) -> None:
+        self._on_other = on_click
+        self.other_button.setText(action)
+        self.other_button.show()
 
     def changeEvent(self, event: QEvent) -> None:
         if event.type() == QEvent.Type.PaletteChange:

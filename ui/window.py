@@ -4,20 +4,22 @@ from functools import cached_property, partial
 from pathlib import Path
 from typing import TYPE_CHECKING
 
-from PySide6.QtCore import QEvent, QMimeData, QSettings, QSize, Qt, QTimer, QUrl
-from PySide6.QtGui import QCloseEvent, QDesktopServices, QDragEnterEvent, QDropEvent
-from PySide6.QtWidgets import QFileDialog, QMainWindow, QMessageBox, QStackedWidget, QWidget
+from PySide6.QtCore import QEvent, QMimeData, QSettings, QSize, Qt, QTimer
+from PySide6.QtGui import QCloseEvent, QDragEnterEvent, QDropEvent
+from PySide6.QtWidgets import QMainWindow, QMessageBox, QStackedWidget, QWidget
 
 from planner.study.findings import Severity
 from planner.version import VERSION
 from ui.advanced import AdvancedDialog
 from ui.commands import Commands
 from ui.document import Document
-from ui.jobs import Worker
+from ui.inputs import finish_typing
+from ui.opening import Opening
 from ui.pages.start import TEMPLATES, StartPage
 from ui.preferences import Preferences
 from ui.rail import Rail
-from ui.samples import sample_at
+from ui.recovery import Recovery
+from ui.saving import Saving
 from ui.widgets import PAGE_MARGIN, Banner, column, holder, row, without_mnemonic
 
 if TYPE_CHECKING:
@@ -26,32 +28,38 @@ if TYPE_CHECKING:
     from ui.pages.uncertainty import UncertaintyPage
     from ui.solving import Solving
 
+# Room for the title bar and borders, which the system adds outside the size that is asked for.
+_FRAME = QSize(12, 48)
 _START_SIZE = QSize(1360, 860)
-_WORKBOOKS = "Excel workbooks (*.xlsx *.xlsm)"
 
 
 class MainWindow(QMainWindow):
     """All but the start page is loaded on first use, so that the window appears at once."""
 
-    def __init__(self, settings: QSettings) -> None:
+    def __init__(self, settings: QSettings, recovery_folder: Path) -> None:
         super().__init__()
         self.preferences = Preferences(settings)
         self.document = Document(self)
-        self.writer = Worker(self)
+        self.opening, self.saving = Opening(self), Saving(self)
+        self.recovery = Recovery(recovery_folder, self.document, self.saving.snapshot, self)
+        self._may_close = False
         self.commands = Commands(self, self.document.history)
         self.rail = Rail(("Start", "Data", "Uncertainty", "Plans"), self.show_page)
         self.error = Banner(Severity.ERROR, closable=True)
         self.notice = Banner(Severity.NOTE, closable=True)
-        self.start_page = StartPage(self.open_file, self._choose_file, self._save_template)
+        self.offer = Banner(Severity.WARNING, closable=True)
+        self.start_page = StartPage(self.open_file, self.opening.choose, self.saving.save_template)
         self.pages = QStackedWidget()
         self.pages.addWidget(self.start_page)
-        for banner in (self.error, self.notice):
+        for banner in (self.error, self.offer, self.notice):
             banner.setStyleSheet(f"Banner {{ margin: 8px {PAGE_MARGIN}px 0 {PAGE_MARGIN}px; }}")
-        self.setCentralWidget(holder(row(self.rail, column(self.error, self.notice, self.pages, spacing=0), spacing=0)))
+        self.setCentralWidget(
+            holder(row(self.rail, column(self.error, self.offer, self.notice, self.pages, spacing=0), spacing=0))
+        )
         self.setAcceptDrops(True)
         self.setWindowTitle("Hedgeplan")
         if not self.restoreGeometry(self.preferences.geometry):
-            self.resize(self.screen().availableSize().boundedTo(_START_SIZE))
+            self.resize((self.screen().availableSize() - _FRAME).boundedTo(_START_SIZE))
         self._connect()
         self._list_recent_files()
         self._repaint_icons()
@@ -59,6 +67,7 @@ class MainWindow(QMainWindow):
         self.show_page("Start")
         # Not on the first button, whose focus ring would look like a choice already made.
         self.pages.setFocus()
+        self.opening.offer_recovery()
 
     @cached_property
     def solving(self) -> "Solving":
@@ -73,7 +82,7 @@ class MainWindow(QMainWindow):
     def data_page(self) -> "DataPage":
         from ui.pages.data import DataPage
 
-        return DataPage(self.document)
+        return DataPage(self.document, self.opening.choose_import)
 
     @cached_property
     def uncertainty_page(self) -> "UncertaintyPage":
@@ -94,8 +103,11 @@ class MainWindow(QMainWindow):
             QTimer.singleShot(0, self, lambda: self.pages.addWidget(self.plans_page))
 
     def open_file(self, path: Path) -> None:
-        self._clear_messages()
-        self.document.open(path)
+        self.opening.open([path])
+
+    def remember_file(self, path: Path) -> None:
+        self.preferences.remember_file(path)
+        self._list_recent_files()
 
     def show_page(self, name: str) -> None:
         page: QWidget = getattr(self, f"{name.lower()}_page")
@@ -105,13 +117,14 @@ class MainWindow(QMainWindow):
         self.rail.choices[name].setChecked(True)
 
     def dragEnterEvent(self, event: QDragEnterEvent) -> None:
-        if _dropped_file(event.mimeData()):
+        if _dropped_files(event.mimeData()):
             event.acceptProposedAction()
 
     def dropEvent(self, event: QDropEvent) -> None:
-        if path := _dropped_file(event.mimeData()):
+        if paths := _dropped_files(event.mimeData()):
             event.acceptProposedAction()
-            self.open_file(path)
+            # Later, or a question about saving would hold up the program that the files came from.
+            QTimer.singleShot(0, self, partial(self.opening.open, paths))
 
     def changeEvent(self, event: QEvent) -> None:
         if event.type() == QEvent.Type.PaletteChange and self.centralWidget():
@@ -119,60 +132,83 @@ class MainWindow(QMainWindow):
         super().changeEvent(event)
 
     def closeEvent(self, event: QCloseEvent) -> None:
+        finish_typing()
+        if self.document.is_modified and not self._may_close:
+            event.ignore()
+            self.saving.once_safe(lambda: QTimer.singleShot(0, self, self.close_without_asking))
+            return
         self.preferences.remember_geometry(self.saveGeometry())
         # First out of sight, since a search may take a second to end.
         self.hide()
         if "solving" in vars(self):
             self.solving.close()
         self.document.close()
-        self.writer.close()
+        self.saving.writer.close()
+        self.opening.watch.stop()
+        self.recovery.discard()
         super().closeEvent(event)
+
+    def close_without_asking(self) -> None:
+        self._may_close = True
+        self.close()
 
     def _connect(self) -> None:
         commands, document = self.commands, self.document
         for action, slot in (
-            (commands.open, self._choose_file),
-            (commands.reload, self._reload),
-            (commands.export, self._export_report),
-            (commands.export_data, self._export_data),
+            (commands.open, self.opening.choose),
+            (commands.import_files, self.opening.choose_import),
+            (commands.reload, self.opening.reload),
+            (commands.new_figures, self.opening.choose_new_figures),
+            (commands.save, lambda: self.saving.save()),
+            (commands.save_as, lambda: self.saving.save(ask=True)),
+            (commands.export, self.saving.export_report),
+            (commands.export_data, self.saving.export_data),
             (commands.quit, self.close),
             (commands.solve, self._solve),
             (commands.stop, lambda: self.solving.stop()),
             (commands.advanced, self._show_advanced),
             (commands.about, self._show_about),
         ):
+            action.triggered.connect(finish_typing)
             action.triggered.connect(slot)
         commands.view_menu.addActions(list(self.rail.choices.values()))
         for family, question in TEMPLATES.items():
-            commands.templates.addAction(f"{family.capitalize()}: {question}…", partial(self._save_template, family))
-        document.opened.connect(self._greet_study)
+            commands.templates.addAction(
+                f"{family.capitalize()}: {question}…", partial(self.saving.save_template, family)
+            )
         document.failed.connect(self.error.say)
-        document.reader.busy_changed.connect(self._update_commands)
-        self.writer.busy_changed.connect(self._update_commands)
+        self.recovery.failed.connect(self.error.say)
+        for signal in (
+            document.reader.busy_changed,
+            self.saving.writer.busy_changed,
+            document.history.cleanChanged,
+            document.opened,
+        ):
+            signal.connect(self._update_commands)
 
     def _update_commands(self) -> None:
         commands, study = self.commands, self.document.study
         is_running = study is not None and self.solving.is_running
         has_plans = study is not None and bool(self.solving.results and self.solving.results.plans)
-        for action in (commands.reload, commands.export_data, commands.advanced, *list(self.rail.choices.values())[1:]):
+        is_free = study is not None and not self.saving.writer.is_busy
+        for action in (commands.new_figures, commands.advanced, *list(self.rail.choices.values())[1:]):
             action.setEnabled(study is not None)
+        for action in (commands.save, commands.save_as, commands.export_data):
+            action.setEnabled(is_free)
+        commands.reload.setEnabled(study is not None and bool(study.provenance.files))
         commands.solve.setEnabled(study is not None and not self.document.reader.is_busy)
         commands.solve.setVisible(not is_running)
         commands.stop.setVisible(is_running)
         commands.stop.setEnabled(is_running and not self.solving.was_stopped)
-        commands.export.setEnabled(has_plans and not (is_running or self.solving.is_stale or self.writer.is_busy))
-        activity = "Opening…" if self.document.reader.is_busy else "Saving…" if self.writer.is_busy else ""
-        commands.title.setText(activity or (study.name if study else ""))
-        self.setCursor(Qt.CursorShape.BusyCursor if activity else Qt.CursorShape.ArrowCursor)
+        commands.export.setEnabled(is_free and has_plans and not (is_running or self.solving.is_stale))
+        self._show_title()
 
-    def _greet_study(self) -> None:
-        study = self.document.study
-        assert study is not None
-        self.setWindowTitle(f"{study.name} – Hedgeplan")
-        if study.source and not sample_at(study.source):
-            self.preferences.remember_file(study.source)
-            self._list_recent_files()
-        self.show_page("Data")
+    def _show_title(self) -> None:
+        study, mark = self.document.study, " (unsaved changes)" * self.document.is_modified
+        activity = "Opening…" if self.document.reader.is_busy else "Saving…" if self.saving.writer.is_busy else ""
+        self.commands.title.setText(activity or (study.name + mark if study else ""))
+        self.setWindowTitle(f"{study.name}{mark} – Hedgeplan" if study else "Hedgeplan")
+        self.setCursor(Qt.CursorShape.BusyCursor if activity else Qt.CursorShape.ArrowCursor)
 
     def _list_recent_files(self) -> None:
         paths, menu = self.preferences.recent_files, self.commands.recent
@@ -186,62 +222,14 @@ class MainWindow(QMainWindow):
         self.commands.paint_icons()
         self.rail.paint_icons()
 
-    def _clear_messages(self) -> None:
+    def clear_messages(self) -> None:
         self.error.say("")
         self.notice.say("")
 
-    def _choose_file(self) -> None:
-        name, _ = QFileDialog.getOpenFileName(self, "Open a workbook", str(self.preferences.folder), _WORKBOOKS)
-        if name:
-            self.open_file(Path(name))
-
-    def _reload(self) -> None:
-        if self.document.study and self.document.study.source:
-            self.open_file(self.document.study.source)
-
     def _solve(self) -> None:
-        self._clear_messages()
+        self.clear_messages()
         self.show_page("Plans")
         self.solving.solve()
-
-    def _ask_where(self, title: str, name: str) -> Path | None:
-        dialog = QFileDialog(self, title, str(self.preferences.folder / name), "Excel workbook (*.xlsx)")
-        dialog.setAcceptMode(QFileDialog.AcceptMode.AcceptSave)
-        # The dialog adds the ending itself, so that it asks before replacing the file that it really names.
-        dialog.setDefaultSuffix("xlsx")
-        chosen = Path(dialog.selectedFiles()[0]) if dialog.exec() else None
-        dialog.deleteLater()
-        self._clear_messages()
-        return chosen
-
-    def _export_report(self) -> None:
-        from planner.files.report import write_report
-
-        results = self.solving.results
-        if results and (path := self._ask_where("Export report", f"{results.problem.study.name} report.xlsx")):
-            saved = partial(self._announce, f"The report is saved as {path.name}.", path)
-            self.writer.start(partial(write_report, results, path), saved, self.error.say)
-
-    def _export_data(self) -> None:
-        from planner.files.tidy import export_data
-
-        study = self.document.study
-        if study and (path := self._ask_where("Export data", f"{study.name} data.xlsx")):
-            saved = partial(self._announce, f"The data, scenarios and ranges are saved as {path.name}.", path)
-            self.writer.start(partial(export_data, study, path), saved, self.error.say)
-
-    def _save_template(self, family: str) -> None:
-        from planner.files.template import write_template
-
-        if path := self._ask_where("Save a template", f"{family.capitalize()} plan.xlsx"):
-            study = self.document.study
-            saved = partial(self._announce, f"{path.name} is saved. Fill it in, then open it here.", path)
-            self.writer.start(
-                partial(write_template, family, path, study.source if study else None), saved, self.error.say
-            )
-
-    def _announce(self, text: str, path: Path, _: None) -> None:
-        self.notice.say(text, "Open in Excel", lambda: QDesktopServices.openUrl(QUrl.fromLocalFile(str(path))))
 
     def _show_advanced(self) -> None:
         problem = self.document.problem
@@ -256,5 +244,5 @@ class MainWindow(QMainWindow):
         QMessageBox.about(self, "About Hedgeplan", text)
 
 
-def _dropped_file(data: QMimeData) -> Path | None:
-    return next((Path(url.toLocalFile()) for url in data.urls() if url.isLocalFile()), None)
+def _dropped_files(data: QMimeData) -> list[Path]:
+    return [Path(url.toLocalFile()) for url in data.urls() if url.isLocalFile()]

@@ -45,6 +45,8 @@ def compare_all(
     run = _Run(problem, options, audience)
     approaches = [each for each in Approach if each not in run.results.unavailable and (kept is None or each in kept)]
     workers = worker_count(options)
+    if any(entry.plan.decisions.keys() - run.results.decision_columns.keys() for entry in (kept or {}).values()):
+        raise refusal("The saved plans do not fit the study’s data.", "Solve it again.")
     run.publish(*(kept or {}).values())
 
     searched = {approach: threading.Event() for approach in approaches}

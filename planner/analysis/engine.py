@@ -7,6 +7,7 @@ from dataclasses import replace
 
 import numpy as np
 
+from planner.analysis.infeasibility import explain_infeasibility
 from planner.analysis.options import METHODS, Approach, Options, worker_count
 from planner.analysis.problem import Problem
 from planner.analysis.results import Entry, Exposure, Outcomes, Plan, Progress, Results
@@ -24,12 +25,11 @@ from planner.program.monitor import Bounds, Monitor, Threads
 from planner.program.single_future import SingleFuture
 from planner.program.staged import StagedProgram
 from planner.program.status import Status, UnsupportedError, is_closed
-from planner.study.arrays import Floats
 from planner.study.findings import did_you_mean, refusal
 from planner.study.records import Names
 from planner.study.wording import listing
 from planner.uncertainty.sampling import sample_ranges
-from planner.uncertainty.tree import ScenarioTree, single_future
+from planner.uncertainty.tree import ScenarioTree, fan, single_future
 
 
 def compile_problem(problem: Problem) -> StagedProgram:
@@ -123,7 +123,7 @@ class Engine:
             costs=np.where(evaluation.fails, np.inf, np.sum(list(breakdown.values()), axis=0)),
             breakdown=breakdown,
             shortage=evaluation.columns @ program.shortage,
-            cost_now=float(weights @ paid_now / weights.sum()) if weights.any() else math.nan,
+            cost_now=float(weights @ paid_now / weights.sum()) if weights.any() else self._cost_now(plan),
             slack=evaluation.slack,
             columns=evaluation.columns,
         )
@@ -146,6 +146,20 @@ class Engine:
             return None
         return Exposure(floor, ceiling, worst.values, worst.columns)
 
+    def _cost_now(self, plan: Plan) -> float:
+        """For a plan that fails in every scenario: its commitments alone, under the rules among themselves."""
+        program, loose = self._two_stage, ~self._two_stage.row_committed
+        alone = replace(
+            program,
+            row_lower=np.where(loose, -np.inf, program.row_lower),
+            row_upper=np.where(loose, np.inf, program.row_upper),
+            upper=np.where(program.committed, program.upper, program.lower),
+        )
+        values = self._forecast.values[0]
+        columns = solve_future(alone, values, self._fixed(plan), self._accuracy, Monitor()).columns
+        costs = program.cost.at(program.symbols(values))[:-1]
+        return math.nan if columns is None else float((costs * columns) @ self._spent_now)
+
     def _fixed(self, plan: Plan) -> Fixed:
         return {self._decisions[name]: value for name, value in plan.decisions.items()}
 
@@ -167,8 +181,7 @@ class Engine:
         if solution.status is Status.OPTIMAL:
             return ""
         if solution.status is Status.INFEASIBLE:
-            cause = self._why_infeasible(approach, monitor.telling(None), robust)
-            return f"{cause} {self.problem.family.infeasibility_remedy}"
+            return self._why_infeasible(approach, monitor, robust)
         if solution.status is Status.UNBOUNDED:
             return "The cost can fall without limit. Look for a negative cost with no capacity to limit it."
         if solution.status is Status.NO_SOLUTION:
@@ -187,22 +200,15 @@ class Engine:
         return "The solver's rounding kept it from closing the gap."
 
     def _why_infeasible(self, approach: Approach, monitor: Monitor, robust: RobustSolution | None) -> str:
-        def is_impossible(values: Floats) -> bool:
-            quickly = replace(self._accuracy, gap=1.0)
-            return solve_future(self.program, values, {}, quickly, monitor).status is Status.INFEASIBLE
-
-        if robust and robust.worst:
-            future = describe_future(self.problem, robust.worst.values)
-            if is_impossible(robust.worst.values):
-                return f"No plan can cope with this future in the set: {future}."
-            return f"No one plan copes with every future in the set. The last one that broke it: {future}."
-        if approach is Approach.DETERMINISTIC:
-            return "No plan meets every requirement, even with the future known."
-        impossible = self._executor.map(is_impossible, self.scenarios.values)
-        names = [name for name, fails in zip(self.scenarios.names, impossible, strict=True) if fails]
-        if names:
-            return f"No plan can cope with {listing(names)}, even knowing that it is coming."
-        return "Each scenario can be met on its own, but no one plan meets them all."
+        program, tree = self.program, self.scenarios
+        if robust:
+            # The latest future is the one that tipped the balance.
+            names = [f"the future in which {describe_future(self.problem, values)}" for values in robust.futures[::-1]]
+            chances = np.full(len(names), 1 / len(names))
+            program, tree = self._two_stage, fan(names, chances, np.array(robust.futures[::-1]), program.periods)
+        elif approach is Approach.DETERMINISTIC:
+            tree = replace(self._forecast, names=("",))
+        return explain_infeasibility(self.problem, program, tree, monitor, self._executor)
 
 
 _STOPPED = "Stopped early: this is the best plan found, and a better one may exist."

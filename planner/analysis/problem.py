@@ -5,7 +5,7 @@ from dataclasses import dataclass
 
 from planner.families import FAMILIES
 from planner.families.family import Family, FamilyData
-from planner.study.findings import Finding, InputError, Place, Severity, has_errors
+from planner.study.findings import Finding, InputError, Place, Severity, collapsed, has_errors
 from planner.study.records import Records, Settings
 from planner.study.tables import Study
 from planner.uncertainty.distributions import Marginal
@@ -81,7 +81,7 @@ def check_study(study: Study) -> Checked:
             records.report(
                 f"{sheet.name} is not supported in this version.", "Rename the sheet to solve without it.", 0
             )
-    ordered = tuple(sorted(dict.fromkeys(findings), key=lambda finding: list(Severity).index(finding.severity)))
+    ordered = collapsed(findings)
     if has_errors(ordered):
         return Checked(study, ordered, None, sources)
     problem = Problem(

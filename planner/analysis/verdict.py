@@ -126,6 +126,8 @@ def _worst_costs(results: Results) -> dict[Approach, tuple[float, float]]:
 
 def _cautions(results: Results) -> list[str]:
     cautions = [f"{name.label} plan: {entry.plan.note}" for name, entry in results.attempts.items() if entry.plan.note]
+    missing = (name for name in Approach if name not in results.entries and name not in results.unavailable)
+    cautions += [f"No {name} plan: the search ended before it found one." for name in missing]
     if not results.problem.futures.is_certain:
         cautions += [f"No {name} plan: {reason}" for name, reason in results.unavailable.items()]
     if results.is_sampled:
@@ -160,7 +162,7 @@ def _gain(results: Results, old: Outcomes, new: Outcomes) -> float:
 
 def _failures(results: Results, outcomes: Outcomes) -> str:
     names = [results.scenarios.names[path] for path in np.flatnonzero(outcomes.fails)]
-    if results.is_sampled or len(names) > 3:
+    if len(names) > (1 if results.is_sampled else 3):
         return f"fails in {len(names):,} of {count(len(outcomes.costs), 'scenario')}, such as {names[0]}"
     return f"fails in {'scenario' if len(names) == 1 else 'scenarios'} {listing(names)}"
 

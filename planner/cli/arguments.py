@@ -21,7 +21,9 @@ def build_parser() -> argparse.ArgumentParser:
         # No abbreviations, or each new flag could break a script that relied on one.
         subparser = commands.add_parser(name, help=summary, description=summary, allow_abbrev=False)
         if reads:
-            subparser.add_argument("file", type=Path, metavar="FILE", help="an Excel workbook")
+            subparser.add_argument(
+                "file", type=Path, metavar="FILE", help="a workbook, a study, or a CSV file or folder"
+            )
             subparser.add_argument("--json", action="store_true", help="print one JSON object")
         return subparser
 

@@ -13,7 +13,7 @@ from planner.analysis.options import Approach, Options
 from planner.analysis.problem import Problem, check_study
 from planner.cli import output
 from planner.cli.arguments import build_parser
-from planner.files.workbook import read_workbook
+from planner.files.opening import open_files
 from planner.files.writing import check_destination
 from planner.study.findings import InputError, has_errors
 
@@ -41,7 +41,7 @@ def main(arguments: Sequence[str]) -> int:
 
 def _check(request: argparse.Namespace) -> int:
     try:
-        findings = check_study(read_workbook(request.file)).findings
+        findings = check_study(open_files([request.file]).study).findings
     except InputError as error:
         findings = error.findings
     if request.json:
@@ -69,7 +69,7 @@ def _solve(request: argparse.Namespace) -> int:
 
 def _compare(request: argparse.Namespace) -> int:
     if request.report:
-        check_destination(request.report, request.file)
+        check_destination(request.report, [request.file])
     options, problem = _options(request), _problem(request)
     from planner.analysis.comparing import compare_all
     from planner.files.report import write_report
@@ -113,7 +113,7 @@ def _options(request: argparse.Namespace) -> Options:
 
 
 def _problem(request: argparse.Namespace) -> Problem:
-    problem = check_study(read_workbook(request.file)).required()
+    problem = check_study(open_files([request.file]).study).required()
     output.print_findings(problem.findings, sys.stderr)
     return problem
 

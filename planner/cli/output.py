@@ -111,7 +111,12 @@ def print_json(content: dict[str, object]) -> None:
 
 def findings_json(findings: Sequence[Finding]) -> dict[str, object]:
     keys = ("severity", "sheet", "cell", "value", "message", "remedy")
-    return {"findings": [{key: getattr(finding, key) for key in keys} for finding in findings]}
+    return {
+        "findings": [
+            {key: getattr(each, key) for key in keys} | {"also_in": [other.cell for other in each.repeats]}
+            for each in findings
+        ]
+    }
 
 
 def plan_json(plan: Plan) -> dict[str, object]:

@@ -61,6 +61,9 @@ class FamilyData(Protocol):
     def describe_change(self, old: Named, new: Named, unit: str) -> str:
         """How one plan differs from another, to follow the word "by". Undecided columns are NaN."""
 
+    def obstacle(self, quantities: Named, unit: str) -> str:
+        """A sentence on why simple arithmetic rules out every plan in this future, or nothing."""
+
     def sizes(self) -> list[str]:
         """Short phrases, such as "8 sites"."""
 
@@ -76,8 +79,8 @@ class Family:
     question: str
     own_sheets: tuple[Sheet, ...]
     own_settings: tuple[Field, ...]
-    # The headings of the columns that Scenarios and Tree may have.
-    uncertain: tuple[str, ...]
+    # The quantities that may be uncertain, demand first, each with the kind of item that has it, if any.
+    uncertain: tuple[tuple[Field, str], ...]
     read: Callable[[Study, Settings, list[Finding]], FamilyData]
     # What this family calls demand that its own means did not meet.
     shortage: str
@@ -89,6 +92,10 @@ class Family:
     @property
     def sheets(self) -> tuple[Sheet, ...]:
         return (SETTINGS, *self.own_sheets, *UNCERTAINTY_SHEETS)
+
+    @property
+    def uncertain_headings(self) -> list[str]:
+        return [f"{field.name}: <{noun}>" if noun else field.name for field, noun in self.uncertain]
 
     @property
     def settings(self) -> tuple[Field, ...]:

@@ -8,7 +8,7 @@ from planner.study.arrays import Floats, Ints
 from planner.study.findings import Finding, Severity
 from planner.study.records import Names, Records, Settings
 from planner.study.schema import Field, Kind, Sheet
-from planner.study.tables import Study, cell_text
+from planner.study.tables import Study, Table, cell_text
 from planner.study.wording import count
 
 _EARTH_RADIUS_KM = 6371.0
@@ -38,8 +38,8 @@ def lanes_sheet(origin: str, destination: str, *further: Field) -> Sheet:
         "Lanes",
         "The routes that can be used. A pair that is not listed has none.",
         (
-            Field("From", Kind.NAME, f"A {origin}.", required=True),
-            Field("To", Kind.NAME, f"A {destination}.", required=True),
+            Field("From", Kind.NAME, f"A {origin}.", required=True, noun=origin),
+            Field("To", Kind.NAME, f"A {destination}.", required=True, noun=destination),
             _COST,
             *further,
         ),
@@ -160,18 +160,25 @@ def _from_list(network: Network, records: Records) -> Network:
     )
 
 
-def _from_matrix(network: Network, records: Records) -> Network:
-    down = [cell_text(row[0]) for row in records.table.rows]
-    across = list(records.table.columns[1:])
-    origins, destinations = network.origins.names, network.destinations.names
+def runs_from_columns(matrix: Table, origins: Names, destinations: Names) -> bool | None:
+    """Whether a cost matrix has its origins across the top. None where its names fit either way."""
+    down, across = [cell_text(row[0]) for row in matrix.rows], matrix.columns[1:]
 
     def matches(rows: Names, columns: Names) -> int:
         return sum(rows.find(name) is not None for name in down) + sum(
             columns.find(name) is not None for name in across
         )
 
-    is_transposed = matches(destinations, origins) > matches(origins, destinations)
-    if matches(destinations, origins) == matches(origins, destinations):
+    turned, straight = matches(destinations, origins), matches(origins, destinations)
+    return None if turned == straight else turned > straight
+
+
+def _from_matrix(network: Network, records: Records) -> Network:
+    down = [cell_text(row[0]) for row in records.table.rows]
+    across = list(records.table.columns[1:])
+    origins, destinations = network.origins.names, network.destinations.names
+    is_transposed = runs_from_columns(records.table, origins, destinations)
+    if is_transposed is None:
         message = f"The names fit either way round, so each row is taken as a {origins.noun}."
         records.report(message, "If they are the other way round, transpose the matrix.", severity=Severity.NOTE)
     row_names, column_names = (destinations, origins) if is_transposed else (origins, destinations)

@@ -1,5 +1,6 @@
 """A History sheet from CSV files of observations and of the forecasts made for them."""
 
+import math
 import re
 from collections import defaultdict
 from dataclasses import dataclass
@@ -7,11 +8,12 @@ from pathlib import Path
 
 import numpy as np
 
-from planner.files.delimited import read_delimited
+from planner.files.formats import read_grids
+from planner.files.reading.blocks import block_of
+from planner.files.reading.numbers import as_number, decimal_mark
 from planner.study.arrays import Floats
-from planner.study.cells import number_in
 from planner.study.findings import refusal
-from planner.study.schema import loose
+from planner.study.schema import LARGEST_NUMBER, Field, Kind, loose
 from planner.study.tables import Cell, Table, cell_text
 from planner.uncertainty.history import FORECAST, without_forecast_mark
 from planner.uncertainty.series import firsts_named, tidied
@@ -19,6 +21,7 @@ from planner.uncertainty.sheets import HISTORY
 from planner.uncertainty.values import ValueSpace
 
 _DATES = ("date", "datetime", "timestamp", "week", "day", "month", "year")
+_FIGURE = Field("", Kind.NUMBER, "", lowest=-LARGEST_NUMBER)
 _TIMES = ("period", "hour", "time", "interval")
 
 
@@ -34,7 +37,11 @@ class Observations:
 
 
 def read_observations(path: Path) -> Observations:
-    header, *rows = read_delimited(path) or [[]]
+    grid = next(iter(read_grids(path)), None)
+    if grid is None:
+        raise refusal(f"{path.name} is empty.", "Choose a file of observations.")
+    block = block_of(grid)
+    header, *rows = block.below(next((at for at, row in enumerate(block.rows) if None not in row[1:]), 0)).rows
     keys = [loose(cell_text(cell)) for cell in header]
     parts = [keys.index(key) for key in ("year", "month", "day") if key in keys]
     dated = parts if len(parts) > 1 else [keys.index(key) for key in _DATES if key in keys][:1]
@@ -44,10 +51,12 @@ def read_observations(path: Path) -> Observations:
             f"{path.name} has no observations.", "It needs a header row, a Date column and columns of numbers."
         )
     by_date: dict[str, list[list[float]]] = defaultdict(list)
-    for number, row in enumerate(rows, start=2):
-        values = [number_in(row[at]) for at in data]
-        for at, value in zip(data, values, strict=True):
-            if value != value and row[at] is not None:
+    mark = decimal_mark(row[at] for row in rows[:1000] for at in data).strip("?") or grid.decimal_mark
+    for number, row in zip(block.row_numbers[-len(rows) :], rows, strict=True):
+        cells = [as_number(row[at], _FIGURE, mark) for at in data]
+        values = [cell if type(cell) is float else math.nan for cell in cells]
+        for at, cell in zip(data, cells, strict=True):
+            if cell is not None and type(cell) is not float:
                 message = (
                     f'{path.name}, row {number}: "{cell_text(row[at])}" under {cell_text(header[at])} is not a number.'
                 )

@@ -76,10 +76,10 @@ _EXAMPLES: dict[str, dict[str, _Rows]] = {
 }
 
 
-def write_template(family_name: str, path: Path, open_workbook: Path | None = None) -> None:
+def write_template(family_name: str, path: Path, open_workbooks: Sequence[Path] = ()) -> None:
     if family_name not in FAMILIES:
         raise refusal(f"There is no template called {family_name}.", f"Choose {listing(list(FAMILIES), 'or')}.")
-    check_destination(path, open_workbook)
+    check_destination(path, open_workbooks)
     family = FAMILIES[family_name]
     study = Study(family.question, family.name, _tables(family, _EXAMPLES[family.name]))
     introduction = (

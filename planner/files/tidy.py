@@ -11,7 +11,7 @@ from openpyxl.worksheet.datavalidation import DataValidation
 
 from planner.families import FAMILIES
 from planner.families.family import Family
-from planner.files.workbook import GUIDE_SHEET
+from planner.files.reading import GUIDE_SHEET
 from planner.files.writing import INK, check_destination, put, put_header, save, set_widths
 from planner.study.schema import SETTINGS, Field, Kind, Sheet, loose
 from planner.study.tables import Study, Table, Unreadable, cell_text
@@ -21,7 +21,7 @@ _SPARE_ROWS = 500
 
 
 def export_data(study: Study, path: Path) -> None:
-    check_destination(path, study.source)
+    check_destination(path, study.provenance.files)
     write_tidy_workbook(study, path, "The data of this study, in the layout that Hedgeplan reads.")
 
 
@@ -43,7 +43,7 @@ def _write_guide(sheet: Any, study: Study, family: Family, introduction: str) ->
     rows = [
         ("About", introduction),
         *((schema.name, schema.help) for schema in family.sheets if schema.name in study.tables),
-        ("Uncertain quantities", f"Scenarios and Tree take columns named {', '.join(family.uncertain)}."),
+        ("Uncertain quantities", f"Scenarios and Tree take columns named {', '.join(family.uncertain_headings)}."),
         ("Help", "Point at a header, or at the name of a setting, to see what it means."),
     ]
     for row, (label, text) in enumerate(rows, start=3):

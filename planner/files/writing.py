@@ -3,8 +3,10 @@
 import io
 import os
 import re
+import shutil
+import stat
 import uuid
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 from pathlib import Path
 from typing import Any
 
@@ -37,6 +39,9 @@ def put(sheet: Any, row: int, column: int, value: str | float | bool | None) -> 
             cell.quotePrefix = True
     else:
         cell.value = value if value is None or isinstance(value, bool) else float(value)
+        if cell.data_type == "n" and value is not None and float(f"{value:.16g}") != value:
+            # openpyxl writes sixteen digits, and some numbers need seventeen.
+            cell.value, cell.data_type = repr(float(value)), "n"
     return cell
 
 
@@ -55,11 +60,20 @@ def set_widths(sheet: Any, widths: Sequence[float]) -> None:
 def save(book: Any, path: Path) -> None:
     """Replace the file in one step, so that a failure leaves any old one whole."""
     content = io.BytesIO()
-    book.save(content)
+    try:
+        book.save(content)
+    except OSError as error:  # openpyxl writes each sheet to a temporary file first.
+        raise refusal(
+            f"{path.name} could not be prepared: {error.strerror}.", "Free some disk space, and try again."
+        ) from error
     write_atomically(path, content.getvalue())
 
 
 def write_atomically(path: Path, content: bytes) -> None:
+    # Through a link, to the file itself.
+    path = path.resolve()
+    if path.is_file() and not path.stat().st_mode & stat.S_IWUSR:
+        raise refusal(f"{path.name} is read-only, so it was not replaced.", "Save under another name.")
     draft = path.parent / f".{uuid.uuid4().hex}.tmp"
     try:
         try:
@@ -67,6 +81,8 @@ def write_atomically(path: Path, content: bytes) -> None:
                 file.write(content)
                 file.flush()
                 os.fsync(file.fileno())
+            if path.is_file():
+                shutil.copymode(path, draft)
             draft.replace(path)
         finally:
             draft.unlink(missing_ok=True)
@@ -77,9 +93,9 @@ def write_atomically(path: Path, content: bytes) -> None:
         ) from error
 
 
-def check_destination(path: Path, source: Path | None) -> None:
+def check_destination(path: Path, sources: Iterable[Path]) -> None:
     """Refuse a destination before any long work is done for it."""
-    if source is not None and path.exists() and source.exists() and path.samefile(source):
+    if path.exists() and any(source.exists() and path.samefile(source) for source in sources):
         raise refusal(f"{path.name} is the workbook that the data came from.", "Choose another name.")
     if path.suffix.lower() != ".xlsx":
         raise refusal(f"{path.name} would not open in Excel.", "End the name with .xlsx.")

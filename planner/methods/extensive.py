@@ -24,6 +24,8 @@ class ExtensiveForm:
     positions: Ints
     # For each column of the staged program, its column here if the root decides it, or -1.
     root_positions: Ints
+    # For each row that comes from the staged program: the first path that has it, and its row there.
+    row_origins: Ints
 
     def root_values(self, columns: Floats) -> Floats:
         """The columns that the root decides, with NaN for the others."""
@@ -71,6 +73,7 @@ def build_extensive_form(
 
     assembly = Assembly()
     columns = assembly.columns(len(original), lower, upper, program.integer[original])
+    origins = []
     costs = np.empty((len(tree), program.width + 1))
     for path, values in enumerate(tree.values):
         symbols = program.symbols(values)
@@ -78,6 +81,7 @@ def build_extensive_form(
         is_new = is_first[path, row_group] & (np.isfinite(row_lower) | np.isfinite(row_upper))
         rows = np.flatnonzero(is_new & ~program.row_links_periods if path in unlinked else is_new)
         assembly.rows((program.matrix_at(symbols)[rows], positions[path]), lower=row_lower[rows], upper=row_upper[rows])
+        origins.append(np.stack([np.full(len(rows), path), rows]))
         costs[path] = program.cost.at(symbols)
 
     # What every path pays alike goes straight into the objective, which keeps the measure's rows sparse.
@@ -89,4 +93,4 @@ def build_extensive_form(
         (costs[paths, charged], (paths, positions[paths, charged])), shape=(len(tree), len(columns))
     )
     measure.charge(assembly, PathCosts(matrix, columns, costs[:, -1], tree.probabilities))
-    return ExtensiveForm(assembly.finish(), positions, root_positions)
+    return ExtensiveForm(assembly.finish(), positions, root_positions, np.hstack(origins))

@@ -67,6 +67,7 @@ def compile_program(future: SingleFuture) -> StagedProgram:
     expansion = _Expansion(variables, [*model.uncertain_values.values(), *model.value_products.values()])
 
     row_starts, row_lower, row_upper, row_switch = [0], [], [], []
+    rules = {}
     entry_columns: list[int] = []
     constants: list[float] = []
     slopes: list[tuple[int, int, float]] = []
@@ -86,6 +87,8 @@ def compile_program(future: SingleFuture) -> StagedProgram:
         row_starts.append(len(constants))
         row_lower.append(-np.inf if lower is None else lower - offset)
         row_upper.append(np.inf if upper is None else upper - offset)
+        if id(constraint) in future.rules:
+            rules[row] = future.rules[id(constraint)]
         row_switch.append(future.switches.get(id(constraint), _NONE))
 
     products = np.array(future.products, dtype=int).reshape(-1, 2)
@@ -117,6 +120,7 @@ def compile_program(future: SingleFuture) -> StagedProgram:
         row_upper=np.array(row_upper, dtype=float),
         shift=expansion.by_symbol(shifts, len(row_lower)),
         row_switch=np.array(row_switch, dtype=int),
+        rules=rules,
         costs=charged or costs,
         shortage=expansion.vector(future.shortage, "Shortage").constant[:-1],
     )

@@ -1,11 +1,12 @@
 """A Pyomo model of one future, with the marks that say when each thing is decided or known."""
 
 from collections.abc import Sequence
+from dataclasses import replace
 
 # Not pyomo.environ, which is slow to import and fails once PySide6 is loaded.
 from pyomo.core import ConcreteModel, ConstraintList, Integers, Reals, Var, VarList
 
-from planner.program.timing import Term, Timing, is_known
+from planner.program.timing import Rule, Term, Timing, is_known
 from planner.study.arrays import Ints
 from planner.uncertainty.values import ValueSpace
 
@@ -24,6 +25,7 @@ class SingleFuture:
         self.shortage: Term = 0
         self.blocks: dict[str, list[tuple[Term, Timing]]] = {}
         self.products: list[tuple[int, int]] = []
+        self.rules: dict[int, Rule] = {}
         self.switches: dict[int, int] = {}
         self._symbols = {int(index): self.model.uncertain_values[at] for at, index in enumerate(uncertain)}
 
@@ -54,12 +56,15 @@ class SingleFuture:
         self.blocks[block].append((variable, timing))
         return variable
 
-    def require(self, rule: Term) -> None:
+    def require(self, relation: Term, rule: Rule | None = None) -> None:
         """Add a constraint. One between plain numbers arrives already decided."""
-        if not is_known(rule):
-            self.model.rules.add(rule)
-        elif not rule:
-            self.model.rules.add(self.decide("impossible", Timing(), (0, 0)) >= 1)
+        if is_known(relation):
+            if relation:
+                return
+            relation, rule = self.decide("impossible", Timing(), (0, 0)) >= 1, rule and replace(rule, is_counted=False)
+        constraint = self.model.rules.add(relation)
+        if rule:
+            self.rules[id(constraint)] = rule
 
     def require_when_zero(self, value: Term, rule: Term) -> None:
         """Add a constraint that applies only in futures where the value is zero."""

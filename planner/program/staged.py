@@ -7,6 +7,7 @@ from functools import cached_property
 import numpy as np
 from scipy import sparse
 
+from planner.program.timing import Rule
 from planner.study.arrays import Flags, Floats, Ints, Sparse
 
 
@@ -65,6 +66,7 @@ class StagedProgram:
     # The value that must be zero for a row to apply, or -1. This says "nothing when wholly
     # unavailable, otherwise no limit" without a big number standing in for no limit.
     row_switch: Ints
+    rules: Mapping[int, Rule]
 
     # Each kind of cost, with one entry per column and a last one for what no decision changes.
     costs: Mapping[str, Affine]

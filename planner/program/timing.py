@@ -15,5 +15,20 @@ class Timing:
     name: str = ""
 
 
+@dataclass(frozen=True)
+class Rule:
+    """A constraint as the planner knows it, for saying why there is no plan."""
+
+    subject: str
+    # A need can fall short. Any other rule is a limit, which could be eased.
+    is_need: bool = False
+    # None for the study's own unit.
+    unit: str | None = None
+    # Whether the size of a breach means anything to the planner.
+    is_counted: bool = True
+    # Among limits that would each do, the one eased is the least reluctant.
+    reluctance: float = 1.0
+
+
 def is_known(term: Term) -> bool:
     return not hasattr(term, "is_potentially_variable")

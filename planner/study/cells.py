@@ -22,6 +22,13 @@ class CellError(Exception):
 
 def parse(cell: Cell, field: Field) -> float | str | bool | None:
     """The cell's value, or the field's default where it is blank."""
+    if (
+        type(cell) is float
+        and field.kind is Kind.NUMBER
+        and field.supported
+        and -LARGEST_NUMBER <= field.lowest <= cell <= field.highest
+    ):
+        return cell
     if isinstance(cell, Unreadable):
         raise CellError(cell.reason, cell.remedy)
     if cell is None or (isinstance(cell, str) and not cell.strip()):

@@ -1,9 +1,11 @@
 """What is wrong with the input, where it is, and what to do about it."""
 
 from collections.abc import Iterable
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from difflib import get_close_matches
 from enum import StrEnum
+
+_LONG_RUN = 8
 
 
 class Severity(StrEnum):
@@ -32,9 +34,15 @@ class Finding:
     cell: str = ""
     value: str = ""
     place: Place | None = field(default=None, repr=False)
+    # The same finding in other cells.
+    repeats: tuple["Finding", ...] = field(default=(), repr=False)
+
+    @property
+    def where(self) -> str:
+        return f"{self.sheet} {self.cell}".strip() + (f" and {len(self.repeats):,} more" if self.repeats else "")
 
     def __str__(self) -> str:
-        where = " ".join(part for part in (self.sheet, self.cell, self.value and f'("{self.value}")') if part)
+        where = " ".join(part for part in (self.where, self.value and f'("{self.value}")') if part)
         return f"{self.severity}: {where + ': ' if where else ''}{self.message} {self.remedy}".rstrip()
 
 
@@ -51,6 +59,21 @@ class InputError(ValueError):
 
 def refusal(message: str, remedy: str) -> InputError:
     return InputError([Finding(Severity.ERROR, message, remedy)])
+
+
+def collapsed(findings: Iterable[Finding]) -> tuple[Finding, ...]:
+    """Errors first. Findings that differ only in their row become one, and so do long runs that share a remedy."""
+    runs: dict[object, list[Finding]] = {}
+    for each in dict.fromkeys(findings):
+        is_in_row = each.place is not None and each.place.row is not None
+        column = each.place.column if each.place and is_in_row and each.place.table != "Costs" else None
+        runs.setdefault((each.severity, each.sheet, column, each.remedy, is_in_row or each.message), []).append(each)
+    groups: dict[object, list[Finding]] = {}
+    for key, run in runs.items():
+        for each in run:
+            groups.setdefault((key, each.message if len(run) < _LONG_RUN else ""), []).append(each)
+    firsts = (replace(first, repeats=tuple(others)) for first, *others in groups.values())
+    return tuple(sorted(firsts, key=lambda finding: list(Severity).index(finding.severity)))
 
 
 def has_errors(findings: Iterable[Finding]) -> bool:

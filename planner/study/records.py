@@ -9,7 +9,7 @@ from planner.study.arrays import Flags, Floats, Ints
 from planner.study.cells import CellError, parse
 from planner.study.findings import Finding, Place, Severity, did_you_mean
 from planner.study.schema import SETTINGS, Field, Sheet, fold, loose
-from planner.study.tables import Study, Table, cell_text
+from planner.study.tables import Cell, Study, Table, cell_text
 
 _Value = float | str | bool | None
 
@@ -100,6 +100,9 @@ class Records:
                 self.report(*names.complaint(label), row, field)
         return positions
 
+    def cell(self, row: int, field: str) -> Cell:
+        return self.table.rows[row][self._positions[field]]
+
     def read(self, row: int, column: int, field: Field) -> _Value:
         try:
             return parse(self.table.rows[row][column], field)
@@ -126,11 +129,16 @@ class Records:
         value = ""
         if position is not None:
             value = table.columns[position] if row is None else cell_text(table.rows[row][position])
-        sheet = table.origin.sheet if table.origin else table.name
+        # A cell that was joined in from another sheet carries that sheet's name.
+        elsewhere, _, cell = cell.rpartition("!")
+        sheet = elsewhere or table.sheet_title
         self._findings.append(Finding(severity, message, remedy, sheet, cell, value, Place(table.name, row, position)))
 
     def ignore_column(self, position: int, known: Sequence[str]) -> None:
         header = self.table.columns[position]
+        if loose(header).removesuffix("s") in ("comment", "note", "remark", "description"):
+            self.report(f"The column {header} is kept, but not used.", "", column=position, severity=Severity.NOTE)
+            return
         self.report(
             f"The column {header} is not used." if header else "A column without a header is not used.",
             f"{did_you_mean(header, known)}Rename it if it should count.",
@@ -176,7 +184,7 @@ class Settings:
             elif field and self._rows.setdefault(field.name, row) != row:
                 records.report(f"{field.name} is set twice.", "Delete one of the rows.", row, "Setting")
             elif field and text:
-                self._read(row, field, text)
+                self._read(row, field)
 
     def is_given(self, name: str) -> bool:
         return name in self._rows and bool(self._records.texts("Value")[self._rows[name]])
@@ -199,8 +207,8 @@ class Settings:
         row = self._rows.get(name)
         self._records.report(message, remedy, row, None if row is None else "Value", severity)
 
-    def _read(self, row: int, field: Field, text: str) -> None:
+    def _read(self, row: int, field: Field) -> None:
         try:
-            self._values[field.name] = parse(text, field)
+            self._values[field.name] = parse(self._records.cell(row, "Value"), field)
         except CellError as error:
             self.report(field.name, error.message, error.remedy)

@@ -4,6 +4,7 @@ import re
 import unicodedata
 from dataclasses import dataclass
 from enum import Enum
+from functools import lru_cache
 
 # Beyond this, a double cannot hold a cost and its cents, and the solver's tolerances mean nothing.
 LARGEST_NUMBER = 1e12
@@ -32,6 +33,8 @@ class Field:
     choices: tuple[str, ...] = ()
     # Known by name, so that a value in it is refused rather than ignored.
     supported: bool = True
+    # The kind of item that it names, such as "site", so that a new name can be followed.
+    noun: str = ""
 
     @property
     def when_blank(self) -> str:
@@ -58,15 +61,23 @@ class Sheet:
     open_ended: bool = False
     supported: bool = True
 
+    @property
+    def defines(self) -> str:
+        """The kind of item that its first column introduces, if it is a list of them."""
+        first = self.fields[0] if self.fields else None
+        return first.noun if first and first.required and first.noun == first.name.lower() else ""
+
     def field(self, header: str) -> Field | None:
         return next((field for field in self.fields if loose(field.name) == loose(header)), None)
 
 
+@lru_cache(maxsize=65_536)
 def loose(label: str) -> str:
     """Our own names, reduced so that case, spacing and hyphens do not matter."""
     return re.sub(r"[\W_]+", "", fold(label))
 
 
+@lru_cache(maxsize=65_536)
 def fold(name: str) -> str:
     """A planner's name, reduced so that case and spacing do not matter."""
     return " ".join(unicodedata.normalize("NFKC", name).casefold().split())

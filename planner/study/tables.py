@@ -2,10 +2,11 @@
 
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field, replace
-from pathlib import Path
 from typing import TypeAlias
 
+from planner.study.addresses import address, column_letters
 from planner.study.findings import Finding
+from planner.study.provenance import Provenance
 from planner.study.schema import SETTINGS, loose
 
 
@@ -29,6 +30,10 @@ class Origin:
     header_row: int
     rows: tuple[int, ...]
     columns: tuple[int, ...]
+    # The table ran across, so its rows are the sheet's columns.
+    is_transposed: bool = False
+    # For a table that was rearranged or joined, the address of each cell by row and column.
+    addresses: Mapping[tuple[int, int], str] = field(default_factory=dict)
 
 
 @dataclass(frozen=True)
@@ -38,15 +43,37 @@ class Table:
     rows: tuple[tuple[Cell, ...], ...]
     origin: Origin | None = field(default=None, compare=False)
 
+    @property
+    def sheet_title(self) -> str:
+        return self.origin.sheet if self.origin else self.name
+
     def address(self, row: int | None, column: int | None) -> str:
         """The spreadsheet address of a cell. With no row it is the header; with no column, the row."""
-        origin = self.origin or Origin(
-            self.name, 1, tuple(range(2, len(self.rows) + 2)), tuple(range(1, len(self.columns) + 1))
+        origin = self.origin
+        if origin and row is not None and column is not None and (row, column) in origin.addresses:
+            return origin.addresses[row, column]
+        line = (
+            (1 if row is None else row + 2)
+            if origin is None
+            else origin.header_row
+            if row is None
+            else origin.rows[row]
         )
-        number = origin.header_row if row is None else origin.rows[row]
+        is_transposed = origin is not None and origin.is_transposed
         if column is None:
-            return f"row {number}"
-        return f"{column_letters(origin.columns[column])}{number}"
+            return f"column {column_letters(line)}" if is_transposed else f"row {line}"
+        across = origin.columns[column] if origin else column + 1
+        return address(across, line) if is_transposed else address(line, across)
+
+    def pairs(self) -> dict[str, Cell]:
+        """Of the Settings table: each value that is given, by its loose name."""
+        label, value = (
+            next((at for at, each in enumerate(self.columns) if SETTINGS.field(each) is wanted), None)
+            for wanted in SETTINGS.fields
+        )
+        if label is None or value is None:
+            return {}
+        return {loose(cell_text(row[label])): row[value] for row in self.rows if row[value] is not None}
 
 
 @dataclass(frozen=True)
@@ -56,7 +83,7 @@ class Study:
     name: str
     family: str
     tables: Mapping[str, Table]
-    source: Path | None = field(default=None, compare=False)
+    provenance: Provenance = field(default_factory=Provenance, compare=False)
     # What reading left out or assumed.
     remarks: tuple[Finding, ...] = field(default=(), compare=False)
 
@@ -87,14 +114,6 @@ def table_of(name: str, rows: Sequence[Sequence[Cell]]) -> Table:
     header, *body = rows
     cells = (tuple(float(cell) if type(cell) is int else cell for cell in row) for row in body)
     return Table(name, tuple(map(cell_text, header)), tuple(cells))
-
-
-def column_letters(number: int) -> str:
-    letters = ""
-    while number:
-        number, remainder = divmod(number - 1, 26)
-        letters = chr(ord("A") + remainder) + letters
-    return letters
 
 
 def cell_text(cell: Cell) -> str:

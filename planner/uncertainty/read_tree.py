@@ -11,7 +11,7 @@ from planner.study.records import Names, Records
 from planner.study.schema import fold
 from planner.study.wording import listing, percent
 from planner.uncertainty.columns import QuantityColumns
-from planner.uncertainty.tree import ROOT, ScenarioTree, fan
+from planner.uncertainty.tree import MOST_NODES, ROOT, ScenarioTree, fan
 from planner.uncertainty.values import ValueSpace
 
 # Probabilities typed to two decimals miss 1 by up to half a percent each; beyond this it is a mistake.
@@ -81,6 +81,14 @@ def _quantity_columns(records: Records, space: ValueSpace) -> QuantityColumns:
 
 def _gather(records: Records, name_field: str, periods: Ints) -> list[_Node]:
     """Join the rows of each scenario or node."""
+    labels = set(records.texts(name_field))
+    if len(labels) > MOST_NODES:
+        records.report(
+            f"There are {len(labels):,}, and a tree can have {MOST_NODES:,} nodes at most.",
+            "Keep fewer.",
+            column=name_field,
+        )
+        return []
     nodes: dict[str, _Node] = {}
     seen: set[tuple[str, str]] = set()
     probabilities = records.numbers("Probability")

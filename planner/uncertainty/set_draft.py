@@ -66,6 +66,10 @@ class SetDraft:
         base = self.space.base
         return replace(self, spans={at: span for at, span in merged.items() if span != Span(base[at], base[at])})
 
+    def without(self, indices: Iterable[int]) -> "SetDraft":
+        gone = set(indices)
+        return replace(self, spans={index: span for index, span in self.spans.items() if index not in gone})
+
     def widened(self, indices: Iterable[int], down: float, up: float) -> "SetDraft":
         """Ranges from `down` below to `up` above the base, as shares of it, within what each quantity allows."""
         spans = {}

@@ -7,9 +7,9 @@ SCENARIOS = Sheet(
     "Possible futures, a row per scenario and period. Add a column for each uncertain quantity; "
     "a blank cell keeps the base value.",
     (
-        Field("Scenario", Kind.NAME, "The name of the future.", required=True),
+        Field("Scenario", Kind.NAME, "The name of the future.", required=True, noun="scenario"),
         Field("Probability", Kind.NUMBER, "How likely it is.", blank_means="equally likely", highest=1.0),
-        Field("Period", Kind.NAME, "The period of this row's values.", blank_means="every period"),
+        Field("Period", Kind.NAME, "The period of this row's values.", blank_means="every period", noun="period"),
     ),
     open_ended=True,
 )
@@ -20,8 +20,8 @@ TREE = Sheet(
     "become known together, and commitments for them are made at its parent. Add a column for each "
     "uncertain quantity.",
     (
-        Field("Node", Kind.NAME, "The name of the node.", required=True),
-        Field("Parent", Kind.NAME, "The node before it.", blank_means="this is the root"),
+        Field("Node", Kind.NAME, "The name of the node.", required=True, noun="node"),
+        Field("Parent", Kind.NAME, "The node before it.", blank_means="this is the root", noun="node"),
         Field(
             "Probability",
             Kind.NUMBER,
@@ -29,7 +29,7 @@ TREE = Sheet(
             blank_means="as likely as its siblings",
             highest=1.0,
         ),
-        Field("Period", Kind.NAME, "A period that becomes known at this node.", blank_means="none"),
+        Field("Period", Kind.NAME, "A period that becomes known at this node.", blank_means="none", noun="period"),
     ),
     open_ended=True,
 )
@@ -40,7 +40,7 @@ RANGES = Sheet(
     (
         Field("Quantity", Kind.NAME, "What is uncertain, such as Demand.", required=True),
         Field("Item", Kind.NAME, "Whose it is.", blank_means="every item"),
-        Field("Period", Kind.NAME, "When.", blank_means="each period"),
+        Field("Period", Kind.NAME, "When.", blank_means="each period", noun="period"),
         Field("Low", Kind.NUMBER, "The least it can be.", blank_means="the base", lowest=-LARGEST_NUMBER),
         Field("High", Kind.NUMBER, "The most it can be.", blank_means="the base", lowest=-LARGEST_NUMBER),
         Field("Group", Kind.NAME, "The budgets it draws on, such as West; Coast.", blank_means="none"),
@@ -62,7 +62,13 @@ HISTORY = Sheet(
     "quantity, such as Wind, and if you kept its forecasts, another called Forecast Wind.",
     (
         Field("Date", Kind.NAME, "The day, or whatever span the periods make up.", blank_means="numbered in order"),
-        Field("Period", Kind.NAME, "The period of this row's values.", blank_means="rows follow the periods' order"),
+        Field(
+            "Period",
+            Kind.NAME,
+            "The period of this row's values.",
+            blank_means="rows follow the periods' order",
+            noun="period",
+        ),
     ),
     open_ended=True,
 )

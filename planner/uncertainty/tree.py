@@ -8,6 +8,7 @@ import numpy as np
 from planner.study.arrays import Floats, Ints
 
 ROOT = 0
+MOST_NODES = 100_000
 
 
 @dataclass(frozen=True)

@@ -11,8 +11,7 @@ from planner.study.schema import fold
 from planner.study.tables import Cell
 from planner.uncertainty.draft import Cells, Columns, NameBook, Node, TreeDraft, empty_draft
 from planner.uncertainty.series import tidied
-
-MOST_NODES = 100_000
+from planner.uncertainty.tree import MOST_NODES
 
 
 class EditError(Exception):

@@ -20,14 +20,14 @@ def app(qtbot, qapp, tmp_path, monkeypatch):
     """A window to drive. The test fails if closing it leaves a thread or a process."""
     threads = set(threading.enumerate())
     gc.disable()
-    window = MainWindow(QSettings(str(tmp_path / "preferences.ini"), QSettings.Format.IniFormat))
+    window = MainWindow(QSettings(str(tmp_path / "preferences.ini"), QSettings.Format.IniFormat), tmp_path / "recovery")
     window.resize(1366, 700)
     window.show()
     with qtbot.waitActive(window):
         window.activateWindow()
     driver = Driver(window, qtbot, tmp_path, monkeypatch)
     yield driver
-    window.close()
+    window.close_without_asking()
     left_behind = [*multiprocessing.active_children(), *(set(threading.enumerate()) - threads)]
     window.deleteLater()
     qapp.sendPostedEvents(None, QEvent.Type.DeferredDelete)

@@ -1,7 +1,7 @@
 """Uses the window as a planner would."""
 
 from PySide6.QtCore import QPointF, Qt
-from PySide6.QtWidgets import QApplication, QFileDialog
+from PySide6.QtWidgets import QApplication, QFileDialog, QMessageBox
 
 from planner.files.tidy import write_tidy_workbook
 
@@ -71,6 +71,7 @@ class Driver:
         self.wait_for_file()
 
     def wait_for_file(self):
+        QApplication.processEvents()
         self.wait(lambda: not self.window.document.reader.is_busy)
 
     def solve(self):
@@ -85,8 +86,12 @@ class Driver:
         self.monkeypatch.setattr(QFileDialog, "exec", lambda dialog: 1)
         self.monkeypatch.setattr(QFileDialog, "selectedFiles", lambda dialog: [str(path)])
         self.monkeypatch.setattr(QFileDialog, "getOpenFileName", lambda *arguments: (str(path), ""))
+        self.monkeypatch.setattr(QFileDialog, "getOpenFileNames", lambda *arguments: ([str(path)], ""))
+
+    def answer_question(self, answer):
+        self.monkeypatch.setattr(QMessageBox, "exec", lambda box: getattr(QMessageBox.StandardButton, answer))
 
     def export(self, path):
         self.answer_file_dialog(path)
         self.press(self.window.commands.export)
-        self.wait(lambda: not self.window.writer.is_busy)
+        self.wait(lambda: not self.window.saving.writer.is_busy)

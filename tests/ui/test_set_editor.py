@@ -92,3 +92,7 @@ def test_site_outages_are_a_setting(app):
     editor = editor_of(app, newsvendor())
     type_number(app, editor.budgets.outages.box, "1")
     assert app.objective("robust") == pytest.approx(60)
+    app.go_to("Uncertainty")
+    editor.budgets.outages.box.setFocus()
+    app.keys((Qt.Key.Key_Z, Qt.KeyboardModifier.ControlModifier))
+    assert "Site outages" not in settings_of(app.window.document.study)

@@ -2,10 +2,10 @@
 
 import pytest
 from PySide6.QtCore import QPoint, Qt
+from PySide6.QtWidgets import QApplication
 
-from planner.files.workbook import read_workbook
 from planner.uncertainty.draft_sheets import draft_of
-from tests.support import BRANCHING, changed, newsvendor, plan_of, records, shop
+from tests.support import BRANCHING, SAMPLES, changed, newsvendor, plan_of, read_workbook, records, shop
 from ui.pages.uncertainty.generators.dialog import GeneratorDialog
 from ui.pages.uncertainty.tree.layout import Folding, arrange
 
@@ -151,7 +151,7 @@ def test_a_generator_previews_before_it_applies_and_the_result_exports(app):
     app.click(dialog.apply)
     app.answer_file_dialog(app.folder / "out.xlsx")
     app.window.commands.export_data.trigger()
-    app.wait(lambda: not app.window.writer.is_busy)
+    app.wait(lambda: not app.window.saving.writer.is_busy)
     assert read_workbook(app.folder / "out.xlsx").tables == app.window.document.study.tables
     assert app.window.document.history.count() == 2
 
@@ -163,3 +163,30 @@ def test_ten_thousand_scenarios_fold_but_keep_the_selection_in_view(app):
     placed = arrange(draft, Folding(), "S9000")
     assert [each.name for each in placed[-2:]] == ["S9000", "Today"]
     assert (len(placed), placed[-1].hidden) == (43, 10_000 - 41)
+
+
+def test_half_typed_text_stays_with_its_own_node_and_study(app):
+    editor = editor_of(app, newsvendor())
+    click(app, editor, "High")
+    app.click_cell(editor.inspector.values, 0, 2)
+    app.keys("77")
+    app.click(editor.buttons[editor.commands.delete])
+    app.wait()
+    assert [row["Demand: Shop"] for row in records(app.window.document.study, "Scenarios")] == [10]
+    app.keys(Key.Key_F2, "Zed")
+    app.answer_question("Discard")
+    app.open(SAMPLES / "road-salt.xlsx")
+    assert (len(records(app.window.document.study, "Scenarios")), app.window.document.is_modified) == (6, False)
+
+
+def test_an_amount_for_all_periods_scales_the_profile_and_a_block_pastes_as_one_step(app):
+    editor = editor_of(
+        app, changed(shop([]), Tree=None, Scenarios=[("Scenario", "Period", "Demand"), ("A", "1", 1), ("A", "2", 3)])
+    )
+    click(app, editor, "A")
+    type_value(app, editor, "4")
+    assert editor.state.draft.paths().values.tolist() == [[2, 6]]
+    app.click_cell(editor.inspector.values, 1, 2)
+    QApplication.clipboard().setText("+5\n0,500\n")
+    app.keys((Key.Key_V, CONTROL))
+    assert (editor.state.draft.paths().values.tolist(), app.window.document.history.count()) == ([[7, 0.5]], 2)

@@ -76,7 +76,7 @@ class Axis(pg.AxisItem):  # type: ignore[misc]
         specs = super().generateDrawSpecs(painter)
         if specs is None or self._is_upright:
             return specs
-        frame = self.mapRectFromScene(self.scene().sceneRect())
+        frame = self.mapRectFromParent(self.parentItem().rect())
         line, ticks, texts = specs
         return (
             line,

@@ -8,6 +8,7 @@ from PySide6.QtGui import QMouseEvent
 
 from planner.study.arrays import Floats
 from ui.charts.chart import Chart
+from ui.inputs import finish_typing
 
 REACH_PIXELS = 9
 
@@ -46,6 +47,7 @@ class DraggableChart(Chart):
         point = self.view.mapSceneToView(self.plot.mapToScene(event.position().toPoint()))
         is_left = event.button() == Qt.MouseButton.LeftButton
         if event.type() == QEvent.Type.MouseButtonPress and is_left:
+            finish_typing()
             self._held, self._has_moved = self._handle_at(point), False
             if self._held is None:
                 self.clicked.emit(point.x(), point.y())

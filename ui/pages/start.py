@@ -40,7 +40,11 @@ class StartPage(QWidget):
         )
         own = card(
             label("Your own workbook", "strong"),
-            label("Open it here, or drop it anywhere on this window. It is never changed.", "muted", wrap=True),
+            label(
+                "Excel, OpenDocument or CSV. Open it here, or drop it on this window. It is never changed.",
+                "muted",
+                wrap=True,
+            ),
             STRETCH,
             row(button("Open a workbook…", choose_file, "primary"), STRETCH),
             margin=16,
@@ -77,7 +81,7 @@ class StartPage(QWidget):
             link.setToolTip(tooltip(str(path)))
             self._recent.addWidget(link)
         if not paths:
-            self._recent.addWidget(label("Workbooks that you open appear here.", "muted", wrap=True))
+            self._recent.addWidget(label("Workbooks and studies that you open appear here.", "muted", wrap=True))
 
 
 class _SampleTile(QPushButton):

@@ -5,7 +5,7 @@ from typing import TYPE_CHECKING
 
 import numpy as np
 
-from planner.families.facility import model, results, sheets
+from planner.families.facility import arithmetic, model, results, sheets
 from planner.families.family import Named, Totals
 from planner.families.network import Network, read_network, read_places
 from planner.study.arrays import Flags, Floats
@@ -50,6 +50,9 @@ class FacilityData:
 
     def describe_change(self, old: Named, new: Named, unit: str) -> str:
         return results.describe_change(self, old, new, unit)
+
+    def obstacle(self, quantities: Named, unit: str) -> str:
+        return arithmetic.obstacle(self, quantities, unit)
 
     def sizes(self) -> list[str]:
         return self.network.sizes()

@@ -3,7 +3,7 @@
 import math
 from typing import TYPE_CHECKING
 
-from planner.program.timing import Term, Timing
+from planner.program.timing import Rule, Term, Timing
 
 if TYPE_CHECKING:
     from planner.families.facility.data import FacilityData
@@ -26,13 +26,13 @@ def _choose_sites(data: "FacilityData", future: "SingleFuture") -> tuple[list[Te
         for name, *bounds in zip(names, data.must_open, data.may_open, strict=True)
     ]
     built = {
-        site: future.decide("capacity", Timing(committed=True, name=f"Capacity: {name}"), (0, data.capacity[site]))
+        site: future.decide("capacity", Timing(committed=True, name=f"Capacity: {name}"))
         for site, name in enumerate(names)
         if not math.isnan(data.capacity_cost[site])
     }
     for site, size in built.items():
         if math.isfinite(data.capacity[site]):
-            future.require(size <= data.capacity[site] * is_open[site])
+            future.require(size <= data.capacity[site] * is_open[site], Rule(f"the Capacity of {names[site]}"))
 
     investment = future.costs["Fixed costs"] = sum(
         data.fixed_cost[site] * opened for site, opened in enumerate(is_open)
@@ -41,13 +41,16 @@ def _choose_sites(data: "FacilityData", future: "SingleFuture") -> tuple[list[Te
         future.costs["Capacity"] = sum(data.capacity_cost[site] * size for site, size in built.items())
         investment = investment + future.costs["Capacity"]
     if math.isfinite(data.investment_limit):
-        future.require(investment <= data.investment_limit)
+        future.require(investment <= data.investment_limit, Rule("the Investment limit", unit="", reluctance=1e-4))
     if data.min_sites:
-        future.require(sum(is_open) >= data.min_sites)
+        future.require(sum(is_open) >= data.min_sites, Rule("Min sites", unit="", reluctance=1e-2))
     if math.isfinite(data.max_sites):
-        future.require(sum(is_open) <= data.max_sites)
+        future.require(sum(is_open) <= data.max_sites, Rule("Max sites", unit="", reluctance=1e-2))
     for members, fewest in data.zones:
-        future.require(sum(opened for opened, member in zip(is_open, members, strict=True) if member) >= fewest)
+        future.require(
+            sum(opened for opened, member in zip(is_open, members, strict=True) if member) >= fewest,
+            Rule("a minimum in Zones", unit=""),
+        )
     return is_open, built
 
 
@@ -66,7 +69,7 @@ def _serve_customers(data: "FacilityData", future: "SingleFuture", is_open: list
             short = future.decide("short", _LATER)
             future.shortage += short
             penalties.append(data.shortage_cost[customer] * short)
-        future.require(delivered + short == demand)
+        future.require(delivered + short == demand, Rule(network.destinations.names[customer], is_need=True))
         if data.single_sourcing:
             serves = [future.decide("serves", _LATER, (0, 1), whole=True) for _ in lanes]
             future.require(sum(serves) <= 1)
@@ -97,7 +100,9 @@ def _respect_capacity(
                 overflow = future.decide("overflow", _LATER)
                 overflow_costs.append(data.overflow_cost[site] * overflow)
                 load = load - overflow
-            future.require(load <= available * capacity)
+            # Otherwise a site could take load by the relaxation alone, without being built.
+            rule = None if site in built else Rule(f"the Capacity of {network.origins.names[site]}")
+            future.require(load <= available * capacity, rule)
         if not is_limited or may_overflow or (network.usage[lanes] == 0).any():
             future.require_when_zero(available, sum(flow[lane] for lane in lanes) <= 0)
     future.costs["Overflow"] = sum(overflow_costs)

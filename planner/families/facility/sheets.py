@@ -10,7 +10,7 @@ SITES = Sheet(
     "The places that could serve customers. Fixed costs and demands must refer to the same span of time, "
     "such as one year.",
     (
-        Field("Site", Kind.NAME, "The name of the site.", required=True),
+        Field("Site", Kind.NAME, "The name of the site.", required=True, noun="site"),
         Field("Fixed cost", Kind.NUMBER, "The cost of having it open, over the span of the demand.", default=0.0),
         Field("Capacity", Kind.NUMBER, "The most it can handle.", default=math.inf, blank_means="unlimited"),
         Field(
@@ -27,7 +27,7 @@ SITES = Sheet(
             blank_means="the plan chooses",
             choices=("open", "closed", "free"),
         ),
-        Field("Zone", Kind.NAME, "Its zone, for the minimums in Zones.", blank_means="none"),
+        Field("Zone", Kind.NAME, "Its zone, for the minimums in Zones.", blank_means="none", noun="zone"),
         Field("Overflow cost", Kind.NUMBER, "The cost per unit of load beyond capacity.", blank_means="no overflow"),
         Field("Protection cost", Kind.NUMBER, "The cost of making it safe from outages.", supported=False),
         Field("Temporary capacity", Kind.NUMBER, "Capacity that can be rented later.", supported=False),
@@ -46,7 +46,7 @@ CUSTOMERS = Sheet(
     "Customers",
     "The places with demand.",
     (
-        Field("Customer", Kind.NAME, "The name of the customer.", required=True),
+        Field("Customer", Kind.NAME, "The name of the customer.", required=True, noun="customer"),
         DEMAND,
         Field("Shortage cost", Kind.NUMBER, "The cost per unit not delivered.", blank_means="must be served"),
         PRICE,
@@ -63,7 +63,7 @@ ZONES = Sheet(
     "Zones",
     "The fewest sites to open in each zone.",
     (
-        Field("Zone", Kind.NAME, "A zone named in Sites.", required=True),
+        Field("Zone", Kind.NAME, "A zone named in Sites.", required=True, noun="zone"),
         Field("Min sites", Kind.WHOLE, "The fewest open sites.", required=True),
     ),
 )

@@ -1,15 +1,21 @@
 """Which units to run."""
 
 from planner.families.family import Family
+from planner.families.power import sheets
 from planner.families.power.data import read_power
-from planner.families.power.sheets import SETTINGS, SHEETS
 
 POWER = Family(
     name="power",
     question="Which units to run",
-    own_sheets=SHEETS,
-    own_settings=SETTINGS,
-    uncertain=("Demand", "Wind", "Solar", "Available: <generator>", "Marginal cost: <generator>"),
+    own_sheets=sheets.SHEETS,
+    own_settings=sheets.SETTINGS,
+    uncertain=(
+        (sheets.DEMAND, ""),
+        (sheets.WIND, ""),
+        (sheets.SOLAR, ""),
+        (sheets.AVAILABLE, "generator"),
+        (sheets.MARGINAL_COST, "generator"),
+    ),
     read=read_power,
     shortage="load shed",
     unit="MWh",

@@ -6,7 +6,7 @@ from typing import TYPE_CHECKING
 import numpy as np
 
 from planner.families.family import Named, Totals
-from planner.families.power import model, results, sheets
+from planner.families.power import arithmetic, model, results, sheets
 from planner.study.arrays import Flags, Floats
 from planner.study.findings import Finding
 from planner.study.records import Names, Records, Settings
@@ -51,6 +51,9 @@ class PowerData:
 
     def describe_change(self, old: Named, new: Named, unit: str) -> str:
         return results.describe_change(self, old, new)
+
+    def obstacle(self, quantities: Named, unit: str) -> str:
+        return arithmetic.obstacle(self, quantities)
 
     def sizes(self) -> list[str]:
         return [count(len(self.generators), "generator"), count(len(self.hours), "period")]

@@ -6,7 +6,7 @@ from typing import TYPE_CHECKING
 
 import numpy as np
 
-from planner.program.timing import Term, Timing, is_known
+from planner.program.timing import Rule, Term, Timing, is_known
 
 if TYPE_CHECKING:
     from planner.families.power.data import PowerData
@@ -67,13 +67,18 @@ def _keep_minimum_times(data: "PowerData", future: "SingleFuture", generator: in
     began = np.cumsum(data.hours) - data.hours
     units, initially_on = data.units[generator], data.initially_on[generator]
     for period, on in enumerate(schedule.on):
-        for changes, shortest, initially, in_state in (
-            (schedule.starts, data.min_up[generator], initially_on, on),
-            (schedule.stops, data.min_down[generator], units - initially_on, units - on),
+        for setting, changes, shortest, initially, in_state in (
+            ("Min up", schedule.starts, data.min_up[generator], initially_on, on),
+            ("Min down", schedule.stops, data.min_down[generator], units - initially_on, units - on),
         ):
             lately = np.flatnonzero(began[period] - began[:period] < shortest - _MOMENT)
             held = initially if data.hours_in_state[generator] + began[period] < shortest - _MOMENT else 0
-            future.require(changes[period] + sum(changes[earlier] for earlier in lately) + held <= in_state)
+            rule = (
+                Rule(f"the {setting} of {data.generators[generator]}", is_counted=False)
+                if len(lately) or held
+                else None
+            )
+            future.require(changes[period] + sum(changes[earlier] for earlier in lately) + held <= in_state, rule)
 
 
 def _limit_ramps(
@@ -87,8 +92,8 @@ def _limit_ramps(
         starts, stops = schedule.starts[period], schedule.stops[period]
         room = ramp * (schedule.on[period] - starts) + fleet * (2 - shares[period] - shares[period + 1])
         rise = outputs[period + 1] - outputs[period]
-        future.require(rise <= room + max(ramp, least) * starts - least * stops)
-        future.require(-rise <= room + max(ramp, least) * stops - least * starts)
+        future.require(rise <= room + max(ramp, least) * starts - least * stops, _ramp_rule(data, generator))
+        future.require(-rise <= room + max(ramp, least) * stops - least * starts, _ramp_rule(data, generator))
 
 
 def _tighten_output(data: "PowerData", future: "SingleFuture", generator: int, schedule: _Schedule) -> None:
@@ -114,9 +119,13 @@ def _tighten_output(data: "PowerData", future: "SingleFuture", generator: int, s
         if period + 1 < len(ramps) and most > first_step[period + 1]:
             stopping.append((most - first_step[period + 1]) * schedule.stops[period + 1])
         if released:
-            future.require(output <= most * on - sum(held + released))
+            future.require(output <= most * on - sum(held + released), _ramp_rule(data, generator))
         if stopping or (held and not released):
-            future.require(output <= most * on - sum(held + stopping))
+            future.require(output <= most * on - sum(held + stopping), _ramp_rule(data, generator))
+
+
+def _ramp_rule(data: "PowerData", generator: int) -> Rule:
+    return Rule(f"the Ramp of {data.generators[generator]}", is_counted=False)
 
 
 def _charge(data: "PowerData", future: "SingleFuture", schedules: list[_Schedule]) -> None:
@@ -139,8 +148,13 @@ def _meet_demand(
             future.shortage += hours * shed
             served = served - shed
         renewable = wind[period] + solar[period]
-        future.require(sum(each.output[period] for each in schedules) + renewable >= served)
+        future.require(
+            sum(each.output[period] for each in schedules) + renewable >= served,
+            Rule("output", is_need=True, unit="MW"),
+        )
         running = sum(data.max_output[g] * available[g][period] * each.on[period] for g, each in enumerate(schedules))
-        future.require(running + renewable >= (1 + data.reserve) * served)
+        future.require(
+            running + renewable >= (1 + data.reserve) * served, Rule("running capacity", is_need=True, unit="MW")
+        )
     if not math.isnan(data.shortage_cost):
         future.costs["Load shed"] = data.shortage_cost * future.shortage

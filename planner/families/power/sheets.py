@@ -14,7 +14,7 @@ GENERATORS = Sheet(
     "Generators",
     "The units that can run. Outputs, costs and ramps are per unit.",
     (
-        Field("Generator", Kind.NAME, "The name of the generator.", required=True),
+        Field("Generator", Kind.NAME, "The name of the generator.", required=True, noun="generator"),
         Field("Units", Kind.WHOLE, "How many identical units it has.", default=1.0),
         Field("Min output", Kind.NUMBER, "The least a running unit produces, in MW.", default=0.0),
         Field("Max output", Kind.NUMBER, "The most a unit produces, in MW.", required=True),
@@ -49,7 +49,7 @@ PERIODS = Sheet(
     "Periods",
     "The periods in order. Add a column such as Available: Unit 3 to give that value in each period.",
     (
-        Field("Period", Kind.NAME, "The name of the period.", required=True),
+        Field("Period", Kind.NAME, "The name of the period.", required=True, noun="period"),
         Field("Hours", Kind.NUMBER, "Its length.", default=1.0, lowest=0.001),
         DEMAND,
         WIND,

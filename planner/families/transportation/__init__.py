@@ -1,15 +1,20 @@
 """What to book on each lane."""
 
 from planner.families.family import Family
+from planner.families.transportation import sheets
 from planner.families.transportation.data import read_transportation
-from planner.families.transportation.sheets import SETTINGS, SHEETS
 
 TRANSPORTATION = Family(
     name="transportation",
     question="What to book on each lane",
-    own_sheets=SHEETS,
-    own_settings=SETTINGS,
-    uncertain=("Demand: <destination>", "Spot price: <destination>", "Capacity: <supplier>", "Available: <supplier>"),
+    own_sheets=sheets.SHEETS,
+    own_settings=sheets.SETTINGS,
+    uncertain=(
+        (sheets.DEMAND, "destination"),
+        (sheets.SPOT_PRICE, "destination"),
+        (sheets.CAPACITY, "supplier"),
+        (sheets.AVAILABLE, "supplier"),
+    ),
     read=read_transportation,
     shortage="spot purchases",
     unit="",

@@ -8,7 +8,7 @@ import numpy as np
 
 from planner.families.family import Named, Totals
 from planner.families.network import Network, read_network, read_places
-from planner.families.transportation import model, results, sheets
+from planner.families.transportation import arithmetic, model, results, sheets
 from planner.study.arrays import Flags, Floats
 from planner.study.findings import Finding
 from planner.study.records import Names, Records, Settings
@@ -25,6 +25,7 @@ if TYPE_CHECKING:
 
 @dataclass(frozen=True)
 class Contract:
+    name: str
     members: Flags
     minimum: float
     capacity: float
@@ -65,6 +66,9 @@ class TransportationData:
 
     def describe_change(self, old: Named, new: Named, unit: str) -> str:
         return results.describe_change(self, old, new, unit)
+
+    def obstacle(self, quantities: Named, unit: str) -> str:
+        return arithmetic.obstacle(self, quantities, unit)
 
     def sizes(self) -> list[str]:
         return [*self.network.sizes(), count(len(self.space.periods), "period")]
@@ -134,7 +138,7 @@ def _read_contracts(records: Records, supplier_groups: list[str]) -> tuple[Contr
         if group and known.find(group) is None:
             records.report(*known.complaint(group), row, "Group")
         members = np.array([fold(name) == fold(group) for name in supplier_groups], dtype=bool)
-        contracts.append(Contract(members, float(minimums[row]), float(capacities[row])))
+        contracts.append(Contract(group, members, float(minimums[row]), float(capacities[row])))
     return tuple(contracts)
 
 

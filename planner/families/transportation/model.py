@@ -5,7 +5,7 @@ from typing import TYPE_CHECKING
 
 import numpy as np
 
-from planner.program.timing import Term, Timing, is_known
+from planner.program.timing import Rule, Term, Timing, is_known
 
 if TYPE_CHECKING:
     from planner.families.transportation.data import TransportationData
@@ -38,7 +38,10 @@ def _book_lanes(data: "TransportationData", future: "SingleFuture") -> list[list
             cancelled.append(cost * (reserved - taken))
         for destination in np.flatnonzero(np.isfinite(data.unloading)).tolist():
             arriving = data.lot * sum(booked[lane] for lane in network.lanes_to(destination))
-            future.require(arriving <= data.unloading[destination])
+            future.require(
+                arriving <= data.unloading[destination],
+                Rule(f"the Unloading of {network.destinations.names[destination]}"),
+            )
         quantities.append([data.lot * taken for taken in used])
     future.costs["Transport"] = sum(transport)
     future.costs["Cancellation fees"] = data.cancellation_fee * sum(cancelled)
@@ -52,19 +55,20 @@ def _limit_suppliers(data: "TransportationData", future: "SingleFuture", used: l
     for period, on_lane in enumerate(used):
         taken = [sum(on_lane[lane] for lane in network.lanes_from(each)) for each in range(len(network.origins))]
         for supplier, total in enumerate(taken):
+            name = network.origins.names[supplier]
             capacity, available = capacities[supplier][period], availabilities[supplier][period]
             if is_known(capacity) and math.isinf(capacity):
                 future.require_when_zero(available, total <= 0)
             else:
-                future.require(total <= future.product(capacity, available))
+                future.require(total <= future.product(capacity, available), Rule(f"the Capacity of {name}"))
             if data.minimum[supplier]:
-                future.require(total >= data.minimum[supplier] * available)
+                future.require(total >= data.minimum[supplier] * available, Rule(f"the Minimum of {name}"))
         for contract in data.contracts:
             total = sum(taken[supplier] for supplier in np.flatnonzero(contract.members))
             if contract.minimum:
-                future.require(total >= contract.minimum)
+                future.require(total >= contract.minimum, Rule(f"the Minimum of {contract.name}"))
             if math.isfinite(contract.capacity):
-                future.require(total <= contract.capacity)
+                future.require(total <= contract.capacity, Rule(f"the Capacity of {contract.name}"))
 
 
 def _balance_stock(data: "TransportationData", future: "SingleFuture", used: list[list[Term]]) -> None:
@@ -73,11 +77,14 @@ def _balance_stock(data: "TransportationData", future: "SingleFuture", used: lis
     has_spot_market = data.has_spot_market
     purchases, holding = [], []
     for destination in range(len(data.network.destinations)):
-        lanes = data.network.lanes_to(destination)
+        lanes, name = data.network.lanes_to(destination), data.network.destinations.names[destination]
         previous: Term = data.initial_stock[destination]
         for period, on_lane in enumerate(used):
-            least = data.closing_stock[destination] if period == len(used) - 1 else 0
-            stock = future.decide("stock", Timing(period), (least, data.storage[destination]))
+            stock = future.decide("stock", Timing(period))
+            if math.isfinite(data.storage[destination]):
+                future.require(stock <= data.storage[destination], Rule(f"the Storage of {name}"))
+            if data.closing_stock[destination] and period == len(used) - 1:
+                future.require(stock >= data.closing_stock[destination], Rule(f"the Closing stock of {name}"))
             holding.append(data.holding_cost[destination] * stock)
             arriving = sum(on_lane[lane] for lane in lanes)
             if has_spot_market[destination, period]:
@@ -85,7 +92,7 @@ def _balance_stock(data: "TransportationData", future: "SingleFuture", used: lis
                 future.shortage += spot
                 purchases.append(spot_prices[destination][period] * spot)
                 arriving = arriving + spot
-            future.require(stock == previous + arriving - demands[destination][period])
+            future.require(previous + arriving - stock == demands[destination][period], Rule(name, is_need=True))
             previous = stock
     future.costs["Spot purchases"] = sum(purchases)
     future.costs["Holding"] = sum(holding)

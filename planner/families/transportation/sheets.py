@@ -15,10 +15,10 @@ SUPPLIERS = Sheet(
     "Suppliers",
     "The plants that can deliver.",
     (
-        Field("Supplier", Kind.NAME, "The name of the plant.", required=True),
+        Field("Supplier", Kind.NAME, "The name of the plant.", required=True, noun="supplier"),
         CAPACITY,
         MINIMUM,
-        Field("Group", Kind.NAME, "Its company, for the limits in Contracts.", blank_means="none"),
+        Field("Group", Kind.NAME, "Its company, for the limits in Contracts.", blank_means="none", noun="group"),
         *COORDINATES,
     ),
     required=True,
@@ -27,14 +27,14 @@ SUPPLIERS = Sheet(
 CONTRACTS = Sheet(
     "Contracts",
     "Limits on the total used from all the plants of one company.",
-    (Field("Group", Kind.NAME, "A group named in Suppliers.", required=True), MINIMUM, CAPACITY),
+    (Field("Group", Kind.NAME, "A group named in Suppliers.", required=True, noun="group"), MINIMUM, CAPACITY),
 )
 
 DESTINATIONS = Sheet(
     "Destinations",
     "The places with demand.",
     (
-        Field("Destination", Kind.NAME, "The name of the place.", required=True),
+        Field("Destination", Kind.NAME, "The name of the place.", required=True, noun="destination"),
         DEMAND,
         SPOT_PRICE,
         Field("Initial stock", Kind.NUMBER, "What it holds before the first period.", default=0.0),
@@ -55,7 +55,7 @@ PERIODS = Sheet(
     "Periods",
     "The periods in order; without it there is one. Add a column for any uncertain quantity, such as "
     "Demand: Lyon, to give its base value in each period.",
-    (Field("Period", Kind.NAME, "The name of the period.", required=True),),
+    (Field("Period", Kind.NAME, "The name of the period.", required=True, noun="period"),),
     open_ended=True,
 )
 

@@ -10,7 +10,7 @@ from planner.files.writing import check_destination, legal, save
 
 
 def write_report(results: Results, path: Path) -> None:
-    check_destination(path, results.problem.study.source)
+    check_destination(path, results.problem.study.provenance.files)
     book = Workbook()
     book.remove(book.active)
     book.properties.title = legal(f"{results.problem.study.name}: decision report")

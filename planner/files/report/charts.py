@@ -27,6 +27,13 @@ def plan_bars(
         series.cat = AxDataSource(strRef=StrRef(str(names)))
         series.graphicalProperties = GraphicalProperties(solidFill=plan.colour.lstrip("#"))
         series.invertIfNegative = False
+    # Left alone, Excel starts the axis near the smallest bar, which makes close figures look far apart.
+    cells = sheet.iter_rows(header + 1, header + rows, first_column, last_column, values_only=True)
+    numbers = [cell for row in cells for cell in row if isinstance(cell, float)]
+    if min(numbers, default=0) >= 0:
+        chart.y_axis.scaling.min = 0
+    elif max(numbers) <= 0:
+        chart.y_axis.scaling.max = 0
     return _styled(chart, title, number_format)
 
 

@@ -74,7 +74,7 @@ def _summary_row(results: Results, line: Line) -> list[Entry]:
 
     by_remark: dict[str, list[str]] = {}
     for plan, figure in line.figures.items():
-        if remark := (figure.detail if figure.is_failure else figure.remark):
+        if remark := (figure.remark or figure.detail * figure.is_failure):
             by_remark.setdefault(remark.rstrip("."), []).append(plan)
     remarks = [f"{listing(plans).capitalize()}: {remark}." for remark, plans in by_remark.items()]
     label = with_unit(line.label, results.problem.unit) if line.measure is Measure.QUANTITY else line.label

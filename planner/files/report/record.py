@@ -105,7 +105,7 @@ def write_warnings(book: Any, results: Results) -> None:
     page = Page(book, "Warnings", "Warnings and notes", [11, 22, 18, 54, 36])
     rows: list[list[Entry]] = [["Warning", "Results", None, each, None] for each in verdict_of(results).cautions]
     rows += [
-        [each.severity.capitalize(), f"{each.sheet} {each.cell}".strip(), each.value, each.message, each.remedy]
+        [each.severity.capitalize(), each.where, each.value, each.message, each.remedy]
         for each in results.problem.findings
     ]
     if rows:
@@ -115,7 +115,7 @@ def write_warnings(book: Any, results: Results) -> None:
 
 
 def write_run_record(book: Any, results: Results) -> None:
-    options, source = results.options, results.problem.study.source
+    options, files = results.options, results.problem.study.provenance.files
     page = Page(book, "Run record", "How these results were made", [22, 16, 16, 16, 11, 13, 10])
     page.text("The best possible objective lies between the bound and the objective. Both are costs.", QUIET)
     rows: list[list[Entry]] = []
@@ -135,7 +135,7 @@ def write_run_record(book: Any, results: Results) -> None:
     page.table(columns, rows)
     page.row += 1
     facts: list[list[Entry]] = [
-        ["Workbook", source.name if source else results.problem.study.name],
+        ["Workbook", ", ".join(file.name for file in files) or results.problem.study.name],
         ["Solved", f"{results.started:%Y-%m-%d %H:%M %Z}"],
         ["Deterministic plan", describe_approach(results, Approach.DETERMINISTIC)],
         ["Gap asked for", Styled(options.gap, number_format="0.000%")],

@@ -1,6 +1,7 @@
 """Column-and-constraint generation: commit against the futures found so far, then find a worse one."""
 
 import math
+from collections.abc import Sequence
 from dataclasses import dataclass, replace
 
 from planner.methods.extensive import Fixed
@@ -23,8 +24,10 @@ _RIPE_GAP = 0.005
 class RobustSolution:
     # Its columns are the committed ones, with NaN for the others.
     root: Solution
-    # For an infeasible problem, the last of the futures that no commitments can serve together.
+    # For an infeasible problem, the last future found.
     worst: WorstCase | None = None
+    # For an infeasible problem, the futures that no commitments can serve together, in the order found.
+    futures: Sequence[Floats] = ()
 
 
 def solve_by_ccg(
@@ -70,7 +73,7 @@ class _Generation:
             if is_overtaken:
                 continue
             if solution.status in (Status.INFEASIBLE, Status.UNBOUNDED):
-                return RobustSolution(solution, WorstCase(math.inf, math.inf, master.latest, None))
+                return RobustSolution(solution, WorstCase(math.inf, math.inf, master.futures[-1], None), master.futures)
             if solution.columns is None or self._is_closed():
                 break
             if not self._challenge(solution.columns, solution.objective):

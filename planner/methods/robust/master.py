@@ -38,7 +38,7 @@ class Master:
         self._fixed = fixed
         self._copies = [moves.base]
         self._sketches: list[Floats] = []
-        self.latest = moves.base
+        self.futures = [moves.base]
         self._undecided = program.integer & program.committed
         self._undecided[list(fixed)] = False
         self._is_large = self._undecided.sum() > FEW_INTEGERS
@@ -60,7 +60,7 @@ class Master:
             is_known = _is_among(climb.point, self._copies + self._sketches)
             if is_known or is_closed(climb.cost, solution.objective, _WARM_UP_GAP):
                 break
-            self.latest = climb.point
+            self.futures.append(climb.point)
             self._sketches.append(climb.point)
         if self._sketches and self._measure.weight == 1:
             # The base values carry no weight of their own here, so they are just another future.
@@ -86,7 +86,7 @@ class Master:
 
     def add(self, values: Floats, commitments: Floats, wanted: float, accuracy: Accuracy, monitor: Monitor) -> None:
         """Add a future, as a sketch if that shows the commitments to cost at least what is wanted there."""
-        self.latest = values
+        self.futures.append(values)
         if self._sketches and not _is_among(values, self._sketches):
             sketched = solve_future(self._unlinked, values, as_fixed(commitments), accuracy, monitor).bound
             if sketched >= wanted:

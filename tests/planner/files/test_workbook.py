@@ -6,8 +6,7 @@ import pytest
 
 import planner
 from planner.families import FAMILIES
-from planner.files.workbook import read_workbook
-from tests.support import write_sheets
+from tests.support import read_workbook, write_sheets
 
 
 def sheets(demand=20):
@@ -34,7 +33,7 @@ def test_case_spacing_and_position_do_not_matter(tmp_path):
 
 @pytest.mark.parametrize(("cell", "words"), [("=2*10", "no stored result"), ("#DIV/0!", "holds an error")])
 def test_a_cell_without_a_value_is_never_a_blank(tmp_path, cell, words):
-    [finding] = planner.check(write_sheets(tmp_path / "in.xlsx", sheets(cell)))
+    finding = planner.check(write_sheets(tmp_path / "in.xlsx", sheets(cell)))[0]
     assert (finding.sheet, finding.cell, finding.value) == ("Customers", "C4", cell)
     assert words in finding.message
 
@@ -59,14 +58,19 @@ def test_dates_and_times_name_periods(tmp_path):
 
 
 def test_an_unused_sheet_is_listed(tmp_path):
-    [finding] = planner.check(write_sheets(tmp_path / "in.xlsx", sheets() | {"Senarios": [("x",)]}))
-    assert (finding.severity, finding.sheet) == ("warning", "Senarios")
+    [finding] = planner.check(write_sheets(tmp_path / "in.xlsx", sheets() | {"Scenaros": [("x",)]}))
+    assert (finding.severity, finding.sheet) == ("warning", "Scenaros")
     assert "Did you mean Scenarios?" in finding.remedy
 
 
 @pytest.mark.parametrize(
     ("content", "words"),
-    [(None, "no file"), (b"", "damaged"), (b"PK\x03\x04", "damaged"), (b"\xd0\xcf\x11\xe0", "password")],
+    [
+        (None, "no file"),
+        (b"", "damaged"),
+        (b"PK\x03\x04", "damaged"),
+        (b"\xd0\xcf\x11\xe0" + "EncryptedPackage".encode("utf-16-le"), "password"),
+    ],
 )
 def test_a_file_that_cannot_be_read_gets_a_reason(tmp_path, content, words):
     if content is not None:

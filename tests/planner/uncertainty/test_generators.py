@@ -7,7 +7,6 @@ from hypothesis import strategies as st
 
 from planner.analysis.problem import check_study
 from planner.files.history_csv import history_table, read_observations
-from planner.files.workbook import read_workbook
 from planner.study.findings import InputError
 from planner.uncertainty.distributions import Marginal, Sampling, Shape, sample
 from planner.uncertainty.draft_sheets import draft_of, fan_of, with_draft
@@ -15,7 +14,7 @@ from planner.uncertainty.factors import Factor, combinations
 from planner.uncertainty.history import Use
 from planner.uncertainty.reduction import clustered, forward_selection, reduced
 from planner.uncertainty.series import all_series
-from tests.support import changed, errors_of, newsvendor, study_of
+from tests.support import changed, errors_of, newsvendor, read_workbook, study_of
 
 DEPOTS = study_of(
     "transportation",

@@ -85,6 +85,9 @@ class PlansPage(View):
             self.tabs.setTabVisible(self.tabs.indexOf(self.scenarios), results.has_scenarios)
         if results and has_verdict:
             self._conclude(results)
+        if solving.is_stale:
+            self.offer.say("")
+            self.state.say("These plans are out of date: the study has changed since.", "Solve again", solving.solve)
 
     def _conclude(self, results: Results) -> None:
         solving, verdict = self._solving, verdict_of(results)
@@ -92,9 +95,7 @@ class PlansPage(View):
         self.details.setText(" ".join(verdict.details))
         self.details.setVisible(bool(verdict.details))
         self.cautions.say("\n".join(verdict.cautions))
-        if solving.is_stale:
-            self.state.say("These plans are out of date: the study has changed since.", "Solve again", solving.solve)
-        elif not results.is_fully_evaluated:
+        if not results.is_fully_evaluated:
             text = "The best plans found are kept, but are not all evaluated."
             self.state.say(text, "Finish comparing", solving.finish_evaluating)
         elif results.problem.futures.is_certain and results.plans:

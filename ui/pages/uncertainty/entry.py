@@ -1,16 +1,17 @@
 """What a planner may type for an uncertain value."""
 
 import math
-import re
 
 from PySide6.QtWidgets import QComboBox
 
+from planner.files.reading.numbers import as_number
 from planner.study.arrays import Floats
-from planner.study.cells import number_in
+from planner.study.schema import Field, Kind
 from planner.uncertainty.series import Series, tidied
 from planner.uncertainty.tree_edits import EditError
 
-HINT = "Type an amount (300), a change (+15%) or a share of the base (80%)."
+_FIGURE = Field("", Kind.NUMBER, "", required=True, lowest=-math.inf)
+HINT = "Type an amount (300), a change (+15%, −40) or a share of the base (80%)."
 
 
 def typed_values(text: str, base: Floats, *, is_change: bool = False, is_total: bool = False) -> Floats:
@@ -18,18 +19,24 @@ def typed_values(text: str, base: Floats, *, is_change: bool = False, is_total: 
 
     With `is_change` a bare number is a change in percent, and with `is_total` it is shared out like the base.
     """
-    text = re.sub(r",(?=\d{3}(\D|$))", "", text.strip().replace("−", "-"))
+    text = text.strip().replace("−", "-")
     if text.casefold() in ("", "base"):
         return base
     if text.casefold() in ("down", "out", "off"):
         return 0 * base
     is_share = text.endswith("%")
-    amount = number_in(text + "%" * (is_change and not is_share))
-    if not math.isfinite(amount):
+    amount = as_number(text + "%" * (is_change and not is_share), _FIGURE, ".")
+    if not isinstance(amount, float) or not math.isfinite(amount):
         raise EditError(f"“{text}” is not understood. {HINT}")
     if is_share or is_change:
         return tidied(base * (amount + (is_change or text[0] in "+-")), 12)
+    if text[0] in "+-":
+        return tidied(base + (shared_out(amount, base) if is_total else amount), 12)
     return shared_out(amount, base) if is_total else 0 * base + amount
+
+
+def is_amount(text: str) -> bool:
+    return text.strip()[:1].isdigit() and not text.strip().endswith("%")
 
 
 def shared_out(total: float, like: Floats) -> Floats:

@@ -36,9 +36,9 @@ class FromHistory(Generator):
         self.total_as = choice("Other columns add up to", 20)
         list_series(self.total_as, self._singles)
         self.use = choice("Use", 36)
-        self.use.addItems([each.value for each in Use])
-        if history:
-            self.use.setCurrentText(history.natural_use.value)
+        self.use.addItem("Whichever suits the data", None)
+        for use in Use:
+            self.use.addItem(use.value, use.name)
         self.watch(self.total_as, self.use)
         self._form = form(
             ("What happened", self.actual),
@@ -57,7 +57,7 @@ class FromHistory(Generator):
             self._form.setRowVisible(field, False)
 
     def job(self) -> Job:
-        start, use, (actual, forecast) = self.start, Use(self.use.currentText()), self._files
+        start, use, (actual, forecast) = self.start, self.use.currentData(), self._files
         space, heading = start.draft.space, self._singles[self.total_as.currentIndex()].label
 
         def work() -> Proposal:
@@ -75,14 +75,14 @@ class FromHistory(Generator):
                 ]
             if history is None:
                 raise refusal("There is no history yet.", "Choose a CSV file, or add a History sheet to the workbook.")
-            paths, held = history.paths(use)
+            paths, held = history.paths(Use[use] if use else history.natural_use)
+            remarks = [f"{history.natural_use.value}."] * (not use) + remarks
             return Proposal(fan_of(paths), " ".join([*remarks, held_within_limits(held)]).strip(), sheet=sheet)
 
         return work
 
     def _choose(self, which: int) -> None:
-        source = self.start.study.source
-        folder = next((each.parent for each in (*self._files, source) if each), Path.home())
+        folder = next((each.parent for each in (*self._files, *self.start.study.provenance.files) if each), Path.home())
         name, _ = QFileDialog.getOpenFileName(self, "Choose a CSV file", str(folder), "CSV files (*.csv *.tsv *.txt)")
         if not name:
             return
@@ -90,9 +90,7 @@ class FromHistory(Generator):
         (self.forecast if which else self.actual).setText(without_mnemonic(path.name))
         for field in (self.forecast, self.total_as):
             self._form.setRowVisible(field, True)
-        if which:
-            self.use.setCurrentText(Use.ERRORS.value)
-        else:
+        if not which:
             hinted = (at for at, each in enumerate(self._singles) if each.label.casefold() in path.stem.casefold())
             self.total_as.setCurrentIndex(next(hinted, self.total_as.currentIndex()))
         self.changed.emit()

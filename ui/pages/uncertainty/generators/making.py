@@ -7,12 +7,13 @@ from PySide6.QtWidgets import QCheckBox
 from planner.uncertainty.distributions import Marginal, Sampling, Shape, sample
 from planner.uncertainty.draft_sheets import fan_of
 from planner.uncertainty.factors import MOST_SCENARIOS, Factor, combinations
+from ui.inputs import NumberBox
 from ui.pages.uncertainty.generators.generator import Generator, Job, Proposal, Rows, Start, form, held_within_limits
-from ui.widgets import STRETCH, choice, column, label, number_box
+from ui.widgets import STRETCH, choice, column, label
 
 
 def _percentage(name: str, lowest: float, highest: float, value: float) -> Any:
-    return number_box(name, lowest, highest, value, suffix=" %")
+    return NumberBox(name, lowest, highest, value, suffix=" %")
 
 
 class Levels(Generator):
@@ -60,12 +61,12 @@ class Distributions(Generator):
         self.from_sheet = QCheckBox("Use the Distributions sheet")
         self.shapes = Rows(self, ("What varies", "Distribution", "", ""), "distribution", self._distribution)
         self.shapes.add()
-        self.count = number_box("Scenarios", 2, MOST_SCENARIOS, 50)
-        self.correlation = number_box("Correlation between items", -1, 1, 0, decimals=2)
-        self.persistence = number_box("Persistence over time", -1, 1, 0, decimals=2)
+        self.count = NumberBox("Scenarios", 2, MOST_SCENARIOS, 50)
+        self.correlation = NumberBox("Correlation between items", -1, 1, 0, decimals=2)
+        self.persistence = NumberBox("Persistence over time", -1, 1, 0, decimals=2)
         self.sampler = choice("Sampling", 14)
         self.sampler.addItems(["Latin hypercube", "Sobol"])
-        self.seed = number_box("Seed", 0, 999_999, 0)
+        self.seed = NumberBox("Seed", 0, 999_999, 0)
         fields = (self.count, self.correlation, self.persistence, self.sampler, self.seed)
         for field in (self.correlation, self.persistence):
             field.setSingleStep(0.1)

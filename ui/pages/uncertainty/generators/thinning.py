@@ -6,9 +6,10 @@ from planner.study.findings import refusal
 from planner.study.wording import percent
 from planner.uncertainty.draft import TreeDraft
 from planner.uncertainty.reduction import clustered, reduced
+from ui.inputs import NumberBox
 from ui.pages.uncertainty.generators.generator import Generator, Job, Proposal, Rows, Start, form
 from ui.pages.uncertainty.tree.scene import period_span
-from ui.widgets import STRETCH, choice, column, label, number_box
+from ui.widgets import STRETCH, choice, column, label
 
 
 def _require_scenarios(draft: TreeDraft) -> None:
@@ -25,7 +26,7 @@ class Reduction(Generator):
     def __init__(self, start: Start) -> None:
         super().__init__(start)
         scenarios = len(start.draft.leaves(start.draft.root.name))
-        self.count = number_box("Scenarios to keep", 1, scenarios, min(10, (scenarios + 1) // 2))
+        self.count = NumberBox("Scenarios to keep", 1, scenarios, min(10, (scenarios + 1) // 2))
         self.watch(self.count)
         help_text = (
             "The scenarios that best stand for the rest are kept, and take over the probability of those nearest to "
@@ -86,4 +87,4 @@ class Clustering(Generator):
         box, periods = choice("Stage starts with", 14), len(self._periods)
         box.addItems([period_span(self._periods, period, period) for period in range(periods)])
         box.setCurrentIndex(min(periods - 1, position * periods // self._initial))
-        return [box, number_box("Branches at each node", 1, 50, 3 if position == 0 else 2)]
+        return [box, NumberBox("Branches at each node", 1, 50, 3 if position == 0 else 2)]

@@ -1,10 +1,11 @@
 """Each value of a quantity as a bar, with ends to drag or to type."""
 
+import math
 from dataclasses import replace
 
 import numpy as np
 from PySide6.QtCore import QPoint, QPointF, QRectF, Qt
-from PySide6.QtGui import QColor, QKeyEvent, QMouseEvent, QPainter, QPen
+from PySide6.QtGui import QColor, QKeyEvent, QMouseEvent, QPainter, QPen, QUndoStack
 from PySide6.QtWidgets import QStyledItemDelegate, QStyleOptionViewItem
 
 from planner.study.wording import number
@@ -22,8 +23,8 @@ _KEY_STEP = 0.05
 
 
 class RangeBars(Grid):
-    def __init__(self, state: SetState) -> None:
-        super().__init__("Ranges")
+    def __init__(self, state: SetState, history: QUndoStack) -> None:
+        super().__init__("Ranges", history)
         self._state = state
         self.indices: list[int] = []
         # The bars' common scale runs from nothing to this many times the base.
@@ -183,12 +184,12 @@ class RangeBars(Grid):
             pairs = zip(map(draft.span, indices), ends, strict=True)
             spans = [replace(span, low=end) if column == _LOW else replace(span, high=end) for span, end in pairs]
         edited = draft.with_spans(dict(zip(indices, spans, strict=True)))
-        # A new group starts with a budget that does not bind, so that it has a slider to pull.
-        new_groups = {name: float(len(members)) for name, members in edited.groups.items() if name not in draft.groups}
-        self._state.edit(
-            "Change group" if column == _GROUP else "Change range",
-            replace(edited, group_budgets=new_groups | dict(draft.group_budgets)),
-        )
+        # A group's budget does not bind until the planner lowers it, however the group grows.
+        limits, before = dict(draft.group_budgets), draft.groups
+        for name, members in edited.groups.items():
+            if column == _GROUP and limits.get(name, math.inf) >= len(before.get(name, members)):
+                limits[name] = float(len(members))
+        self._state.edit("Change group" if column == _GROUP else "Change range", replace(edited, group_budgets=limits))
 
 
 class _BarDelegate(QStyledItemDelegate):

@@ -4,13 +4,14 @@ from collections.abc import Callable
 from dataclasses import replace
 from functools import partial
 
-from PySide6.QtCore import QSignalBlocker, Qt
-from PySide6.QtWidgets import QSlider, QWidget
+from PySide6.QtCore import QSignalBlocker
+from PySide6.QtWidgets import QWidget
 
 from planner.study.wording import count, number
 from planner.uncertainty.set_draft import SetDraft
+from ui.inputs import NumberBox, Slider
 from ui.pages.uncertainty.ranges.state import SetState
-from ui.widgets import column, label, number_box, row
+from ui.widgets import column, label, row
 
 
 class Dial(QWidget):
@@ -23,14 +24,14 @@ class Dial(QWidget):
         self._state, self._change, self._name = state, change, name
         self._notches = 10 if decimals else 1
         self.sentence = label(wrap=True)
-        self.slider = QSlider(Qt.Orientation.Horizontal)
-        self.slider.setAccessibleName(name)
+        self.slider = Slider(name)
         self.slider.setPageStep(self._notches)
-        self.box = number_box(name, 0, 1e6, decimals=decimals)
+        self.box = NumberBox(name, 0, 1e6, decimals=decimals)
         self.box.setFixedWidth(76)
         self.setLayout(column(self.sentence, row(self.slider, self.box), spacing=0))
         self.slider.valueChanged.connect(lambda notch: self._set(notch / self._notches))
-        self.slider.sliderReleased.connect(lambda: state.drop(f"Change {name.lower()}"))
+        for field in (self.slider, self.box):
+            field.released.connect(lambda: state.drop(f"Change {name.lower()}"))
         self.box.valueChanged.connect(self._set)
 
     def show_value(self, sentence: str, value: float, most: int) -> None:
@@ -42,7 +43,7 @@ class Dial(QWidget):
 
     def _set(self, value: float) -> None:
         draft = self._change(self._state.settled, value)
-        if self.slider.isSliderDown():
+        if self.slider.is_held or self.box.is_held:
             self._state.drag(draft)
         else:
             self._state.edit(f"Change {self._name.lower()}", draft)
@@ -60,6 +61,11 @@ class Budgets(QWidget):
             "Give some values a range, and then choose here how many may go wrong together.", "muted", wrap=True
         )
         self.setLayout(column(self._nothing, self.overall, self._group_dials, self.outages))
+
+    @property
+    def wanted_height(self) -> int:
+        """Counted, since a dial that was just added is not laid out yet."""
+        return (1 + len(self.groups) + (not self.outages.isHidden())) * (2 * self.fontMetrics().height() + 18)
 
     def refresh(self, sites: int) -> None:
         draft = self._state.draft

@@ -16,6 +16,7 @@ from planner.uncertainty.series import Series, all_series
 from planner.uncertainty.set_draft import SetDraft
 from planner.uncertainty.set_geometry import covered
 from ui.document import Document
+from ui.inputs import NumberBox
 from ui.pages.uncertainty.ranges.bars import RangeBars
 from ui.pages.uncertainty.ranges.budgets import Budgets
 from ui.pages.uncertainty.ranges.fitting import FitDialog
@@ -35,7 +36,6 @@ from ui.widgets import (
     column,
     holder,
     label,
-    number_box,
     row,
     scrolling,
     split,
@@ -56,15 +56,15 @@ class SetEditor(View):
         self._plotted: list[int] = []
         self._paths: tuple[TreeDraft, Paths] | None = None
         self.quantity = choice("Quantity", 12)
-        self.spread = number_box("Spread", 1, 500, 20, suffix=" %")
+        self.spread = NumberBox("Spread", 1, 500, 20, suffix=" %")
         self.spread.setPrefix("± ")
         self.widen = button("Apply to all", self._widen)
-        self.clear = button("Clear", lambda: state.edit("Clear ranges", state.settled.widened(self._targets(), 0, 0)))
+        self.clear = button("Clear", lambda: state.edit("Clear ranges", state.settled.without(self._targets())))
         self.fit = button("Fit to data…", self.open_fit)
         self.message = Banner(Severity.WARNING, closable=True)
         self.fault = Banner(Severity.ERROR)
         self.invitation = Banner(Severity.NOTE)
-        self.bars = RangeBars(state)
+        self.bars = RangeBars(state, document.history)
         self.band = BandChart()
         self._band_card = card(self.band, margin=10)
         self.budgets = Budgets(state)
@@ -91,6 +91,7 @@ class SetEditor(View):
         redraws = (state.changed, document.edited, document.checked_changed, solving.changed)
         for signal in (*redraws, self.bars.selectionModel().selectionChanged, *(box.activated for box in self.axes)):
             signal.connect(self.invalidate)
+        self.spread.valueChanged.connect(self.invalidate)
         self.quantity.activated.connect(self._choose_quantity)
         document.opened.connect(self._forget)
         state.refused.connect(self.message.say)
@@ -107,7 +108,7 @@ class SetEditor(View):
         chosen = len(self.bars.chosen)
         self.widen.setText(f"Apply to {chosen:,} selected" if 0 < chosen < len(self.bars.indices) else "Apply to all")
         self.budgets.refresh(len(can_fail))
-        self._dials.setFixedHeight(min(_TALLEST_DIALS, self.budgets.heightForWidth(self._dials.width()) + 2))
+        self._dials.setFixedHeight(min(_TALLEST_DIALS, self.budgets.wanted_height))
         futures = self._futures(natural_only=True)
         self.fit.setEnabled(bool(futures))
         self.fit.setToolTip(

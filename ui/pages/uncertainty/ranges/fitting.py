@@ -7,8 +7,9 @@ from planner.study.wording import count, number, percent
 from planner.uncertainty.paths import Paths
 from planner.uncertainty.set_draft import SetDraft
 from planner.uncertainty.set_geometry import covered, fitted
+from ui.inputs import NumberBox
 from ui.pages.uncertainty.generators.generator import form
-from ui.widgets import choice, column, label, number_box
+from ui.widgets import choice, column, label
 
 
 class FitDialog(QDialog):
@@ -18,7 +19,7 @@ class FitDialog(QDialog):
         self._draft, self._sources, self._can_fail = draft, sources, can_fail
         self.source = choice("Fit to", 40)
         self.source.addItems(list(sources))
-        self.coverage = number_box("Coverage", 1, 100, 90, suffix=" %")
+        self.coverage = NumberBox("Coverage", 1, 100, 90, suffix=" %")
         self.coverage.setKeyboardTracking(True)
         self.preview = label(wrap=True)
         self.preview.setMinimumHeight(3 * self.fontMetrics().lineSpacing())
@@ -39,5 +40,7 @@ class FitDialog(QDialog):
         ranges, budget = count(len(self.fitted.ranged), "range"), number(self.fitted.overall_budget)
         self.preview.setText(
             f"The set would have {ranges} and a budget of {budget}. It would cover {inside.sum():,} of {len(paths):,}, "
-            f"with {percent(paths.probabilities[inside].sum())} of the probability. The most extreme are left out."
+            f"with {percent(paths.probabilities[inside].sum())} of the probability."
+            + " The most extreme are left out."
+            * (not inside.all())
         )

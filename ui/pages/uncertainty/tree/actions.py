@@ -7,6 +7,7 @@ from PySide6.QtCore import QObject, Qt, Signal
 from PySide6.QtGui import QAction, QKeySequence
 
 from planner.study.cells import number_in
+from planner.study.wording import percent
 from planner.uncertainty import tree_edits as edits
 from planner.uncertainty.draft import TreeDraft
 from ui.pages.uncertainty.tree.state import TreeState
@@ -62,9 +63,13 @@ class TreeActions(QObject):
             state.locked.add(new_name)
 
     def set_probability(self, name: str, probability: float) -> None:
-        self._state.edit(
-            "Change probability", lambda draft: edits.set_probability(draft, name, probability, self._state.locked)
-        )
+        state = self._state
+        if state.edit(
+            "Change probability", lambda draft: edits.set_probability(draft, name, probability, state.locked)
+        ):
+            reached = state.settled.nodes[name].probability
+            if reached < probability - 1e-9:
+                state.refused.emit(f"The locked branches leave only {percent(reached)}. Unlock one to go higher.")
 
     def type_probability(self, name: str, text: str) -> None:
         share = number_in(text.removesuffix("%")) / 100

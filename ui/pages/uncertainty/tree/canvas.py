@@ -77,6 +77,7 @@ class TreeCanvas(QAbstractScrollArea):
 
     def forget_view(self) -> None:
         self.folding, self._pitch, self.placed = Folding(), None, []
+        self._shown_selection = ""
 
     def place_of(self, name: str) -> Placed:
         return next(each for each in self.placed if each.name == name and not each.hidden)

@@ -5,7 +5,7 @@ from functools import partial
 
 from PySide6.QtCore import Qt, QTimer
 from PySide6.QtGui import QAction, QKeySequence
-from PySide6.QtWidgets import QMenu, QToolButton
+from PySide6.QtWidgets import QMenu
 
 from planner.study.findings import Severity
 from planner.study.wording import count
@@ -25,7 +25,7 @@ from ui.pages.uncertainty.tree.scene import ABOVE, BELOW
 from ui.pages.uncertainty.tree.state import TreeState
 from ui.solving import Solving
 from ui.view import View
-from ui.widgets import ACROSS, DOWN, STRETCH, Banner, button, card, choice, column, holder, label, row, split
+from ui.widgets import ACROSS, DOWN, STRETCH, Banner, button, card, choice, column, holder, label, row, split, tool
 
 
 class TreeEditor(View):
@@ -58,7 +58,7 @@ class TreeEditor(View):
             commands.add_stage,
             commands.remove_stage,
         )
-        self.buttons = {action: _tool(action) for action in tools}
+        self.buttons = {action: tool(action) for action in tools}
         self.canvas.addActions(commands.everything)
         self.canvas.setContextMenuPolicy(Qt.ContextMenuPolicy.ActionsContextMenu)
         zooms = [
@@ -71,7 +71,7 @@ class TreeEditor(View):
         colouring = Legend()
         colouring.show_keys([Key("below base", BELOW), Key("above base", ABOVE)])
         colouring.setFixedWidth(2 * self.fontMetrics().horizontalAdvance("above base") + 64)
-        footer = row(label("Show", "muted"), self.series, colouring, STRETCH, self._size, *map(_tool, zooms), spacing=6)
+        footer = row(label("Show", "muted"), self.series, colouring, STRETCH, self._size, *map(tool, zooms), spacing=6)
 
         pictures = split(DOWN, (card(self.canvas, footer, margin=8, spacing=2), 62), (card(self.fan, margin=10), 38))
         self._body = holder(
@@ -117,8 +117,8 @@ class TreeEditor(View):
             name, fault = next(iter(faults.items()))
             self.faults.say(fault.message, "Show me", partial(state.select, name))
         self.commands.update()
-        for action, tool in self.buttons.items():
-            tool.setVisible(action.isVisible())
+        for action, shown in self.buttons.items():
+            shown.setVisible(action.isVisible())
         list_series(self.series, state.series, state.levels.series)
         scenarios = 0 if draft.is_empty else len(draft.leaves(draft.root.name))
         self._size.setText(count(scenarios, "scenario"))
@@ -180,11 +180,3 @@ class TreeEditor(View):
         action.setShortcut(QKeySequence(keys))
         action.triggered.connect(lambda: slot())
         return action
-
-
-def _tool(action: QAction) -> QToolButton:
-    tool = QToolButton()
-    tool.setDefaultAction(action)
-    tool.setAccessibleName(action.toolTip())
-    tool.setFocusPolicy(Qt.FocusPolicy.TabFocus)
-    return tool

@@ -3,12 +3,13 @@
 from functools import partial
 
 from PySide6.QtCore import QSignalBlocker, Qt
-from PySide6.QtWidgets import QCheckBox, QSlider, QTabWidget
+from PySide6.QtWidgets import QCheckBox, QTabWidget
 
 from planner.study.findings import Severity
 from planner.study.wording import count, percent
 from planner.uncertainty import tree_edits as edits
 from ui.document import Document
+from ui.inputs import NumberBox, Slider
 from ui.pages.uncertainty.entry import HINT
 from ui.pages.uncertainty.tree.actions import TreeActions
 from ui.pages.uncertainty.tree.outcome import OutcomeGrid
@@ -17,7 +18,7 @@ from ui.pages.uncertainty.tree.state import TreeState
 from ui.pages.uncertainty.tree.values import ValueGrid
 from ui.solving import Solving
 from ui.view import View
-from ui.widgets import STRETCH, Banner, ElidedLabel, button, choice, column, holder, label, number_box, row
+from ui.widgets import STRETCH, Banner, ElidedLabel, button, choice, column, holder, label, row
 
 _NUDGE = 0.1
 
@@ -29,11 +30,10 @@ class Inspector(View):
         self.name = ElidedLabel(role="headline")
         self._summary = ElidedLabel(role="small")
         self.fault = Banner(Severity.ERROR)
-        self.slider = QSlider(Qt.Orientation.Horizontal)
+        self.slider = Slider("Probability")
         self.slider.setMaximum(100)
-        self.slider.setAccessibleName("Probability")
         self.slider.setFocusPolicy(Qt.FocusPolicy.NoFocus)
-        self.probability = number_box("Probability", 0, 100, decimals=1, suffix=" %")
+        self.probability = NumberBox("Probability", 0, 100, decimals=1, suffix=" %")
         self.lock = QCheckBox("Lock")
         self.lock.setToolTip(commands.lock.toolTip())
         self._chance_row = holder(row(label("Probability"), self.slider, self.probability, self.lock))
@@ -41,7 +41,7 @@ class Inspector(View):
         self._period_row = holder(row(label("Known here, up to"), self.last_period, STRETCH))
 
         self.quantity = choice("Quantity", 10)
-        self.values = ValueGrid(state)
+        self.values = ValueGrid(state, document.history)
         self.less, self.more = (
             button(text, partial(self.values.nudge, step)) for text, step in (("−10%", -_NUDGE), ("+10%", _NUDGE))
         )
@@ -67,9 +67,9 @@ class Inspector(View):
             )
         )
 
-        self.slider.valueChanged.connect(self._slide)
-        self.slider.sliderReleased.connect(lambda: state.drop("Change probability"))
-        self.probability.valueChanged.connect(lambda value: commands.set_probability(state.selected, value / 100))
+        for field in (self.slider, self.probability):
+            field.valueChanged.connect(self._set_probability)
+            field.released.connect(lambda: state.drop("Change probability"))
         self.lock.clicked.connect(state.toggle_lock)
         self.last_period.activated.connect(self._move_branching)
         self.quantity.activated.connect(self._choose_quantity)
@@ -135,8 +135,8 @@ class Inspector(View):
         facts += [count(len(draft.children[name]), "branch", "branches")] if draft.children[name] else []
         self._summary.setText("  ·  ".join(facts))
 
-    def _slide(self, points: int) -> None:
-        if self.slider.isSliderDown():
+    def _set_probability(self, points: float) -> None:
+        if self.slider.is_held or self.probability.is_held:
             self._commands.drag_probability(points / 100)
         else:
             self._commands.set_probability(self._state.selected, points / 100)

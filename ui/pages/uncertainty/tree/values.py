@@ -3,6 +3,7 @@
 from dataclasses import dataclass
 
 import numpy as np
+from PySide6.QtGui import QUndoStack
 
 from planner.families import FAMILIES
 from planner.study.arrays import Floats, Ints
@@ -13,7 +14,7 @@ from planner.uncertainty.draft import TreeDraft
 from planner.uncertainty.series import Series, clipped, tidied
 from planner.uncertainty.tree_edits import EditError, set_values
 from ui import theme
-from ui.pages.uncertainty.entry import HINT, plain, typed_values
+from ui.pages.uncertainty.entry import HINT, is_amount, plain, typed_values
 from ui.pages.uncertainty.tree.state import TreeState
 from ui.tables import Grid, Heading, Shown
 
@@ -33,8 +34,8 @@ class _Row:
 
 
 class ValueGrid(Grid):
-    def __init__(self, state: TreeState) -> None:
-        super().__init__("Values of the selected node")
+    def __init__(self, state: TreeState, history: QUndoStack) -> None:
+        super().__init__("Values of the selected node", history)
         self._state = state
         self._rows: list[_Row] = []
         self.setShowGrid(False)
@@ -76,6 +77,17 @@ class ValueGrid(Grid):
             held = series.indices[:, draft.nodes[name].periods]
             values, base = draft.values(name, series.indices), draft.space.base[held]
             for row in (self._rows[position] for position in positions):
+                level, whole = _level(series, values, row), np.ix_(row.items, row.periods)
+                if (
+                    len(row.periods) > 1
+                    and level > 0
+                    and column == _VALUE
+                    and is_amount(text)
+                    and series.quantity.field.highest > 1
+                ):
+                    # The row shows an average over time, so the profile is scaled to it, not flattened.
+                    values[whole] = tidied(values[whole] * typed_values(text, np.ones(1))[0] / level, 12)
+                    continue
                 for period in row.periods:
                     where = row.items, period
                     values[where] = typed_values(

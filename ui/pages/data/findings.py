@@ -15,6 +15,7 @@ class FindingsList(Grid):
         super().__init__("Findings")
         self.findings: Sequence[Finding] = ()
         self._go_to = go_to
+        self._clicks: tuple[Finding | None, int] = (None, 0)
         self.setSelectionBehavior(QTableView.SelectionBehavior.SelectRows)
         self.setSelectionMode(QTableView.SelectionMode.SingleSelection)
         self.setShowGrid(False)
@@ -29,13 +30,18 @@ class FindingsList(Grid):
             finding = findings[row]
             if column == 0:
                 return Shown(finding.severity.capitalize(), icon=icons[finding.severity])
-            where, what = f"{finding.sheet} {finding.cell}".strip(), f"{finding.message} {finding.remedy}"
-            return Shown((where, finding.value, what)[column - 1])
+            others = ", ".join(each.cell for each in finding.repeats[:30])
+            texts = (finding.where, finding.value, finding.message, finding.remedy)
+            return Shown(texts[column - 1], tip=f"Also {others}" if column == 1 and others else texts[column - 1])
 
-        headings = [Heading(text) for text in ("Kind", "Where", "Value", "What to do")]
+        headings = [Heading(text) for text in ("Kind", "Where", "Value", "What was found or done", "Remedy")]
         self.show_cells(headings, range(len(findings)), cell)
         self.stretch_column(3)
+        self.stretch_column(4)
 
     def _follow(self, index: Index) -> None:
-        if place := self.findings[index.row()].place:
+        """Each further click goes on to the next cell with the same finding."""
+        first = self.findings[index.row()]
+        self._clicks = (first, self._clicks[1] + 1 if self._clicks[0] is first else 0)
+        if place := (first, *first.repeats)[self._clicks[1] % (1 + len(first.repeats))].place:
             self._go_to(place)

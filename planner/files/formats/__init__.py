@@ -1,0 +1,66 @@
+"""From a file of any supported format to the cells of its sheets."""
+
+import io
+import zipfile
+from pathlib import Path
+
+from planner.files import limits
+from planner.files.formats.grid import Cells, Grid
+from planner.study.findings import InputError, refusal
+
+TEXT_ENDINGS = (".csv", ".tsv", ".txt")
+_OLD_OFFICE_FILE = b"\xd0\xcf\x11\xe0"
+
+
+def read_grids(path: Path) -> list[Grid]:
+    """The sheets that have cells. A workbook's format is told from its content, whatever it is called."""
+    content = read_bytes(path)
+    if path.suffix.lower() in TEXT_ENDINGS and not content.startswith((b"PK\x03\x04", _OLD_OFFICE_FILE)):
+        from planner.files.formats.text import read_text
+
+        return [grid] if (grid := read_text(path, content)).cells else []
+    try:
+        sheets = _read_workbook(path, content)
+    except (InputError, MemoryError, KeyboardInterrupt):
+        raise
+    except BaseException as error:  # Readers raise nearly anything for a damaged file, calamine even a panic.
+        remedy = "Open it in Excel and save it again, or go back to an earlier copy."
+        raise refusal(f"{path.name} is not a spreadsheet, or is damaged.", remedy) from error
+    return [Grid(path.name, title, cells) for title, cells in sheets.items() if cells]
+
+
+def read_bytes(path: Path) -> bytes:
+    """All at once, so that the planner's file is never held open, let alone written to."""
+    try:
+        if path.exists() and not path.is_file():
+            raise refusal(f"{path} is not a file.", "Choose a workbook.")
+        if path.stat().st_size > limits.MOST_FILE_BYTES:
+            message = f"{path.name} is larger than {limits.MOST_FILE_BYTES // 10**6:,} MB, the most that can be read."
+            raise refusal(message, "Save a copy with only the planning sheets.")
+        return path.read_bytes()
+    except FileNotFoundError as error:
+        raise refusal(f"There is no file {path}.", "Check the name, and whether it was moved.") from error
+    except OSError as error:
+        remedy = "Close it in any program that has locked it, and check that you may read it."
+        raise refusal(f"{path.name} cannot be read: {error.strerror}.", remedy) from error
+
+
+def _read_workbook(path: Path, content: bytes) -> dict[str, Cells]:
+    from planner.files.formats import others, xlsx
+
+    locked = refusal(f"{path.name} is protected by a password.", "Save a copy with no password, and open that.")
+    if content.startswith(_OLD_OFFICE_FILE):
+        if "EncryptedPackage".encode("utf-16-le") in content:
+            raise locked
+        return others.read_other(path, content, others.errors_in_xls, locked)
+    with zipfile.ZipFile(io.BytesIO(content)) as archive:
+        # The zip reader gives no more of a part than its declared size.
+        if sum(part.file_size for part in archive.infolist()) > limits.MOST_UNZIPPED_BYTES:
+            message = f"{path.name} unzips to more than the {limits.MOST_UNZIPPED_BYTES // 10**6:,} MB allowed."
+            raise refusal(message, "Save a copy with only the planning sheets.")
+        parts = archive.namelist()
+    if "xl/workbook.bin" in parts:
+        return others.read_other(path, content, others.errors_in_xlsb, locked)
+    if "META-INF/manifest.xml" in parts:
+        return others.read_other(path, content, others.errors_in_ods, locked)
+    return xlsx.read_xlsx(path, content)

@@ -1,0 +1,80 @@
+""".xlsx and .xlsm, through openpyxl, which can tell an error or an uncalculated formula from a blank."""
+
+import io
+import warnings
+from collections.abc import Iterator
+from contextlib import closing, contextmanager
+from pathlib import Path
+from typing import Any
+
+from openpyxl import load_workbook
+from openpyxl.cell.read_only import EMPTY_CELL
+
+from planner.files.formats.grid import Cells, cell_of, error_cell
+from planner.files.limits import check_cells
+from planner.study.tables import Cell, Unreadable
+
+# The gaps between cells cost time too, though much less.
+_GAPS_PER_CELL = 20
+
+
+def read_xlsx(path: Path, content: bytes) -> dict[str, Cells]:
+    sheets: dict[str, Cells] = {}
+    formulas: dict[str, set[tuple[int, int]]] = {}
+    count = 0
+    with _opened(content, results=False) as book:
+        for sheet in book.worksheets:
+            cells = sheets[sheet.title] = {}
+            for row, gaps in _rows(sheet):
+                count += len(row) + gaps // _GAPS_PER_CELL
+                check_cells(count, path.name)
+                filled: dict[int, Cell] = {cell.column: value for cell in row if (value := _value(cell)) is not None}
+                if filled:
+                    cells[row[0].row] = filled
+                for cell in row:
+                    if cell.data_type == "f":
+                        formulas.setdefault(sheet.title, set()).add((cell.row, cell.column))
+    if formulas:
+        with _opened(content, results=True) as book:
+            for title, places in formulas.items():
+                sheets[title] = _with_results(sheets[title], book[title], places)
+    return sheets
+
+
+@contextmanager
+def _opened(content: bytes, *, results: bool) -> Iterator[Any]:
+    with warnings.catch_warnings():
+        # About styles and extensions that openpyxl would lose on saving, which we never do.
+        warnings.filterwarnings("ignore", module="openpyxl")
+        with closing(load_workbook(io.BytesIO(content), read_only=True, data_only=results, keep_links=False)) as book:
+            yield book
+
+
+def _rows(sheet: Any) -> Iterator[tuple[list[Any], int]]:
+    """Each row's recorded cells, and how many gaps lie among them."""
+    # Some programs record a wrong size, which would cut the sheet short.
+    sheet.reset_dimensions()
+    for row in sheet.iter_rows():
+        recorded = [cell for cell in row if cell is not EMPTY_CELL]
+        yield recorded, len(row) - len(recorded)
+
+
+def _with_results(cells: Cells, sheet: Any, places: set[tuple[int, int]]) -> Cells:
+    for cell in (cell for row, _ in _rows(sheet) for cell in row if (cell.row, cell.column) in places):
+        if (value := _value(cell)) is not None:
+            cells[cell.row][cell.column] = value
+        elif cell.data_type in ("s", "str"):  # The formula's result is empty text.
+            del cells[cell.row][cell.column]
+    return {number: row for number, row in cells.items() if row}
+
+
+def _value(cell: Any) -> Cell:
+    if cell.data_type == "e":
+        return error_cell(str(cell.value))
+    if cell.data_type == "f":
+        return Unreadable(
+            cell.value if isinstance(cell.value, str) else "=…",
+            "This formula has no stored result.",
+            "Open the workbook in Excel and save it, so that it is calculated.",
+        )
+    return cell_of(cell.value)

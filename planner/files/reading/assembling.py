@@ -1,0 +1,134 @@
+"""From blocks whose roles are known to a study's tables."""
+
+import re
+from collections.abc import Iterable, Mapping, Sequence
+from dataclasses import dataclass, replace
+
+from planner.families.family import Family
+from planner.families.network import COSTS
+from planner.files.reading.blocks import Block
+from planner.files.reading.context import Context
+from planner.files.reading.lists import find_header, match_headings, note_position, read_list, with_settings_header
+from planner.files.reading.matrices import find_matrix, read_matrix
+from planner.files.reading.numbers import decimal_mark
+from planner.files.reading.scenario_forms import read_other_form
+from planner.study.findings import Finding, Severity
+from planner.study.schema import SETTINGS, Sheet, fold
+from planner.study.tables import Cell, Origin, Table, cell_text
+from planner.uncertainty.sheets import SCENARIOS
+
+# Units that measure the same thing, so that two of them in one study call for a conversion.
+_RIVAL_UNITS = (
+    (r"t|tonnes?|tons?", r"kg", r"lbs?"),
+    (r"mwh?", r"kwh?", r"gwh?"),
+    (r"€|eur|euros?", r"\$|usd", r"£|gbp", r"chf"),
+)
+
+
+@dataclass(frozen=True)
+class Piece:
+    block: Block
+    sheet: Sheet
+    title: str
+    # The planner's match for its headings. Without one, its header is looked for too.
+    chosen: Mapping[str, str] | None = None
+
+
+def assemble(family: Family, pieces: Sequence[Piece]) -> Context:
+    """In the family's order of sheets, so that names are known before anything refers to them."""
+    context = Context(family, decimal_mark(cell for piece in pieces for row in piece.block.rows for cell in row))
+    for grid in dict.fromkeys(piece.block.grid for piece in pieces):
+        if grid.assumption:
+            remedy = "If names look wrong, save it as CSV UTF-8."
+            context.remarks.append(Finding(Severity.WARNING, grid.assumption, remedy, grid.file_name))
+    for piece in sorted(pieces, key=lambda piece: family.sheets.index(piece.sheet)):
+        for table in _read(piece, context):
+            earlier = context.tables.get(table.name)
+            sheet = next(each for each in family.sheets if each.name == table.name)
+            context.tables[table.name] = _merged(earlier, table, sheet) if earlier and earlier.rows else table
+    _even_out_probabilities(context)
+    _check_units(context)
+    context.tables = {sheet.name: context.tables[sheet.name] for sheet in family.sheets if sheet.name in context.tables}
+    return context
+
+
+def _read(piece: Piece, context: Context) -> list[Table]:
+    whole, sheet = piece.block, piece.sheet
+    if sheet is COSTS:
+        block = find_matrix(whole, context) if piece.chosen is None else whole
+        if piece.chosen is None:
+            note_position(whole, block, sheet.name, context)
+        return read_matrix(block, piece.title, context)
+    if sheet is SCENARIOS and (table := read_other_form(whole, context)):
+        return [table]
+    block, fits = (
+        find_header(whole, sheet, context)
+        if piece.chosen is None
+        else (whole, len(match_headings(whole.texts(0), sheet, context)))
+    )
+    if sheet is SETTINGS and fits < len(SETTINGS.fields):
+        block = with_settings_header(whole, context)
+    elif piece.chosen is None:
+        note_position(whole, block, sheet.name, context)
+    return [read_list(block, sheet, context, piece.chosen)]
+
+
+def _merged(first: Table, second: Table, sheet: Sheet) -> Table:
+    """Other figures about the same items go beside them. More of the same go below, where any repeat is found."""
+    columns = tuple(dict.fromkeys((*first.columns, *second.columns)))
+    shared = {name for name in set(first.columns) & set(second.columns) if sheet.field(name)}
+    key = sheet.fields[0].name if sheet.defines and shared == {sheet.fields[0].name} else ""
+    rows: list[list[Cell]] = []
+    addresses: dict[tuple[int, int], str] = {}
+    free: dict[str, int] = {}
+    for table in (first, second):
+        names = [fold(cell_text(row[table.columns.index(key)])) if key else "" for row in table.rows]
+        for source, (name, row) in enumerate(zip(names, table.rows, strict=True)):
+            at = free.pop(name, len(rows)) if key and table is second else len(rows)
+            if at == len(rows):
+                rows.append([None] * len(columns))
+                free |= {name: at} if table is first else {}
+            for column, cell in enumerate(row):
+                target = columns.index(table.columns[column])
+                if (at, target) not in addresses:
+                    is_elsewhere = table.sheet_title != first.sheet_title
+                    rows[at][target], addresses[at, target] = (
+                        cell,
+                        f"{table.sheet_title}!" * is_elsewhere + table.address(source, column),
+                    )
+    origin = Origin(
+        first.sheet_title, 1, tuple(range(2, len(rows) + 2)), tuple(range(1, len(columns) + 1)), addresses=addresses
+    )
+    return Table(first.name, columns, tuple(map(tuple, rows)), origin)
+
+
+def _even_out_probabilities(context: Context) -> None:
+    """Thirty scenarios at 3% each mean equal chances, though they add up to 90%."""
+    table = context.tables.get(SCENARIOS.name)
+    if not table or not {"Scenario", "Probability"} <= set(table.columns):
+        return
+    name, at = table.columns.index("Scenario"), table.columns.index("Probability")
+    shares, scenarios = {row[at] for row in table.rows}, len({fold(cell_text(row[name])) for row in table.rows})
+    share = shares.pop() if len(shares) == 1 else None
+    if (
+        type(share) is float
+        and share
+        and abs(share * scenarios - 1) > 0.02
+        and any(round(1 / scenarios, digits) == share for digits in (2, 3, 4))
+    ):
+        rows = tuple((*row[:at], None, *row[at + 1 :]) for row in table.rows)
+        context.tables[table.name] = replace(table, rows=rows)
+        message = f"Every probability is {share:g}, which was taken as one in {scenarios:,}, rounded."
+        context.remarks.append(Finding(Severity.NOTE, message, "", table.sheet_title, table.address(0, at)))
+
+
+def _check_units(context: Context) -> None:
+    for rivals in _RIVAL_UNITS:
+        seen = [found for pattern in rivals if (found := _first_use(pattern, context.units.items()))]
+        if len(seen) > 1:
+            message = f"The headers mix units, which are not converted: {' but '.join(seen)}."
+            context.remarks.append(Finding(Severity.WARNING, message, "Convert the figures to one unit."))
+
+
+def _first_use(pattern: str, units: Iterable[tuple[str, str]]) -> str:
+    return next((f"{unit} in {place}" for unit, place in units if re.search(rf"(?<!\w)({pattern})(?!\w)", unit)), "")

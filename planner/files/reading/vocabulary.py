@@ -1,0 +1,177 @@
+"""The other words that planners use for our sheets and columns, and the units that they add to them."""
+
+import re
+from collections.abc import Iterable, Sequence
+from functools import lru_cache
+
+from planner.study.schema import Field, Sheet, loose
+
+_SITE = "warehouse, facility, depot, plant, factory, dc, distribution centre, distribution center, hub, candidate"
+_SUPPLIER = "plant, source, origin, vendor, factory, mill, quarry, warehouse, supply point"
+_CUSTOMER = "client, market, store, shop, retailer, outlet, demand point"
+_ANY_NAME = "name, id, code, label, location, city"
+
+_SHEETS = {
+    "Settings": "parameter, option, config, configuration, assumption, general",
+    "Sites": f"{_SITE}, location, supply, capacity, supplier, source",
+    "Customers": f"{_CUSTOMER}, demand, destination",
+    "Suppliers": f"{_SUPPLIER}, supply, capacity",
+    "Destinations": f"{_CUSTOMER}, customer, demand, depot, sink",
+    "Lanes": "route, arc, link, connection, transport, transportation, shipping, freight, rate, freight rate, "
+    "transport cost, transportation cost, shipping cost, freight cost, lane cost, unit cost, cost per unit, "
+    "cost matrix",
+    "Generators": "unit, generating unit, power plant, plant, fleet, thermal, thermal unit, gen",
+    "Periods": "hour, time, time step, week, month, load, demand, load curve, profile, horizon, time series",
+    "Scenarios": "future, outcome, demand scenario",
+    "Tree": "scenario tree, node",
+    "Ranges": "interval, uncertainty set, bound",
+    "History": "historical, historical data, observation, actual",
+}
+
+_FIELDS = {
+    "Setting": "parameter, option, name, key, item",
+    "Value": "amount",
+    "Site": f"{_SITE}, supplier, source, origin, {_ANY_NAME}",
+    "Customer": f"{_CUSTOMER}, destination, {_ANY_NAME}",
+    "Supplier": f"{_SUPPLIER}, depot, site, {_ANY_NAME}",
+    "Destination": f"{_CUSTOMER}, customer, depot, site, {_ANY_NAME}",
+    "Generator": "unit, plant, power plant, gen, name, id",
+    "Scenario": "future, outcome, case, name",
+    "Node": "name",
+    "Parent": "parent node, predecessor",
+    "Period": "hour, time, t, week, month, time step, slot",
+    "Date": "day",
+    "Probability": "prob, p, chance, likelihood, weight",
+    "From": f"{_SITE}, origin, source, site, supplier",
+    "To": f"{_CUSTOMER}, destination, dest, customer",
+    "Cost": "unit cost, rate, freight, freight rate, freight cost, transport cost, transportation cost, shipping cost, lane cost",
+    "Fixed cost": "fixed, opening cost, setup cost, rent",
+    "Capacity": "max capacity, maximum capacity, cap, supply, max supply, throughput, maximum, max",
+    "Capacity cost": "cost per unit of capacity, unit capacity cost",
+    "Demand": "requirement, need, order, load",
+    "Shortage cost": "penalty, shortage penalty, penalty cost, lost sales cost, stockout cost, voll, value of lost load",
+    "Price": "selling price, sales price, unit price",
+    "Latitude": "lat",
+    "Longitude": "lon, long, lng",
+    "Zone": "region",
+    "Minimum": "min, min take, minimum take",
+    "Group": "company",
+    "Spot price": "spot, spot cost, market price",
+    "Initial stock": "opening stock, initial inventory, starting stock, stock on hand",
+    "Closing stock": "final stock, ending stock, final inventory",
+    "Storage": "storage capacity, max stock",
+    "Holding cost": "storage cost, inventory cost",
+    "Unloading": "unloading capacity",
+    "Units": "number of units, count",
+    "Min output": "pmin, minimum output, min power, min generation",
+    "Max output": "pmax, maximum output, max power, max generation, capacity",
+    "Marginal cost": "variable cost, energy cost",
+    "Start cost": "startup cost, starting cost",
+    "Min up": "min up time, minimum up time",
+    "Min down": "min down time, minimum down time",
+    "Ramp": "ramp rate, ramp limit",
+    "Fast start": "quick start",
+    "Hours": "duration, length",
+    "Wind": "wind power, wind forecast",
+    "Solar": "pv, solar power, solar forecast",
+    "Quantity": "variable, parameter",
+    "Item": "customer, site, supplier, destination, generator",
+    "Low": "min, minimum, lower, lower bound",
+    "High": "max, maximum, upper, upper bound",
+    "Std dev": "sd, stdev, std, standard deviation, sigma",
+    "Vehicle capacity": "truck capacity, truck size, vehicle size",
+    "Max sites": "maximum sites",
+    "Min sites": "minimum sites",
+    "Reserve": "reserve margin, spinning reserve",
+}
+
+_UNIT_WORDS = (
+    r"t|to?nn?e?s?|kg|lbs?|pallets?|units?|pcs|pieces|kits|cases|boxes|m3|m³|l|litres?|liters?|"
+    r"[kmg]wh?|h|hrs?|hours?|km|miles?|days?|weeks?|months?|years?|yr|period"
+)
+CURRENCY = r"[€$£¥₹]|us\$|eur|euros?|usd|gbp|chf|jpy|inr|cny|cad|aud|sek|nok|dkk|pln|zł|kr"
+UNIT = rf"(?:{CURRENCY}|{_UNIT_WORDS})(?:\s*(?:/|per)\s*(?:{_UNIT_WORDS}))*"
+_IN_BRACKETS = re.compile(r"\s*[(\[]([^()\[\]]*)[)\]]\s*[*:]?$")
+_TRAILING_UNIT = re.compile(
+    rf"(?:,\s*|\s+in\s+|[\s_]+|\s*(?=[%€$£]))([km]?(?:{CURRENCY})|{UNIT}|%|thousands|millions)$|\s*(?:/|\bper\s)\s*({_UNIT_WORDS})$",
+    re.I,
+)
+_THOUSANDS = re.compile(
+    rf"thousand|(?<![\d,.])000|1[,. ]?000(?![,. ]?\d)|\bk\s?(?:{CURRENCY})|(?:{CURRENCY})\s?k\b|^k$|^kt\b|\bteur\b",
+    re.I,
+)
+_MILLIONS = re.compile(rf"million|\bmio\b|\bmn\b|\bm\s?(?:{CURRENCY})|(?:{CURRENCY})\s?m\b", re.I)
+COMMENT = re.compile(r"(comment|note|remark|description|source|checked|owner|address|country)s?", re.I)
+TOTAL = re.compile(r"((grand|sub)[\s-]?)?(totals?|sum|summe|gesamt|totale|totaal)\b.*|.*\b(sub)?total:?", re.I)
+
+
+def stem(label: str) -> str:
+    """Reduced so that case, spacing and a plural do not matter."""
+    word = loose(label)
+    return f"{word[:-3]}y" if word.endswith("ies") else word.removesuffix("s")
+
+
+@lru_cache(maxsize=4096)
+def without_unit(heading: str) -> tuple[str, str]:
+    """The heading, and the unit that followed it."""
+    units = []
+    while (found := _IN_BRACKETS.search(heading) or _TRAILING_UNIT.search(heading)) and found.start():
+        heading = heading[: found.start()]
+        units.append(found[1] if found[1] is not None else f"/{found[2]}")
+    return heading, " ".join(reversed(units))
+
+
+def scale_of(unit: str) -> float:
+    """What a number under this unit stands for. "Per thousand" divides."""
+    above, _, below = re.sub(r"\bper\b", "/", unit, flags=re.I).partition("/")
+    factors = [
+        1e6 if _MILLIONS.search(part) else 1e3 if _THOUSANDS.search(part.strip()) else 1.0 for part in (above, below)
+    ]
+    return factors[0] / factors[1]
+
+
+def fit_of_sheet(title: str, sheet: Sheet) -> int:
+    """2 for the sheet's own name, 1 for another word for it, and otherwise 0."""
+    title = without_unit(title)[0]
+    if stem(title) == stem(sheet.name):
+        return 2
+    bare = re.sub(r"^\s*\d+[\s._-]+|[\s_-]+(data|list|table|sheet)$", "", title, flags=re.I)
+    return int(
+        stem(bare) in {stem(sheet.name), *_stems(_SHEETS.get("Lanes" if sheet.name == "Costs" else sheet.name, ""))}
+    )
+
+
+def match_fields(headings: Sequence[str], fields: Iterable[Field]) -> dict[int, tuple[Field, str]]:
+    """By position, each heading's field and unit. A field's own name wins over another word for it."""
+    free = list(fields)
+    own = {loose(field.name): field for field in free}
+    matched = {at: (own[loose(heading)], "") for at, heading in enumerate(headings) if loose(heading) in own}
+    readings = [
+        (at, stem(text), unit)
+        for is_whole in (True, False)
+        for at, heading in enumerate(headings)
+        if ":" not in heading.rstrip(":")
+        for text, unit in [(heading, "") if is_whole and "%" not in heading else without_unit(heading)]
+    ]
+    for is_synonym in (False, True):
+        for field in free:
+            if any(field is taken for taken, _ in matched.values()):
+                continue
+            words = _stems(_FIELDS.get(field.name, "")) if is_synonym else (stem(field.name),)
+            # The list of synonyms runs from the most telling to the least.
+            fitting = [
+                (rank, at, unit)
+                for at, text, unit in readings
+                if at not in matched
+                for rank, word in enumerate(words)
+                if text in (word, f"{word}name", f"{word}id")
+            ]
+            if fitting:
+                _, at, unit = min(fitting)
+                matched[at] = (field, unit)
+    return matched
+
+
+@lru_cache(maxsize=256)
+def _stems(words: str) -> tuple[str, ...]:
+    return tuple(stem(word) for word in words.split(",") if word)

@@ -1,0 +1,34 @@
+"""Reading a study's files again, while keeping the uncertainty that was built in Hedgeplan."""
+
+from dataclasses import replace
+
+from planner.study.provenance import fingerprints
+from planner.study.schema import SETTINGS, loose
+from planner.study.tables import Study
+from planner.uncertainty.sheets import BUDGETS, DISTRIBUTIONS, HISTORY, RANGES, SCENARIOS, TREE
+
+# Sheets that only make sense together are kept together.
+_BUILT_HERE = ((SCENARIOS, TREE), (RANGES, BUDGETS), (HISTORY,), (DISTRIBUTIONS,))
+_SETTINGS_BUILT_HERE = ("Budget", "Site outages")
+
+
+def with_new_figures(study: Study, fresh: Study) -> tuple[Study, list[str], list[str]]:
+    """The study with the fresh figures, the names of the sheets kept, and of those whose edits were replaced."""
+    then, now = study.provenance.fingerprints, fingerprints(study.tables)
+    edited = {name for name in then.keys() | now.keys() if then.get(name) != now.get(name)}
+    kept = []
+    for names in ([sheet.name for sheet in group] for group in _BUILT_HERE):
+        if edited.intersection(names):
+            fresh = fresh.without(*names)
+            fresh = replace(
+                fresh, tables={**fresh.tables, **{name: study.tables[name] for name in names if name in study.tables}}
+            )
+            kept += [name for name in names if name in study.tables]
+            edited.difference_update(names)
+    values = study.tables[SETTINGS.name].pairs() if SETTINGS.name in study.tables else {}
+    for name in _SETTINGS_BUILT_HERE:
+        if (key := f"{SETTINGS.name}: {loose(name)}") in edited:
+            fresh = fresh.with_setting(name, values.get(loose(name)))
+            edited.remove(key)
+    replaced = sorted({name.partition(":")[0] for name in edited - {SETTINGS.name}})
+    return replace(fresh, name=study.name), kept, replaced

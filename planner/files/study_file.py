@@ -1,0 +1,192 @@
+"""The .hedgeplan file: plain JSON, described in docs/study-format.md."""
+
+import json
+import math
+import os
+from collections.abc import Mapping
+from dataclasses import asdict, astuple, dataclass, field
+from pathlib import Path
+from typing import Any, TypeVar
+
+from planner.analysis.options import Approach, Options
+from planner.analysis.results import Plan
+from planner.families import FAMILIES
+from planner.files.formats import read_bytes
+from planner.files.limits import MOST_FILE_BYTES, check_cells
+from planner.files.writing import write_atomically
+from planner.program.status import Status
+from planner.study.findings import Finding, InputError, Severity, refusal
+from planner.study.provenance import Provenance
+from planner.study.recipe import Area, Part, Recipe
+from planner.study.tables import Cell, Study, Table, Unreadable
+from planner.version import VERSION
+
+ENDING = ".hedgeplan"
+FORMAT = 1
+_REMARK_KEYS = ("severity", "message", "remedy", "sheet", "cell", "value")
+_Kind = TypeVar("_Kind")
+
+
+@dataclass(frozen=True)
+class Saved:
+    study: Study
+    options: Options = field(default_factory=Options)
+    plans: Mapping[Approach, Plan] = field(default_factory=dict)
+
+
+def write_study(saved: Saved, path: Path) -> None:
+    study, provenance = saved.study, saved.study.provenance
+    content = {
+        "hedgeplan": FORMAT,
+        "written_by": VERSION,
+        "name": study.name,
+        "family": study.family,
+        "options": asdict(saved.options),
+        "plans": {approach: _plan_json(plan) for approach, plan in saved.plans.items()},
+        "source": {
+            "files": [_relative(file, path) for file in provenance.files],
+            "stamps": provenance.stamps,
+            "fingerprints": dict(provenance.fingerprints),
+            "recipe": provenance.recipe and [_part_json(part) for part in provenance.recipe.parts],
+        },
+        "remarks": [{key: getattr(each, key) for key in _REMARK_KEYS} for each in study.remarks],
+        "tables": {name: {"columns": table.columns, "rows": table.rows} for name, table in study.tables.items()},
+    }
+    text = json.dumps(
+        content, allow_nan=False, separators=(",", ":"), default=lambda cell: {"unreadable": astuple(cell)}
+    )
+    if len(text) > MOST_FILE_BYTES:
+        raise refusal(
+            "The study is too large to be opened again, so it was not saved.", "Reduce its scenarios or history."
+        )
+    write_atomically(path, text.encode() + b"\n")
+
+
+def read_study(path: Path) -> Saved:
+    raw = read_bytes(path)
+    try:
+        content = json.loads(raw, parse_constant=_refuse_constant)
+        version = _a(int, content["hedgeplan"])
+        if version > FORMAT:
+            message = f"{path.name} was saved by a newer Hedgeplan, in format {version}. This one reads {FORMAT}."
+            raise refusal(message, "Update Hedgeplan to open it. The file has not been changed.")
+        return _saved(content, path)
+    except InputError:
+        raise
+    except (ValueError, KeyError, TypeError, AttributeError, OverflowError, RecursionError) as error:
+        raise refusal(f"{path.name} is not a Hedgeplan study, or is damaged.", "Go back to an earlier copy.") from error
+
+
+def _saved(content: Any, path: Path) -> Saved:
+    family, source = FAMILIES[content["family"]], content["source"]
+    sheets = {sheet.name for sheet in family.sheets}
+    tables = {name: _table(name, table) for name, table in content["tables"].items()}
+    check_cells(sum(len(table.rows) * len(table.columns) for table in tables.values()), path.name)
+    recipe = None if source["recipe"] is None else Recipe(family.name, tuple(map(_part, source["recipe"])))
+    if not sheets.issuperset([*tables, *(part.role for part in (recipe.parts if recipe else ()) if part.role)]):
+        raise ValueError("unknown table")
+    files = tuple(Path(os.path.normpath(path.resolve().parent / name)) for name in _texts(source["files"]))
+    fingerprints = {name: _a(str, value) for name, value in source["fingerprints"].items()}
+    remarks = tuple(map(_remark, content["remarks"]))
+    provenance = Provenance(files, _texts(source["stamps"]), recipe, fingerprints)
+    plans = {Approach(name): _plan(Approach(name), plan) for name, plan in content["plans"].items()}
+    return Saved(
+        Study(_a(str, content["name"]), family.name, tables, provenance, remarks), Options(**content["options"]), plans
+    )
+
+
+def _remark(content: Any) -> Finding:
+    severity, message, remedy, sheet, cell, value = _texts([content[key] for key in _REMARK_KEYS])
+    return Finding(Severity(severity), message, remedy, sheet, cell, value)
+
+
+def _table(name: str, content: Any) -> Table:
+    columns = _texts(content["columns"])
+    rows = tuple(
+        tuple(cell if cell is None or type(cell) is str else _cell(cell) for cell in _a(list, row))
+        for row in content["rows"]
+    )
+    if any(len(row) != len(columns) for row in rows):
+        raise ValueError("ragged table")
+    return Table(name, columns, rows)
+
+
+def _cell(content: Any) -> Cell:
+    if isinstance(content, dict):
+        return Unreadable(*_texts(content["unreadable"]))
+    return content if isinstance(content, bool) else _number(content)
+
+
+def _plan_json(plan: Plan) -> dict[str, object]:
+    figures = {key: value if math.isfinite(value := getattr(plan, key)) else None for key in ("objective", "bound")}
+    return {
+        "status": plan.status,
+        **figures,
+        "method": plan.method,
+        "seconds": plan.seconds,
+        "note": plan.note,
+        "decisions": dict(plan.decisions),
+    }
+
+
+def _plan(approach: Approach, content: Any) -> Plan:
+    objective, bound = content["objective"], content["bound"]
+    return Plan(
+        approach,
+        Status(content["status"]),
+        math.inf if objective is None else _number(objective),
+        -math.inf if bound is None else _number(bound),
+        _a(str, content["method"]),
+        _number(content["seconds"]),
+        {name: _number(value) for name, value in content["decisions"].items()},
+        _a(str, content["note"]),
+    )
+
+
+def _part_json(part: Part) -> dict[str, object]:
+    return asdict(part) | {"area": astuple(part.area), "island": astuple(part.island)}
+
+
+def _part(content: Any) -> Part:
+    area, island = (Area(*(_a(int, edge) for edge in content[key])) for key in ("area", "island"))
+    file_name, sheet, title, role = _texts([content[key] for key in ("file_name", "sheet", "title", "role")])
+    columns = {heading: _a(str, name) for heading, name in content["columns"].items()}
+    return Part(
+        file_name,
+        sheet,
+        area,
+        island,
+        title,
+        _texts(content["first_row"]),
+        role,
+        _a(bool, content["is_transposed"]),
+        columns,
+    )
+
+
+def _relative(file: Path, study: Path) -> str:
+    """So that a study and its workbook can move together."""
+    try:
+        return Path(os.path.relpath(file.resolve(), study.resolve().parent)).as_posix()
+    except ValueError:  # On another drive.
+        return file.resolve().as_posix()
+
+
+def _a(kind: type[_Kind], value: object) -> _Kind:
+    if not isinstance(value, kind):
+        raise TypeError(f"{value!r} is not a {kind.__name__}")
+    return value
+
+
+def _texts(values: object) -> tuple[str, ...]:
+    return tuple(_a(str, value) for value in _a(list, values))
+
+
+def _number(value: object) -> float:
+    if not isinstance(value, int | float) or not math.isfinite(value):
+        raise TypeError(f"{value!r} is not a number")
+    return float(value)
+
+
+def _refuse_constant(name: str) -> None:
+    raise ValueError(name)

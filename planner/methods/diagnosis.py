@@ -1,0 +1,69 @@
+"""Why a tree has no feasible plan: how much of which need cannot be met, and which limits stand in the way."""
+
+from collections.abc import Callable
+from dataclasses import dataclass, replace
+
+import numpy as np
+from scipy import sparse
+
+from planner.methods.extensive import ExtensiveForm, build_extensive_form
+from planner.methods.risk import EXPECTATION
+from planner.program import highs
+from planner.program.highs import Accuracy
+from planner.program.monitor import Monitor
+from planner.program.staged import StagedProgram
+from planner.program.timing import Rule
+from planner.uncertainty.tree import ScenarioTree
+
+
+@dataclass(frozen=True)
+class Breach:
+    rule: Rule
+    period: int
+    # None for a rule among commitments, which holds whatever the future.
+    scenario: int | None
+    amount: float
+
+
+def diagnose(program: StagedProgram, tree: ScenarioTree, monitor: Monitor) -> tuple[list[Breach], list[Breach]]:
+    """The least shortfall of the needs within every limit, and the least excess over limits that meets every need.
+
+    Either list is empty where relaxing those rules alone gives no plan. Each has its largest breach first.
+    """
+    form = build_extensive_form(program, tree, EXPECTATION, {})
+    return _relax(program, form, lambda rule: rule.is_need, monitor), _relax(
+        program, form, lambda rule: not rule.is_need, monitor
+    )
+
+
+def _relax(
+    program: StagedProgram, form: ExtensiveForm, is_elastic: Callable[[Rule], bool], monitor: Monitor
+) -> list[Breach]:
+    linear, (paths, originals) = form.linear, form.row_origins
+    rows = np.flatnonzero(np.isin(originals, [row for row, rule in program.rules.items() if is_elastic(rule)]))
+    # An equation is a balance, which can only fall short, and families write it as supply = demand.
+    signs = np.where(np.isfinite(linear.row_lower[rows]), 1.0, -1.0)
+    slack = sparse.csr_array((signs, (rows, np.arange(len(rows)))), shape=(len(linear.row_lower), len(rows)))
+    elastic = replace(
+        linear,
+        cost=np.concatenate([np.zeros(len(linear.cost)), [program.rules[row].reluctance for row in originals[rows]]]),
+        lower=np.pad(linear.lower, (0, len(rows))),
+        upper=np.pad(linear.upper, (0, len(rows)), constant_values=np.inf),
+        integer=np.pad(linear.integer, (0, len(rows))),
+        matrix=sparse.hstack([linear.matrix, slack], format="csr"),
+        offset=0.0,
+    )
+    columns = highs.solve(elastic, Accuracy(1e-3), monitor.telling(None)).columns
+    if columns is None:
+        return []
+    amounts = columns[len(linear.cost) :]
+    return [
+        Breach(
+            program.rules[row],
+            int(program.row_period[row]),
+            None if program.row_committed[row] else int(paths[rows[at]]),
+            float(amounts[at]),
+        )
+        for at in np.argsort(-amounts, kind="stable")[: (amounts > 1e-6).sum()]
+        for row in [int(originals[rows[at]])]
+    ]

@@ -1,0 +1,1 @@
+"""The import assistant, for spreadsheets whose layout cannot be told without asking."""

@@ -1,0 +1,215 @@
+"""Getting figures in: opening, importing, reloading and recovering."""
+
+from collections.abc import Callable, Sequence
+from dataclasses import replace
+from datetime import datetime
+from functools import partial
+from pathlib import Path
+from typing import TYPE_CHECKING, TypeVar
+
+from PySide6.QtCore import QObject, QTimer
+from PySide6.QtWidgets import QFileDialog, QWidget
+
+from planner.study.provenance import stamps_of
+from planner.study.recipe import Recipe
+from planner.study.tables import Study
+from planner.study.wording import listing
+from ui.document import check
+from ui.inputs import finish_typing
+from ui.samples import sample_at
+
+if TYPE_CHECKING:
+    from planner.analysis.problem import Checked
+    from planner.files.reading.gathering import Gathered
+    from planner.files.study_file import Saved
+    from ui.window import MainWindow
+
+_Result = TypeVar("_Result")
+_SPREADSHEETS = "*.xlsx *.xlsm *.xls *.xlsb *.ods *.csv *.tsv *.txt"
+# Polling works on network drives and across Excel's way of saving, where file notifications do not.
+_MILLISECONDS_BETWEEN_LOOKS = 2_000
+
+
+def choose_spreadsheets(parent: QWidget, title: str, folder: Path, *, or_study: bool = False) -> list[Path]:
+    kinds = f"Studies and spreadsheets (*.hedgeplan {_SPREADSHEETS})" if or_study else f"Spreadsheets ({_SPREADSHEETS})"
+    names, _ = QFileDialog.getOpenFileNames(parent, title, str(folder), kinds)
+    return [Path(name) for name in names]
+
+
+class Opening(QObject):
+    """Whatever fails, the study that is open stays so."""
+
+    def __init__(self, window: "MainWindow") -> None:
+        super().__init__(window)
+        self._window, self._document = window, window.document
+        self._offered: tuple[str, ...] = ()
+        self.watch = QTimer(self, interval=_MILLISECONDS_BETWEEN_LOOKS)
+        self.watch.timeout.connect(self._look_at_files)
+        self.watch.start()
+
+    def choose(self) -> None:
+        if paths := choose_spreadsheets(self._window, "Open", self._window.preferences.folder, or_study=True):
+            self.open(paths)
+
+    def open(self, paths: Sequence[Path]) -> None:
+        self._window.saving.once_safe(lambda: self._start(partial(_open, paths), partial(self._take, paths)))
+
+    def choose_import(self) -> None:
+        """Starts from the open study's files where those were imported, or could not be read as they are."""
+        study, checked = self._document.study, self._document.checked
+        if (
+            study
+            and checked
+            and (study.provenance.recipe or not checked.sources)
+            and all(stamps_of(study.provenance.files) or [""])
+        ):
+            paths = list(study.provenance.files)
+        else:
+            paths = choose_spreadsheets(self._window, "Import", self._window.preferences.folder)
+        if paths:
+            recipe = study.provenance.recipe if study and tuple(paths) == study.provenance.files else None
+            self._start(partial(_gather, paths, recipe), self._assist)
+
+    def reload(self) -> None:
+        if study := self._document.study:
+            self._reload(study.provenance.files)
+
+    def choose_new_figures(self) -> None:
+        if paths := choose_spreadsheets(self._window, "Load new figures", self._window.preferences.folder):
+            self._reload(paths)
+
+    def offer_recovery(self) -> None:
+        if orphans := self._window.recovery.orphans():
+            when = datetime.fromtimestamp(orphans[0].stat().st_mtime).astimezone()
+            text = f"Hedgeplan did not close properly. Your unsaved work of {when:%d %B, %H:%M} was kept."
+            self._window.offer.say(text, "Recover", partial(self._recover, orphans[0]))
+            self._window.offer.also("Discard", partial(self._discard, orphans[0]))
+
+    def _start(self, job: Callable[[], _Result], on_done: Callable[[_Result], None]) -> None:
+        self._window.clear_messages()
+        self._document.reader.start(job, on_done, self._window.error.say)
+
+    def _take(self, paths: Sequence[Path], opened: "tuple[Saved, Checked] | Gathered") -> None:
+        if not isinstance(opened, tuple):
+            self._assist(opened, is_safe=True)
+            return
+        study_file = next((path for path in paths if path.suffix.lower() == ".hedgeplan"), None)
+        self._adopt(*opened, study_file, is_saved=True)
+        if not sample_at(paths[0]) and (study_file or len(paths) == 1):
+            self._window.remember_file(study_file or paths[0])
+
+    def _adopt(self, saved: "Saved", checked: "Checked", path: Path | None, *, is_saved: bool) -> None:
+        finish_typing()
+        self._offered = ()
+        self._window.offer.say("")
+        self._document.adopt(checked, path, is_saved=is_saved)
+        self._window.solving.restore(saved.options, saved.plans)
+        self._window.show_page("Plans" if self._window.solving.is_running else "Data")
+
+    def _assist(self, gathered: "Gathered", *, is_safe: bool = False) -> None:
+        from planner.files.study_file import Saved
+        from ui.importing.assistant import ImportAssistant
+
+        assistant = ImportAssistant(gathered, self._window)
+
+        def finish() -> None:
+            checked, study = assistant.checked, self._document.study
+            assert checked is not None
+            if (
+                study
+                and study.provenance.files == checked.study.provenance.files
+                and study.family == checked.study.family
+                and not is_safe
+            ):
+                self._take_reloaded(_merged(study, checked.study))
+                return
+            adopt = partial(self._adopt, Saved(checked.study), checked, None, is_saved=False)
+            adopt() if is_safe else self._window.saving.once_safe(adopt)
+
+        assistant.accepted.connect(finish)
+        assistant.finished.connect(assistant.deleteLater)
+        assistant.open()
+
+    def _reload(self, paths: Sequence[Path]) -> None:
+        from planner.files.reading import read_spreadsheets
+
+        if study := self._document.study:
+            read = partial(read_spreadsheets, paths, study.provenance.recipe)
+            self._start(read, self._merge)
+
+    def _merge(self, fresh: Study) -> None:
+        """With the study as it is now, since it may have been edited while the files were read."""
+        finish_typing()
+        study = self._document.study
+        assert study is not None
+        if fresh.family != study.family:
+            self._window.error.say(f"That is a {fresh.family} problem, not a {study.family} one. Open it on its own.")
+        else:
+            self._take_reloaded(_merged(study, fresh))
+
+    def _take_reloaded(self, reloaded: tuple[Study, list[str], list[str]]) -> None:
+        study, kept, replaced = reloaded
+        was_modified = self._document.is_modified
+        self._document.edit(study, "Reload")
+        if not was_modified and self._document.path is None and study.provenance.recipe is None:
+            self._document.history.setClean()
+        sentences = [f"The figures are now those of {listing([file.name for file in study.provenance.files])}."]
+        sentences += [f"Kept as built here: {listing(kept)}."] * bool(kept)
+        sentences += [f"Your edits to {listing(replaced)} were replaced, and Undo brings them back."] * bool(replaced)
+        self._window.offer.say("")
+        self._window.notice.say(" ".join(sentences))
+
+    def _look_at_files(self) -> None:
+        study = self._document.study
+        if study is None or self._document.reader.is_busy or not study.provenance.has_changed:
+            return
+        if (stamps := stamps_of(study.provenance.files)) != self._offered:
+            self._offered = stamps
+            names = listing(
+                [
+                    file.name
+                    for file, now, then in zip(study.provenance.files, stamps, study.provenance.stamps, strict=False)
+                    if now != then
+                ]
+            )
+            self._window.offer.say(
+                f"{names} changed on disk. Scenarios and ranges built here will be kept.", "Reload", self.reload
+            )
+
+    def _recover(self, orphan: Path) -> None:
+        def take(opened: "tuple[Saved, Checked] | Gathered") -> None:
+            assert isinstance(opened, tuple)
+            self._adopt(*opened, None, is_saved=False)
+            self._window.recovery.take_over(orphan)
+
+        self._window.saving.once_safe(lambda: self._start(partial(_open, [orphan]), take))
+
+    def _discard(self, orphan: Path) -> None:
+        orphan.unlink(missing_ok=True)
+        self._window.offer.say("")
+        self.offer_recovery()
+
+
+# These import where they run, on a background thread, so that start-up does not wait for them.
+def _open(paths: Sequence[Path]) -> "tuple[Saved, Checked] | Gathered":
+    from planner.files.opening import open_files
+    from planner.files.reading import UnrecognisedError
+
+    try:
+        saved = open_files(paths)
+    except UnrecognisedError:
+        return _gather(paths, None)
+    sample = sample_at(paths[0])
+    return saved, check(replace(saved.study, name=sample.title) if sample else saved.study)
+
+
+def _gather(paths: Sequence[Path], recipe: Recipe | None) -> "Gathered":
+    from planner.files.reading.gathering import gather
+
+    return gather(paths, recipe)
+
+
+def _merged(study: Study, fresh: Study) -> tuple[Study, list[str], list[str]]:
+    from planner.files.reloading import with_new_figures
+
+    return with_new_figures(study, fresh)

@@ -1,0 +1,127 @@
+"""Getting work out: saving the study, and exporting reports, data and templates."""
+
+from collections.abc import Callable
+from functools import partial
+from pathlib import Path
+from typing import TYPE_CHECKING
+
+from PySide6.QtCore import QObject, Qt, QUrl
+from PySide6.QtGui import QDesktopServices
+from PySide6.QtWidgets import QFileDialog, QMessageBox
+
+from ui.inputs import finish_typing
+from ui.jobs import Worker
+
+if TYPE_CHECKING:
+    from planner.files.study_file import Saved
+    from ui.window import MainWindow
+
+_Answer = QMessageBox.StandardButton
+
+
+class Saving(QObject):
+    def __init__(self, window: "MainWindow") -> None:
+        super().__init__(window)
+        self._window, self._document = window, window.document
+        self.writer = Worker(self)
+
+    def snapshot(self) -> "Saved":
+        """Plans that no longer fit the data are not kept, or they would come back looking fresh."""
+        from planner.files.study_file import Saved
+
+        assert self._document.study is not None
+        return Saved(self._document.study, self._window.solving.options, self._window.solving.plans_to_keep)
+
+    def once_safe(self, proceed: Callable[[], object]) -> None:
+        """Go on once unsaved changes are saved or given up. Not at all if the planner cancels, or the save fails."""
+        finish_typing()
+        study = self._document.study
+        if study is None or not self._document.is_modified:
+            proceed()
+            return
+        question = QMessageBox(
+            QMessageBox.Icon.Question,
+            "Unsaved changes",
+            "",
+            _Answer.Save | _Answer.Discard | _Answer.Cancel,
+            self._window,
+        )
+        question.setTextFormat(Qt.TextFormat.PlainText)
+        question.setText(f"Save your changes to {study.name}?")
+        question.setInformativeText("They are saved as a study. Your workbook is never changed.")
+        question.setDefaultButton(_Answer.Save)
+        answer = question.exec()
+        question.deleteLater()
+        if answer == _Answer.Discard:
+            proceed()
+        elif answer == _Answer.Save:
+            self.save(then=proceed)
+
+    def save(self, *, ask: bool = False, then: Callable[[], object] = lambda: None) -> None:
+        from planner.files.study_file import ENDING, write_study
+
+        study, path = self._document.study, self._document.path
+        if study and (ask or path is None):
+            path = self._ask_where("Save study", study.name, ENDING, "Hedgeplan study")
+            # Never under a workbook's own name, which would replace it.
+            path = path and (path if path.suffix.lower() == ENDING else path.with_name(path.name + ENDING))
+        if study is None or path is None:
+            return
+
+        def finish(_: None) -> None:
+            if self._document.study is study:
+                self._document.path = path
+                self._document.history.setClean()
+                self._window.remember_file(path)
+                self._window.notice.say(f"The study is saved as {path.name}.")
+                then()
+
+        self._window.clear_messages()
+        self.writer.start(partial(write_study, self.snapshot(), path), finish, self._window.error.say)
+
+    def export_report(self) -> None:
+        from planner.files.report import write_report
+
+        if results := self._window.solving.results:
+            self._export(
+                "Export report", f"{results.problem.study.name} report", partial(write_report, results), "The report"
+            )
+
+    def export_data(self) -> None:
+        from planner.files.tidy import export_data
+
+        if study := self._document.study:
+            self._export("Export data", f"{study.name} data", partial(export_data, study), "The data")
+
+    def save_template(self, family: str) -> None:
+        from planner.files.template import write_template
+
+        in_use = self._document.study.provenance.files if self._document.study else ()
+        write = partial(write_template, family, open_workbooks=in_use)
+        self._export(
+            "Save a template", f"{family.capitalize()} plan", write, "The template", "Fill it in, then open it here."
+        )
+
+    def _export(self, title: str, name: str, write: Callable[[Path], None], what: str, advice: str = "") -> None:
+        path = self._ask_where(title, name, ".xlsx", "Excel workbook")
+        if path is None:
+            return
+
+        def announce(_: None) -> None:
+            show = partial(QDesktopServices.openUrl, QUrl.fromLocalFile(str(path)))
+            self._window.notice.say(f"{what} is saved as {path.name}. {advice}".strip(), "Open in Excel", show)
+
+        self._window.clear_messages()
+        self.writer.start(partial(write, path), announce, self._window.error.say)
+
+    def _ask_where(self, title: str, name: str, ending: str, kind: str) -> Path | None:
+        file_name = "".join("_" if character in '\\/:*?"<>|' else character for character in name) + ending
+        dialog = QFileDialog(
+            self._window, title, str(self._window.preferences.folder / file_name), f"{kind} (*{ending})"
+        )
+        dialog.setAcceptMode(QFileDialog.AcceptMode.AcceptSave)
+        # The dialog adds the ending itself, so that it asks before replacing the file that it really names.
+        dialog.setDefaultSuffix(ending)
+        chosen = Path(dialog.selectedFiles()[0]) if dialog.exec() else None
+        dialog.deleteLater()
+        return chosen
