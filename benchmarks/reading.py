@@ -32,8 +32,8 @@ timer = QTimer(interval=10); timer.timeout.connect(beat)
 QTimer.singleShot(3000, lambda: (beat(), window.open_file(Path(sys.argv[1])), timer.start()))
 app.exec()
 """
-_PANDAS = "import pandas, sys, time; began = time.perf_counter(); pandas.read_excel(sys.argv[1], sheet_name=None); "
-_PANDAS += "print(time.perf_counter() - began)"
+_PANDAS = "import pandas, sys, time; began = time.perf_counter(); "
+_PANDAS += "pandas.read_excel(sys.argv[1], sheet_name=None, engine='openpyxl'); print(time.perf_counter() - began)"
 
 
 def write_workbook(path: Path, cells: int) -> None:

@@ -17,6 +17,7 @@ class SheetView(Grid):
         self._parts: list[Part] = []
         self._current: Part | None = None
         self.verticalHeader().show()
+        self.verticalHeader().setDefaultSectionSize(self.fontMetrics().height() + 4)
         self.setSelectionMode(Grid.SelectionMode.ContiguousSelection)
 
     @property

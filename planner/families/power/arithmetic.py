@@ -18,8 +18,9 @@ def obstacle(data: "PowerData", quantities: Named) -> str:
     most = (data.max_output * data.units) @ quantities["Available"] + quantities["Wind"][0] + quantities["Solar"][0]
     needs = (1 + data.reserve) * quantities["Demand"][0]
     for period in np.flatnonzero(most < needs * (1 - 1e-9)).tolist():
+        need = amount(needs[period], "MW") + " with the reserve" * bool(data.reserve)
         return (
-            f"Period {data.space.periods[period]} needs {amount(needs[period], 'MW')}{' with the reserve' * bool(data.reserve)}, "
+            f"Period {data.space.periods[period]} needs {need}, "
             f"but every unit at its Max output, with wind and solar, gives {amount(most[period], 'MW')}: "
             f"short by {amount(needs[period] - most[period], 'MW')}."
         )

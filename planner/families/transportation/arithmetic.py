@@ -26,9 +26,10 @@ def obstacle(data: "TransportationData", quantities: Named, unit: str) -> str:
                 if (offered[: period + 1] > data.unloading[destination]).any()
                 else "its suppliers’ Capacity"
             )
+            name = network.destinations.names[destination]
             when = f" up to period {periods[period]}" if len(periods) > 1 else ""
             return (
-                f"{network.destinations.names[destination]} needs {amount(needs[period], unit)}{when}, but its stock and "
+                f"{name} needs {amount(needs[period], unit)}{when}, but its stock and "
                 f"{limit} allow {amount(most[period], unit)}: short by {amount(needs[period] - most[period], unit)}."
             )
     return ""

@@ -2,6 +2,7 @@
 
 import io
 import zipfile
+from contextlib import suppress
 from pathlib import Path
 
 from planner.files import limits
@@ -46,6 +47,8 @@ def read_bytes(path: Path) -> bytes:
 
 
 def _read_workbook(path: Path, content: bytes) -> dict[str, Cells]:
+    from python_calamine import CalamineError
+
     from planner.files.formats import others, xlsx
 
     locked = refusal(f"{path.name} is protected by a password.", "Save a copy with no password, and open that.")
@@ -59,6 +62,10 @@ def _read_workbook(path: Path, content: bytes) -> dict[str, Cells]:
             message = f"{path.name} unzips to more than the {limits.MOST_UNZIPPED_BYTES // 10**6:,} MB allowed."
             raise refusal(message, "Save a copy with only the planning sheets.")
         parts = archive.namelist()
+        if "xl/workbook.xml" in parts and xlsx.is_plain(archive):
+            # Whatever calamine cannot read, openpyxl may, or else it gives the reason.
+            with suppress(CalamineError):
+                return others.read_other(path, content, lambda _: iter(()), locked)
     if "xl/workbook.bin" in parts:
         return others.read_other(path, content, others.errors_in_xlsb, locked)
     if "META-INF/manifest.xml" in parts:

@@ -1,7 +1,9 @@
 """.xlsx and .xlsm, through openpyxl, which can tell an error or an uncalculated formula from a blank."""
 
 import io
+import re
 import warnings
+import zipfile
 from collections.abc import Iterator
 from contextlib import closing, contextmanager
 from pathlib import Path
@@ -9,13 +11,35 @@ from typing import Any
 
 from openpyxl import load_workbook
 from openpyxl.cell.read_only import EMPTY_CELL
+from openpyxl.utils import column_index_from_string
 
+from planner.files import limits
 from planner.files.formats.grid import Cells, cell_of, error_cell
 from planner.files.limits import check_cells
 from planner.study.tables import Cell, Unreadable
 
 # The gaps between cells cost time too, though much less.
 _GAPS_PER_CELL = 20
+# A formula with no value after it, unless its result is text, which may be empty.
+_UNCALCULATED = re.compile(rb'<c\b(?![^>]*t="str")[^>]*>\s*<f\b(?:[^>]*/>|[^>]*(?<!/)>[^<]*</f>)(?!\s*<v>[^<])')
+
+
+def is_plain(archive: zipfile.ZipFile) -> bool:
+    """Whether calamine, which is ten times as fast, would read it the same. In any doubt, it is not.
+
+    Calamine takes errors and uncalculated formulas for blanks, and fills the whole rectangle up to the last cell.
+    """
+    sheets = [name for name in archive.namelist() if re.fullmatch(r"xl/worksheets/[^/]+\.xml", name)]
+    for xml in map(archive.read, sheets):
+        if b"<sheetData" not in xml or b"<!DOCTYPE" in xml or re.search(rb"""t=["']e["']""", xml):
+            return False
+        if b"<f" in xml and _UNCALCULATED.search(xml):
+            return False
+        columns = {column_index_from_string(each.decode()) for each in set(re.findall(rb' r="([A-Z]+)\d', xml))}
+        rows = max(map(int, re.findall(rb'<row[^>]* r="(\d+)"', xml)), default=0)
+        if not 0 < max(columns, default=1) * rows <= limits.MOST_CELLS and b"<c " in xml:
+            return False
+    return bool(sheets)
 
 
 def read_xlsx(path: Path, content: bytes) -> dict[str, Cells]:

@@ -44,12 +44,14 @@ _FIELDS = {
     "Probability": "prob, p, chance, likelihood, weight",
     "From": f"{_SITE}, origin, source, site, supplier",
     "To": f"{_CUSTOMER}, destination, dest, customer",
-    "Cost": "unit cost, rate, freight, freight rate, freight cost, transport cost, transportation cost, shipping cost, lane cost",
+    "Cost": "unit cost, rate, freight, freight rate, freight cost, transport cost, "
+    "transportation cost, shipping cost, lane cost",
     "Fixed cost": "fixed, opening cost, setup cost, rent",
     "Capacity": "max capacity, maximum capacity, cap, supply, max supply, throughput, maximum, max",
     "Capacity cost": "cost per unit of capacity, unit capacity cost",
     "Demand": "requirement, need, order, load",
-    "Shortage cost": "penalty, shortage penalty, penalty cost, lost sales cost, stockout cost, voll, value of lost load",
+    "Shortage cost": "penalty, shortage penalty, penalty cost, lost sales cost, "
+    "stockout cost, voll, value of lost load",
     "Price": "selling price, sales price, unit price",
     "Latitude": "lat",
     "Longitude": "lon, long, lng",
@@ -93,7 +95,8 @@ CURRENCY = r"[€$£¥₹]|us\$|eur|euros?|usd|gbp|chf|jpy|inr|cny|cad|aud|sek|n
 UNIT = rf"(?:{CURRENCY}|{_UNIT_WORDS})(?:\s*(?:/|per)\s*(?:{_UNIT_WORDS}))*"
 _IN_BRACKETS = re.compile(r"\s*[(\[]([^()\[\]]*)[)\]]\s*[*:]?$")
 _TRAILING_UNIT = re.compile(
-    rf"(?:,\s*|\s+in\s+|[\s_]+|\s*(?=[%€$£]))([km]?(?:{CURRENCY})|{UNIT}|%|thousands|millions)$|\s*(?:/|\bper\s)\s*({_UNIT_WORDS})$",
+    rf"(?:,\s*|\s+in\s+|[\s_]+|\s*(?=[%€$£]))([km]?(?:{CURRENCY})|{UNIT}|%|thousands|millions)$"
+    rf"|\s*(?:/|\bper\s)\s*({_UNIT_WORDS})$",
     re.I,
 )
 _THOUSANDS = re.compile(

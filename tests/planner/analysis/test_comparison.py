@@ -107,3 +107,9 @@ def test_a_cancelled_comparison_claims_nothing():
     results = compare_all(check_study(newsvendor()).required(), EXACT, Audience(is_cancelled=lambda: True))
     assert [entry.plan.status for entry in results.entries.values()] == ["no_solution"] * 3
     assert verdict_of(results).headline == "There is no plan yet."
+
+
+def test_the_cost_now_is_known_even_for_a_plan_that_always_fails():
+    study = changed(newsvendor(None), Customers=[("Customer", "Demand"), ("Shop", 7)])
+    outcomes = compared(study, Options(forecast="base")).outcomes["deterministic"]
+    assert (outcomes.fails.all(), outcomes.cost_now) == (True, pytest.approx(7))

@@ -6,6 +6,7 @@ import pytest
 
 import planner
 from planner.families import FAMILIES
+from planner.files.formats import read_grids, xlsx
 from tests.support import read_workbook, write_sheets
 
 
@@ -90,3 +91,13 @@ def test_a_template_solves_as_it_stands_and_has_every_column(tmp_path, family):
     assert read_workbook(path).tables[first.name].columns == tuple(each.name for each in first.fields if each.supported)
     with pytest.raises(planner.InputError, match="already exists"):
         planner.write_template(family, path)
+
+
+def test_the_quick_reader_and_the_careful_one_agree(tmp_path, monkeypatch):
+    cells = [0.1 + 0.2, 7, -1e-300, " a\nb ", "<&>", True, datetime.datetime(2027, 3, 1, 6, 30), datetime.time(23, 0)]
+    path = write_sheets(tmp_path / "in.xlsx", {"S": [[], [None, *cells], [], [datetime.timedelta(hours=24)]]})
+    with zipfile.ZipFile(path) as archive:
+        assert xlsx.is_plain(archive)
+    [quick] = read_grids(path)
+    monkeypatch.setattr(xlsx, "is_plain", lambda archive: False)
+    assert quick.cells == read_grids(path)[0].cells
