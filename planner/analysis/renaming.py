@@ -6,6 +6,7 @@ from dataclasses import replace
 from planner.families import FAMILIES
 from planner.families.family import Family
 from planner.families.network import COSTS, runs_from_columns
+from planner.study.provenance import fingerprints
 from planner.study.records import Names, Records
 from planner.study.schema import Sheet, fold, loose
 from planner.study.tables import Cell, Study, Table, cell_text
@@ -48,10 +49,14 @@ def following_renames(before: Study, after: Study, sheet: Sheet) -> Study:
         if each.name in after.tables
     }
     # Untouched tables stay the very same, which is how others tell that they need not look again.
-    return replace(
-        after,
-        tables={name: after.tables[name] if table == after.tables[name] else table for name, table in tables.items()},
+    followed = {name: table for name, table in tables.items() if table != after.tables[name]}
+    # Following a name does not make a table the planner's own, to be kept over the workbook's on reloading.
+    as_read, provenance = fingerprints({name: after.tables[name] for name in followed}), after.provenance
+    renewed = fingerprints(
+        {name: table for name, table in followed.items() if as_read.get(name) == provenance.fingerprints.get(name)}
     )
+    provenance = replace(provenance, fingerprints={**provenance.fingerprints, **renewed})
+    return replace(after, tables={**after.tables, **followed}, provenance=provenance)
 
 
 def _list(table: Table, sheet: Sheet, family: Family, noun: str, renamed: Callable[[Cell], Cell]) -> Table:
@@ -82,7 +87,9 @@ def _matrix(study: Study, family: Family, sheet: Sheet, renamed: Callable[[Cell]
     table, places = study.tables[COSTS.name], family.own_sheets[:2]
     if sheet not in places or not table.columns:
         return table
-    origins, destinations = (Names(Records(study, each, []).texts(each.fields[0].name), "", "") for each in places)
+    origins, destinations = (
+        Names(Records(study, each, []).texts(each.fields[0].name), each.defines, each.name) for each in places
+    )
     if (sheet is places[0]) == bool(runs_from_columns(table, origins, destinations)):
         return replace(table, columns=(table.columns[0], *(cell_text(renamed(each)) for each in table.columns[1:])))
     return replace(table, rows=tuple((renamed(row[0]), *row[1:]) for row in table.rows))

@@ -1,5 +1,6 @@
 """Places and the lanes between them, as the facility and transportation families share them."""
 
+import re
 from dataclasses import dataclass, replace
 
 import numpy as np
@@ -7,7 +8,7 @@ import numpy as np
 from planner.study.arrays import Floats, Ints
 from planner.study.findings import Finding, Severity
 from planner.study.records import Names, Records, Settings
-from planner.study.schema import Field, Kind, Sheet
+from planner.study.schema import Field, Kind, Sheet, fold
 from planner.study.tables import Study, Table, cell_text
 from planner.study.wording import count
 
@@ -170,6 +171,8 @@ def runs_from_columns(matrix: Table, origins: Names, destinations: Names) -> boo
         )
 
     turned, straight = matches(destinations, origins), matches(origins, destinations)
+    if turned == straight and re.match(rf"(to|destinations?|{destinations.noun}s?)\b", fold(matrix.columns[0])):
+        return True
     return None if turned == straight else turned > straight
 
 

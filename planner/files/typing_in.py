@@ -3,15 +3,16 @@
 import csv
 import io
 from collections.abc import Mapping
-from dataclasses import replace
+from itertools import count
 
 from planner.families.family import Family
 from planner.families.network import COSTS
-from planner.files.reading.numbers import NO_LANE, as_number, decimal_mark
+from planner.files.reading.numbers import NO_LANE, as_number, decimal_mark, takes_percentages
+from planner.files.reading.units import factor_for
 from planner.files.reading.vocabulary import match_fields
 from planner.study import edits
 from planner.study.schema import SETTINGS, Field, Kind, Sheet, fold
-from planner.study.tables import Cell, Table, cell_text
+from planner.study.tables import Cell, Table, Unreadable, cell_text
 
 _FIGURE = Field("", Kind.NUMBER, "", lowest=-float("inf"))
 
@@ -47,45 +48,67 @@ def with_texts(
     return edits.with_cells(table, cells)
 
 
-def with_pasted(table: Table, sheet: Sheet, family: Family, top: int, left: int, rows: list[list[str]]) -> Table:
-    """A block that starts with its own header goes by those headings, and adds the columns that it brings."""
-    headings = _headings(table, sheet, rows[0]) if len(rows) > 1 and not left else None
-    if headings is None:
+def with_pasted(
+    table: Table, sheet: Sheet, family: Family, top: int, left: int, rows: list[list[str]], mark: str
+) -> Table:
+    """A block that starts with its own header goes by those headings and names, and adds what it brings."""
+    if left or not has_header(table, sheet, rows):
         width = left + max(map(len, rows))
         table = edits.with_columns(table, [""] * (width - len(table.columns)))
-        positions = list(range(left, width))
-    else:
-        rows, known = rows[1:], {fold(heading) for heading in table.columns}
-        if sheet is COSTS:
-            table, top = replace(table, columns=tuple(headings), rows=(), origin=None), 0
-        else:
-            table = edits.with_columns(
-                table, [heading for heading in dict.fromkeys(headings) if fold(heading) not in known]
-            )
-        folded = [fold(heading) for heading in table.columns]
-        positions = [folded.index(fold(heading)) for heading in headings]
-    texts = {
-        (top + down, column): text
-        for down, row in enumerate(rows)
-        for column, text in zip(positions, row, strict=False)
-    }
-    return with_texts(table, sheet, family, texts)
-
-
-def _headings(table: Table, sheet: Sheet, first_row: list[str]) -> list[str] | None:
+        texts = {(top + down, left + along): text for down, row in enumerate(rows) for along, text in enumerate(row)}
+        return with_texts(table, sheet, family, texts, mark)
+    header, *body = rows
+    matched = match_fields(header, sheet.fields)
+    headings = [matched[at][0].name if at in matched else text for at, text in enumerate(header)]
     if sheet is COSTS:
-        is_header = all(
-            isinstance(as_number(text or None, _FIGURE, "."), str) and text.casefold() not in NO_LANE
-            for text in first_row[1:]
+        table, top = Table(table.name, tuple(headings), ()), 0
+    known = set(map(fold, table.columns))
+    table = edits.with_columns(table, [heading for heading in dict.fromkeys(headings) if fold(heading) not in known])
+    positions = [list(map(fold, table.columns)).index(fold(heading)) for heading in headings]
+    targets = _rows_by_name(table, sheet, headings, body) or range(top, top + len(body))
+    texts = {
+        (target, at): text
+        for target, row in zip(targets, body, strict=True)
+        for at, text in zip(positions, row, strict=False)
+    }
+    table = with_texts(table, sheet, family, texts, mark)
+    scaled: dict[tuple[int, int], Cell] = {}
+    for at, (field, unit) in matched.items():
+        factor = 0.01 if "%" in unit and takes_percentages(field) else factor_for(unit, field)
+        for row in targets if factor != 1 and field.kind is Kind.NUMBER else ():
+            if (
+                row < len(table.rows)
+                and type(cell := table.rows[row][positions[at]]) is float
+                and "%" not in texts[row, positions[at]]
+            ):
+                doubt = Unreadable(
+                    f"{cell:g} {unit}", f"“{unit}” is not understood as a unit.", "Type the converted figure."
+                )
+                scaled[row, positions[at]] = doubt if factor is None else float(f"{cell * factor:.15g}")
+    return edits.with_cells(table, scaled)
+
+
+def has_header(table: Table, sheet: Sheet, rows: list[list[str]]) -> bool:
+    first = rows[0]
+    words = [text for text in first if isinstance(as_number(text or None, _FIGURE, "."), str)]
+    if len(rows) < 2 or sheet is COSTS:
+        return len(rows) > 1 < len(first) and (
+            not first[0] or (len(words) == len(first) and not set(map(fold, first[1:])) <= NO_LANE)
         )
-        return first_row if is_header and len(first_row) > 1 else None
-    matched = match_fields(first_row, sheet.fields)
-    known = {fold(heading) for heading in table.columns}
-    fits = sum(at in matched or fold(text) in known or ":" in text for at, text in enumerate(first_row) if text)
-    has_figures = any(type(as_number(text or None, _FIGURE, ".")) is float for text in first_row)
-    if has_figures or fits < min(2, len(first_row)):
-        return None
-    return [matched[at][0].name if at in matched else text for at, text in enumerate(first_row)]
+    matched, known = match_fields(first, sheet.fields), set(map(fold, table.columns))
+    fits = sum(at in matched or fold(text) in known or ":" in text for at, text in enumerate(first) if text)
+    return len(words) == sum(map(bool, first)) and fits >= min(2, len(first))
+
+
+def _rows_by_name(table: Table, sheet: Sheet, headings: list[str], body: list[list[str]]) -> list[int]:
+    """In a list of items, each pasted row goes to the item that it names, or else to the end."""
+    if not sheet.defines or sheet.field("Probability") or (key := sheet.fields[0].name) not in headings:
+        return []
+    column, pasted = list(map(fold, table.columns)).index(fold(key)), headings.index(key)
+    rows = {fold(cell_text(row[column])): at for at, row in enumerate(table.rows)}
+    spare = count(len(table.rows))
+    names = (fold(row[pasted]) if pasted < len(row) else "" for row in body)
+    return [rows.pop(name) if name in rows else next(spare) for name in names]
 
 
 def _field(table: Table, sheet: Sheet, column: int) -> Field | None:

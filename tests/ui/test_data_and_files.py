@@ -193,3 +193,12 @@ def test_a_changed_workbook_reloads_and_keeps_the_set_built_here(app):
     assert (column_of(app, "Ranges", "High"), column_of(app, "Scenarios", "Scenario")) == ([24], ["Only"])
     assert (column_of(app, "Customers", "Shortage cost"), column_of(app, "Sites", "Capacity")) == ([5], [100])
     assert "Kept as built here: Ranges. Your edits to Sites were replaced" in app.window.notice.text
+
+
+def test_half_typed_text_stays_in_its_own_table(app):
+    app.open(newsvendor())
+    app.click_cell(grid_of(app, "Customers"), 0, 1)
+    app.keys("25")
+    tabs = app.window.data_page.tabs
+    app.click_at(tabs, tabs.tabRect(1).center())
+    assert (column_of(app, "Customers", "Demand"), column_of(app, "Sites", "Capacity")) == ([25], [100])

@@ -132,9 +132,12 @@ class ImportAssistant(QDialog):
     def _show_check(self, checked: Checked) -> None:
         self.checked = checked
         errors = sum(finding.severity is Severity.ERROR for finding in checked.findings)
+        warnings = sum(finding.severity is Severity.WARNING for finding in checked.findings)
         sizes = ", ".join(checked.problem.data.sizes()) if checked.problem else ""
         self.status.setText(
-            f"{count(errors, 'error')}, to mend here or after importing" if errors else f"Ready to solve: {sizes}"
+            f"{count(errors, 'error')}, to mend here or after importing"
+            if errors
+            else f"Ready to solve: {sizes}" + f", with {count(warnings, 'warning')}" * bool(warnings)
         )
         self.findings.show_findings(checked.findings)
         self.finish.setEnabled(bool(checked.study.tables))

@@ -6,6 +6,7 @@ from typing import TYPE_CHECKING
 import numpy as np
 
 from planner.families.family import Named, Totals
+from planner.families.periods import read_periods
 from planner.families.power import arithmetic, model, results, sheets
 from planner.study.arrays import Flags, Floats
 from planner.study.findings import Finding
@@ -68,7 +69,7 @@ class PowerData:
 
 def read_power(study: Study, settings: Settings, findings: list[Finding]) -> PowerData:
     generators, period_records = (Records(study, sheets.GENERATORS, findings), Records(study, sheets.PERIODS, findings))
-    names, periods = generators.names("Generator", "generator"), period_records.names("Period", "period")
+    names, periods = generators.names("Generator", "generator"), read_periods(period_records)
     system_wide = (sheets.DEMAND, sheets.WIND, sheets.SOLAR)
     space = ValueSpace(
         [

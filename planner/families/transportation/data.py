@@ -8,6 +8,7 @@ import numpy as np
 
 from planner.families.family import Named, Totals
 from planner.families.network import Network, read_network, read_places
+from planner.families.periods import read_periods
 from planner.families.transportation import arithmetic, model, results, sheets
 from planner.study.arrays import Flags, Floats
 from planner.study.findings import Finding
@@ -87,7 +88,7 @@ def read_transportation(study: Study, settings: Settings, findings: list[Finding
     network = read_network(study, sheets.LANES, supplier_sheet, destination_sheet, settings, findings)
     suppliers, destinations = supplier_sheet.records, destination_sheet.records
     period_records = Records(study, sheets.PERIODS, findings)
-    periods = period_records.names("Period", "period") if len(period_records) else single_period()
+    periods = read_periods(period_records) if len(period_records) else single_period()
     sources, sinks = network.origins.names, network.destinations.names
     space = ValueSpace(
         [

@@ -45,20 +45,23 @@ def read_text(path: Path, content: bytes) -> Grid:
     except csv.Error as error:
         message = f"{path.name} cannot be read at line {reader.line_num}: {error}."
         raise refusal(message, "Look for a quotation mark that is never closed, at or before that line.") from error
-    assumption = f"It is not Unicode, so it was read as {guessed}." if guessed else ""
+    assumption = f"It is not plain Unicode, so it was read as {guessed}." if guessed else ""
     return Grid(path.name, path.stem, cells, "." if separator == "," else "", assumption)
 
 
 def _decoded(path: Path, content: bytes) -> tuple[str, str]:
     """The text, and the name of its encoding if that had to be guessed."""
     encoding = next((name for mark, name in _MARKS if content.startswith(mark)), "")
-    if not encoding and b"\0" in content[:200]:
+    if not encoding and content[:200].count(0) > len(content[:200]) / 5:
         encoding = "utf-16-le" if content[1:200:2].count(0) > content[:200:2].count(0) else "utf-16-be"
     try:
         return content.decode(encoding or "utf-8"), ""
     except UnicodeDecodeError as error:
         if encoding:
             raise refusal(f"{path.name} is not valid {encoding} text.", "Save it again as CSV UTF-8.") from error
+    mended = content.decode("utf-8", errors="replace")
+    if 2 * mended.count("\ufffd") < sum(ord(character) > 127 for character in mended[:200_000]) < len(mended) / 4:
+        return mended, "UTF-8 with a few damaged characters"
     # Accented letters stand among plain ones, while in other scripts whole words are outside ASCII.
     words = b" ".join(re.findall(rb"[A-Za-z]*[\x80-\xff][^\s,;\t\"]*", content[:200_000]))
     if len(words) > 3 and sum(byte > 127 for byte in words) > 0.6 * len(words):
@@ -68,6 +71,9 @@ def _decoded(path: Path, content: bytes) -> tuple[str, str]:
         if best := from_bytes(b" ".join([words] * (1 + 64 // len(words))), cp_isolation=usual).best():
             with suppress(UnicodeDecodeError):
                 return content.decode(best.encoding), best.encoding
+    # These are signs in Western text, but letters in Central European text, as in Wrocław.
+    if re.search(rb"[A-Za-z][\xa3\xb3\xb9\xbf][a-z]", content):
+        return content.decode("cp1250", errors="replace"), "Windows-1250"
     return content.decode("cp1252", errors="replace"), "Windows-1252"
 
 

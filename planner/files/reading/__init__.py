@@ -9,7 +9,7 @@ from planner.families.family import Family
 from planner.files.formats import TEXT_ENDINGS, read_grids
 from planner.files.formats.grid import Grid
 from planner.files.reading.assembling import Piece, assemble
-from planner.files.reading.blocks import Block, block_of
+from planner.files.reading.blocks import Block, block_of, islands_of
 from planner.files.reading.recipes import pieces_by_recipe
 from planner.files.reading.roles import Role, role_of, stated_problem
 from planner.files.reading.vocabulary import fit_of_sheet, stem
@@ -80,7 +80,10 @@ def _recognise(name: str, grids: Sequence[Grid]) -> tuple[Family, list[Piece], l
     }
     family = max(weights, key=weights.__getitem__)
     taken = {role.sheet.name for role in roles[family] if role and role.sheet in family.own_sheets}
-    if not taken or (stated not in FAMILIES and not taken & {family.own_sheets[0].name, "Costs"}):
+    is_free_form = not any(role and role.named for role in roles[family]) and any(
+        len(islands_of(grid)) > 1 for grid in grids
+    )
+    if not taken or is_free_form or (stated not in FAMILIES and not taken & {family.own_sheets[0].name, "Costs"}):
         wanted = listing([f"{each.own_sheets[0].name} ({each.name})" for each in candidates], "or")
         message = (
             f"It is not clear what {name} holds. Its sheets are {listing([grid.title for grid in grids], most=8)}."

@@ -1,28 +1,29 @@
 """From blocks whose roles are known to a study's tables."""
 
-import re
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass, replace
 
 from planner.families.family import Family
 from planner.families.network import COSTS
 from planner.files.reading.blocks import Block
 from planner.files.reading.context import Context
-from planner.files.reading.lists import find_header, match_headings, note_position, read_list, with_settings_header
+from planner.files.reading.lists import (
+    find_header,
+    match_headings,
+    note_position,
+    read_list,
+    warn_of_scale,
+    with_settings_header,
+)
 from planner.files.reading.matrices import find_matrix, read_matrix
 from planner.files.reading.numbers import decimal_mark
 from planner.files.reading.scenario_forms import read_other_form
+from planner.files.reading.units import clashes, mentions_scale
+from planner.files.reading.vocabulary import COMMENT
 from planner.study.findings import Finding, Severity
 from planner.study.schema import SETTINGS, Sheet, fold
 from planner.study.tables import Cell, Origin, Table, cell_text
 from planner.uncertainty.sheets import SCENARIOS
-
-# Units that measure the same thing, so that two of them in one study call for a conversion.
-_RIVAL_UNITS = (
-    (r"t|tonnes?|tons?", r"kg", r"lbs?"),
-    (r"mwh?", r"kwh?", r"gwh?"),
-    (r"€|eur|euros?", r"\$|usd", r"£|gbp", r"chf"),
-)
 
 
 @dataclass(frozen=True)
@@ -36,7 +37,7 @@ class Piece:
 
 def assemble(family: Family, pieces: Sequence[Piece]) -> Context:
     """In the family's order of sheets, so that names are known before anything refers to them."""
-    context = Context(family, decimal_mark(cell for piece in pieces for row in piece.block.rows for cell in row))
+    context = Context(family, decimal_mark(cell for piece in pieces for cell in _outside_comments(piece.block)))
     for grid in dict.fromkeys(piece.block.grid for piece in pieces):
         if grid.assumption:
             remedy = "If names look wrong, save it as CSV UTF-8."
@@ -47,13 +48,27 @@ def assemble(family: Family, pieces: Sequence[Piece]) -> Context:
             sheet = next(each for each in family.sheets if each.name == table.name)
             context.tables[table.name] = _merged(earlier, table, sheet) if earlier and earlier.rows else table
     _even_out_probabilities(context)
-    _check_units(context)
+    for clash in clashes(context.units):
+        message = f"The headers mix units, which are not converted: {clash}."
+        context.remarks.append(Finding(Severity.WARNING, message, "Convert the figures to one unit."))
     context.tables = {sheet.name: context.tables[sheet.name] for sheet in family.sheets if sheet.name in context.tables}
     return context
 
 
+def _outside_comments(block: Block) -> Iterator[Cell]:
+    comments = {
+        at
+        for row in block.rows[:30]
+        for at, cell in enumerate(row)
+        if isinstance(cell, str) and COMMENT.fullmatch(cell)
+    }
+    return (cell for row in block.rows for at, cell in enumerate(row) if isinstance(cell, str) and at not in comments)
+
+
 def _read(piece: Piece, context: Context) -> list[Table]:
     whole, sheet = piece.block, piece.sheet
+    if sheet is not COSTS and mentions_scale(piece.title):
+        warn_of_scale(whole, sheet.name, piece.title, context)
     if sheet is COSTS:
         block = find_matrix(whole, context) if piece.chosen is None else whole
         if piece.chosen is None:
@@ -120,15 +135,3 @@ def _even_out_probabilities(context: Context) -> None:
         context.tables[table.name] = replace(table, rows=rows)
         message = f"Every probability is {share:g}, which was taken as one in {scenarios:,}, rounded."
         context.remarks.append(Finding(Severity.NOTE, message, "", table.sheet_title, table.address(0, at)))
-
-
-def _check_units(context: Context) -> None:
-    for rivals in _RIVAL_UNITS:
-        seen = [found for pattern in rivals if (found := _first_use(pattern, context.units.items()))]
-        if len(seen) > 1:
-            message = f"The headers mix units, which are not converted: {' but '.join(seen)}."
-            context.remarks.append(Finding(Severity.WARNING, message, "Convert the figures to one unit."))
-
-
-def _first_use(pattern: str, units: Iterable[tuple[str, str]]) -> str:
-    return next((f"{unit} in {place}" for unit, place in units if re.search(rf"(?<!\w)({pattern})(?!\w)", unit)), "")

@@ -4,12 +4,12 @@ from dataclasses import dataclass, field
 
 from planner.families.family import Family
 from planner.files.reading.blocks import Block
-from planner.files.reading.numbers import as_number, decimal_mark, unit_in
-from planner.files.reading.vocabulary import scale_of
+from planner.files.reading.numbers import NOT_GIVEN, as_number, decimal_mark, is_ambiguous, takes_percentages, unit_in
+from planner.files.reading.units import factor_for
 from planner.study.addresses import address
 from planner.study.findings import Finding, Place, Severity
 from planner.study.schema import Field, fold
-from planner.study.tables import Cell, Table, Unreadable, cell_text
+from planner.study.tables import Table, Unreadable, cell_text
 
 
 @dataclass
@@ -48,62 +48,69 @@ class Context:
             cell, value = address(row, column), cell_text(block.rows[at[0]][at[1]])
         self.remarks.append(Finding(severity, message, remedy, block.grid.title, cell, value, Place(table)))
 
+    def warn(self, block: Block, table: str, message: str, at: tuple[int, int] | None, remedy: str) -> None:
+        self.note(block, table, message, at, remedy, Severity.WARNING)
+
     def read_numbers(self, block: Block, table: str, places: list[tuple[int, int]], field: Field, unit: str) -> None:
         """Turn these cells of the block into numbers where they are, and apply the header's unit."""
         rows = block.rows
-        texts = [(row, column) for row, column in places if isinstance(rows[row][column], str)]
-        written = [rows[row][column] for row, column in texts]
-        mark = decimal_mark(written) or self.mark.strip("?") or block.grid.decimal_mark
-        units = set(map(unit_in, written)) - {"", "%"}
-        is_noted = False
-        for (row, column), text in zip(texts, written, strict=True):
-            cell: Cell = as_number(text, field, mark)
+        texts = {(row, column): cell for row, column in places if isinstance(cell := rows[row][column], str)}
+        own_mark = decimal_mark(texts.values())
+        mark = own_mark or block.grid.decimal_mark or self.mark.strip("?")
+        units = set(map(unit_in, texts.values())) - {"", "%"}
+        # The first example of each kind of assumption.
+        examples: dict[str, tuple[int, int]] = {}
+        for (row, column), text in texts.items():
+            cell = rows[row][column] = as_number(text, field, mark)
             if len(units) > 1 and unit_in(text) in units:
                 reason = f"This column mixes units: {', '.join(sorted(units))}."
-                cell = Unreadable(cell_text(text), reason, "Convert them to one unit.")
-            elif (
-                not is_noted
-                and not isinstance(cell, str | Unreadable)
-                and cell_text(cell) != text
-                and not _is_plain(text, cell)
-            ):
-                self.note(
-                    block,
-                    table,
-                    f"This text was read as {'blank' if cell is None else cell_text(cell)}, others likewise.",
-                    (row, column),
+                rows[row][column] = Unreadable(text, reason, "Convert them to one unit.")
+            elif cell is None:
+                examples.setdefault("blank" if text.casefold() in NOT_GIVEN else "text", (row, column))
+            elif type(cell) is float and not own_mark and _is_doubtful(text, field, block):
+                examples.setdefault("mark", (row, column))
+            elif type(cell) is float and not text.lstrip("-").replace(".", "", 1).isdigit():
+                examples.setdefault("text", (row, column))
+        for kind, (row, column) in examples.items():
+            cell, rows[row][column] = rows[row][column], texts[row, column]
+            meaning = cell_text(cell) or f"blank, which means {field.when_blank or 'the base value'}"
+            if kind == "text":
+                self.note(block, table, f"This text was read as {meaning}, others likewise.", (row, column))
+            else:
+                reason = ", by the decimal mark used elsewhere" * (kind == "mark")
+                self.warn(
+                    block, table, f"This was read as {meaning}{reason}.", (row, column), "Type the number if not."
                 )
-                is_noted = True
             rows[row][column] = cell
-        explicit = {place for place, text in zip(texts, written, strict=True) if "%" in cell_text(text)}
-        self._scale(block, table, [place for place in places if place not in explicit], field, unit)
+        self._scale(block, table, [place for place in places if "%" not in texts.get(place, "")], field, unit)
 
     def _scale(self, block: Block, table: str, places: list[tuple[int, int]], field: Field, unit: str) -> None:
-        is_percentage = field.name == "Probability" or (
-            field.highest <= 1 and ("%" in unit or "percent" in unit.lower())
-        )
-        if not unit and not is_percentage:
+        says_percent = "%" in unit or "percent" in unit.lower()
+        if not unit and field.name != "Probability":
             return
         numbers = {(row, column): cell for row, column in places if type(cell := block.rows[row][column]) is float}
-        scale = 0.01 if is_percentage and 1 < max(numbers.values(), default=0) <= 100 else scale_of(unit)
-        if scale != 1 and numbers:
-            how = "taken as percentages" if scale == 0.01 else f"multiplied by {scale:,.10g}, as “{unit}” says"
-            self.note(block, table, f"The figures for {field.name} were {how}.", next(iter(numbers)))
+        if not numbers:
+            return
+        first, scale, how = next(iter(numbers)), factor_for(unit, field), ""
+        if says_percent and not takes_percentages(field):
+            message = f"{field.name} is an amount, but its header says %."
+            self.note(block, table, message, first, "Give amounts, and remove the %.", Severity.ERROR)
+        elif (says_percent or field.name == "Probability") and 1 < max(numbers.values()) <= 100 * max(1, field.highest):
+            scale, how = 0.01, "taken as percentages"
+        elif scale is None:
+            message = f"“{unit}” is not understood as a unit of {field.name}, so its figures were taken as they are."
+            self.warn(block, table, message, first, f"Convert them if need be. {field.help}")
+        elif scale != 1:
+            how = f"multiplied by {scale:,.10g}, as “{unit}” says"
+        if how and scale:
+            self.note(block, table, f"The figures for {field.name} were {how}.", first)
             for (row, column), number in numbers.items():
                 block.rows[row][column] = float(f"{number * scale:.15g}")
-        elif numbers and "%" in unit and not is_percentage:
-            message, remedy = f"{field.name} is an amount, but its header says %.", "Give amounts, and remove the %."
-            self.note(block, table, message, next(iter(numbers)), remedy, Severity.ERROR)
-        if numbers and scale == 1:
+        elif scale == 1 and unit:
             self.units.setdefault(unit.casefold(), f"{block.grid.title}, {field.name}")
 
 
-def _is_plain(text: Cell, cell: Cell) -> bool:
-    """Such as 12.50, which nobody needs a note about."""
-    return (
-        isinstance(text, str)
-        and cell is not None
-        and "," not in text
-        and text.lstrip("-").replace(".", "", 1).isdigit()
-        and float(text) == cell
-    )
+def _is_doubtful(text: str, field: Field, block: Block) -> bool:
+    """Between commas, 1.234 is an ordinary decimal, but few people write a hundred as 100.000."""
+    is_ordinary = block.grid.decimal_mark == "." and "," not in text and not text.endswith("00")
+    return not is_ordinary and len(text) > 4 and is_ambiguous(text, field)

@@ -4,7 +4,8 @@ import re
 from dataclasses import dataclass
 
 from planner.files.reading.context import Context
-from planner.files.reading.vocabulary import match_fields, without_unit
+from planner.files.reading.units import without_unit
+from planner.files.reading.vocabulary import match_fields
 from planner.study.schema import Field, fold
 from planner.uncertainty.history import FORECAST, without_forecast_mark
 

@@ -1,7 +1,6 @@
 """From a block that lists things, one a row, to a tidy table."""
 
 import math
-import re
 from collections.abc import Mapping
 from dataclasses import replace
 
@@ -9,7 +8,8 @@ from planner.files.reading.blocks import Block
 from planner.files.reading.context import Context
 from planner.files.reading.headings import Heading, QuantityHeadings
 from planner.files.reading.numbers import NO_LANE
-from planner.files.reading.vocabulary import COMMENT, TOTAL, match_fields, without_unit
+from planner.files.reading.units import is_unit, mentions_scale, without_unit
+from planner.files.reading.vocabulary import BARE_TOTAL, COMMENT, TOTAL, match_fields
 from planner.study.findings import Severity
 from planner.study.schema import SETTINGS, Kind, Sheet, fold, loose
 from planner.study.tables import Cell, Table, Unreadable, cell_text
@@ -76,11 +76,42 @@ def note_position(whole: Block, block: Block, name: str, context: Context) -> No
     if before:
         first = next(at for at, cell in enumerate(whole.rows[0]) if cell is not None)
         context.note(whole, name, f"Left out as a title: {count(before, 'line')} before the header.", (0, first))
+        titles = (whole.transposed() if block.is_transposed else whole).rows[:before]
+        for title in (cell for row in titles for cell in row if isinstance(cell, str) and mentions_scale(cell)):
+            warn_of_scale(whole, name, title, context)
+
+
+def warn_of_scale(block: Block, name: str, title: str, context: Context) -> None:
+    """A title does not say which columns it means."""
+    remedy = "Put the unit in the header of each column that it applies to, as in Fixed cost (k€)."
+    context.warn(
+        block, name, f"The title “{title}” speaks of a scale, but no figure was multiplied for it.", None, remedy
+    )
+
+
+def _with_units_row(block: Block, sheet: Sheet, context: Context) -> Block:
+    """A row of units under the header becomes part of it."""
+    below = block.rows[1] if len(block.rows) > 2 and sheet is not SETTINGS else []
+    units = {at: cell.strip("()[]") for at, cell in enumerate(below) if isinstance(cell, str)}
+    is_all_text = all(cell is None or isinstance(cell, str) for cell in below)
+    if (
+        not is_all_text
+        or not any(at and unit != "-" for at, unit in units.items())
+        or not all(is_unit(unit) for at, unit in units.items() if at)
+        or not is_unit(units.get(0, ""))
+    ):
+        return block
+    context.note(block, sheet.name, "This row was taken for the units of the header.", (1, max(units)))
+    block.rows[0] = [
+        f"{text} ({units[at]})" if at and units.get(at, "-") != "-" else text for at, text in enumerate(block.texts(0))
+    ]
+    return block.only([0, *range(2, len(block.rows))])
 
 
 def read_list(block: Block, sheet: Sheet, context: Context, chosen: Mapping[str, str] | None = None) -> Table:
     """`chosen` gives the planner's own match for some headings, with nothing for a column to leave out."""
     block = replace(block, rows=[list(row) for row in block.rows])
+    block = block if chosen else _with_units_row(block, sheet, context)
     texts = block.texts(0)
     matched = match_headings(texts, sheet, context)
     for at, text in enumerate(texts):
@@ -126,29 +157,33 @@ def read_list(block: Block, sheet: Sheet, context: Context, chosen: Mapping[str,
 
 def without_totals(block: Block, table: str, labels: list[int], context: Context) -> Block:
     """Total is also the name of a company, so a row goes only if its figures are sums, or it has none."""
+    known = {name for sheet in context.family.own_sheets if sheet.defines for name in context.names(sheet.defines)}
     kept, since = [0], 1
     for at, row in enumerate(block.rows[1:], start=1):
-        label = next(
-            (column for column in labels if isinstance(row[column], str) and TOTAL.fullmatch(cell_text(row[column]))),
-            None,
-        )
+        texts = {column: text for column in labels if isinstance(text := row[column], str) and fold(text) not in known}
+        label = next((column for column, text in texts.items() if TOTAL.fullmatch(text)), None)
         is_nameless = (
-            at == len(block.rows) - 1 and at > 2 and bool(labels) and all(row[column] is None for column in labels)
+            at == len(block.rows) - 1 and at > 2 and bool(labels) and all(row[each] is None for each in labels)
         )
         if label is not None or is_nameless:
             figures = [column for column, cell in enumerate(row) if type(cell) is float and column not in labels]
-            above = [[block.rows[each] for each in kept[start:]] for start in (1, since)]
-            sums = (_is_sum(row[column], [each[column] for each in rows]) for column in figures for rows in above)
-            is_unfigured = (
-                not figures and label is not None and (len(row) > 1 or fold(cell_text(row[label])) == "total")
+            is_bare = label is not None and bool(BARE_TOTAL.fullmatch(texts[label]))
+            spans = (
+                [[block.rows[each] for each in kept[start:]] for start in (1, since)] if at > 1 else [block.rows[2:]]
             )
-            if any(sums) or is_unfigured:
+            sums = ([_is_sum(row[column], [each[column] for each in rows]) for column in figures] for rows in spans)
+            # A longer label may be a name, so it takes every figure and more than one row to be sure.
+            is_sum = any(
+                any(each) if is_bare or is_nameless else all(each) and len(rows) > 1
+                for each, rows in zip(sums, spans, strict=True)
+            )
+            if (is_sum and figures) or (is_bare and not figures):
                 context.note(block, table, "This total was left out.", (at, figures[0] if label is None else label))
                 since = len(kept)
                 continue
-            if label is not None and re.fullmatch(r"(grand |sub-?)?totals?:?|sum", fold(cell_text(row[label]))):
+            if label is not None and is_bare:
                 message = "This looks like a total, but its figures are not sums, so it was kept."
-                context.note(block, table, message, (at, label), "Delete it if it is one.", Severity.WARNING)
+                context.warn(block, table, message, (at, label), "Delete it if it is one.")
         kept.append(at)
     return block.only(kept)
 

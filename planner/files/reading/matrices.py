@@ -7,7 +7,8 @@ from planner.files.reading.blocks import Block
 from planner.files.reading.context import Context
 from planner.files.reading.lists import without_totals
 from planner.files.reading.numbers import NO_LANE
-from planner.files.reading.vocabulary import COMMENT, TOTAL, match_fields, without_unit
+from planner.files.reading.units import is_unit, mentions_scale, without_unit
+from planner.files.reading.vocabulary import COMMENT, TOTAL, match_fields
 from planner.study.findings import Severity
 from planner.study.schema import Field, Kind, Sheet, fold
 from planner.study.tables import Table, cell_text
@@ -22,11 +23,9 @@ def find_matrix(block: Block, context: Context) -> Block:
     rows = range(min(_ROWS_TO_SEARCH, len(block.rows)))
     hits = [sum(fold(text) in known for text in block.texts(row)) for row in rows]
     widths = [sum(cell is not None for cell in block.rows[row]) for row in rows]
-    header = (
-        hits.index(max(hits))
-        if max(hits) > 1
-        else next(row for row in rows if widths[row] >= max(widths) - 1 and widths[row] > (max(widths) > 2))
-    )
+    # The first such row, since a row of costs can match numbered places by chance.
+    wide = [row for row in rows if 2 * widths[row] >= max(widths) and widths[row] > (max(widths) > 2)]
+    header = next((row for row in wide if hits[row]), wide[0])
     block = block.below(header)
     columns = range(min(3, len(block.column_numbers)))
     side = max(
@@ -58,7 +57,13 @@ def read_matrix(block: Block, title: str, context: Context) -> list[Table]:
     for row, column in marked:
         block.rows[row][column] = None
     corner = cell_text(block.rows[0][0])
-    context.read_numbers(block, COSTS.name, places, _COST, without_unit(corner)[1] or without_unit(title)[1] or corner)
+    context.read_numbers(
+        block,
+        COSTS.name,
+        places,
+        _COST,
+        without_unit(corner)[1] or without_unit(title)[1] or corner * (is_unit(corner) or mentions_scale(corner)),
+    )
     for _ in range(2):
         block = _without_remarks(without_totals(block, COSTS.name, [0], context), known, context).transposed()
     return [block.table(COSTS.name, block.texts(0)), *tables]

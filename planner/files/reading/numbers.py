@@ -2,10 +2,11 @@
 
 import math
 import re
+import unicodedata
 from collections.abc import Iterable
 from functools import lru_cache
 
-from planner.files.reading.vocabulary import UNIT
+from planner.files.reading.units import UNIT
 from planner.study.schema import Field
 from planner.study.tables import Cell, Unreadable
 
@@ -18,15 +19,15 @@ _WRITTEN = re.compile(
 )
 _EITHER = re.compile(r"[1-9]\d{0,2}[.,]\d{3}")
 _NO_LIMIT = {"unlimited", "no limit", "inf", "infinite", "infinity", "∞"}
-_NOT_GIVEN = {"n/a", "na", "n.a.", "none", "null"}
+NOT_GIVEN = {"n/a", "na", "n.a.", "null"}
 _DASHES = {"-", "–", "—", "--"}
-NO_LANE = _NOT_GIVEN | _DASHES | _NO_LIMIT | {"*", "x", "no", "forbidden"}
+NO_LANE = NOT_GIVEN | _DASHES | _NO_LIMIT | {"*", "x", "none", "no", "forbidden"}
 
 
 @lru_cache(maxsize=65_536)
 def _readings(text: str) -> tuple[dict[str, float], str]:
     """The text's value under each decimal mark that can read it, and its unit."""
-    found = _WRITTEN.fullmatch(text.replace("−", "-"))
+    found = _WRITTEN.fullmatch(unicodedata.normalize("NFKC", text).replace("−", "-"))
     if not found:
         return {}, ""
     digits, values = re.sub(_GROUP, "", found["digits"]), {}
@@ -53,7 +54,19 @@ def decimal_mark(cells: Iterable[Cell]) -> str:
 
 
 def unit_in(cell: Cell) -> str:
-    return _readings(cell)[1].casefold() if isinstance(cell, str) and not cell[-1].isdigit() else ""
+    return _readings(cell)[1].casefold() if isinstance(cell, str) and not (cell[0] + cell[-1]).isdigit() else ""
+
+
+def takes_percentages(field: Field) -> bool:
+    return field.highest <= 1 or field.name.endswith("factor")
+
+
+def is_ambiguous(cell: Cell, field: Field) -> bool:
+    """Whether the decimal mark is all that settles its value."""
+    return (
+        isinstance(cell, str)
+        and len({each for each in _readings(cell)[0].values() if field.lowest <= each <= field.highest}) > 1
+    )
 
 
 def as_number(cell: Cell, field: Field, mark: str) -> Cell:
@@ -66,10 +79,12 @@ def as_number(cell: Cell, field: Field, mark: str) -> Cell:
     is_unlimited = field.default == math.inf
     # A dash is an accountant's zero as often as a blank, so it passes only where the two mean the same.
     if not field.required and (
-        word in _NOT_GIVEN or (word in _NO_LIMIT and is_unlimited) or (word in _DASHES and field.default == 0)
+        word in NOT_GIVEN or (word in _NO_LIMIT and is_unlimited) or (word in _DASHES and field.default == 0)
     ):
         return None
-    values = _readings(cell)[0]
+    values, unit = _readings(cell)
+    if unit == "%" and field.name and not takes_percentages(field):
+        return Unreadable(cell, f"{field.name} is an amount, not a percentage.", "Give the amount itself.")
     possible = {value for value in values.values() if field.lowest <= value <= field.highest} or set(values.values())
     if len(possible) == 1:
         return possible.pop()

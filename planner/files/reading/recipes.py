@@ -15,6 +15,7 @@ from planner.files.reading.context import Context
 from planner.files.reading.lists import find_header, match_headings
 from planner.files.reading.numbers import NO_LANE, as_number
 from planner.files.reading.roles import role_of
+from planner.files.reading.units import CURRENCY
 from planner.files.reading.vocabulary import TOTAL, fit_of_sheet, match_fields
 from planner.study.findings import Finding, Severity
 from planner.study.recipe import Area, Part, Recipe
@@ -23,8 +24,9 @@ from planner.study.tables import Cell, cell_text
 from planner.study.wording import listing
 
 _SOLUTION = re.compile(
-    r"shipment|shipped|solution|result|flow|decision|allocation|optimal|plan\b|output", re.IGNORECASE
+    r"shipment|shipped|solution|result|flow|decision|allocation|optimal|plan\b|output|quantit|volume", re.IGNORECASE
 )
+_MONEY = re.compile(rf"cost|rate|price|tariff|freight|(?<![a-z])({CURRENCY})(?![a-z])", re.IGNORECASE)
 _FIGURE = Field("", Kind.NUMBER, "", required=True)
 # Beyond this a sheet is not blocks but confetti, which the planner outlines better than we can.
 _MOST_ISLANDS = 40
@@ -44,7 +46,11 @@ def part_at(grid: Grid, area: Area, family: Family, role: str | None = None, is_
     around = next((each for each in _islands(grid) if each.area.overlaps(area)), Island(area, ""))
     block, title = block_of(grid, area), around.title or grid.title
     sheets = {sheet.name: sheet for sheet in family.sheets}
-    sheet = (sheets.get(role) if role is not None else _likeliest(block, title, family)) if block.rows else None
+    sheet = (
+        (sheets.get(role) if role is not None else _likeliest(block, title, family, has_title=bool(around.title)))
+        if block.rows
+        else None
+    )
     if is_transposed is None:
         is_transposed = sheet is not None and sheet is not COSTS and _runs_across(block, sheet, family)
     block = block.transposed() if is_transposed else block
@@ -109,6 +115,8 @@ def pieces_by_recipe(recipe: Recipe, grids: Sequence[Grid], remarks: list[Findin
     for grid, island in candidates:
         if (grid, island) not in used:
             is_known = any(_likeness(part, grid, island)[0] for part in recipe.parts if not part.role)
+            # A second table of costs may be the one that was meant.
+            is_known = is_known and not _MONEY.search(island.title)
             remedy = "" if is_known else "Give it a role with File > Import if it should count."
             severity = Severity.NOTE if is_known else Severity.WARNING
             remarks.append(
@@ -149,11 +157,14 @@ def _likeness(part: Part, grid: Grid, island: Island) -> tuple[bool, bool, float
 def _propose(found: list[tuple[Grid, Island]], family: Family) -> Recipe:
     parts = [part_at(grid, island.area, family) for grid, island in found]
     matrices = [at for at, part in enumerate(parts) if part.role == COSTS.name]
-    costs = max(
-        matrices,
-        key=lambda at: max(fit_of_sheet(text, COSTS) for text in (parts[at].title, parts[at].sheet)),
-        default=None,
-    )
+
+    def speaks_of_cost(at: int) -> tuple[int, bool]:
+        texts = (parts[at].title, parts[at].sheet)
+        return max(fit_of_sheet(text, COSTS) for text in texts), bool(
+            _MONEY.search(" ".join((texts[0], *parts[at].first_row[:1])))
+        )
+
+    costs = max(matrices, key=speaks_of_cost, default=None)
     for at in matrices:
         if at != costs:
             parts[at] = replace(parts[at], role="")
@@ -172,8 +183,8 @@ def _propose(found: list[tuple[Grid, Island]], family: Family) -> Recipe:
     return Recipe(family.name, tuple(parts))
 
 
-def _likeliest(block: Block, title: str, family: Family) -> Sheet | None:
-    if _SOLUTION.search(title) and not any(fit_of_sheet(title, sheet) for sheet in family.sheets):
+def _likeliest(block: Block, title: str, family: Family, *, has_title: bool) -> Sheet | None:
+    if has_title and _SOLUTION.search(title) and not any(fit_of_sheet(title, sheet) for sheet in family.sheets):
         return None
     role = role_of(block, title, family) or role_of(block, cell_text(block.rows[0][0]), family)
     body = [cell for row in block.rows[1:] for cell in row[1:] if cell is not None]

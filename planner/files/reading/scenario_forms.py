@@ -1,46 +1,92 @@
 """Scenarios in long form, or across the columns, turned into one row per scenario and period."""
 
+import re
 from collections.abc import Iterator
 from dataclasses import replace
+from itertools import groupby
+from operator import itemgetter
 
 from planner.files.reading.blocks import Block
 from planner.files.reading.context import Context
 from planner.files.reading.headings import QuantityHeadings
-from planner.files.reading.vocabulary import COMMENT, TOTAL, match_fields, without_unit
+from planner.files.reading.lists import note_position
+from planner.files.reading.units import is_unit, without_unit
+from planner.files.reading.vocabulary import COMMENT, TOTAL, match_fields
 from planner.study.addresses import address
 from planner.study.findings import Severity
 from planner.study.schema import Field, Kind, fold
 from planner.study.tables import Cell, Origin, Table, cell_text
+from planner.study.wording import listing
 from planner.uncertainty.sheets import RANGES, SCENARIOS
 
 _VALUE = Field("Value", Kind.NUMBER, "")
 _KEYS = (*SCENARIOS.fields, *RANGES.fields[:2], _VALUE)
 _PROBABILITY = SCENARIOS.fields[1]
 _ROWS_TO_SEARCH = 30
+_NO_SCENARIO = re.compile(r"no\.?|nr\.?|#|id|index|units?|average|avg|mean|std\.? ?dev\.?|sd|variance", re.IGNORECASE)
+_WITH_CHANCE = re.compile(r"(.+?)\s*\((?:p\s*=\s*)?(\d[\d.,]*\s*%|0[.,]\d+)\)")
 
 
 def read_other_form(whole: Block, context: Context) -> Table | None:
     """Nothing unless the header has a column that names quantities or items, which the tidy form never does."""
-    for row in range(min(_ROWS_TO_SEARCH, len(whole.rows))):
+    quantities = QuantityHeadings(context)
+    items = {name for _, noun in context.family.uncertain if noun for name in context.names(noun)}
+    for row in range(min(_ROWS_TO_SEARCH, len(whole.rows) - 1)):
+        filled = [at for at, cell in enumerate(whole.rows[row]) if cell is not None]
         keys = {field.name for field, _ in match_fields(whole.texts(row)[:10], _KEYS).values()}
-        if keys & {"Quantity", "Item"} and sum(cell is not None for cell in whole.rows[row]) > 1:
-            block = whole.below(row)
-            return _Reshaping(replace(block, rows=[list(each) for each in block.rows]), context).table()
+        corner = whole.texts(row)[filled[0]]
+        # A quantity may stand in the corner, over the items.
+        is_cornered = (
+            not keys
+            and bool(quantities.quantity(corner))
+            and any(fold(cell_text(each[filled[0]])) in items for each in whole.rows[row + 1 : row + 3])
+        )
+        if len(filled) > 1 and (is_cornered or keys & {"Quantity", "Item"}):
+            chances = [
+                at
+                for at in range(row)
+                if match_fields(whole.texts(at), [_PROBABILITY])
+                and sum(cell is not None for cell in whole.rows[at]) > 1
+            ]
+            note_position(
+                whole.only(at for at in range(len(whole.rows)) if at not in chances),
+                whole.below(row),
+                SCENARIOS.name,
+                context,
+            )
+            block = whole.only([row, *chances, *range(row + 1, len(whole.rows))]).below(0)
+            block = replace(block, rows=[list(each) for each in block.rows])
+            titles = " ".join(text for at in range(row) for text in whole.texts(at))
+            named = (field.name for field, _ in context.family.uncertain if field.name.casefold() in titles.casefold())
+            if is_cornered:
+                block.rows[0][block.texts(0).index(corner)] = "Item"
+            return _Reshaping(block, corner if is_cornered else next(named, ""), context).table()
     return None
 
 
+def _name_and_unit(heading: str) -> tuple[str, str]:
+    """Only a unit in brackets comes off a scenario's name, or "Slow year" would lose its year."""
+    name, unit = without_unit(heading)
+    return (name, unit) if heading.endswith((")", "]")) and is_unit(unit) else (heading, "")
+
+
 class _Reshaping:
-    def __init__(self, block: Block, context: Context) -> None:
+    def __init__(self, block: Block, quantity: str, context: Context) -> None:
+        """`quantity` is what the figures are, where a title or the corner says so."""
+        self._quantity = quantity
         self._block, self._context, self._quantities = block, context, QuantityHeadings(context)
         self._texts = block.texts(0)
         self._keys = {field.name: at for at, (field, _) in match_fields(self._texts, _KEYS).items()}
 
     def table(self) -> Table:
         block, context = self._block, self._context
-        form = "in long form" if "Scenario" in self._keys else "across the columns"
-        context.note(block, SCENARIOS.name, f"The scenarios are {form}, and were rearranged into a row each.")
-        if "Quantity" not in self._keys and ("Scenario" not in self._keys or "Value" in self._keys):
-            context.note(block, SCENARIOS.name, "No quantity is named, so the figures were taken to be Demand.")
+        if (
+            not self._quantity
+            and "Quantity" not in self._keys
+            and ("Scenario" not in self._keys or "Value" in self._keys)
+        ):
+            message = "No quantity is named, so the figures were taken to be Demand."
+            context.warn(block, SCENARIOS.name, message, None, "Add a column Quantity to say what they are.")
         places: dict[tuple[str, str], dict[str, tuple[int, int]]] = {}
         by_heading: dict[str, list[tuple[int, int]]] = {_PROBABILITY.name: []}
         for scenario, period, heading, place in self._entries():
@@ -65,10 +111,18 @@ class _Reshaping:
                 if found
                 else _VALUE
             )
-            unit = found.unit if found else without_unit(self._texts[column_cells[0][1]])[1] if column_cells else ""
-            context.read_numbers(block, SCENARIOS.name, column_cells, field, unit)
+            for column, cells_there in groupby(sorted(column_cells, key=itemgetter(1)), itemgetter(1)):
+                unit = _name_and_unit(self._texts[column])[1]
+                unit = found.unit if found and found.unit else unit * (field is not _PROBABILITY)
+                # Across the columns, only all the probabilities together show whether they are percentages.
+                context.read_numbers(
+                    block, SCENARIOS.name, column_cells if field is _PROBABILITY else list(cells_there), field, unit
+                )
             headings.append(found.text if found else heading)
 
+        form = "in long form" if "Scenario" in self._keys else "across the columns"
+        names = listing(list(dict.fromkeys(scenario for scenario, _ in places)), most=12)
+        context.note(block, SCENARIOS.name, f"The scenarios {names} are {form}, and were rearranged into a row each.")
         rows, addresses = [], {}
         for at, ((scenario, period), cells) in enumerate(places.items()):
             probability, *values = (self._cell(cells[heading]) if heading in cells else None for heading in by_heading)
@@ -95,11 +149,18 @@ class _Reshaping:
         others = []
         for at, text in enumerate(texts):
             is_figures = at not in keys.values() or at == keys.get("Value")
-            if is_figures and (not text or COMMENT.fullmatch(text) or TOTAL.fullmatch(text)):
-                self._context.note(self._block, SCENARIOS.name, "This column was left out.", (0, at))
+            if is_figures and (not text or any(each.fullmatch(text) for each in (COMMENT, TOTAL, _NO_SCENARIO))):
+                self._context.warn(
+                    self._block, SCENARIOS.name, "This column was left out.", (0, at), "Rename it if it counts."
+                )
             elif is_figures:
                 others.append(at)
         items = {name for _, noun in self._context.family.uncertain if noun for name in self._context.names(noun)}
+        names = {at: _name_and_unit(texts[at])[0] for at in others}
+        for at in others if "Scenario" not in keys else ():
+            if found := _WITH_CHANCE.fullmatch(texts[at]):
+                names[at], self._block.rows[0][at] = found[1], found[2]
+                yield names[at], "", _PROBABILITY.name, (0, at)
         above = {"Scenario": "", "Quantity": ""}
         for row, cells in enumerate(self._block.rows[1:], start=1):
             given = {name: cell_text(cells[at]) for name, at in keys.items()}
@@ -115,6 +176,6 @@ class _Reshaping:
                 yield above["Scenario"], period, _PROBABILITY.name, (row, keys["Probability"])
             for at in (at for at in others if cells[at] is not None):
                 is_named_above = "Scenario" in keys and at != keys.get("Value")
-                quantity = texts[at] if is_named_above else above["Quantity"] or "Demand"
+                quantity = texts[at] if is_named_above else above["Quantity"] or self._quantity or "Demand"
                 heading = _PROBABILITY.name if is_probability else f"{quantity}: {item}" if item else quantity
-                yield above["Scenario"] if "Scenario" in keys else texts[at], period, heading, (row, at)
+                yield above["Scenario"] if "Scenario" in keys else names[at], period, heading, (row, at)

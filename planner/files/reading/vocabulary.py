@@ -1,9 +1,10 @@
-"""The other words that planners use for our sheets and columns, and the units that they add to them."""
+"""The other words that planners use for our sheets and columns."""
 
 import re
 from collections.abc import Iterable, Sequence
 from functools import lru_cache
 
+from planner.files.reading.units import is_unit, without_unit
 from planner.study.schema import Field, Sheet, loose
 
 _SITE = "warehouse, facility, depot, plant, factory, dc, distribution centre, distribution center, hub, candidate"
@@ -47,9 +48,11 @@ _FIELDS = {
     "Cost": "unit cost, rate, freight, freight rate, freight cost, transport cost, "
     "transportation cost, shipping cost, lane cost",
     "Fixed cost": "fixed, opening cost, setup cost, rent",
-    "Capacity": "max capacity, maximum capacity, cap, supply, max supply, throughput, maximum, max",
+    "Capacity": "max capacity, maximum capacity, cap, supply, max supply, throughput, total capacity, "
+    "annual capacity, maximum, max",
     "Capacity cost": "cost per unit of capacity, unit capacity cost",
-    "Demand": "requirement, need, order, load",
+    "Demand": "requirement, need, order, load, total demand, annual demand, yearly demand, monthly demand, "
+    "weekly demand, daily demand, expected demand, base demand",
     "Shortage cost": "penalty, shortage penalty, penalty cost, lost sales cost, "
     "stockout cost, voll, value of lost load",
     "Price": "selling price, sales price, unit price",
@@ -87,24 +90,8 @@ _FIELDS = {
     "Reserve": "reserve margin, spinning reserve",
 }
 
-_UNIT_WORDS = (
-    r"t|to?nn?e?s?|kg|lbs?|pallets?|units?|pcs|pieces|kits|cases|boxes|m3|m³|l|litres?|liters?|"
-    r"[kmg]wh?|h|hrs?|hours?|km|miles?|days?|weeks?|months?|years?|yr|period"
-)
-CURRENCY = r"[€$£¥₹]|us\$|eur|euros?|usd|gbp|chf|jpy|inr|cny|cad|aud|sek|nok|dkk|pln|zł|kr"
-UNIT = rf"(?:{CURRENCY}|{_UNIT_WORDS})(?:\s*(?:/|per)\s*(?:{_UNIT_WORDS}))*"
-_IN_BRACKETS = re.compile(r"\s*[(\[]([^()\[\]]*)[)\]]\s*[*:]?$")
-_TRAILING_UNIT = re.compile(
-    rf"(?:,\s*|\s+in\s+|[\s_]+|\s*(?=[%€$£]))([km]?(?:{CURRENCY})|{UNIT}|%|thousands|millions)$"
-    rf"|\s*(?:/|\bper\s)\s*({_UNIT_WORDS})$",
-    re.I,
-)
-_THOUSANDS = re.compile(
-    rf"thousand|(?<![\d,.])000|1[,. ]?000(?![,. ]?\d)|\bk\s?(?:{CURRENCY})|(?:{CURRENCY})\s?k\b|^k$|^kt\b|\bteur\b",
-    re.I,
-)
-_MILLIONS = re.compile(rf"million|\bmio\b|\bmn\b|\bm\s?(?:{CURRENCY})|(?:{CURRENCY})\s?m\b", re.I)
 COMMENT = re.compile(r"(comment|note|remark|description|source|checked|owner|address|country)s?", re.I)
+BARE_TOTAL = re.compile(r"((grand|sub)[\s-]?)?(totals?|sum|summe|gesamt|totale|totaal):?", re.I)
 TOTAL = re.compile(r"((grand|sub)[\s-]?)?(totals?|sum|summe|gesamt|totale|totaal)\b.*|.*\b(sub)?total:?", re.I)
 
 
@@ -114,28 +101,11 @@ def stem(label: str) -> str:
     return f"{word[:-3]}y" if word.endswith("ies") else word.removesuffix("s")
 
 
-@lru_cache(maxsize=4096)
-def without_unit(heading: str) -> tuple[str, str]:
-    """The heading, and the unit that followed it."""
-    units = []
-    while (found := _IN_BRACKETS.search(heading) or _TRAILING_UNIT.search(heading)) and found.start():
-        heading = heading[: found.start()]
-        units.append(found[1] if found[1] is not None else f"/{found[2]}")
-    return heading, " ".join(reversed(units))
-
-
-def scale_of(unit: str) -> float:
-    """What a number under this unit stands for. "Per thousand" divides."""
-    above, _, below = re.sub(r"\bper\b", "/", unit, flags=re.I).partition("/")
-    factors = [
-        1e6 if _MILLIONS.search(part) else 1e3 if _THOUSANDS.search(part.strip()) else 1.0 for part in (above, below)
-    ]
-    return factors[0] / factors[1]
-
-
 def fit_of_sheet(title: str, sheet: Sheet) -> int:
     """2 for the sheet's own name, 1 for another word for it, and otherwise 0."""
-    title = without_unit(title)[0]
+    # Brackets hold a unit, or else a remark such as "old", which makes it another sheet.
+    bare, unit = without_unit(title)
+    title = bare if is_unit(unit) else title
     if stem(title) == stem(sheet.name):
         return 2
     bare = re.sub(r"^\s*\d+[\s._-]+|[\s_-]+(data|list|table|sheet)$", "", title, flags=re.I)
@@ -167,6 +137,8 @@ def match_fields(headings: Sequence[str], fields: Iterable[Field]) -> dict[int, 
                 for at, text, unit in readings
                 if at not in matched
                 for rank, word in enumerate(words)
+                # An hour names a period, while hours measure one.
+                if not (field.name == "Hours" and loose(without_unit(headings[at])[0]) == "hour")
                 if text in (word, f"{word}name", f"{word}id")
             ]
             if fitting:

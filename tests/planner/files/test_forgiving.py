@@ -87,12 +87,13 @@ def test_an_error_cell_is_no_blank_in_any_format(tmp_path, write, ending):
 
 
 @pytest.mark.parametrize(
-    ("name", "encoding"), [("Besançon Süd", "cp1252"), ("Нижний Новгород", "cp1251"), ("東京物流センター", "cp932")]
+    ("name", "encoding"),
+    [("Besançon Süd", "cp1252"), ("Wrocław", "cp1250"), ("Нижний Новгород", "cp1251"), ("東京物流センター", "cp932")],
 )
 def test_a_legacy_encoding_is_read_and_admitted(tmp_path, name, encoding):
     study = read_workbook(write_csv_files(tmp_path, sheets_of(newsvendor(site=name)), encoding, ";"))
     assert records(study, "Sites")[0]["Site"] == name
-    assert "not Unicode" in str(study.remarks)
+    assert "not plain Unicode" in str(study.remarks)
 
 
 @pytest.mark.parametrize(

@@ -3,7 +3,7 @@
 from collections.abc import Callable, Mapping, Sequence
 from functools import partial
 
-from PySide6.QtCore import QPoint, Qt
+from PySide6.QtCore import QLocale, QPoint, Qt
 from PySide6.QtGui import QAction, QKeySequence
 from PySide6.QtWidgets import QInputDialog, QMenu
 
@@ -17,6 +17,7 @@ from planner.study.schema import SETTINGS, Kind, Sheet, loose
 from planner.study.tables import Cell, Study, Table, cell_text
 from ui import theme
 from ui.document import Document
+from ui.inputs import finish_typing
 from ui.tables import Grid, Heading, Shown
 from ui.widgets import without_mnemonic
 
@@ -53,6 +54,9 @@ class SheetGrid(Grid):
         return next(sheet for sheet in self._family.sheets if sheet.name == self._name)
 
     def show_table(self, name: str, findings: Sequence[Finding]) -> None:
+        if name != self._name and self.state() == Grid.State.EditingState:
+            # What is half typed belongs to the table that is being left.
+            finish_typing()
         is_another, self._name = name != self._name, name
         table, colours = self._table, theme.colours()
         fills = {Severity.ERROR: colours.error_fill, Severity.WARNING: colours.warning_fill, Severity.NOTE: ""}
@@ -81,10 +85,15 @@ class SheetGrid(Grid):
             max(0, min(self.selected_rows(), default=0)),
             min((each.column() for each in self.selectedIndexes()), default=0),
         )
+        # Excel copies numbers as the system writes them.
+        mark = "." if self.is_clipboard_ours else QLocale.system().decimalPoint()
         if len(rows) == len(rows[0]) == 1:
-            self._type({(each.row(), each.column()): rows[0][0] for each in self.selectedIndexes()}, "Paste", mark="")
+            self._type({(each.row(), each.column()): rows[0][0] for each in self.selectedIndexes()}, "Paste", mark)
         else:
-            self._change("Paste", lambda table: with_pasted(table, self.sheet, self._family, top, left, rows))
+            paste = partial(
+                with_pasted, sheet=self.sheet, family=self._family, top=top, left=left, rows=rows, mark=mark
+            )
+            self._change("Paste", paste, may_rename=len(rows[0]) == 1)
 
     @property
     def _study(self) -> Study:
@@ -107,6 +116,9 @@ class SheetGrid(Grid):
 
     def _type(self, texts: Mapping[tuple[int, int], str], description: str, mark: str = ".") -> None:
         """Typed numbers are read as this table shows them, with a decimal point."""
+        # An undo can take away a column while its cell is being typed in.
+        width = len(self._table.columns) if self._name in self._study.tables else 0
+        texts = {place: text for place, text in texts.items() if place[1] < width}
         self._change(
             description, lambda table: with_texts(table, self.sheet, self._family, texts, mark), may_rename=True
         )
