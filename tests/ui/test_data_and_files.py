@@ -41,7 +41,7 @@ def test_rows_are_typed_pasted_filled_sorted_deleted_and_undone(app):
     app.keys((Key.Key_V, CONTROL))
     assert column_of(app, "Customers", "Demand") == [20, None, 1200.5, 7]
     app.click_cell(grid, 0, 2)
-    app.click_cell(grid, 3, 2, SHIFT)
+    app.click_cell(grid, 4, 2, SHIFT)
     app.keys((Key.Key_D, CONTROL))
     assert column_of(app, "Customers", "Shortage cost") == [3] * 4
     app.click_cell(grid, 0, 1)

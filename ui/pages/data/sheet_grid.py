@@ -119,6 +119,9 @@ class SheetGrid(Grid):
         # An undo can take away a column while its cell is being typed in.
         width = len(self._table.columns) if self._name in self._study.tables else 0
         texts = {place: text for place, text in texts.items() if place[1] < width}
+        if width and len({row for row, _ in texts}) > 1:
+            # A whole column that is selected includes the spare row, which was not meant.
+            texts = {place: text for place, text in texts.items() if place[0] < len(self._table.rows)}
         self._change(
             description, lambda table: with_texts(table, self.sheet, self._family, texts, mark), may_rename=True
         )
@@ -136,7 +139,8 @@ class SheetGrid(Grid):
 
     def _fill_down(self) -> None:
         """From the first row selected, or with one row, from the row above."""
-        rows, cells = self.selected_rows(), self.selectedIndexes()
+        rows = self.selected_rows()
+        cells = [each for each in self.selectedIndexes() if len(rows) == 1 or each.row() < len(self._table.rows)]
         source = rows[0] - (len(rows) == 1) if rows else -1
         if 0 <= source < len(self._table.rows):
             above = self._table.rows[source]
