@@ -16,9 +16,8 @@ SCENARIOS = Sheet(
 
 TREE = Sheet(
     "Tree",
-    "Futures that unfold in steps, a row per node and period, in place of Scenarios. A node's periods "
-    "become known together, and commitments for them are made at its parent. Add a column for each "
-    "uncertain quantity.",
+    "Futures that unfold in steps, a row per node and period, in place of Scenarios. Reaching a node reveals "
+    "its periods, so you commit for them one node earlier. Add a column for each uncertain quantity.",
     (
         Field("Node", Kind.NAME, "The name of the node.", required=True, noun="node"),
         Field("Parent", Kind.NAME, "The node before it.", blank_means="this is the root", noun="node"),

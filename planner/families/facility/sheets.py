@@ -80,7 +80,12 @@ SETTINGS = (
         default=math.inf,
         blank_means="unlimited",
     ),
-    Field("Single sourcing", Kind.YES_NO, "Each customer is served whole by one site, or not at all.", default=False),
+    Field(
+        "Single sourcing",
+        Kind.YES_NO,
+        "No customer's demand may be split, between sites or with shortage.",
+        default=False,
+    ),
     COST_PER_KM,
     Field("Site outages", Kind.WHOLE, "The robust plan withstands this many sites failing at once.", default=0.0),
 )
