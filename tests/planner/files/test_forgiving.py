@@ -96,6 +96,15 @@ def test_a_legacy_encoding_is_read_and_admitted(tmp_path, name, encoding):
     assert "not plain Unicode" in str(study.remarks)
 
 
+def test_a_stray_byte_spoils_one_character_and_is_admitted(tmp_path):
+    folder = write_csv_files(tmp_path, sheets_of(newsvendor(site="Besançon Süd-Côté X")), "utf-8", ";")
+    for file in folder.glob("*.csv"):
+        file.write_bytes(file.read_bytes().replace("é X".encode(), "é ".encode() + b"\xff"))
+    study = read_workbook(folder)
+    assert records(study, "Sites")[0]["Site"] == "Besançon Süd-Côté \ufffd"
+    assert "damaged characters" in str(study.remarks)
+
+
 @pytest.mark.parametrize(
     ("text", "mark", "value"),
     [
