@@ -10,7 +10,7 @@ import numpy as np
 from planner.analysis.infeasibility import explain_infeasibility
 from planner.analysis.options import METHODS, Approach, Options, worker_count
 from planner.analysis.problem import Problem
-from planner.analysis.results import Entry, Exposure, Outcomes, Plan, Progress, Results
+from planner.analysis.results import Entry, Outcomes, Plan, Progress, Results
 from planner.analysis.stories import describe_future
 from planner.methods.evaluation import evaluate
 from planner.methods.extensive import Fixed, decided_at_root
@@ -25,6 +25,7 @@ from planner.program.monitor import Bounds, Monitor, Threads
 from planner.program.single_future import SingleFuture
 from planner.program.staged import StagedProgram
 from planner.program.status import Status, UnsupportedError, is_closed
+from planner.program.worst_case import WorstCase
 from planner.study.findings import did_you_mean, refusal
 from planner.study.records import Names
 from planner.study.wording import listing
@@ -128,7 +129,7 @@ class Engine:
             columns=evaluation.columns,
         )
 
-    def exposure(self, plan: Plan, monitor: Monitor) -> Exposure | None:
+    def exposure(self, plan: Plan, monitor: Monitor) -> WorstCase | None:
         """The plan's worst case in the set, with any remaining commitments made robustly."""
         uncertainty = self.problem.futures.uncertainty_set
         assert uncertainty is not None
@@ -136,7 +137,7 @@ class Engine:
         robust = solve_by_ccg(self._two_stage, worst_only, self._fixed(plan), self._accuracy, monitor)
         return self._exposure(robust, monitor)
 
-    def _exposure(self, robust: RobustSolution, monitor: Monitor) -> Exposure | None:
+    def _exposure(self, robust: RobustSolution, monitor: Monitor) -> WorstCase | None:
         worst, ceiling = robust.worst, robust.root.objective
         if worst is None:
             return None
@@ -144,7 +145,7 @@ class Engine:
         floor = robust.root.bound if self.scenarios.is_multistage else max(robust.root.bound, worst.floor)
         if monitor.is_cancelled() and not worst.fails and not is_closed(ceiling, floor, self._accuracy.gap):
             return None
-        return Exposure(floor, ceiling, worst.values, worst.columns)
+        return WorstCase(floor, ceiling, worst.values, worst.columns)
 
     def _cost_now(self, plan: Plan) -> float:
         """For a plan that fails in every scenario: its commitments alone, under the rules among themselves."""

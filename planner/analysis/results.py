@@ -12,6 +12,7 @@ from planner.analysis.problem import Problem
 from planner.families.family import Named, Operations
 from planner.program.staged import Layout
 from planner.program.status import Status, relative_gap
+from planner.program.worst_case import WorstCase
 from planner.study.arrays import Flags, Floats, Sparse
 from planner.uncertainty.tree import ScenarioTree
 
@@ -83,27 +84,12 @@ class Outcomes:
 
 
 @dataclass(frozen=True)
-class Exposure:
-    """One plan's worst cost over the uncertainty set, which lies between floor and ceiling."""
-
-    floor: float
-    ceiling: float
-    # The costliest future found, and the operation in it, unless the plan fails there.
-    values: Floats
-    columns: Floats | None
-
-    @property
-    def fails(self) -> bool:
-        return self.floor == math.inf
-
-
-@dataclass(frozen=True)
 class Entry:
     """A plan with its evaluations, each None until it is made."""
 
     plan: Plan
     outcomes: Outcomes | None = None
-    exposure: Exposure | None = None
+    exposure: WorstCase | None = None
 
 
 @dataclass(frozen=True)
@@ -138,7 +124,7 @@ class Results:
         return {approach: entry.outcomes for approach, entry in self.plans.items() if entry.outcomes}
 
     @property
-    def exposures(self) -> dict[Approach, Exposure]:
+    def exposures(self) -> dict[Approach, WorstCase]:
         return {approach: entry.exposure for approach, entry in self.plans.items() if entry.exposure}
 
     @property

@@ -8,9 +8,10 @@ from enum import Enum, auto
 import numpy as np
 
 from planner.analysis.options import Approach
-from planner.analysis.results import Entry, Exposure, Outcomes, Results
+from planner.analysis.results import Entry, Outcomes, Results
 from planner.analysis.stories import describe_future
 from planner.program.status import Status, is_closed
+from planner.program.worst_case import WorstCase
 from planner.study.wording import amount, count, listing, money, percent
 
 
@@ -163,7 +164,7 @@ def _failure(results: Results, outcomes: Outcomes) -> Figure | None:
     return Figure("fails", None, remark, f"The plan cannot cope with {listing(names, most=20)}.", is_failure=True)
 
 
-def _worst_case(results: Results, exposure: Exposure | None) -> Figure:
+def _worst_case(results: Results, exposure: WorstCase | None) -> Figure:
     if exposure is None:
         return _PENDING
     future = describe_future(results.problem, exposure.values, most=8)

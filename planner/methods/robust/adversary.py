@@ -2,7 +2,7 @@
 
 import heapq
 import math
-from dataclasses import dataclass, replace
+from dataclasses import replace
 from itertools import count
 
 import numpy as np
@@ -17,27 +17,13 @@ from planner.program.highs import Accuracy, Solution
 from planner.program.monitor import Monitor
 from planner.program.staged import StagedProgram
 from planner.program.status import Status, is_closed
+from planner.program.worst_case import WorstCase
 from planner.study.arrays import Floats
 from planner.uncertainty.tree import fan
 
 # How hard to tighten the ceiling under integer recourse. Counts, not seconds, keep results repeatable.
 _CHOICES_PER_REGION = 4
 _SEARCHES_PER_PLAN = 40
-
-
-@dataclass(frozen=True)
-class WorstCase:
-    """The worst cost over the set lies between floor and ceiling. Both are infinite where the plan can fail."""
-
-    floor: float
-    ceiling: float
-    # The costliest future found, and the best operation in it, unless the plan fails there.
-    values: Floats
-    columns: Floats | None
-
-    @property
-    def fails(self) -> bool:
-        return self.floor == math.inf
 
 
 class Adversary:

@@ -5,7 +5,7 @@ from collections.abc import Sequence
 from dataclasses import dataclass, replace
 
 from planner.methods.extensive import Fixed
-from planner.methods.robust.adversary import Adversary, WorstCase
+from planner.methods.robust.adversary import Adversary
 from planner.methods.robust.master import Master
 from planner.methods.robust.moves import moves_of
 from planner.methods.robust.recourse import check_supported
@@ -13,6 +13,7 @@ from planner.program.highs import Accuracy, Solution
 from planner.program.monitor import Bounds, Monitor
 from planner.program.staged import StagedProgram
 from planner.program.status import Status, is_closed
+from planner.program.worst_case import WorstCase
 from planner.study.arrays import Floats
 from planner.uncertainty.sets import UncertaintySet
 
