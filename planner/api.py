@@ -9,6 +9,7 @@ from typing import TYPE_CHECKING, TypeAlias
 
 from planner.analysis.comparing import Audience, compare_all, solve_one
 from planner.analysis.decisions import decisions_side_by_side
+from planner.analysis.insights.answering import answers_for_report
 from planner.analysis.options import Options, approach_named
 from planner.analysis.problem import Problem, check_study
 from planner.analysis.results import Plan, Progress, Results
@@ -16,6 +17,7 @@ from planner.analysis.summary import FIGURES, figures_of
 from planner.analysis.verdict import verdict_of
 from planner.files import report, template
 from planner.files.opening import open_files
+from planner.program.monitor import Monitor
 from planner.study.findings import Finding, InputError
 
 if TYPE_CHECKING:
@@ -47,7 +49,7 @@ class Comparison:
     @property
     def plans(self) -> Mapping[str, Plan]:
         """By approach. An approach that the workbook gives no grounds for is absent."""
-        return {approach.value: entry.plan for approach, entry in self._results.attempts.items()}
+        return {str(approach): entry.plan for approach, entry in self._results.attempts.items()}
 
     @property
     def verdict(self) -> str:
@@ -61,23 +63,23 @@ class Comparison:
 
     def summary(self) -> "pd.DataFrame":
         """A row per figure and a column per plan. Infinite where a plan fails, and NaN where not evaluated."""
-        figures = {name.value: figures_of(entry) for name, entry in self._results.plans.items()}
+        figures = {str(name): figures_of(entry) for name, entry in self._results.plans.items()}
         return _frame({name: [each[figure] for figure in FIGURES] for name, each in figures.items()}, list(FIGURES))
 
     def decisions(self) -> "pd.DataFrame":
         """A row per decision and a column per plan."""
         rows = decisions_side_by_side(self._results)
-        columns = {name.value: [row.values[at] for row in rows] for at, name in enumerate(self._results.plans)}
+        columns = {str(name): [row.values[at] for row in rows] for at, name in enumerate(self._results.plans)}
         return _frame(columns, [row.name for row in rows])
 
     def scenario_costs(self) -> "pd.DataFrame":
         """A row per scenario and a column per evaluated plan. Infinite where the plan fails."""
-        columns = {name.value: outcomes.costs.tolist() for name, outcomes in self._results.outcomes.items()}
+        columns = {str(name): outcomes.costs.tolist() for name, outcomes in self._results.outcomes.items()}
         return _frame(columns, list(self._results.scenarios.names))
 
     def write_report(self, path: _Path) -> None:
         """Write the Excel report, replacing any file of that name except the workbook itself."""
-        report.write_report(self._results, Path(path))
+        report.write_report(self._results, Path(path), answers_for_report(self._results, Monitor()))
 
 
 def check(path: _Path) -> tuple[Finding, ...]:

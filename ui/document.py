@@ -1,8 +1,9 @@
 """The study that is open: its edits, and its findings."""
 
 from collections.abc import Callable
+from functools import partial
 from pathlib import Path
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, TypeVar
 
 from PySide6.QtCore import QObject, Signal
 from PySide6.QtGui import QUndoCommand, QUndoStack
@@ -15,6 +16,7 @@ from ui.jobs import Worker
 if TYPE_CHECKING:
     from planner.analysis.problem import Checked, Problem, Sources
 
+_State = TypeVar("_State")
 _UNCERTAINTY = {sheet.name for sheet in (SETTINGS, *UNCERTAINTY_SHEETS)}
 
 
@@ -70,7 +72,11 @@ class Document(QObject):
     def edit(self, study: Study, description: str) -> None:
         """Make one undo step, unless nothing changes."""
         if self.study is not None and (study != self.study or study.provenance is not self.study.provenance):
-            self.history.push(_Edit(self._replace_study, self.study, study, description))
+            self.change(self._replace_study, self.study, study, description)
+
+    def change(self, show: Callable[[_State], None], before: _State, after: _State, description: str) -> None:
+        """One undo step, for anything that is saved with the study."""
+        self.history.push(_Edit(partial(show, before), partial(show, after), description))
 
     def close(self) -> None:
         self.reader.close()
@@ -89,15 +95,15 @@ class Document(QObject):
 
 
 class _Edit(QUndoCommand):
-    def __init__(self, show: Callable[[Study], None], before: Study, after: Study, description: str) -> None:
+    def __init__(self, undo: Callable[[], None], redo: Callable[[], None], description: str) -> None:
         super().__init__(description)
-        self._show, self._before, self._after = show, before, after
+        self._undo, self._redo = undo, redo
 
     def redo(self) -> None:
-        self._show(self._after)
+        self._redo()
 
     def undo(self) -> None:
-        self._show(self._before)
+        self._undo()
 
 
 def check(study: Study) -> "Checked":

@@ -36,8 +36,7 @@ class Worker(QObject):
             try:
                 result = job()
             except InputError as error:
-                text = " ".join(f"{finding.message} {finding.remedy}" for finding in error.findings)
-                self.post(self._finish, on_failure, text)
+                self.post(self._finish, on_failure, error.advice)
             except Exception as error:
                 _log.exception("A background job failed")
                 self.post(

@@ -103,7 +103,8 @@ class Opening(QObject):
         self._offered = ()
         self._window.offer.say("")
         self._document.adopt(checked, path, is_saved=is_saved)
-        self._window.solving.restore(saved.options, saved.plans)
+        self._window.cases.restore(saved.cases)
+        self._window.solving.restore(saved.options, saved.plans, saved.variations)
         self._window.show_page("Plans" if self._window.solving.is_running else "Data")
 
     def _assist(self, gathered: "Gathered", *, is_safe: bool = False) -> None:

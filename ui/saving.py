@@ -7,15 +7,18 @@ from typing import TYPE_CHECKING
 
 from PySide6.QtCore import QObject, Qt, QUrl
 from PySide6.QtGui import QDesktopServices
-from PySide6.QtWidgets import QFileDialog, QMessageBox
+from PySide6.QtWidgets import QMessageBox
 
+from ui.file_dialog import ask_where
 from ui.inputs import finish_typing
 from ui.jobs import Worker
 
 if TYPE_CHECKING:
+    from planner.analysis.insights.questions import Answers
     from planner.files.study_file import Saved
     from ui.window import MainWindow
 
+_WORKBOOK = "Excel workbook"
 _Answer = QMessageBox.StandardButton
 
 
@@ -24,13 +27,19 @@ class Saving(QObject):
         super().__init__(window)
         self._window, self._document = window, window.document
         self.writer = Worker(self)
+        self._is_gathering = False
+
+    @property
+    def is_busy(self) -> bool:
+        return self._is_gathering or self.writer.is_busy
 
     def snapshot(self) -> "Saved":
         """Plans that no longer fit the data are not kept, or they would come back looking fresh."""
         from planner.files.study_file import Saved
 
         assert self._document.study is not None
-        return Saved(self._document.study, self._window.solving.options, self._window.solving.plans_to_keep)
+        solving, cases = self._window.solving, self._window.cases.kept
+        return Saved(self._document.study, solving.options, solving.plans_to_keep, solving.variations, cases)
 
     def once_safe(self, proceed: Callable[[], object]) -> None:
         """Go on once unsaved changes are saved or given up. Not at all if the planner cancels, or the save fails."""
@@ -68,8 +77,10 @@ class Saving(QObject):
         if study is None or path is None:
             return
 
+        step = self._document.history.index()
+
         def finish(_: None) -> None:
-            if self._document.study is study:
+            if self._document.study is study and self._document.history.index() == step:
                 self._document.path = path
                 self._document.history.setClean()
                 self._window.remember_file(path)
@@ -82,10 +93,18 @@ class Saving(QObject):
     def export_report(self) -> None:
         from planner.files.report import write_report
 
-        if results := self._window.solving.results:
-            self._export(
-                "Export report", f"{results.problem.study.name} report", partial(write_report, results), "The report"
-            )
+        window, results = self._window, self._window.solving.results
+        path = results and self._ask_where("Export report", f"{results.problem.study.name} report", ".xlsx", _WORKBOOK)
+        if not results or not path:
+            return
+
+        def write(answers: "Answers") -> None:
+            self._is_gathering = False
+            self._write(path, partial(write_report, results, answers=answers, cases=cases), "The report")
+
+        cases, self._is_gathering = window.cases.beside(results), True
+        self.writer.busy_changed.emit()
+        window.inquiring.once_ready_for_report(write)
 
     def export_data(self) -> None:
         from planner.files.tidy import export_data
@@ -103,10 +122,10 @@ class Saving(QObject):
         )
 
     def _export(self, title: str, name: str, write: Callable[[Path], None], what: str, advice: str = "") -> None:
-        path = self._ask_where(title, name, ".xlsx", "Excel workbook")
-        if path is None:
-            return
+        if path := self._ask_where(title, name, ".xlsx", _WORKBOOK):
+            self._write(path, write, what, advice)
 
+    def _write(self, path: Path, write: Callable[[Path], None], what: str, advice: str = "") -> None:
         def announce(_: None) -> None:
             show = partial(QDesktopServices.openUrl, QUrl.fromLocalFile(str(path)))
             self._window.notice.say(f"{what} is saved as {path.name}. {advice}".strip(), "Open in Excel", show)
@@ -115,13 +134,4 @@ class Saving(QObject):
         self.writer.start(partial(write, path), announce, self._window.error.say)
 
     def _ask_where(self, title: str, name: str, ending: str, kind: str) -> Path | None:
-        file_name = "".join("_" if character in '\\/:*?"<>|' else character for character in name) + ending
-        dialog = QFileDialog(
-            self._window, title, str(self._window.preferences.folder / file_name), f"{kind} (*{ending})"
-        )
-        dialog.setAcceptMode(QFileDialog.AcceptMode.AcceptSave)
-        # The dialog adds the ending itself, so that it asks before replacing the file that it really names.
-        dialog.setDefaultSuffix(ending)
-        chosen = Path(dialog.selectedFiles()[0]) if dialog.exec() else None
-        dialog.deleteLater()
-        return chosen
+        return ask_where(self._window, title, self._window.preferences.folder, name, ending, kind)

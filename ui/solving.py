@@ -3,14 +3,15 @@
 import logging
 import threading
 import time
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping
 from dataclasses import replace
 
 from PySide6.QtCore import QObject, Signal
 
-from planner.analysis.options import Approach, Options
-from planner.analysis.remote import Ending, Request, SolverProcess
+from planner.analysis.options import Options
+from planner.analysis.remote import Ending, Inquiry, News, Request, SolverProcess
 from planner.analysis.results import Entry, Plan, Progress, Results
+from planner.analysis.variations import OwnName, PlanName, Variation, name_for
 from planner.study.schema import fold
 from ui.document import Document
 from ui.jobs import Worker
@@ -28,8 +29,11 @@ class Solving(QObject):
     def __init__(self, document: Document, parent: QObject) -> None:
         super().__init__(parent)
         self.options = Options()
+        self.variations: tuple[Variation, ...] = ()
         self.results: Results | None = None
-        self.progress: dict[Approach, Progress] = {}
+        # Counts fresh starts. Adding a plan or finishing an evaluation is not one.
+        self.edition = 0
+        self.progress: dict[PlanName, Progress] = {}
         self.failure = ""
         self.is_stale = False
         self.process = SolverProcess()
@@ -66,32 +70,54 @@ class Solving(QObject):
         self._is_waiting_for_check = not self._document.is_checked
         if problem := self._document.problem:
             self.results, tree = None, problem.futures.tree
+            self.edition += 1
             if fold(self.options.forecast) not in ("base", *map(fold, tree.names if tree else ())):
                 # The scenario chosen under Advanced is gone. The plan's heading says what it is made for instead.
                 self.options = replace(self.options, forecast="mean")
-            self._start(Request(problem, self.options))
+            self._start(Request(problem, self.options, variations=self.variations))
         elif not self._is_waiting_for_check:
             self.refused.emit()
 
     @property
-    def plans_to_keep(self) -> dict[Approach, Plan]:
+    def plans_to_keep(self) -> dict[PlanName, Plan]:
         if self.is_stale or self._request is None:
             return {}
         entries = self.results.plans if self.results else self._request.kept or {}
         return {approach: entry.plan for approach, entry in entries.items()}
 
-    def restore(self, options: Options, plans: Mapping[Approach, Plan]) -> None:
+    def restore(self, options: Options, plans: Mapping[PlanName, Plan], variations: tuple[Variation, ...]) -> None:
         """A saved study holds only its plans' decisions, so what they cost is worked out afresh."""
-        self.options = options
+        self.options, self.variations = options, variations
         if plans and (problem := self._document.problem):
             kept = {approach: Entry(plan) for approach, plan in plans.items()}
-            self._start(Request(problem, replace(options, time_limit=None), kept))
+            self._start(Request(problem, replace(options, time_limit=None), kept, variations))
 
     def finish_evaluating(self) -> None:
         """Evaluate the plans that a stop or a time limit left, without searching again."""
         if self._request and self.results:
             options = replace(self._request.options, time_limit=None)
             self._start(replace(self._request, options=options, kept=self.results.entries))
+
+    def add_variation(self, draft: Variation, plan: Plan | None = None, replacing: Variation | None = None) -> None:
+        """Its plan, if that is known already, is only evaluated."""
+        others = [each for each in self.variations if each != replacing]
+        variation = replace(draft, name=name_for(draft.name, others))
+        known = {variation.name: Entry(replace(plan, approach=variation.name))} if plan else {}
+        edition, verb = self.edition, "Change" if replacing else "Add"
+
+        def show(variations: tuple[Variation, ...]) -> None:
+            self._vary(variations, known if edition == self.edition else {})
+
+        self._document.change(show, self.variations, (*others, variation), f"{verb} the plan {variation.name}")
+
+    def remove_variation(self, variation: Variation) -> None:
+        others = tuple(each for each in self.variations if each != variation)
+        self._document.change(self._vary, self.variations, others, f"Remove the plan {variation.name}")
+
+    def run(self, request: Request | Inquiry, stop: threading.Event, tell: Callable[[News], None]) -> Ending:
+        """For a background thread, which waits its turn for the solver."""
+        with self._turn:
+            return Ending() if stop.is_set() else self.process.run(request, stop, tell)
 
     def stop(self) -> None:
         self._stop.set()
@@ -102,6 +128,21 @@ class Solving(QObject):
         self._worker.close()
         self.process.close()
 
+    def _vary(self, variations: tuple[Variation, ...], known: Mapping[OwnName, Entry] | None = None) -> None:
+        """Plans that are there stay. Only a search for one of the three is not broken off: it goes stale."""
+        self.variations, request, results = variations, self._request, self.results
+        is_searching = self.is_running and request is not None and request.kept is None
+        if request and results and not is_searching and not self._differs_from(replace(request, variations=variations)):
+            gone = [each.name for each in request.variations if each not in variations]
+            entries = {**(request.kept or {}), **results.entries}
+            kept = {name: entry for name, entry in entries.items() if name not in gone}
+            kept |= {each.name: known[each.name] for each in variations if known and each.name in known}
+            self.results = replace(results, entries={name: kept[name] for name in kept if name not in gone})
+            self._start(replace(request, kept=kept, variations=variations))
+        else:
+            self._mark_staleness()
+            self.changed.emit()
+
     def _start(self, request: Request) -> None:
         self._stop.set()
         self._stop = stop = threading.Event()
@@ -109,19 +150,16 @@ class Solving(QObject):
         self._began = time.monotonic()
 
         def job() -> Ending:
-            with self._turn:
-                if stop.is_set():
-                    return Ending()
-                return self.process.run(request, stop, lambda news: self._worker.post(self._take, news))
+            return self.run(request, stop, lambda news: self._worker.post(self._take, news))
 
         self.is_stale = self._differs_from(request)
         self._worker.start(job, self._end, lambda failure: self._end(Ending(failure)))
 
-    def _take(self, news: Progress | Results) -> None:
+    def _take(self, news: News) -> None:
         if isinstance(news, Progress):
             self.progress[news.approach] = news
             self.progressed.emit()
-        else:
+        elif isinstance(news, Results):
             self.results = news
             self.changed.emit()
 
@@ -135,6 +173,8 @@ class Solving(QObject):
         self._stop = threading.Event()
         self.results, self._request, self.progress, self.failure = None, None, {}, ""
         self.is_stale = self._is_waiting_for_check = False
+        self.variations = ()
+        self.edition += 1
         self._worker.abandon()
         self.changed.emit()
 
@@ -147,7 +187,9 @@ class Solving(QObject):
     def _differs_from(self, request: Request) -> bool:
         # How hard the search tried is on record with each plan. These change what was asked.
         asked, now = request.options, self.options
-        return request.problem.study != self._document.study or (asked.forecast, asked.seed) != (now.forecast, now.seed)
+        if (asked.forecast, asked.seed, request.variations) != (now.forecast, now.seed, self.variations):
+            return True
+        return request.problem.study != self._document.study
 
     def _solve_if_waiting(self) -> None:
         if self._is_waiting_for_check:

@@ -37,6 +37,8 @@ class Shown:
     editable: str | None = None
     is_quiet: bool = False
     is_strong: bool = False
+    # None for a cell without a tick box.
+    is_ticked: bool | None = None
 
 
 def _bold() -> QFont:
@@ -48,6 +50,7 @@ def _bold() -> QFont:
 _ANSWERS: dict[int, Callable[[Shown], Any]] = {
     _Role.DisplayRole: lambda cell: cell.text,
     _Role.EditRole: lambda cell: cell.editable,
+    _Role.CheckStateRole: lambda cell: None if cell.is_ticked is None else Qt.CheckState(2 * cell.is_ticked),
     _Role.DecorationRole: lambda cell: cell.icon,
     _Role.BackgroundRole: lambda cell: QColor(cell.fill) if cell.fill else None,
     _Role.ForegroundRole: lambda cell: QColor(theme.colours().muted) if cell.is_quiet else None,
@@ -60,6 +63,7 @@ class GridModel(QAbstractTableModel):
     """Asks for a cell only when it comes into view."""
 
     typed = Signal(int, int, str)
+    ticked = Signal(int, bool)
 
     def __init__(self, parent: QTableView) -> None:
         super().__init__(parent)
@@ -81,11 +85,16 @@ class GridModel(QAbstractTableModel):
 
     def flags(self, index: Index) -> Qt.ItemFlag:
         flags = super().flags(index)
-        is_editable = index.isValid() and self.cell(index.row(), index.column()).editable is not None
-        return flags | Qt.ItemFlag.ItemIsEditable if is_editable else flags
+        cell = self.cell(index.row(), index.column()) if index.isValid() else Shown("")
+        if cell.is_ticked is not None:
+            flags |= Qt.ItemFlag.ItemIsUserCheckable
+        return flags if cell.editable is None else flags | Qt.ItemFlag.ItemIsEditable
 
     def setData(self, index: Index, value: Any, role: int = _Role.EditRole) -> bool:
-        self.typed.emit(index.row(), index.column(), str(value))
+        if role == _Role.CheckStateRole:
+            self.ticked.emit(index.row(), Qt.CheckState(value) is Qt.CheckState.Checked)
+        else:
+            self.typed.emit(index.row(), index.column(), str(value))
         return True
 
     def headerData(self, section: int, orientation: Qt.Orientation, role: int = _Role.DisplayRole) -> Any:
@@ -114,6 +123,7 @@ class Grid(QTableView):
     def __init__(self, name: str, history: QUndoStack | None = None) -> None:
         super().__init__()
         self.history = history
+        self._is_refused = False
         self.setAccessibleName(name)
         self.grid_model = GridModel(self)
         self.setModel(self.grid_model)
@@ -217,18 +227,28 @@ class Grid(QTableView):
     def paste(self, rows: list[list[str]]) -> None:
         """From the current cell on, into whatever can be typed in, as one undo step."""
         model, at = self.grid_model, self.currentIndex()
-        if self.history is None or not at.isValid():
+        if not at.isValid():
             return
         columns = [
             column
             for column in range(at.column(), model.columnCount())
             if model.cell(at.row(), column).editable is not None
         ]
-        self.history.beginMacro("Paste")
+        if not columns:
+            return
+        self._is_refused = False
+        if self.history is not None:
+            self.history.beginMacro("Paste")
         for row, texts in zip(range(at.row(), model.rowCount()), rows, strict=False):
             for column, text in zip(columns, texts, strict=False):
-                self.edited.emit([row], column, text)
-        self.history.endMacro()
+                if not self._is_refused:
+                    self.edited.emit([row], column, text)
+        if self.history is not None:
+            self.history.endMacro()
+
+    def refuse_the_rest(self) -> None:
+        """End a paste at a bad cell, so that the message about it is not replaced."""
+        self._is_refused = True
 
     def clear_selected(self) -> None:
         self.edited.emit(self.selected_rows(), self.currentIndex().column(), "")

@@ -111,7 +111,7 @@ def apply(application: QApplication, scheme: Colours) -> None:
         palette.setColor(QPalette.ColorGroup.Disabled, each, QColor(scheme.disabled))
     application.setPalette(palette)
     size = application.font().pointSizeF()
-    sizes = {"title_size": size * 2, "headline_size": size * 1.4, "small_size": size * 0.9}
+    sizes = {"title_size": size * 2, "headline_size": size * 1.4, "answer_size": size * 1.2, "small_size": size * 0.9}
     application.setStyleSheet(Template(resource("style.qss")).substitute(asdict(scheme), **sizes))
 
 

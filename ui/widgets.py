@@ -1,10 +1,10 @@
 """Small parts that every page is built from. A planner's text is always shown as text, never as markup."""
 
 import html
-from collections.abc import Callable
-from typing import TypeVar
+from collections.abc import Callable, Mapping
+from typing import Any, TypeVar
 
-from PySide6.QtCore import QEvent, QSize, Qt
+from PySide6.QtCore import QEvent, QSignalBlocker, QSize, Qt
 from PySide6.QtGui import QAction, QColor, QIcon, QPainter, QPaintEvent, QPixmap
 from PySide6.QtWidgets import (
     QBoxLayout,
@@ -13,6 +13,7 @@ from PySide6.QtWidgets import (
     QHBoxLayout,
     QLabel,
     QLayout,
+    QMenu,
     QPushButton,
     QScrollArea,
     QSizePolicy,
@@ -79,6 +80,24 @@ def choice(name: str, characters: int = 16) -> QComboBox:
     widget = QComboBox(maxVisibleItems=20, minimumContentsLength=characters)
     widget.setAccessibleName(name)
     widget.setSizeAdjustPolicy(QComboBox.SizeAdjustPolicy.AdjustToMinimumContentsLengthWithIcon)
+    return widget
+
+
+def offer(box: QComboBox, choices: Mapping[Any, str]) -> None:
+    """List these, each with its key as data, and keep what is chosen if it is still there."""
+    if list(choices.items()) != [(box.itemData(at), box.itemText(at)) for at in range(box.count())]:
+        with QSignalBlocker(box):
+            chosen = box.currentData()
+            box.clear()
+            for key, text in choices.items():
+                box.addItem(text, key)
+            box.setCurrentIndex(max(0, box.findData(chosen)))
+
+
+def menu_button(text: str, menu: QMenu) -> QPushButton:
+    widget = QPushButton(text)
+    widget.setProperty("role", "menu")
+    widget.setMenu(menu)
     return widget
 
 
@@ -188,6 +207,22 @@ class Glyph(QWidget):
     def paintEvent(self, event: QPaintEvent) -> None:
         with QPainter(self) as painter:
             theme.icon(self.name, getattr(theme.colours(), self.colour)).paint(painter, self.rect())
+
+
+class Invitation(QWidget):
+    """In place of a page that needs plans."""
+
+    def __init__(self, solve: Callable[[], object]) -> None:
+        super().__init__()
+        self._headline, self._text = label(role="headline"), label(role="muted")
+        self.button = button("Solve", solve, "primary")
+        lines = (row(STRETCH, part, STRETCH) for part in (self._headline, self._text, self.button))
+        self.setLayout(column(STRETCH, *lines, STRETCH))
+
+    def say(self, headline: str, text: str, *, can_solve: bool = True) -> None:
+        self._headline.setText(headline)
+        self._text.setText(text)
+        self.button.setVisible(can_solve)
 
 
 def severity_colour(severity: Severity) -> str:

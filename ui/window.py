@@ -23,7 +23,10 @@ from ui.saving import Saving
 from ui.widgets import PAGE_MARGIN, Banner, column, holder, row, without_mnemonic
 
 if TYPE_CHECKING:
+    from ui.cases import Cases
+    from ui.inquiring import Inquiring
     from ui.pages.data import DataPage
+    from ui.pages.insights import InsightsPage
     from ui.pages.plans import PlansPage
     from ui.pages.uncertainty import UncertaintyPage
     from ui.solving import Solving
@@ -44,7 +47,7 @@ class MainWindow(QMainWindow):
         self.recovery = Recovery(recovery_folder, self.document, self.saving.snapshot, self)
         self._may_close = False
         self.commands = Commands(self, self.document.history)
-        self.rail = Rail(("Start", "Data", "Uncertainty", "Plans"), self.show_page)
+        self.rail = Rail(("Start", "Data", "Uncertainty", "Plans", "Insights"), self.show_page)
         self.error = Banner(Severity.ERROR, closable=True)
         self.notice = Banner(Severity.NOTE, closable=True)
         self.offer = Banner(Severity.WARNING, closable=True)
@@ -79,6 +82,18 @@ class MainWindow(QMainWindow):
         return solving
 
     @cached_property
+    def inquiring(self) -> "Inquiring":
+        from ui.inquiring import Inquiring
+
+        return Inquiring(self.solving, self)
+
+    @cached_property
+    def cases(self) -> "Cases":
+        from ui.cases import Cases
+
+        return Cases(self.document, self)
+
+    @cached_property
     def data_page(self) -> "DataPage":
         from ui.pages.data import DataPage
 
@@ -94,7 +109,13 @@ class MainWindow(QMainWindow):
     def plans_page(self) -> "PlansPage":
         from ui.pages.plans import PlansPage
 
-        return PlansPage(self.document, self.solving)
+        return PlansPage(self.document, self.solving, self.inquiring, self.cases)
+
+    @cached_property
+    def insights_page(self) -> "InsightsPage":
+        from ui.pages.insights import InsightsPage
+
+        return InsightsPage(self.solving, self.inquiring, partial(self.show_page, "Plans"))
 
     def warm_up(self) -> None:
         """Load the solver and the charts while the planner is still choosing a file."""
@@ -140,6 +161,8 @@ class MainWindow(QMainWindow):
         self.preferences.remember_geometry(self.saveGeometry())
         # First out of sight, since a search may take a second to end.
         self.hide()
+        if "inquiring" in vars(self):
+            self.inquiring.close()
         if "solving" in vars(self):
             self.solving.close()
         self.document.close()
@@ -190,7 +213,7 @@ class MainWindow(QMainWindow):
         commands, study = self.commands, self.document.study
         is_running = study is not None and self.solving.is_running
         has_plans = study is not None and bool(self.solving.results and self.solving.results.plans)
-        is_free = study is not None and not self.saving.writer.is_busy
+        is_free = study is not None and not self.saving.is_busy
         for action in (commands.new_figures, commands.advanced, *list(self.rail.choices.values())[1:]):
             action.setEnabled(study is not None)
         for action in (commands.save, commands.save_as, commands.export_data):
@@ -205,7 +228,7 @@ class MainWindow(QMainWindow):
 
     def _show_title(self) -> None:
         study, mark = self.document.study, " (unsaved changes)" * self.document.is_modified
-        activity = "Opening…" if self.document.reader.is_busy else "Saving…" if self.saving.writer.is_busy else ""
+        activity = "Opening…" if self.document.reader.is_busy else "Saving…" if self.saving.is_busy else ""
         self.commands.title.setText(activity or (study.name + mark if study else ""))
         self.setWindowTitle(f"{study.name}{mark} – Hedgeplan" if study else "Hedgeplan")
         self.setCursor(Qt.CursorShape.BusyCursor if activity else Qt.CursorShape.ArrowCursor)

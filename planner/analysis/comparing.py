@@ -3,7 +3,7 @@
 import math
 import threading
 import time
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, replace
 from functools import partial
 
@@ -11,6 +11,7 @@ from planner.analysis.engine import Engine
 from planner.analysis.options import Approach, Options, seconds_allowed, worker_count
 from planner.analysis.problem import Problem
 from planner.analysis.results import Entry, Plan, Progress, Results
+from planner.analysis.variations import CURRENT, PlanName, Variation
 from planner.program.monitor import Monitor, Threads
 from planner.program.status import SolverError, Status
 from planner.study.findings import refusal
@@ -39,11 +40,19 @@ def solve_one(problem: Problem, approach: Approach, method: str, options: Option
 
 
 def compare_all(
-    problem: Problem, options: Options, audience: Audience, kept: Mapping[Approach, Entry] | None = None
+    problem: Problem,
+    options: Options,
+    audience: Audience,
+    kept: Mapping[PlanName, Entry] | None = None,
+    variations: Sequence[Variation] = (),
 ) -> Results:
-    """Every plan on offer, evaluated on the same futures. With `kept`, only finish evaluating those."""
+    """Every plan on offer, evaluated on the same futures. With `kept`, only variations that it lacks are searched."""
     run = _Run(problem, options, audience)
-    approaches = [each for each in Approach if each not in run.results.unavailable and (kept is None or each in kept)]
+    current = [] if problem.current_plan is None else [Variation(CURRENT, locked=problem.current_plan)]
+    run.results = replace(run.results, variations={each.name: each for each in (*current, *variations)})
+    approaches = [
+        each for each in run.results.offered if kept is None or each in kept or each in run.results.variations
+    ]
     workers = worker_count(options)
     if any(entry.plan.decisions.keys() - run.results.decision_columns.keys() for entry in (kept or {}).values()):
         raise refusal("The saved plans do not fit the study’s data.", "Solve it again.")
@@ -58,7 +67,7 @@ def compare_all(
         approach, seconds = approaches[position], share_of_time(position)
         turn = run.monitor.lasting(seconds)
         try:
-            if kept is None:
+            if approach not in (kept or {}):
                 run.search(approach, turn.lasting(seconds * (1 - _EVALUATION_SHARE)))
             run.evaluate(approach, turn, on_set=False)
         finally:
@@ -82,19 +91,20 @@ class _Run:
         self._audience = audience
         self._engine = Engine(problem, options)
         self._lock = threading.Lock()
-        self._last_told: dict[Approach, float] = {}
+        self._last_told: dict[PlanName, float] = {}
         self.results = self._engine.start
 
-    def search(self, approach: Approach, monitor: Monitor, method: str = "auto") -> None:
+    def search(self, approach: PlanName, monitor: Monitor, method: str = "auto") -> None:
         self._tell(Progress(approach, "Searching"))
         tell = self._tell_bounds if self._audience.on_progress else None
         try:
-            entry = self._engine.make_plan(approach, monitor, tell, method)
+            wanted = approach if isinstance(approach, Approach) else self.results.variations[approach]
+            entry = self._engine.make_plan(wanted, monitor, tell, method)
         except SolverError as error:
             entry = Entry(Plan(approach, Status.NO_SOLUTION, note=str(error)))
         self.publish(entry)
 
-    def evaluate(self, approach: Approach, monitor: Monitor, *, on_set: bool) -> None:
+    def evaluate(self, approach: PlanName, monitor: Monitor, *, on_set: bool) -> None:
         entry = self.results.entries[approach]
         plan = entry.plan
         is_due = self.results.searches_set and not entry.exposure if on_set else not entry.outcomes

@@ -1,10 +1,11 @@
 """The plans' decisions side by side."""
 
 import math
+from collections.abc import Sequence
 from dataclasses import dataclass
 
 from planner.analysis.results import Results
-from planner.study.wording import number
+from planner.study.wording import listing, number
 
 
 @dataclass(frozen=True)
@@ -41,3 +42,18 @@ def decision_text(name: str, value: float) -> str:
 def decisions_side_by_side(results: Results) -> list[Decision]:
     plans = [entry.plan for entry in results.plans.values()]
     return [Decision(name, tuple(plan.decisions[name] for plan in plans)) for name in results.decision_columns if plans]
+
+
+_PHRASES = {"Open": "opening {}", "Capacity": "capacity at {}", "Book": "bookings from {}", "On": "running {}"}
+
+
+def decisions_in_words(names: Sequence[str], most: int = 3) -> str:
+    """Such as "opening Lyon and Lille". A decision's periods count as one, and so do a site and its capacity."""
+    items: dict[str, list[str]] = {}
+    for name in sorted(names, key=lambda name: not name.startswith("Open: ")):
+        kind, _, item = name.partition(": ")
+        item = item.rpartition(" @ ")[0].replace(" > ", " to ") if kind in ("Book", "On") else item
+        kind, item = (kind, item) if kind in _PHRASES else ("", name)
+        if item not in items.get(kind, ()) and item not in items.get("Open", ()):
+            items.setdefault(kind, []).append(item)
+    return ", and ".join(_PHRASES.get(kind, "{}").format(listing(each, most=most)) for kind, each in items.items())

@@ -7,13 +7,15 @@ from dataclasses import replace
 
 import numpy as np
 
-from planner.analysis.infeasibility import explain_infeasibility
+from planner.analysis.current_plan import Choice
+from planner.analysis.infeasibility import explain_broken_rules, explain_infeasibility
 from planner.analysis.options import METHODS, Approach, Options, worker_count
 from planner.analysis.problem import Problem
-from planner.analysis.results import Entry, Outcomes, Plan, Progress, Results
+from planner.analysis.results import GIVEN, Entry, Outcomes, Plan, Progress, Results
 from planner.analysis.stories import describe_future
+from planner.analysis.variations import Variation
 from planner.methods.evaluation import evaluate
-from planner.methods.extensive import Fixed, decided_at_root
+from planner.methods.extensive import Fixed, as_columns, decided_at_root
 from planner.methods.risk import EXPECTATION, MeanAndTail, WorstPath
 from planner.methods.robust.ccg import RobustSolution, solve_by_ccg
 from planner.methods.robust.moves import moves_of
@@ -25,7 +27,9 @@ from planner.program.monitor import Bounds, Monitor, Threads
 from planner.program.single_future import SingleFuture
 from planner.program.staged import StagedProgram
 from planner.program.status import Status, UnsupportedError, is_closed
+from planner.program.timing import Timing
 from planner.program.worst_case import WorstCase
+from planner.study.arrays import Ints
 from planner.study.findings import did_you_mean, refusal
 from planner.study.records import Names
 from planner.study.wording import listing
@@ -44,80 +48,106 @@ class Engine:
         self.problem = problem
         self.program = program = compile_problem(problem)
         self.scenarios = _scenarios(problem, options.seed)
-        self._accuracy = Accuracy(options.gap, seed=options.seed)
-        self._executor = Threads(worker_count(options))
-        self._forecast = _forecast(problem, options.forecast)
+        self.accuracy = Accuracy(options.gap, seed=options.seed)
+        self.executor = Threads(worker_count(options))
+        self.forecast = _forecast(problem, options.forecast)
 
         at_root = decided_at_root(program, self.scenarios)
-        self._decisions = {name: column for column, (name, _, _) in program.layout.named.items() if at_root[column]}
-        if len(self._decisions) < sum(at_root[column] for column in program.layout.named):
+        self.decisions = {name: column for column, (name, _, _) in program.layout.named.items() if at_root[column]}
+        if len(self.decisions) < sum(at_root[column] for column in program.layout.named):
             raise refusal("Two decisions would have the same name.", "Remove > and @ from the names of places.")
         self._spent_now = program.committed & at_root
-        self._spent_now[list(self._decisions.values())] = True
+        self._spent_now[list(self.decisions.values())] = True
         # Against the set, whatever is part of the plan is decided before any value is known.
-        self._two_stage = replace(program, committed=program.committed | self._spent_now)
+        self.two_stage = replace(program, committed=program.committed | self._spent_now)
         self.start = Results(
             problem,
             options,
             self.scenarios,
             program.layout,
-            self._decisions,
+            self.decisions,
             program.width,
             is_profit="Revenue" in program.costs,
             unavailable=self._unavailable(),
         )
 
     def make_plan(
-        self, approach: Approach, monitor: Monitor, tell: Callable[[Progress], None] | None, method: str = "auto"
+        self,
+        wanted: Approach | Variation,
+        monitor: Monitor,
+        tell: Callable[[Progress], None] | None = None,
+        method: str = "auto",
     ) -> Entry:
-        began = time.perf_counter()
+        began, variation = time.perf_counter(), wanted if isinstance(wanted, Variation) else None
+        name, approach = (wanted.name, wanted.approach) if isinstance(wanted, Variation) else (wanted, wanted)
+        if variation and (obstacle := self._obstacle(variation, monitor)):
+            return Entry(Plan(name, Status.INFEASIBLE, note=obstacle))
+        locked = self._locked(variation) if variation else {}
+        if approach is None:
+            decisions = {decision: locked[column] for decision, column in self.decisions.items()}
+            return Entry(Plan(name, Status.FEASIBLE, method=GIVEN, decisions=decisions))
         uncertainty = self.problem.futures.uncertainty_set if approach is Approach.ROBUST else None
         chosen = "ccg" if uncertainty else "whole-tree"
         _check_method(method, chosen, approach)
 
         def as_plan(solution: Solution, note: str) -> Plan:
             columns = solution.columns
-            decisions = {} if columns is None else {name: float(columns[at]) for name, at in self._decisions.items()}
+            decisions = {} if columns is None else {each: float(columns[at]) for each, at in self.decisions.items()}
             seconds = time.perf_counter() - began
-            return Plan(approach, solution.status, solution.objective, solution.bound, chosen, seconds, decisions, note)
+            return Plan(name, solution.status, solution.objective, solution.bound, chosen, seconds, decisions, note)
 
         def tell_bounds(bounds: Bounds) -> None:
             found = Solution(Status.FEASIBLE, bounds.objective, bounds.bound, bounds.columns)
             plan = None if bounds.columns is None else as_plan(found, _STOPPED)
             assert tell is not None
-            tell(Progress(approach, "Searching", bounds.objective, bounds.bound, plan))
+            tell(Progress(name, "Searching", bounds.objective, bounds.bound, plan))
 
         monitor = monitor.telling(tell_bounds if tell else None)
         if uncertainty:
-            robust = solve_by_ccg(self._two_stage, uncertainty, {}, self._accuracy, monitor)
-            plan = as_plan(robust.root, self._note(approach, robust.root, monitor, robust))
+            if variation and variation.budget is not None:
+                uncertainty = uncertainty.with_budget(variation.budget)
+            robust = solve_by_ccg(self.two_stage, uncertainty, locked, self.accuracy, monitor)
+            plan = as_plan(robust.root, self._note(approach, locked, robust.root, monitor, robust))
             # Unless the base values took some weight, the search has already evaluated its own plan.
-            is_evaluated = plan.status.has_solution and uncertainty.worst_case_weight == 1
+            is_evaluated = plan.status.has_solution and uncertainty.worst_case_weight == 1 and not variation
             return Entry(plan, exposure=self._exposure(robust, monitor) if is_evaluated else None)
-        tree, risk = self.scenarios, MeanAndTail(self.start.risk_weight, self.start.risk_level)
         if approach is Approach.DETERMINISTIC:
-            solution = solve_whole_tree(self._two_stage, self._forecast, EXPECTATION, {}, self._accuracy, monitor).root
+            solution = solve_whole_tree(self.two_stage, self.forecast, EXPECTATION, locked, self.accuracy, monitor).root
         else:
-            measure = WorstPath() if approach is Approach.ROBUST else risk
-            solution = solve_whole_tree(self.program, tree, measure, {}, self._accuracy, monitor).root
-        return Entry(as_plan(solution, self._note(approach, solution, monitor, None)))
+            weight = self.start.risk_weight if not variation or variation.risk_weight is None else variation.risk_weight
+            measure = WorstPath() if approach is Approach.ROBUST else MeanAndTail(weight, self.start.risk_level)
+            solution = solve_whole_tree(self.program, self.scenarios, measure, locked, self.accuracy, monitor).root
+        return Entry(as_plan(solution, self._note(approach, locked, solution, monitor, None)))
+
+    def widened(self, indices: Ints) -> "Engine":
+        """An engine for evaluating plans in futures where these values vary too."""
+        futures = self.problem.futures
+        if np.isin(indices, futures.indices).all():
+            return self
+        indices = np.union1d(futures.indices, indices)
+        values = np.tile(futures.space.base[indices], (len(self.scenarios), 1))
+        values[:, np.searchsorted(indices, futures.indices)] = self.scenarios.values
+        wider = replace(futures, indices=indices, tree=replace(self.scenarios, values=values), uncertainty_set=None)
+        return Engine(replace(self.problem, futures=wider), self.start.options)
+
+    @property
+    def fine_accuracy(self) -> Accuracy:
+        """For evaluating. Tighter than the search, so that a difference between plans is not an artefact of it."""
+        return replace(self.accuracy, gap=self.accuracy.gap / 10)
 
     def outcomes(self, plan: Plan, monitor: Monitor) -> Outcomes | None:
         """None where the monitor stopped the evaluation."""
         program, tree = self.program, self.scenarios
-        # Tighter than the search, so that a difference between plans is not an artefact of evaluation.
-        accuracy = replace(self._accuracy, gap=self._accuracy.gap / 10)
-        evaluation = evaluate(program, tree, self._fixed(plan), accuracy, monitor, self._executor)
+        evaluation = evaluate(program, tree, self.fixed(plan), self.fine_accuracy, monitor, self.executor)
         if evaluation is None:
             return None
         breakdown = {name: np.zeros(len(tree)) for name in program.costs}
         paid_now = np.zeros(len(tree))
         for path in np.flatnonzero(~evaluation.fails):
-            symbols = program.symbols(tree.values[path])
-            columns = np.append(evaluation.columns[[path]].toarray(), 1.0)
-            for name, cost in program.costs.items():
-                breakdown[name][path] = cost.at(symbols) @ columns
-            paid_now[path] = (program.cost.at(symbols) * columns)[:-1] @ self._spent_now
+            values, columns = tree.values[path], evaluation.columns[[path]].toarray()[0]
+            for name, cost in program.breakdown(values, columns).items():
+                breakdown[name][path] = cost
+            paid_now[path] = (program.cost.at(program.symbols(values))[:-1] * columns) @ self._spent_now
         weights = np.where(evaluation.fails, 0, tree.probabilities)
         return Outcomes(
             tree.probabilities,
@@ -129,12 +159,12 @@ class Engine:
             columns=evaluation.columns,
         )
 
-    def exposure(self, plan: Plan, monitor: Monitor) -> WorstCase | None:
+    def exposure(self, plan: Plan, monitor: Monitor, budget: float | None = None) -> WorstCase | None:
         """The plan's worst case in the set, with any remaining commitments made robustly."""
         uncertainty = self.problem.futures.uncertainty_set
         assert uncertainty is not None
-        worst_only = replace(uncertainty, worst_case_weight=1.0)
-        robust = solve_by_ccg(self._two_stage, worst_only, self._fixed(plan), self._accuracy, monitor)
+        worst_only = replace(uncertainty if budget is None else uncertainty.with_budget(budget), worst_case_weight=1.0)
+        robust = solve_by_ccg(self.two_stage, worst_only, self.fixed(plan), self.accuracy, monitor)
         return self._exposure(robust, monitor)
 
     def _exposure(self, robust: RobustSolution, monitor: Monitor) -> WorstCase | None:
@@ -143,26 +173,51 @@ class Engine:
             return None
         # Where the plan leaves commitments open, others might do better in the future that was found.
         floor = robust.root.bound if self.scenarios.is_multistage else max(robust.root.bound, worst.floor)
-        if monitor.is_cancelled() and not worst.fails and not is_closed(ceiling, floor, self._accuracy.gap):
+        if monitor.is_cancelled() and not worst.fails and not is_closed(ceiling, floor, self.accuracy.gap):
             return None
         return WorstCase(floor, ceiling, worst.values, worst.columns)
 
     def _cost_now(self, plan: Plan) -> float:
         """For a plan that fails in every scenario: its commitments alone, under the rules among themselves."""
-        program, loose = self._two_stage, ~self._two_stage.row_committed
-        alone = replace(
-            program,
-            row_lower=np.where(loose, -np.inf, program.row_lower),
-            row_upper=np.where(loose, np.inf, program.row_upper),
-            upper=np.where(program.committed, program.upper, program.lower),
-        )
-        values = self._forecast.values[0]
-        columns = solve_future(alone, values, self._fixed(plan), self._accuracy, Monitor()).columns
+        program, values = self._commitments_alone, self.forecast.values[0]
+        columns = solve_future(program, values, self.fixed(plan), self.accuracy, Monitor()).columns
         costs = program.cost.at(program.symbols(values))[:-1]
         return math.nan if columns is None else float((costs * columns) @ self._spent_now)
 
-    def _fixed(self, plan: Plan) -> Fixed:
-        return {self._decisions[name]: value for name, value in plan.decisions.items()}
+    @property
+    def _commitments_alone(self) -> StagedProgram:
+        return self.two_stage.commitments_alone(self.two_stage.committed)
+
+    def _locked(self, variation: Variation) -> Fixed:
+        unlisted = () if variation.approach else self.decisions.values()
+        listed = {self.decisions[name]: value for name, value in variation.locked.items() if name in self.decisions}
+        return {column: float(self.program.lower[column]) for column in unlisted} | listed
+
+    def _obstacle(self, variation: Variation, monitor: Monitor) -> str:
+        """Why the variation cannot be made, whatever the future. The data may have changed since it was set."""
+        program = self.program
+        if variation.approach and variation.approach in self.start.unavailable:
+            return self.start.unavailable[variation.approach]
+        if variation.budget is not None and not self.start.searches_set:
+            return "It is made for a budget, and there is no longer a set. Remove it."
+        for name, value in variation.locked.items():
+            if (at := self.decisions.get(name)) is None:
+                if value:
+                    return f"It sets {name}, which is not one of today’s decisions. Change or remove the plan."
+            elif fault := Choice(Timing(name=name), program.lower[at], program.upper[at], program.integer[at]).fault(
+                value
+            ):
+                return " ".join(fault)
+        if not (locked := self._locked(variation)):
+            return ""
+        columns = as_columns(locked, program.width)
+        alone, monitor = self._commitments_alone.within(columns, columns), monitor.telling(None)
+        if solve_future(alone, self.forecast.values[0], {}, Accuracy(1.0), Monitor()).status is Status.INFEASIBLE:
+            return explain_broken_rules(alone, self.forecast, monitor)
+        return ""
+
+    def fixed(self, plan: Plan) -> Fixed:
+        return {self.decisions[name]: value for name, value in plan.decisions.items()}
 
     def _unavailable(self) -> dict[Approach, str]:
         futures = self.problem.futures
@@ -173,16 +228,18 @@ class Engine:
             reasons[Approach.ROBUST] = "There is nothing to guard against. Add Ranges, Scenarios or a Tree."
         elif futures.uncertainty_set:
             try:
-                check_supported(self._two_stage, moves_of(futures.uncertainty_set))
+                check_supported(self.two_stage, moves_of(futures.uncertainty_set))
             except UnsupportedError as error:
                 reasons[Approach.ROBUST] = str(error)
         return reasons
 
-    def _note(self, approach: Approach, solution: Solution, monitor: Monitor, robust: RobustSolution | None) -> str:
+    def _note(
+        self, approach: Approach, locked: Fixed, solution: Solution, monitor: Monitor, robust: RobustSolution | None
+    ) -> str:
         if solution.status is Status.OPTIMAL:
             return ""
         if solution.status is Status.INFEASIBLE:
-            return self._why_infeasible(approach, monitor, robust)
+            return self._why_infeasible(approach, locked, monitor, robust)
         if solution.status is Status.UNBOUNDED:
             return "The cost can fall without limit. Look for a negative cost with no capacity to limit it."
         if solution.status is Status.NO_SOLUTION:
@@ -193,23 +250,27 @@ class Engine:
             return "It copes with every future that was tried, but that is not proven for the whole set."
         if monitor.should_stop():
             return _STOPPED
-        if robust and (self.program.integer & ~self._two_stage.committed).any():
+        if robust and (self.program.integer & ~self.two_stage.committed).any():
             return (
                 "Later decisions come in whole units, so the worst case can only be bounded. "
                 "The promise is a guarantee, and the true figure may be better."
             )
         return "The solver's rounding kept it from closing the gap."
 
-    def _why_infeasible(self, approach: Approach, monitor: Monitor, robust: RobustSolution | None) -> str:
+    def _why_infeasible(
+        self, approach: Approach, locked: Fixed, monitor: Monitor, robust: RobustSolution | None
+    ) -> str:
         program, tree = self.program, self.scenarios
         if robust:
             # The latest future is the one that tipped the balance.
             names = [f"the future in which {describe_future(self.problem, values)}" for values in robust.futures[::-1]]
             chances = np.full(len(names), 1 / len(names))
-            program, tree = self._two_stage, fan(names, chances, np.array(robust.futures[::-1]), program.periods)
+            program, tree = self.two_stage, fan(names, chances, np.array(robust.futures[::-1]), program.periods)
         elif approach is Approach.DETERMINISTIC:
-            tree = replace(self._forecast, names=("",))
-        return explain_infeasibility(self.problem, program, tree, monitor, self._executor)
+            tree = replace(self.forecast, names=("",))
+        columns = as_columns(locked, program.width)
+        reason = explain_infeasibility(self.problem, program.within(columns, columns), tree, monitor, self.executor)
+        return f"With these decisions locked: {reason}" if locked else reason
 
 
 _STOPPED = "Stopped early: this is the best plan found, and a better one may exist."

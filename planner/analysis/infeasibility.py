@@ -59,3 +59,9 @@ def _phrase(problem: Problem, tree: ScenarioTree, breach: Breach, verb: str) -> 
     when = f" in period {problem.futures.space.periods[breach.period]}" if problem.periods > 1 and verb else ""
     where = f" of {tree.names[breach.scenario]}" if breach.scenario is not None and tree.names[breach.scenario] else ""
     return f"{rule.subject}{size}{when}{where if when else where.replace(' of ', ' in ', 1)}"
+
+
+def explain_broken_rules(program: StagedProgram, tree: ScenarioTree, monitor: Monitor) -> str:
+    """For commitments that clash with one another, whatever the future."""
+    subjects = dict.fromkeys(each.rule.subject for each in diagnose(program, tree, monitor.lasting(_SECONDS))[1])
+    return f"Its decisions break {listing(list(subjects), most=3) or 'a rule among themselves'}. Change them."

@@ -3,6 +3,7 @@
 from collections.abc import Mapping
 from dataclasses import dataclass
 
+from planner.analysis.current_plan import read_current_plan
 from planner.families import FAMILIES
 from planner.families.family import Family, FamilyData
 from planner.study.findings import Finding, InputError, Place, Severity, collapsed, has_errors
@@ -28,6 +29,11 @@ class Problem:
     risk_level: float
     # Warnings and notes. A problem has no errors.
     findings: tuple[Finding, ...]
+    current_plan: Mapping[str, float] | None
+    # What fresh futures can come from. The history is whole, with its held-out dates last.
+    distributions: Mapping[int, Marginal]
+    history: History | None
+    held_out: int
 
     @property
     def periods(self) -> int:
@@ -41,6 +47,8 @@ class Sources:
     data: FamilyData
     history: History | None
     distributions: Mapping[int, Marginal]
+    # How many of the latest dates to keep for the stress test, in history that is brought in later too.
+    dates_to_hold_out: int = 0
 
     def set_draft(self, study: Study) -> SetDraft:
         settings = Settings(study, FAMILIES[study.family].settings, [])
@@ -71,7 +79,11 @@ def check_study(study: Study) -> Checked:
     futures = read_futures(study, data.space, settings, data.outages, findings)
     history = read_history(Records(study, HISTORY, findings), data.space)
     distributions = read_distributions(Records(study, DISTRIBUTIONS, findings), data.space)
-    sources = Sources(data, history, distributions) if is_data_sound else None
+    held_out = _held_out(history, settings)
+    seen = history.only(slice(-held_out)) if history and held_out else history
+    wanted = int(settings.value("Held-out dates") or 0)
+    sources = Sources(data, seen if seen and seen.dates else None, distributions, wanted) if is_data_sound else None
+    current_plan = read_current_plan(study, data, futures.tree, findings) if is_data_sound else None
     if futures.tree is None and (history or distributions):
         sheet = HISTORY if history else DISTRIBUTIONS
         message, remedy = f"No scenarios are made from {sheet.name} yet.", "Choose Generate on the Uncertainty page."
@@ -94,5 +106,17 @@ def check_study(study: Study) -> Checked:
         risk_weight=settings.number("Risk weight"),
         risk_level=settings.number("Risk level"),
         findings=ordered,
+        current_plan=current_plan,
+        distributions=distributions,
+        history=history,
+        held_out=held_out,
     )
     return Checked(study, ordered, problem, sources)
+
+
+def _held_out(history: History | None, settings: Settings) -> int:
+    wanted, dates = settings.value("Held-out dates") or 0, len(history.dates) if history else 0
+    if int(wanted) > dates:
+        message = f"History has {dates:,} usable dates, so no more than that can be held out."
+        settings.report("Held-out dates", message, "Lower the setting.", Severity.WARNING)
+    return min(int(wanted), dates)

@@ -13,11 +13,14 @@ from collections.abc import Callable, Mapping
 from contextlib import suppress
 from dataclasses import dataclass
 from multiprocessing.process import BaseProcess
-from typing import Any
+from typing import Any, TypeAlias
 
-from planner.analysis.options import Approach, Options
+from planner.analysis.insights.questions import Answer, Answers, Question
+from planner.analysis.options import Options
 from planner.analysis.problem import Problem
 from planner.analysis.results import Entry, Plan, Progress, Results
+from planner.analysis.variations import PlanName, Variation
+from planner.program.monitor import Monitor
 from planner.study.findings import InputError
 
 _STOP = b"stop"
@@ -30,7 +33,18 @@ class Request:
     problem: Problem
     options: Options
     # Plans that only need evaluating, in place of a new search.
-    kept: Mapping[Approach, Entry] | None = None
+    kept: Mapping[PlanName, Entry] | None = None
+    variations: tuple[Variation, ...] = ()
+
+
+@dataclass(frozen=True)
+class Inquiry:
+    results: Results
+    question: Question
+    known: Answers
+
+
+News: TypeAlias = Progress | Results | Answer
 
 
 @dataclass(frozen=True)
@@ -70,11 +84,11 @@ class SolverProcess:
             self._connection.close()
             self._process = None
 
-    def run(self, request: Request, stop: threading.Event, tell: Callable[[Progress | Results], None]) -> Ending:
+    def run(self, request: Request | Inquiry, stop: threading.Event, tell: Callable[[News], None]) -> Ending:
         """Solve, passing on all news. However it ends, the last results told hold the best plans found."""
         self.warm_up()
         results: Results | None = None
-        incumbents: dict[Approach, Plan] = {}
+        incumbents: dict[PlanName, Plan] = {}
         ending, deadline = Ending(), math.inf
         try:
             self._connection.send_bytes(pickle.dumps(request))
@@ -89,7 +103,7 @@ class SolverProcess:
                     return news
                 if isinstance(news, Results):
                     results = news
-                elif news.plan:
+                elif isinstance(news, Progress) and news.plan:
                     incumbents[news.approach] = news.plan
                 tell(news)
         except (EOFError, OSError):
@@ -126,15 +140,19 @@ def _serve(connection: Any) -> None:
 
     threading.Thread(target=listen, daemon=True).start()
     from planner.analysis.comparing import Audience, compare_all  # Only this process needs the solver.
+    from planner.analysis.insights.answering import answer_all
 
     audience = Audience(connection.send, connection.send, stop.is_set)
     while True:
         try:
-            request: Request = pickle.loads(requests.get())
-            compare_all(request.problem, request.options, audience, request.kept)
+            request: Request | Inquiry = pickle.loads(requests.get())
+            if isinstance(request, Inquiry):
+                answer_all(request.results, [request.question], Monitor(stop.is_set), connection.send, request.known)
+            else:
+                compare_all(request.problem, request.options, audience, request.kept, request.variations)
             ending = Ending()
         except InputError as error:
-            ending = Ending(" ".join(f"{finding.message} {finding.remedy}" for finding in error.findings))
+            ending = Ending(error.advice)
         except MemoryError:
             ending = Ending("There is not enough memory for this problem. Try fewer scenarios.")
         except Exception as error:

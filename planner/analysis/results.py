@@ -9,6 +9,7 @@ import numpy as np
 
 from planner.analysis.options import Approach, Options
 from planner.analysis.problem import Problem
+from planner.analysis.variations import PlanName, Variation
 from planner.families.family import Named, Operations
 from planner.program.staged import Layout
 from planner.program.status import Status, relative_gap
@@ -17,7 +18,9 @@ from planner.study.arrays import Flags, Floats, Sparse
 from planner.uncertainty.tree import ScenarioTree
 
 # Less than this is the solver's rounding, not a shortage.
-_NO_SHORTAGE = 1e-6
+NO_SHORTAGE = 1e-6
+# The method of a plan that nothing was optimised for.
+GIVEN = "given"
 
 
 @dataclass(frozen=True)
@@ -27,7 +30,7 @@ class Plan:
     The objective is that promise, not an expected cost. The best possible objective is at least `bound`.
     """
 
-    approach: Approach
+    approach: PlanName
     status: Status
     objective: float = math.inf
     bound: float = -math.inf
@@ -69,18 +72,21 @@ class Outcomes:
 
     @property
     def chance_of_shortage(self) -> float:
-        return float(self.probabilities[(self.shortage > _NO_SHORTAGE) | self.fails].sum())
+        return float(self.probabilities[(self.shortage > NO_SHORTAGE) | self.fails].sum())
 
     def expected(self, values: Floats) -> float:
         """Infinite where the plan fails anywhere, however unlikely."""
         return math.inf if self.fails.any() else float(self.probabilities @ values)
 
     def tail_cost(self, level: float) -> float:
-        """CVaR: the mean of the costliest 1 − level of the probability."""
-        order = np.argsort(-self.costs)
-        weights = np.empty(len(order))
-        weights[order] = np.diff(np.minimum(np.cumsum(self.probabilities[order]), 1 - level), prepend=0.0)
-        return math.inf if self.fails.any() else float(weights @ self.costs / weights.sum())
+        return tail_cost(self.costs, self.probabilities, level)
+
+
+def tail_cost(costs: Floats, probabilities: Floats, level: float) -> float:
+    """CVaR: the mean of the costliest 1 − level of the probability."""
+    order = np.argsort(-costs)
+    weights = np.diff(np.minimum(np.cumsum(probabilities[order]), 1 - level), prepend=0.0)
+    return math.inf if np.isinf(costs).any() else float(weights @ costs[order] / weights.sum())
 
 
 @dataclass(frozen=True)
@@ -107,24 +113,29 @@ class Results:
     is_profit: bool
     # Why an approach is not offered, or the set cannot be searched.
     unavailable: Mapping[Approach, str]
-    entries: Mapping[Approach, Entry] = field(default_factory=dict)
+    variations: Mapping[PlanName, Variation] = field(default_factory=dict)
+    entries: Mapping[PlanName, Entry] = field(default_factory=dict)
     started: datetime = field(default_factory=lambda: datetime.now().astimezone())
 
     @property
-    def attempts(self) -> dict[Approach, Entry]:
-        """The entries in the usual order, whichever finished first."""
-        return {approach: self.entries[approach] for approach in Approach if approach in self.entries}
+    def offered(self) -> list[PlanName]:
+        return [*(each for each in Approach if each not in self.unavailable), *self.variations]
 
     @property
-    def plans(self) -> dict[Approach, Entry]:
+    def attempts(self) -> dict[PlanName, Entry]:
+        """The entries in the usual order, whichever finished first."""
+        return {name: self.entries[name] for name in self.offered if name in self.entries}
+
+    @property
+    def plans(self) -> dict[PlanName, Entry]:
         return {approach: entry for approach, entry in self.attempts.items() if entry.plan.status.has_solution}
 
     @property
-    def outcomes(self) -> dict[Approach, Outcomes]:
+    def outcomes(self) -> dict[PlanName, Outcomes]:
         return {approach: entry.outcomes for approach, entry in self.plans.items() if entry.outcomes}
 
     @property
-    def exposures(self) -> dict[Approach, WorstCase]:
+    def exposures(self) -> dict[PlanName, WorstCase]:
         return {approach: entry.exposure for approach, entry in self.plans.items() if entry.exposure}
 
     @property
@@ -161,7 +172,7 @@ class Results:
     def with_entry(self, entry: Entry) -> "Results":
         return replace(self, entries={**self.entries, entry.plan.approach: entry})
 
-    def decided(self, approach: Approach) -> Named:
+    def decided(self, approach: PlanName) -> Named:
         """A plan's decisions as blocks of columns, with NaN for what it leaves open."""
         columns = np.full(self.width, np.nan)
         for name, value in self.entries[approach].plan.decisions.items():
@@ -169,7 +180,7 @@ class Results:
         return self.layout.split(columns)
 
     def decided_at(
-        self, approach: Approach, scenario: int, known: Container[int], ahead: Container[int]
+        self, approach: PlanName, scenario: int, known: Container[int], ahead: Container[int]
     ) -> dict[str, float]:
         """The named decisions of one node on a scenario's path, which learns `known` and commits for `ahead`."""
         layout, columns = self.layout, self.outcomes[approach].columns[[scenario]].toarray()[0]
@@ -179,7 +190,7 @@ class Results:
             if period in (ahead if is_committed else known)
         }
 
-    def operations(self, approach: Approach, scenario: int | None) -> Operations | None:
+    def operations(self, approach: PlanName, scenario: int | None) -> Operations | None:
         """What a plan does in a scenario, or with None in its worst case. Nothing where it fails."""
         outcomes, exposure = self.outcomes.get(approach), self.exposures.get(approach)
         if scenario is None and exposure and exposure.columns is not None:
@@ -195,7 +206,7 @@ class Results:
 class Progress:
     """News of one approach: what is being done, and the bounds on its objective so far."""
 
-    approach: Approach
+    approach: PlanName
     activity: str
     objective: float = math.inf
     bound: float = -math.inf

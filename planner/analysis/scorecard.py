@@ -7,9 +7,9 @@ from enum import Enum, auto
 
 import numpy as np
 
-from planner.analysis.options import Approach
-from planner.analysis.results import Entry, Outcomes, Results
+from planner.analysis.results import GIVEN, Entry, Outcomes, Results
 from planner.analysis.stories import describe_future
+from planner.analysis.variations import PlanName
 from planner.program.status import Status, is_closed
 from planner.program.worst_case import WorstCase
 from planner.study.wording import amount, count, listing, money, percent
@@ -39,7 +39,7 @@ class Line:
     label: str
     meaning: str
     measure: Measure
-    figures: Mapping[Approach, Figure]
+    figures: Mapping[PlanName, Figure]
     # A total that can be compared between plans. These lines come first.
     is_total: bool = False
 
@@ -146,7 +146,7 @@ def scorecard(results: Results) -> list[Line]:
     return [each for each in lines if is_uncertain or each.measure is not Measure.SHARE]
 
 
-def breakdown(results: Results) -> dict[str, dict[Approach, float]]:
+def breakdown(results: Results) -> dict[str, dict[PlanName, float]]:
     """Each kind of cost, expected and as shown, by plan. Infinite where the plan fails."""
     outcomes = results.outcomes
     kinds = next(iter(outcomes.values())).breakdown if outcomes else {}
@@ -180,6 +180,8 @@ def _worst_case(results: Results, exposure: WorstCase | None) -> Figure:
 
 def _promise(results: Results, entry: Entry) -> Figure:
     plan = entry.plan
+    if plan.method == GIVEN:
+        return Figure("–", detail="Nothing was optimised, so nothing is promised.")
     if plan.objective == math.inf:
         return Figure("not proven", detail=plan.note)
     remark = ""
@@ -201,3 +203,16 @@ def _with_best(results: Results, line: Line) -> Line:
     if len(best) == len(costs):
         return line
     return replace(line, figures={name: replace(each, is_best=name in best) for name, each in line.figures.items()})
+
+
+def describe_outcome(results: Results, plan: PlanName, scenario: int | None) -> str:
+    """What a plan comes to in a scenario, or with None, what its worst case is."""
+    outcomes, exposure = results.outcomes.get(plan), results.exposures.get(plan)
+    if scenario is None and exposure:
+        future = describe_future(results.problem, exposure.values, most=6)
+        return f"The {plan} plan cannot cope when {future}." if exposure.fails else f"Here {future}."
+    if scenario is not None and outcomes:
+        if outcomes.fails[scenario]:
+            return f"The {plan} plan cannot cope with {results.scenarios.names[scenario]}."
+        return f"Total {noun(results)}: {shown_money(results, outcomes.costs[scenario])}"
+    return f"The {plan} plan has not been evaluated here yet."

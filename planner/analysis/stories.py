@@ -2,9 +2,11 @@
 
 import numpy as np
 
+from planner.analysis.decisions import decision_text
 from planner.analysis.options import Approach
 from planner.analysis.problem import Problem
 from planner.analysis.results import Results
+from planner.analysis.variations import CURRENT, PlanName, Variation
 from planner.study.arrays import Floats
 from planner.study.wording import count, listing, number, percent
 
@@ -30,6 +32,32 @@ def describe_future(problem: Problem, values: Floats, most: int = 4) -> str:
     return listing(ordered, most=most) or "every value is at its base"
 
 
+def tell_future(problem: Problem, values: Floats) -> str:
+    """Like `describe_future`, but with many changes gathered by quantity and direction."""
+    futures = problem.futures
+    changed = np.flatnonzero(values != futures.base)
+    if len(changed) <= 3:
+        return describe_future(problem, values)
+    groups: dict[tuple[str, str], list[int]] = {}
+    for position in sorted(changed.tolist(), key=lambda at: -abs(values[at] - futures.base[at])):
+        name, level = futures.space.value(futures.indices[position]).quantity.name, values[position]
+        event = "down" if name == "Available" and level == 0 else "rises" if level > futures.base[position] else "falls"
+        groups.setdefault((name, event), []).append(position)
+    clauses = []
+    for (name, event), positions in groups.items():
+        moved = [futures.space.value(futures.indices[position]) for position in positions]
+        items = list(dict.fromkeys(value.item_name for value in moved if value.item_name))
+        periods = [futures.space.periods[period] for period in sorted({value.period for value in moved})]
+        when = "" if len(periods) == problem.periods else f" in period{'s' * (len(periods) > 1)} {listing(periods)}"
+        if event == "down":
+            clauses.append(f"{listing(items, most=4)} {'are' if len(items) > 1 else 'is'} down{when}")
+            continue
+        before, after = futures.base[positions].sum(), values[positions].sum()
+        size = f" by {percent(abs(after / before - 1))}" if 0 < before < np.inf else ""
+        clauses.append(f"{name.lower()} {event}{size}{f' at {listing(items, most=4)}' * bool(items)}{when}")
+    return ", while ".join(clauses[:2]) + "".join(f"; {clause}" for clause in clauses[2:])
+
+
 def describe_uncertainty(problem: Problem) -> list[str]:
     """Short phrases, such as "20 scenarios"."""
     tree, uncertainty = problem.futures.tree, problem.futures.uncertainty_set
@@ -51,9 +79,11 @@ def describe_sample(results: Results) -> str:
     )
 
 
-def describe_approach(results: Results, approach: Approach) -> str:
+def describe_approach(results: Results, approach: PlanName) -> str:
     """What the approach optimises, which is what its promise means."""
     futures, forecast = results.problem.futures, results.options.forecast
+    if variation := results.variations.get(approach):
+        return _describe_variation(results, variation)
     if approach is Approach.DETERMINISTIC:
         if forecast not in ("mean", "base"):
             return f"Best if {forecast} comes true"
@@ -66,3 +96,23 @@ def describe_approach(results: Results, approach: Approach) -> str:
         return "Best in the worst scenario"
     weight = futures.uncertainty_set.worst_case_weight
     return "Best in the set’s worst case" if weight == 1 else f"Best with {percent(weight)} weight on the worst case"
+
+
+def _describe_variation(results: Results, variation: Variation) -> str:
+    if variation.approach is None:
+        return "As in the Current plan sheet" if variation.name == CURRENT else "Set by hand"
+    if variation.risk_weight is not None:
+        purpose = f"Best with {percent(variation.risk_weight)} weight on bad cases"
+    elif variation.budget is not None:
+        purpose = f"Best in the worst case with {describe_budget(results.problem, variation.budget)}"
+    else:
+        purpose = describe_approach(results, variation.approach)
+    if len(variation.locked) == 1:
+        [(name, value)] = variation.locked.items()
+        return f"{purpose}, with {name} locked at {decision_text(name, value)}"
+    return f"{purpose}, with {len(variation.locked):,} decisions locked" if variation.locked else purpose
+
+
+def describe_budget(problem: Problem, budget: float) -> str:
+    uncertainty = problem.futures.uncertainty_set
+    return f"a budget of {number(budget)}" if uncertainty and uncertainty.ranged.any() else count(budget, "outage")

@@ -30,3 +30,7 @@ def figures_of(entry: Entry) -> dict[str, float]:
     if exposure := entry.exposure:
         figures |= {"worst_case_cost": exposure.ceiling, "worst_case_bound": exposure.floor}
     return figures
+
+
+def finite(value: float) -> float | None:
+    return float(value) if math.isfinite(value) else None

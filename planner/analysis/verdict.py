@@ -9,6 +9,7 @@ from planner.analysis.options import Approach
 from planner.analysis.results import Outcomes, Results
 from planner.analysis.scorecard import noun, resolution, shown_money
 from planner.analysis.stories import describe_future, describe_sample
+from planner.analysis.variations import PlanName
 from planner.program.status import Status
 from planner.study.wording import count, listing, money, percent, rounded
 
@@ -30,6 +31,7 @@ class Verdict:
 
 def verdict_of(results: Results) -> Verdict:
     sentences = [*_on_average(results), *_in_the_worst_case(results)] or [_without_comparison(results)]
+    sentences += [sentence for name in results.variations if (sentence := _own_plan(results, name))]
     return Verdict(sentences[0], tuple(sentences[1:]), tuple(_cautions(results)))
 
 
@@ -104,7 +106,7 @@ def _in_the_worst_case(results: Results) -> list[str]:
     return [f"{opening}{reason}.", *_price_of_robustness(results, other)]
 
 
-def _price_of_robustness(results: Results, other: Approach) -> list[str]:
+def _price_of_robustness(results: Results, other: PlanName) -> list[str]:
     outcomes = results.outcomes
     if other not in outcomes or _ROBUST not in outcomes or outcomes[other].fails.any():
         return []
@@ -118,7 +120,27 @@ def _price_of_robustness(results: Results, other: Approach) -> list[str]:
     return [f"It {verb}{_share(price, outcomes[other].expected_cost)} {when}."]
 
 
-def _worst_costs(results: Results) -> dict[Approach, tuple[float, float]]:
+def _own_plan(results: Results, name: PlanName) -> str:
+    """Against the plan that its own approach makes freely, or else the best on average."""
+    outcomes = results.outcomes
+    candidates = (results.variations[name].approach, _STOCHASTIC, _DETERMINISTIC)
+    rival = next((each for each in candidates if each and each in outcomes and not outcomes[each].fails.any()), None)
+    if name in outcomes and outcomes[name].fails.any():
+        failures = _failures(results, outcomes[name]) if results.has_scenarios else "cannot meet every requirement"
+        return f"The {name} plan {failures}."
+    if name not in outcomes or rival is None:
+        return ""
+    if not _reason(results, rival, name):
+        return f"The {name} plan is the same as the {rival} plan."
+    gain, when = _gain(results, outcomes[rival], outcomes[name]), " on average" * results.has_scenarios
+    if not gain:
+        return f"The {name} plan ties with the {rival} plan{when}."
+    verb, is_more = ("earns", gain > 0) if results.is_profit else ("costs", gain < 0)
+    difference = f"{_sum(results, abs(gain))}{_share(abs(gain), outcomes[rival].expected_cost)}"
+    return f"The {name} plan {verb} {difference} {'more' if is_more else 'less'}{when} than the {rival} plan."
+
+
+def _worst_costs(results: Results) -> dict[PlanName, tuple[float, float]]:
     if results.searches_set:
         return {name: (each.floor, each.ceiling) for name, each in results.exposures.items()}
     return {name: (each.worst_cost, each.worst_cost) for name, each in results.outcomes.items()}
@@ -126,7 +148,7 @@ def _worst_costs(results: Results) -> dict[Approach, tuple[float, float]]:
 
 def _cautions(results: Results) -> list[str]:
     cautions = [f"{name.label} plan: {entry.plan.note}" for name, entry in results.attempts.items() if entry.plan.note]
-    missing = (name for name in Approach if name not in results.entries and name not in results.unavailable)
+    missing = (name for name in results.offered if name not in results.entries)
     cautions += [f"No {name} plan: the search ended before it found one." for name in missing]
     if not results.problem.futures.is_certain:
         cautions += [f"No {name} plan: {reason}" for name, reason in results.unavailable.items()]
@@ -167,7 +189,7 @@ def _failures(results: Results, outcomes: Outcomes) -> str:
     return f"fails in {'scenario' if len(names) == 1 else 'scenarios'} {listing(names)}"
 
 
-def _reason(results: Results, old: Approach, new: Approach) -> str:
+def _reason(results: Results, old: PlanName, new: PlanName) -> str:
     """Empty only where the two plans are the same."""
     change = results.problem.data.describe_change(results.decided(old), results.decided(new), results.problem.unit)
     return f", mainly by {change}" if change else ""

@@ -9,7 +9,7 @@ from planner.version import VERSION
 def build_parser() -> argparse.ArgumentParser:
     parser = argparse.ArgumentParser(
         prog="hedgeplan",
-        usage="hedgeplan [FILE]\n       hedgeplan {check,solve,compare,template} ...",
+        usage="hedgeplan [FILE]\n       hedgeplan {check,solve,compare,insights,template} ...",
         description="Plan under uncertainty. With no command, the window opens, showing FILE if one is given.",
         epilog="Exit status: 0 with a plan, 1 with none, 2 for bad input or usage.",
         allow_abbrev=False,
@@ -35,6 +35,24 @@ def build_parser() -> argparse.ArgumentParser:
     compare = command("compare", "make all the plans, and compare them on the same futures")
     compare.add_argument("--report", type=Path, metavar="OUT.xlsx", help="also write the Excel report")
     _add_solving_flags(compare)
+    insights = command("insights", "explain what uncertainty costs, and how the plans hold up")
+    insights.add_argument(
+        "--also",
+        nargs="+",
+        action="extend",
+        default=[],
+        choices=("skeleton", "reference", "stages", "stress", "drivers", "risk", "robustness", "all"),
+        metavar="TOPIC",
+        help="further answers: skeleton, reference, stages, stress, drivers, risk, robustness, or all that apply",
+    )
+    insights.add_argument("--reference", metavar="SCENARIO", help="the scenario to plan for (default: the costliest)")
+    insights.add_argument("--classes", type=int, metavar="N", help="classes of reduced cost (default: 3)")
+    insights.add_argument("--futures", type=int, metavar="N", help="fresh futures for the stress test (default: 1000)")
+    insights.add_argument(
+        "--source", choices=("distributions", "history", "scenarios", "ranges"), help="of the fresh futures"
+    )
+    insights.add_argument("--report", type=Path, metavar="OUT.xlsx", help="also write the Excel report")
+    _add_solving_flags(insights)
     template = command("template", "write a workbook to fill in", reads=False)
     template.add_argument("family", choices=("facility", "transportation", "power"))
     template.add_argument("out", type=Path, metavar="OUT.xlsx")

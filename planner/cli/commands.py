@@ -7,14 +7,18 @@ import sys
 import threading
 from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
+from dataclasses import replace
 from typing import TYPE_CHECKING
 
-from planner.analysis.options import Approach, Options
+from planner.analysis.insights.questions import Answers, NoPlanError
+from planner.analysis.options import Approach, Options, seconds_allowed
 from planner.analysis.problem import Problem, check_study
+from planner.analysis.results import Results
 from planner.cli import output
 from planner.cli.arguments import build_parser
 from planner.files.opening import open_files
 from planner.files.writing import check_destination
+from planner.program.monitor import Monitor
 from planner.study.findings import InputError, has_errors
 
 if TYPE_CHECKING:
@@ -29,7 +33,9 @@ def main(arguments: Sequence[str]) -> int:
             # A legacy console must not turn a name in another script into a crash.
             stream.reconfigure(errors="backslashreplace")
     request = build_parser().parse_args(arguments)
-    run = {"check": _check, "solve": _solve, "compare": _compare, "template": _template}[request.command]
+    run = {"check": _check, "solve": _solve, "compare": _compare, "insights": _insights, "template": _template}[
+        request.command
+    ]
     try:
         return run(request)
     except InputError as error:
@@ -72,24 +78,62 @@ def _compare(request: argparse.Namespace) -> int:
         check_destination(request.report, [request.file])
     options, problem = _options(request), _problem(request)
     from planner.analysis.comparing import compare_all
-    from planner.files.report import write_report
+    from planner.analysis.insights.answering import answers_for_report
 
     with _audience() as audience:
+        deadline = Monitor(audience.is_cancelled).lasting(seconds_allowed(options))
         results = compare_all(problem, options, audience)
+        answers = answers_for_report(results, deadline) if request.report else {}
     output.print_cautions(results)
     # The results come first, so that a report that cannot be written does not lose them.
     if request.json:
         output.print_json(output.comparison_json(results))
     else:
         output.print_comparison(results)
-    if request.report and results.plans:
+    return _finish(request, results, answers) if results.plans else _NO_PLAN
+
+
+def _insights(request: argparse.Namespace) -> int:
+    if request.report:
+        check_destination(request.report, [request.file])
+    options, problem = _options(request), _problem(request)
+    from planner.analysis.comparing import compare_all
+    from planner.analysis.engine import Engine
+    from planner.analysis.insights.answering import answer_all
+    from planner.cli import insights
+
+    results = Engine(problem, options).start
+    questions = insights.questions_of(request, results)
+    with _audience() as audience:
+        deadline = Monitor(audience.is_cancelled).lasting(seconds_allowed(options))
+        if request.report or insights.need_plans(questions):
+            halved = replace(options, time_limit=options.time_limit and options.time_limit / 2)
+            results = replace(compare_all(problem, halved, audience), options=options)
+            output.print_cautions(results)
         try:
-            write_report(results, request.report)
+            answers = answer_all(results, questions, deadline, insights.ProgressPrinter())
+        except NoPlanError as error:
+            output.print_findings(error.findings, sys.stderr)
+            answers = {}
+    if request.json:
+        output.print_json(insights.insights_json(results, answers))
+    else:
+        insights.print_insights(results, answers)
+    insights.print_unfinished(questions, answers)
+    return _finish(request, results, answers) if answers else _NO_PLAN
+
+
+def _finish(request: argparse.Namespace, results: Results, answers: Answers) -> int:
+    if request.report and results.plans:
+        from planner.files.report import write_report
+
+        try:
+            write_report(results, request.report, answers)
         except InputError as error:
             output.print_findings(error.findings, sys.stderr)
             return _BAD_INPUT
         print(f"Wrote {request.report}", file=sys.stderr)
-    return _SUCCESS if results.plans else _NO_PLAN
+    return _SUCCESS
 
 
 def _template(request: argparse.Namespace) -> int:

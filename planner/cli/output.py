@@ -15,7 +15,8 @@ from planner.analysis.options import Approach
 from planner.analysis.results import Entry, Plan, Progress, Results
 from planner.analysis.scorecard import noun, scorecard, shown_money
 from planner.analysis.stories import describe_approach, describe_sample
-from planner.analysis.summary import figures_of
+from planner.analysis.summary import figures_of, finite
+from planner.analysis.variations import PlanName
 from planner.analysis.verdict import verdict_of
 from planner.study.findings import Finding
 from planner.study.wording import number, percent
@@ -27,7 +28,7 @@ _MOST_DECISIONS = 40
 class ProgressPrinter:
     def __init__(self) -> None:
         self._began = time.monotonic()
-        self._last: dict[Approach, tuple[str, float]] = {}
+        self._last: dict[PlanName, tuple[str, float]] = {}
 
     def __call__(self, progress: Progress) -> None:
         now = time.monotonic() - self._began
@@ -74,7 +75,7 @@ def print_plan(results: Results, plan: Plan) -> None:
     gap = percent(plan.gap) if math.isfinite(plan.gap) else "unknown"
     print(f"{describe_approach(results, plan.approach)}. Promised {noun(results)}: {promise} (gap {gap})\n")
     taken = [[row.name, row.text(0)] for row in decisions_side_by_side(results) if row.values[0]]
-    _print_table(taken or [["Nothing is committed today."]])
+    print_table(taken or [["Nothing is committed today."]])
 
 
 def print_comparison(results: Results) -> None:
@@ -87,18 +88,18 @@ def print_comparison(results: Results) -> None:
         for line in scorecard(results)
     ]
     print()
-    _print_table([["", *header], *rows])
+    print_table([["", *header], *rows])
     is_alone = len(header) == 1
     shown = [row for row in decisions_side_by_side(results) if (row.values[0] if is_alone else row.differs)]
     if shown:
         print()
         rows = [[row.name, *map(row.text, range(len(header)))] for row in shown[:_MOST_DECISIONS]]
-        _print_table([["Decisions" if is_alone else "Decisions that differ", *header], *rows])
+        print_table([["Decisions" if is_alone else "Decisions that differ", *header], *rows])
     if len(shown) > _MOST_DECISIONS:
         print(f"… and {len(shown) - _MOST_DECISIONS:,} more, which --report and --json give in full.")
 
 
-def _print_table(rows: list[list[str]]) -> None:
+def print_table(rows: list[list[str]]) -> None:
     widths = [max(map(len, column)) for column in zip(*rows, strict=True)]
     for first, *others in rows:
         cells = (cell.rjust(width) for cell, width in zip(others, widths[1:], strict=True))
@@ -122,9 +123,9 @@ def findings_json(findings: Sequence[Finding]) -> dict[str, object]:
 def plan_json(plan: Plan) -> dict[str, object]:
     return {
         "status": plan.status,
-        "objective": _finite(plan.objective),
-        "bound": _finite(plan.bound),
-        "gap": _finite(plan.gap),
+        "objective": finite(plan.objective),
+        "bound": finite(plan.bound),
+        "gap": finite(plan.gap),
         "method": plan.method,
         "seconds": round(plan.seconds, 3),
         "note": plan.note,
@@ -142,13 +143,9 @@ def comparison_json(results: Results) -> dict[str, object]:
 
 
 def _entry_json(results: Results, entry: Entry) -> dict[str, object]:
-    content = plan_json(entry.plan) | {name: _finite(value) for name, value in figures_of(entry).items()}
+    content = plan_json(entry.plan) | {name: finite(value) for name, value in figures_of(entry).items()}
     names, outcomes = results.scenarios.names, entry.outcomes
     content["fails_in"] = outcomes and [names[path] for path in np.flatnonzero(outcomes.fails)]
     content["fails_in_set"] = entry.exposure and entry.exposure.fails
-    content["scenario_costs"] = outcomes and dict(zip(names, map(_finite, outcomes.costs.tolist()), strict=True))
+    content["scenario_costs"] = outcomes and dict(zip(names, map(finite, outcomes.costs.tolist()), strict=True))
     return content
-
-
-def _finite(value: float) -> float | None:
-    return value if math.isfinite(value) else None

@@ -7,7 +7,7 @@ from typing import TYPE_CHECKING, Protocol, TypeAlias
 from planner.study.arrays import Floats
 from planner.study.findings import Finding
 from planner.study.records import Settings
-from planner.study.schema import COMMON_SETTINGS, SETTINGS, Field, Sheet
+from planner.study.schema import COMMON_SETTINGS, SETTINGS, Field, Kind, Sheet
 from planner.study.tables import Study
 from planner.uncertainty.futures import Outages
 from planner.uncertainty.sheets import UNCERTAINTY_SETTINGS, UNCERTAINTY_SHEETS
@@ -18,6 +18,20 @@ if TYPE_CHECKING:
 
 # Arrays by name: the quantities of one future, or the blocks of one solution.
 Named: TypeAlias = Mapping[str, Floats]
+
+CURRENT_PLAN = Sheet(
+    "Current plan",
+    "Your own plan, to compare with the others. A decision that is not listed is taken as zero, or no.",
+    (
+        Field(
+            "Decision",
+            Kind.NAME,
+            "Named as in the report, such as Open: Lyon, Capacity: Lyon, Book: Mill > Shop @ 1 or On: Steam @ 14.",
+            required=True,
+        ),
+        Field("Value", Kind.NUMBER, "How much or how many, or yes or no.", required=True),
+    ),
+)
 
 
 @dataclass(frozen=True)
@@ -91,7 +105,7 @@ class Family:
 
     @property
     def sheets(self) -> tuple[Sheet, ...]:
-        return (SETTINGS, *self.own_sheets, *UNCERTAINTY_SHEETS)
+        return (SETTINGS, *self.own_sheets, *UNCERTAINTY_SHEETS, CURRENT_PLAN)
 
     @property
     def uncertain_headings(self) -> list[str]:

@@ -3,13 +3,17 @@
 import json
 import math
 import os
+import re
 from collections.abc import Mapping
 from dataclasses import asdict, astuple, dataclass, field
 from pathlib import Path
 from typing import Any, TypeVar
 
+from planner.analysis.cases import Case, KeptPlan
 from planner.analysis.options import Approach, Options
 from planner.analysis.results import Plan
+from planner.analysis.summary import FIGURES, finite
+from planner.analysis.variations import CURRENT, OwnName, PlanName, Variation
 from planner.families import FAMILIES
 from planner.files.formats import read_bytes
 from planner.files.limits import MOST_FILE_BYTES, check_cells
@@ -31,7 +35,9 @@ _Kind = TypeVar("_Kind")
 class Saved:
     study: Study
     options: Options = field(default_factory=Options)
-    plans: Mapping[Approach, Plan] = field(default_factory=dict)
+    plans: Mapping[PlanName, Plan] = field(default_factory=dict)
+    variations: tuple[Variation, ...] = ()
+    cases: tuple[Case, ...] = ()
 
 
 def write_study(saved: Saved, path: Path) -> None:
@@ -43,6 +49,10 @@ def write_study(saved: Saved, path: Path) -> None:
         "family": study.family,
         "options": asdict(saved.options),
         "plans": {approach: _plan_json(plan) for approach, plan in saved.plans.items()},
+        "variations": [
+            asdict(each) | {"name": str(each.name), "colour": each.name.colour} for each in saved.variations
+        ],
+        "cases": [_case_json(case, study) for case in saved.cases],
         "source": {
             "files": [_relative(file, path) for file in provenance.files],
             "stamps": provenance.stamps,
@@ -50,7 +60,7 @@ def write_study(saved: Saved, path: Path) -> None:
             "recipe": provenance.recipe and [_part_json(part) for part in provenance.recipe.parts],
         },
         "remarks": [{key: getattr(each, key) for key in _REMARK_KEYS} for each in study.remarks],
-        "tables": {name: {"columns": table.columns, "rows": table.rows} for name, table in study.tables.items()},
+        "tables": {name: _table_json(table) for name, table in study.tables.items()},
     }
     text = json.dumps(
         content, allow_nan=False, separators=(",", ":"), default=lambda cell: {"unreadable": astuple(cell)}
@@ -89,10 +99,70 @@ def _saved(content: Any, path: Path) -> Saved:
     fingerprints = {name: _a(str, value) for name, value in source["fingerprints"].items()}
     remarks = tuple(map(_remark, content["remarks"]))
     provenance = Provenance(files, _texts(source["stamps"]), recipe, fingerprints)
-    plans = {Approach(name): _plan(Approach(name), plan) for name, plan in content["plans"].items()}
-    return Saved(
-        Study(_a(str, content["name"]), family.name, tables, provenance, remarks), Options(**content["options"]), plans
+    study = Study(_a(str, content["name"]), family.name, tables, provenance, remarks)
+    variations = tuple(map(_variation, content.get("variations", ())))
+    names: dict[str, PlanName] = {str(name): name for name in (*Approach, CURRENT, *(each.name for each in variations))}
+    plans = {names[name]: _plan(names[name], plan) for name, plan in content["plans"].items()}
+    cases = tuple(_case(each, study) for each in content.get("cases", ()))
+    if not all(sheets.issuperset(case.study.tables) for case in cases):
+        raise ValueError("unknown table")
+    return Saved(study, Options(**content["options"]), plans, variations, cases)
+
+
+def _variation(content: Any) -> Variation:
+    if not re.fullmatch("#[0-9A-Fa-f]{6}", content["colour"]):
+        raise ValueError("not a colour")
+    return Variation(
+        OwnName(_a(str, content["name"]), content["colour"]),
+        content["approach"] and Approach(content["approach"]),
+        _decisions(content["locked"]),
+        *(None if content[key] is None else _number(content[key]) for key in ("risk_weight", "budget")),
     )
+
+
+def _case_json(case: Case, study: Study) -> dict[str, object]:
+    def figures(plan: KeptPlan) -> dict[str, float | None]:
+        return {name: finite(value) for name, value in plan.figures.items() if not math.isnan(value)}
+
+    return {
+        "name": case.name,
+        "options": asdict(case.options),
+        "currency": case.currency,
+        "is_profit": case.is_profit,
+        "plans": {
+            name: {"decisions": dict(plan.decisions), "figures": figures(plan)} for name, plan in case.plans.items()
+        },
+        "tables": {
+            name: None if table == study.tables.get(name) else _table_json(table)
+            for name, table in case.study.tables.items()
+        },
+    }
+
+
+def _case(content: Any, study: Study) -> Case:
+    def plan(kept: Any) -> KeptPlan:
+        figures = {name: math.inf if value is None else _number(value) for name, value in kept["figures"].items()}
+        return KeptPlan(_decisions(kept["decisions"]), dict.fromkeys(FIGURES, math.nan) | figures)
+
+    tables = {
+        name: study.tables[name] if table is None else _table(name, table) for name, table in content["tables"].items()
+    }
+    return Case(
+        _a(str, content["name"]),
+        Study(study.name, study.family, tables),
+        Options(**content["options"]),
+        _a(str, content["currency"]),
+        _a(bool, content["is_profit"]),
+        {name: plan(kept) for name, kept in content["plans"].items()},
+    )
+
+
+def _decisions(content: Any) -> dict[str, float]:
+    return {name: _number(value) for name, value in content.items()}
+
+
+def _table_json(table: Table) -> dict[str, object]:
+    return {"columns": table.columns, "rows": table.rows}
 
 
 def _remark(content: Any) -> Finding:
@@ -118,7 +188,7 @@ def _cell(content: Any) -> Cell:
 
 
 def _plan_json(plan: Plan) -> dict[str, object]:
-    figures = {key: value if math.isfinite(value := getattr(plan, key)) else None for key in ("objective", "bound")}
+    figures = {key: finite(getattr(plan, key)) for key in ("objective", "bound")}
     return {
         "status": plan.status,
         **figures,
@@ -129,7 +199,7 @@ def _plan_json(plan: Plan) -> dict[str, object]:
     }
 
 
-def _plan(approach: Approach, content: Any) -> Plan:
+def _plan(approach: PlanName, content: Any) -> Plan:
     objective, bound = content["objective"], content["bound"]
     return Plan(
         approach,
@@ -138,7 +208,7 @@ def _plan(approach: Approach, content: Any) -> Plan:
         -math.inf if bound is None else _number(bound),
         _a(str, content["method"]),
         _number(content["seconds"]),
-        {name: _number(value) for name, value in content["decisions"].items()},
+        _decisions(content["decisions"]),
         _a(str, content["note"]),
     )
 

@@ -11,8 +11,10 @@ from planner.files.reading.numbers import NO_LANE, as_number, decimal_mark, take
 from planner.files.reading.units import factor_for
 from planner.files.reading.vocabulary import match_fields
 from planner.study import edits
+from planner.study.findings import refusal
 from planner.study.schema import SETTINGS, Field, Kind, Sheet, fold
 from planner.study.tables import Cell, Table, Unreadable, cell_text
+from planner.study.wording import number
 
 _FIGURE = Field("", Kind.NUMBER, "", lowest=-float("inf"))
 
@@ -27,6 +29,20 @@ def clipboard_text(rows: list[list[str]]) -> str:
     text = io.StringIO()
     csv.writer(text, delimiter="\t", lineterminator="\n").writerows(rows)
     return text.getvalue().removesuffix("\n")
+
+
+def typed_number(text: str, field: Field = _FIGURE) -> float:
+    value = as_number(text.strip(), field, "")
+    if isinstance(value, Unreadable):
+        raise refusal(value.reason, value.remedy)
+    if not isinstance(value, float):
+        raise refusal(f"“{text.strip()}” is not a number.", "Type a figure.")
+    if not field.lowest <= value <= field.highest:
+        limit = f"at least {number(field.lowest)}" if value < field.lowest else f"at most {number(field.highest)}"
+        raise refusal(f"{text.strip()} is out of range.", f"Give {limit}.")
+    if field.kind is Kind.WHOLE and value != round(value):
+        raise refusal(f"{text.strip()} is not a whole number.", "Round it.")
+    return value
 
 
 def with_texts(

@@ -5,12 +5,13 @@ from dataclasses import dataclass, replace
 import numpy as np
 from scipy import sparse
 
-from planner.methods.extensive import Fixed, build_extensive_form
+from planner.methods.extensive import Fixed, as_columns, build_extensive_form
+from planner.methods.later_stage import LaterStage, Operator, batches
 from planner.methods.risk import EXPECTATION
 from planner.methods.whole_tree import solve_future
 from planner.program import highs
 from planner.program.highs import Accuracy
-from planner.program.monitor import Executor, Monitor
+from planner.program.monitor import Executor, Monitor, StoppedError
 from planner.program.staged import StagedProgram
 from planner.program.status import Status
 from planner.study.arrays import Flags, Floats, Ints, Sparse
@@ -26,31 +27,43 @@ class Evaluation:
     slack: float
 
 
-class _StoppedError(Exception):
-    pass
-
-
 def evaluate(
     program: StagedProgram, tree: ScenarioTree, plan: Fixed, accuracy: Accuracy, monitor: Monitor, executor: Executor
 ) -> Evaluation | None:
     """None where the monitor stopped the work before every scenario had an answer."""
-    branches = _independent_branches(tree)
+    branches = batches(len(tree)) if tree.is_fan else _independent_branches(tree)
+    today = as_columns(plan, program.width)
+    later = LaterStage(program, ~np.isnan(today))
 
     def evaluate_branch(paths: Ints) -> Evaluation:
         if monitor.should_stop():
-            raise _StoppedError
+            raise StoppedError
+        if tree.is_fan:
+            return _evaluate_batch(Operator(later, accuracy, monitor), today, tree.subtree(paths))
         return _evaluate_branch(program, tree.subtree(paths), plan, accuracy, monitor.telling(None))
 
     try:
         parts = executor.map(evaluate_branch, branches)
-    except _StoppedError:
+    except StoppedError:
         return None
     order = np.argsort(np.concatenate(branches))
     return Evaluation(
         sparse.vstack([part.columns for part in parts], format="csr")[order],
         np.concatenate([part.fails for part in parts])[order],
-        sum(part.slack * tree.probabilities[paths].sum() for part, paths in zip(parts, branches, strict=True)),
+        sum(part.slack * float(tree.probabilities[paths].sum()) for part, paths in zip(parts, branches, strict=True)),
     )
+
+
+def _evaluate_batch(operator: Operator, today: Floats, tree: ScenarioTree) -> Evaluation:
+    columns, fails, slack = np.zeros((len(tree), len(today))), np.zeros(len(tree), dtype=bool), 0.0
+    for path, values in enumerate(tree.values):
+        solution = operator.operate(today, values)
+        if solution.columns is None:
+            fails[path] = True
+        else:
+            columns[path] = solution.columns
+            slack += tree.probabilities[path] * (solution.objective - solution.bound)
+    return Evaluation(sparse.csr_array(columns), fails, float(slack))
 
 
 def _independent_branches(tree: ScenarioTree) -> list[Ints]:
@@ -99,5 +112,5 @@ def _operate(
         lower, upper = np.where(settled, columns, linear.lower), np.where(settled, columns, linear.upper)
         columns = highs.solve(replace(linear, lower=lower, upper=upper), accuracy, monitor).columns
     if columns is None:
-        raise _StoppedError
+        raise StoppedError
     return columns[form.positions], solution.objective - solution.bound

@@ -37,6 +37,13 @@ def as_fixed(columns: Floats) -> Fixed:
     return {int(column): float(columns[column]) for column in np.flatnonzero(~np.isnan(columns))}
 
 
+def as_columns(fixed: Fixed, width: int) -> Floats:
+    """With NaN for the columns that are not fixed."""
+    columns = np.full(width, np.nan)
+    columns[list(fixed)] = list(fixed.values())
+    return columns
+
+
 def decided_at_root(program: StagedProgram, tree: ScenarioTree) -> Flags:
     owners = np.concatenate([tree.known_at, tree.committed_at], axis=1)
     at_root: Flags = (owners == ROOT).any(axis=0)[program.period + program.periods * program.committed]

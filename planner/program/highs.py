@@ -38,6 +38,8 @@ class Solution:
     columns: Floats | None = None
     # The rows' duals, for an LP solved to the end.
     prices: Floats | None = None
+    # The columns' duals, from a resolver.
+    reduced_costs: Floats | None = None
 
 
 @dataclass(frozen=True)
@@ -78,6 +80,56 @@ def solve(program: LinearProgram, accuracy: Accuracy, monitor: Monitor, start: F
             "Look for numbers of very different sizes, and bring them closer together."
         )
     return _read(highs, program, accuracy, is_finished=status == _Model.kOptimal)
+
+
+class Resolver:
+    """Solves a run of LPs of one shape, each from the last one's basis. It ignores integrality.
+
+    It tells what has changed by identity, so an array that is passed again must not have been altered.
+    """
+
+    def __init__(self) -> None:
+        self._highs: Any = None
+        self._held: LinearProgram | None = None
+
+    def solve(self, program: LinearProgram, monitor: Monitor) -> Solution:
+        if monitor.should_stop():
+            return Solution(Status.NO_SOLUTION)
+        self._hold(program)
+        highs = self._highs
+        # An LP's time limit counts from the instance's creation.
+        _check(highs.setOptionValue("time_limit", highs.getRunTime() + monitor.seconds_left))
+        status = _Model.kSolveError if highs.run() == highspy.HighsStatus.kError else highs.getModelStatus()
+        if status == _Model.kOptimal:
+            found = highs.getSolution()
+            objective = highs.getObjectiveValue() + program.offset
+            columns, prices, reduced = (np.array(each) for each in (found.col_value, found.row_dual, found.col_dual))
+            return Solution(Status.OPTIMAL, objective, objective, columns, prices, reduced)
+        if status == _Model.kInfeasible:
+            return Solution(Status.INFEASIBLE, bound=math.inf)
+        # Anything else gets a fresh start, with every safeguard.
+        self._held = None
+        fresh = solve(program.relaxed(), Accuracy(0.0), monitor.telling(None))
+        if fresh.prices is None:
+            return fresh if not fresh.status.has_solution else Solution(Status.NO_SOLUTION)
+        return replace(fresh, reduced_costs=program.cost - fresh.prices @ program.matrix)
+
+    def _hold(self, program: LinearProgram) -> None:
+        held, highs, self._held = self._held, self._highs, program
+        if held is None or held.matrix is not program.matrix:
+            self._highs = _load(replace(program.relaxed(), offset=0.0), Accuracy(0.0))
+            _check(self._highs.setOptionValue("presolve", "off"))
+            if held and held.matrix.shape == program.matrix.shape and (basis := highs.getBasis()).valid:
+                basis.alien = True
+                _check(self._highs.setBasis(basis))
+            return
+        columns, rows = (np.arange(size, dtype=np.int32) for size in reversed(program.matrix.shape))
+        if held.cost is not program.cost:
+            _check(highs.changeColsCost(len(columns), columns, program.cost))
+        if held.lower is not program.lower or held.upper is not program.upper:
+            _check(highs.changeColsBounds(len(columns), columns, program.lower, program.upper))
+        if held.row_lower is not program.row_lower or held.row_upper is not program.row_upper:
+            _check(highs.changeRowsBounds(len(rows), rows, program.row_lower, program.row_upper))
 
 
 def _load(program: LinearProgram, accuracy: Accuracy) -> Any:
@@ -126,7 +178,7 @@ def _watch(highs: Any, program: LinearProgram, monitor: Monitor) -> None:
 
     def tell_solution(event: Any) -> None:
         found = event.data_out
-        columns = _cleaned(np.array(found.mip_solution), program)
+        columns = cleaned(np.array(found.mip_solution), program)
         monitor.report(Bounds(found.objective_function_value, found.mip_dual_bound, columns))
 
     if program.integer.any():
@@ -159,7 +211,7 @@ def _read(highs: Any, program: LinearProgram, accuracy: Accuracy, *, is_finished
     bound = info.mip_dual_bound if is_mip else info.objective_function_value if is_finished else -math.inf
     if not is_finished and info.primal_solution_status != int(highspy.SolutionStatus.kSolutionStatusFeasible):
         return Solution(Status.NO_SOLUTION, bound=bound)
-    columns = _cleaned(np.array(highs.getSolution().col_value), program)
+    columns = cleaned(np.array(highs.getSolution().col_value), program)
     if is_mip and not program.integer.all():
         columns = _polished(program, columns, accuracy)
     objective = float(program.cost @ columns + program.offset)
@@ -169,7 +221,7 @@ def _read(highs: Any, program: LinearProgram, accuracy: Accuracy, *, is_finished
     return Solution(status, objective, min(bound, objective), columns, prices)
 
 
-def _cleaned(columns: Floats, program: LinearProgram) -> Floats:
+def cleaned(columns: Floats, program: LinearProgram) -> Floats:
     columns = np.where(program.integer | (np.abs(columns) < 1e-10), np.round(columns), columns)
     # Adding zero turns -0.0 into 0.0.
     return np.clip(columns, program.lower, program.upper) + 0.0

@@ -1,6 +1,6 @@
 """A mixed-integer linear program with known numbers, and a way to put one together."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import TypeAlias
 
 import numpy as np
@@ -23,6 +23,9 @@ class LinearProgram:
     row_lower: Floats
     row_upper: Floats
     offset: float = 0.0
+
+    def relaxed(self) -> "LinearProgram":
+        return replace(self, integer=np.zeros(len(self.cost), dtype=bool))
 
 
 class Assembly:

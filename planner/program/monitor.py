@@ -13,6 +13,10 @@ _Item = TypeVar("_Item")
 _Result = TypeVar("_Result")
 
 
+class StoppedError(Exception):
+    """The monitor stopped work that is of no use unfinished."""
+
+
 @dataclass(frozen=True)
 class Bounds:
     """The best cost found so far, and the least that is still possible."""

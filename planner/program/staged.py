@@ -88,6 +88,10 @@ class StagedProgram:
             sum((cost.constant for cost in others), first.constant), sum((cost.slopes for cost in others), first.slopes)
         )
 
+    @property
+    def value_period(self) -> Ints:
+        return self.symbol_period[: len(self.value_labels)]
+
     @cached_property
     def entry_rows(self) -> Ints:
         return np.repeat(np.arange(self.height), np.diff(self.row_starts))
@@ -129,11 +133,26 @@ class StagedProgram:
 
     def without_links(self) -> "StagedProgram":
         """The relaxation in which, given the commitments, every period is a problem of its own."""
+        return self.without_rows(self.row_links_periods)
+
+    def within(self, lower: Floats, upper: Floats) -> "StagedProgram":
+        """With tighter bounds on its columns. NaN leaves a bound as it is."""
+        return replace(self, lower=np.fmax(self.lower, lower), upper=np.fmin(self.upper, upper))
+
+    def without_rows(self, rows: Flags) -> "StagedProgram":
         return replace(
-            self,
-            row_lower=np.where(self.row_links_periods, -np.inf, self.row_lower),
-            row_upper=np.where(self.row_links_periods, np.inf, self.row_upper),
+            self, row_lower=np.where(rows, -np.inf, self.row_lower), row_upper=np.where(rows, np.inf, self.row_upper)
         )
+
+    def commitments_alone(self, kept: Flags) -> "StagedProgram":
+        """Only the kept columns, under the rules among commitments. The others rest at a bound."""
+        resting = np.where(kept, np.nan, np.clip(0.0, self.lower, self.upper))
+        return self.without_rows(~self.row_committed).within(resting, resting)
+
+    def breakdown(self, values: Floats, columns: Floats) -> dict[str, float]:
+        """Each kind of cost, in one future."""
+        symbols, amounts = self.symbols(values), np.append(columns, 1.0)
+        return {name: float(cost.at(symbols) @ amounts) for name, cost in self.costs.items()}
 
     def symbols(self, values: Floats) -> Floats:
         left, right = values[self.products[:, 0]], values[self.products[:, 1]]

@@ -56,6 +56,11 @@ class InputError(ValueError):
     def __str__(self) -> str:
         return "\n".join(map(str, self.findings))
 
+    @property
+    def advice(self) -> str:
+        """For where the place is plain from the context."""
+        return " ".join(f"{finding.message} {finding.remedy}" for finding in self.findings)
+
 
 def refusal(message: str, remedy: str) -> InputError:
     return InputError([Finding(Severity.ERROR, message, remedy)])

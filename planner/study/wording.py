@@ -66,3 +66,12 @@ def listing(items: Sequence[str], conjunction: str = "and", most: int = 4) -> st
     if len(shown) <= 1:
         return "".join(shown)
     return f"{', '.join(shown[:-1])} {conjunction} {shown[-1]}"
+
+
+def capitalised(text: str) -> str:
+    """Unlike `str.capitalize`, it leaves the names inside alone."""
+    return text[:1].upper() + text[1:]
+
+
+def in_a_sentence(text: str) -> str:
+    return text[:1].lower() + text[1:]

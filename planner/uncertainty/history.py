@@ -1,7 +1,7 @@
 """Past observations, and the futures that they suggest."""
 
 import re
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from enum import Enum
 
 import numpy as np
@@ -46,6 +46,9 @@ class History:
         if not self.has_forecasts:
             return Use.OBSERVATIONS
         return Use.SCALED_ERRORS if (np.abs(self._growth() - 1) > 0.5).any() else Use.ERRORS
+
+    def only(self, dates: slice) -> "History":
+        return replace(self, dates=self.dates[dates], actual=self.actual[dates], forecast=self.forecast[dates])
 
     def paths(self, use: Use) -> tuple[Paths, int]:
         """One path per date, and how many values had to be held within what their quantity allows."""

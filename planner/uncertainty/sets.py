@@ -1,6 +1,6 @@
 """Uncertainty sets: ranges that share budgets, and outages."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 from planner.study.arrays import Flags, Floats
 
@@ -32,3 +32,13 @@ class UncertaintySet:
     @property
     def ranged(self) -> Flags:
         return self.low < self.high
+
+    @property
+    def budget(self) -> float:
+        """The one dial of its size: the overall budget, or without ranges the number of outages."""
+        return self.budgets[0].limit if self.ranged.any() else self.outages
+
+    def with_budget(self, budget: float) -> "UncertaintySet":
+        if not self.ranged.any():
+            return replace(self, outages=int(budget))
+        return replace(self, budgets=(replace(self.budgets[0], limit=budget), *self.budgets[1:]))

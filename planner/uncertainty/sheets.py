@@ -135,5 +135,11 @@ UNCERTAINTY_SETTINGS = (
         lowest=2,
         highest=10_000,
     ),
+    Field(
+        "Held-out dates",
+        Kind.WHOLE,
+        "How many of History’s last dates to keep for the stress test, so that no scenario or range is made from them.",
+        default=0.0,
+    ),
     Field("Induced budget", Kind.NUMBER, "A limit on induced demand.", supported=False),
 )

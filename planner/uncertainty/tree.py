@@ -32,6 +32,33 @@ class ScenarioTree:
         return bool((self.committed_at != ROOT).any())
 
     @property
+    def is_fan(self) -> bool:
+        """Whether everything becomes known at once, so that the scenarios share only today's commitments."""
+        return bool((self.known_at == self.known_at[:, :1]).all() and (self.known_at != ROOT).all())
+
+    @property
+    def known_depth(self) -> Ints:
+        """For each path and period, how many steps below the root it becomes known."""
+        previous = np.pad(self.known_at[:, :-1], ((0, 0), (1, 0)), constant_values=ROOT)
+        # A node that holds no period shows only as the place of a commitment.
+        depth: Ints = np.cumsum((self.known_at != previous) * (1 + (self.committed_at != previous)), axis=1)
+        return depth
+
+    def averaged_beyond(self, depth: int) -> "ScenarioTree":
+        """The tree as far as this depth, after which each node faces only the mean of its own futures."""
+        known_depth = self.known_depth
+        is_beyond = known_depth > depth
+        nodes = np.full(len(self), ROOT)
+        for period in range(known_depth.shape[1]):
+            nodes = np.where(known_depth[:, period] == depth + 1, self.committed_at[:, period], nodes)
+            nodes = np.where(is_beyond[:, period], nodes, self.known_at[:, period])
+        values = self.values.copy()
+        for node in np.unique(nodes):
+            values[nodes == node] = self.subtree(np.flatnonzero(nodes == node)).mean
+        known_at, committed_at = (np.where(is_beyond, nodes[:, None], at) for at in (self.known_at, self.committed_at))
+        return replace(self, values=values, known_at=known_at, committed_at=committed_at)
+
+    @property
     def mean(self) -> Floats:
         possible = self.probabilities > 0
         mean: Floats = self.probabilities[possible] @ self.values[possible]

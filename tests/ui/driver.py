@@ -94,4 +94,4 @@ class Driver:
     def export(self, path):
         self.answer_file_dialog(path)
         self.press(self.window.commands.export)
-        self.wait(lambda: not self.window.saving.writer.is_busy)
+        self.wait(lambda: not self.window.saving.is_busy)

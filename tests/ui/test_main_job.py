@@ -70,9 +70,9 @@ def test_a_failing_plan_and_awkward_names_are_shown_as_they_are(app):
     }
     operations = app.plans.operations
     operations.future.setCurrentIndex(1)
-    app.click(operations.plan_buttons["deterministic"])
+    app.click(operations.chooser.buttons["deterministic"])
     app.wait()
-    assert operations.picture.main.message.text() == "The deterministic plan cannot cope with High."
+    assert operations.view.picture.main.message.text() == "The deterministic plan cannot cope with High."
 
 
 def test_a_certain_workbook_gets_an_offer_and_undoing_it_marks_the_plans_stale(app):

@@ -1,5 +1,6 @@
 """Axes that a planner can read: whole numbers with separators, and names that never collide."""
 
+import html
 import math
 from collections.abc import Callable, Sequence
 from itertools import pairwise
@@ -23,14 +24,14 @@ class Axis(pg.AxisItem):  # type: ignore[misc]
         self._write: Callable[[float], str] = number
         self._is_upright = side == "left"
         self._first = self._widest = 0
-        self._widest_pair = 0.0
+        self._widest_pair = self.least_step = 0.0
         super().__init__(side)
         self._metrics = QFontMetrics(QApplication.font())
         self.enableAutoSIPrefix(False)
         self.setStyle(tickLength=0, tickTextOffset=6, hideOverlappingLabels=False, textFillLimits=[(0, 2.0)])
 
     def show_numbers(self, write: Callable[[float], str], largest: float) -> None:
-        self._names, self._write = None, write
+        self._names, self._write, self.least_step = None, write, 0.0
         self._fit([write(float(f"{largest:.2g}")), write(float(f"{largest * 0.75:.2g}"))])
 
     def show_names(self, names: Sequence[str], first: int = 0) -> None:
@@ -40,6 +41,12 @@ class Axis(pg.AxisItem):  # type: ignore[misc]
         self._fit(self._names[:500])
         widths = [self._metrics.horizontalAdvance(name) for name in self._names[:500]]
         self._widest_pair = max(((left + right) / 2 for left, right in pairwise(widths)), default=0.0)
+
+    def show_title(self, text: str, colour: str) -> None:
+        if text or self.label.isVisible():
+            self.setLabel(html.escape(text), color=colour)
+            self.showLabel(bool(text))
+            self._make_room()
 
     def tickValues(self, low: float, high: float, pixels: float) -> list[tuple[float, list[float]]]:
         low, high = sorted((low, high))
@@ -52,9 +59,10 @@ class Axis(pg.AxisItem):  # type: ignore[misc]
                 (every, [at for at in range(self._first, self._first + len(self._names), every) if low <= at <= high])
             ]
         room = 1.9 * self._metrics.height() if self._is_upright else self._widest + 30
-        rough = room * (high - low) / pixels
+        rough = max(room * (high - low) / pixels, self.least_step)
         power = 10 ** math.floor(math.log10(rough))
-        step = next(power * factor for factor in (1, 2, 2.5, 5, 10) if power * factor >= rough)
+        factors = (1, 2, 5, 10) if self.least_step else (1, 2, 2.5, 5, 10)
+        step = next(power * factor for factor in factors if power * factor >= rough)
         return [(step, [step * at for at in range(math.ceil(low / step), math.floor(high / step) + 1)])]
 
     def tickStrings(self, values: Sequence[float], scale: float, spacing: float) -> list[str]:
@@ -86,7 +94,13 @@ class Axis(pg.AxisItem):  # type: ignore[misc]
 
     def _fit(self, texts: Sequence[str]) -> None:
         self._widest = max(map(self._metrics.horizontalAdvance, texts), default=0)
-        if self._is_upright:
-            self.setWidth(self._widest + 14)
+        self._make_room()
         self.picture = None
         self.update()
+
+    def _make_room(self) -> None:
+        title = (self._metrics.height() + 4) * self.label.isVisible()
+        if self._is_upright:
+            self.setWidth(self._widest + 14 + title)
+        else:
+            self.setHeight(self._metrics.height() + 10 + title if title else None)

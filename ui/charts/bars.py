@@ -4,7 +4,7 @@ from collections.abc import Callable, Mapping, Sequence
 
 import numpy as np
 
-from planner.analysis.options import Approach
+from planner.analysis.variations import PlanName
 from planner.study.arrays import Floats
 from ui.charts.chart import Chart, Key, nearest
 
@@ -12,12 +12,12 @@ from ui.charts.chart import Chart, Key, nearest
 _FEWEST_ROWS = 3
 
 
-def plan_keys(plans: Sequence[Approach], symbol: str = "s") -> list[Key]:
+def plan_keys(plans: Sequence[PlanName], symbol: str = "s") -> list[Key]:
     return [Key(plan.label, plan.colour, symbol) for plan in plans]
 
 
 def draw_plan_bars(
-    chart: Chart, title: str, names: Sequence[str], amounts: Mapping[Approach, Floats], write: Callable[[float], str]
+    chart: Chart, title: str, names: Sequence[str], amounts: Mapping[PlanName, Floats], write: Callable[[float], str]
 ) -> None:
     chart.begin(title, plan_keys(list(amounts)))
     thickness = min(0.4, 0.76 / len(amounts)) * min(1, len(names) / _FEWEST_ROWS)

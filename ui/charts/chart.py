@@ -6,16 +6,18 @@ from dataclasses import dataclass
 import numpy as np
 import pyqtgraph as pg
 from numpy.typing import ArrayLike
-from PySide6.QtCore import QEvent, QObject, QPoint, QPointF, QRectF, QSize, Qt
-from PySide6.QtGui import QColor, QMouseEvent, QPainter, QPaintEvent, QResizeEvent
-from PySide6.QtWidgets import QSizePolicy, QToolTip, QWidget
+from PySide6.QtCore import QEvent, QObject, QPoint, QPointF, QRectF, QSize, Qt, Signal
+from PySide6.QtGui import QColor, QContextMenuEvent, QMouseEvent, QPainter, QPaintEvent, QResizeEvent
+from PySide6.QtWidgets import QApplication, QSizePolicy, QToolButton, QToolTip, QWidget
 
 from planner.study.arrays import Floats
 from ui import theme
 from ui.charts.axes import Axis
+from ui.charts.exporting import menu_for
 from ui.widgets import ElidedLabel, column, label, row, tooltip
 
 pg.setConfigOptions(antialias=True)
+_BUTTON = QSize(22, 18)
 
 
 @dataclass(frozen=True)
@@ -79,7 +81,32 @@ def draw_symbol(painter: QPainter, centre: QPointF, key: Key, size: float) -> No
     painter.restore()
 
 
+class Overlay(pg.GraphicsObject):  # type: ignore[misc]
+    """Paints in pixels above a chart. `draw` is given a function from the chart's coordinates to those."""
+
+    def __init__(self, draw: Callable[[QPainter, Callable[[float, float], QPointF]], None]) -> None:
+        super().__init__()
+        self._draw = draw
+        self.setZValue(100)
+
+    def boundingRect(self) -> QRectF:
+        return self.viewRect() or QRectF()
+
+    def viewTransformChanged(self) -> None:
+        self.prepareGeometryChange()
+        super().viewTransformChanged()
+
+    def paint(self, painter: QPainter, *_: object) -> None:
+        transform = painter.transform()
+        painter.resetTransform()
+        painter.setFont(QApplication.font())
+        self._draw(painter, lambda x, y: transform.map(QPointF(x, y)))
+
+
 class Chart(QWidget):
+    # Where, in the chart's own coordinates.
+    clicked = Signal(float, float)
+
     def __init__(self, *, is_low: bool = False) -> None:
         """A low chart saves a line by putting its legend beside its title."""
         super().__init__()
@@ -103,11 +130,30 @@ class Chart(QWidget):
         heading = (row if is_low else column)(self.title, self.legend, spacing=4)
         heading.setStretch(0, 2 * is_low)
         heading.setStretch(1, 3 * is_low)
+        heading.setContentsMargins(0, 0, _BUTTON.width() + 2, 0)
+        # More entries for the chart's menu.
+        self.offers: Sequence[tuple[str, Callable[[], object]]] = ()
+        self.more = QToolButton(self)
+        self.more.setProperty("role", "more")
+        self.more.setFixedSize(_BUTTON)
+        self.more.setFocusPolicy(Qt.FocusPolicy.TabFocus)
+        self.more.setAccessibleName("Copy or save the chart")
+        self.more.setToolTip("Copy or save the chart")
+        self.more.clicked.connect(lambda: menu_for(self).popup(self.more.mapToGlobal(self.more.rect().bottomLeft())))
+        self.plot.setContextMenuPolicy(Qt.ContextMenuPolicy.NoContextMenu)
         layout = column(heading, spacing=4)
         layout.addWidget(self.plot, 1)
         layout.addWidget(self.message, 1)
         self.setLayout(layout)
         self.plot.hide()
+        self.more.hide()
+
+    def resizeEvent(self, event: QResizeEvent) -> None:
+        self.more.move(self.width() - _BUTTON.width(), 0)
+
+    def contextMenuEvent(self, event: QContextMenuEvent) -> None:
+        if self.plot.isVisible():
+            menu_for(self).popup(event.globalPos())
 
     def begin(self, title: str, keys: Sequence[Key] = ()) -> None:
         self.title.setText(title)
@@ -117,18 +163,23 @@ class Chart(QWidget):
         self.readout = lambda x, y: ""
         self.plot.show()
         self.message.hide()
-        colours = theme.colours()
+        colours, self.offers = theme.colours(), ()
+        self.more.setIcon(theme.icon("more", colours.muted))
+        self.more.show()
+        self.more.raise_()
         for axis in (self.across, self.up):
             axis.setPen(None)
             axis.setTickPen(pg.mkPen(colours.strong_border))
             axis.setTextPen(colours.muted)
             axis.setGrid(False)
             axis.setZValue(-1000)
+            axis.show_title("", colours.muted)
 
     def say(self, title: str, message: str) -> None:
         """In place of an empty chart."""
         self.begin(title)
         self.plot.hide()
+        self.more.hide()
         self.message.setText(message)
         self.message.show()
 
@@ -142,6 +193,10 @@ class Chart(QWidget):
         set_range(low - margin * (1 if low else 0.02), high + margin, padding=0)
         if axis is self.up:
             self.view.invertY(False)
+
+    def name_axes(self, across: str, up: str) -> None:
+        self.across.show_title(across, theme.colours().muted)
+        self.up.show_title(up, theme.colours().muted)
 
     def categorise(self, axis: Axis, names: Sequence[str]) -> None:
         """Make this an axis of names, in reading order."""
@@ -175,6 +230,10 @@ class Chart(QWidget):
         if isinstance(event, QMouseEvent) and event.type() == QEvent.Type.MouseMove:
             text = "" if event.buttons() else self.readout_at(event.position().toPoint())
             QToolTip.showText(event.globalPosition().toPoint(), tooltip(text), self.plot)
+        elif isinstance(event, QMouseEvent) and event.type() == QEvent.Type.MouseButtonRelease:
+            in_scene = self.plot.mapToScene(event.position().toPoint())
+            if event.button() == Qt.MouseButton.LeftButton and self.view.sceneBoundingRect().contains(in_scene):
+                self.clicked.emit(*self.view.mapSceneToView(in_scene).toTuple())
         return False
 
     def readout_at(self, position: QPoint) -> str:

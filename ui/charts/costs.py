@@ -2,13 +2,14 @@
 
 from collections.abc import Callable
 from functools import partial
+from itertools import cycle
 
 import numpy as np
 import pyqtgraph as pg
 
-from planner.analysis.options import Approach
 from planner.analysis.results import Results
 from planner.analysis.scorecard import breakdown, noun, shown
+from planner.analysis.variations import PlanName
 from planner.study.arrays import Floats
 from planner.study.wording import money, percent
 from ui import theme
@@ -23,12 +24,12 @@ def _money(results: Results) -> Callable[[float], str]:
     return partial(money, currency=results.problem.currency)
 
 
-def _totals(results: Results) -> dict[Approach, Floats]:
+def _totals(results: Results) -> dict[PlanName, Floats]:
     """Each plan's total in each scenario, as shown. Infinite where it fails."""
     return {plan: each.costs * shown(results, 1.0) for plan, each in results.outcomes.items()}
 
 
-def _finite(totals: dict[Approach, Floats]) -> Floats:
+def _finite(totals: dict[PlanName, Floats]) -> Floats:
     everything: Floats = np.concatenate([np.zeros(0), *totals.values()])
     return everything[np.isfinite(everything)]
 
@@ -73,7 +74,7 @@ class SpreadChart(Chart):
         self.readout = readout
 
 
-def _with_failures(results: Results, plan: Approach) -> str:
+def _with_failures(results: Results, plan: PlanName) -> str:
     failures = int(results.outcomes[plan].fails.sum())
     return f"{plan.label} (fails in {failures:,})" if failures else plan.label
 
@@ -99,7 +100,10 @@ class ScenarioChart(Chart):
             self.say(title, _ALL_FAIL if totals else _WAITING)
             return
         order, tree, write = results.hardest_first, results.scenarios, _money(results)
-        keys = [Key(plan.label, plan.colour, symbol) for plan, symbol in zip(totals, "ost", strict=False)]
+        keys = [
+            Key(plan.label, plan.colour, symbol)
+            for plan, symbol in zip(totals, cycle(("o", "s", "t", "d", "t1", "p", "h", "star")))
+        ]
         has_failures = len(finite) < len(order) * len(totals)
         self.begin(title, keys + [Key("Fails", theme.colours().muted, "x")] * has_failures)
         rows, span = np.arange(len(order), dtype=float), float(np.ptp(finite)) or abs(float(finite[0])) or 1.0

@@ -23,7 +23,6 @@ def snapped(value: float, pixel: float) -> float:
 class DraggableChart(Chart):
     dragged = Signal(int, float)
     dropped = Signal()
-    clicked = Signal(float, float)
 
     def __init__(self) -> None:
         super().__init__(is_low=True)

@@ -26,6 +26,7 @@ _SHEETS = {
     "Scenarios": "future, outcome, demand scenario",
     "Tree": "scenario tree, node",
     "Ranges": "interval, uncertainty set, bound",
+    "Current plan": "own plan, my plan, our plan, existing plan",
     "History": "historical, historical data, observation, actual",
 }
 

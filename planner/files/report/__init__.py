@@ -1,15 +1,20 @@
 """The decision report: a workbook fit to send to a manager."""
 
+from collections.abc import Sequence
 from pathlib import Path
 
 from openpyxl import Workbook
 
+from planner.analysis.cases import Case
+from planner.analysis.insights.questions import Answers
 from planner.analysis.results import Results
 from planner.files.report import comparison, operations, record
+from planner.files.report.insights import InsightSheets
 from planner.files.writing import check_destination, legal, save
 
 
-def write_report(results: Results, path: Path) -> None:
+def write_report(results: Results, path: Path, answers: Answers | None = None, cases: Sequence[Case] = ()) -> None:
+    """The first of the cases is the baseline."""
     check_destination(path, results.problem.study.provenance.files)
     book = Workbook()
     book.remove(book.active)
@@ -20,10 +25,16 @@ def write_report(results: Results, path: Path) -> None:
         comparison.write_decisions,
         comparison.write_breakdown,
         comparison.write_scenarios,
+    ):
+        write(book, results)
+    insights = InsightSheets(book, results)
+    insights.write(answers or {}, cases)
+    for write in (
         operations.write_operations,
         record.write_assumptions,
         record.write_warnings,
         record.write_run_record,
     ):
         write(book, results)
+    insights.finish()
     save(book, path)

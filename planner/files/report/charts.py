@@ -1,21 +1,28 @@
 """Native Excel charts, which stay linked to the cells beside them."""
 
+import math
 from collections.abc import Sequence
+from dataclasses import dataclass
+from itertools import count
 from typing import Any
 
-from openpyxl.chart import BarChart, Reference
-from openpyxl.chart.data_source import AxDataSource, StrRef
+from openpyxl.chart import BarChart, Reference, ScatterChart
+from openpyxl.chart.data_source import AxDataSource, NumDataSource, NumRef, StrRef
+from openpyxl.chart.error_bar import ErrorBars
+from openpyxl.chart.marker import Marker
+from openpyxl.chart.series_factory import SeriesFactory
 from openpyxl.chart.shapes import GraphicalProperties
 from openpyxl.chart.text import RichText
 from openpyxl.drawing.line import LineProperties
 from openpyxl.drawing.text import CharacterProperties, Paragraph, ParagraphProperties
 
-from planner.analysis.options import Approach
+from planner.analysis.exhibits.forms import Arrangement, Bars, Curve
+from planner.analysis.variations import PlanName
 from planner.files.writing import INK, MUTED, legal
 
 
 def plan_bars(
-    sheet: Any, title: str, plans: Sequence[Approach], header: int, first_column: int, rows: int, number_format: str
+    sheet: Any, title: str, plans: Sequence[PlanName], header: int, first_column: int, rows: int, number_format: str
 ) -> Any:
     """A group of bars for each of the rows under a header, named in the first column, with a bar per plan."""
     chart = BarChart()
@@ -35,6 +42,68 @@ def plan_bars(
     elif max(numbers) <= 0:
         chart.y_axis.scaling.max = 0
     return _styled(chart, title, number_format)
+
+
+@dataclass(frozen=True)
+class Block:
+    """A table of figures, with names in its first column."""
+
+    sheet: Any
+    header: int
+    rows: int
+
+    def column(self, number: int, *, with_header: bool = False) -> Any:
+        return Reference(self.sheet, number, self.header + (not with_header), number, self.header + self.rows)
+
+
+def bars(block: Block, form: Bars, remark: str, number_format: str) -> Any:
+    """The block has a column for each series, and then one for the margin of each that has intervals."""
+    chart = BarChart()
+    chart.type, chart.gapWidth = "col" if form.is_upright else "bar", 60
+    chart.grouping = "stacked" if form.arrangement is Arrangement.STACKED else "clustered"
+    chart.overlap = -5 if form.arrangement is Arrangement.GROUPED else 100
+    margins = count(2 + len(form.series))
+    for number, each in enumerate(form.series, start=2):
+        chart.add_data(block.column(number, with_header=True), titles_from_data=True)
+        series = chart.series[-1]
+        series.cat = AxDataSource(strRef=StrRef(str(block.column(1))))
+        series.graphicalProperties = GraphicalProperties(solidFill=each.colour.lstrip("#"))
+        series.invertIfNegative = False
+        if each.intervals:
+            margin = NumDataSource(NumRef(str(block.column(next(margins)))))
+            series.errBars = ErrorBars(errBarType="both", errValType="cust", noEndCap=False, plus=margin, minus=margin)
+    values = [value for each in form.series for value in (*each.values, *(low for low, _ in each.intervals))]
+    if not any(-math.inf < value < 0 for value in values):
+        chart.y_axis.scaling.min = 0
+    _styled(chart, form.title + remark, number_format)
+    if not form.is_upright:
+        # In reading order, with the scale still at the bottom.
+        chart.x_axis.scaling.orientation, chart.y_axis.crosses = "maxMin", "max"
+    if not form.needs_legend:
+        chart.legend = None
+    return chart
+
+
+def curve(blocks: Sequence[Block], form: Curve, x_format: str, y_format: str) -> Any:
+    chart = ScatterChart(scatterStyle="lineMarker")
+    for block, line in zip(blocks, form.lines, strict=True):
+        if line.spots:
+            series = SeriesFactory(block.column(3, with_header=True), block.column(2), title_from_data=True)
+            colour = line.colour.lstrip("#")
+            series.smooth, series.marker = False, Marker("circle", 8, GraphicalProperties(solidFill=colour))
+            series.graphicalProperties = GraphicalProperties(ln=LineProperties(solidFill=colour, w=19050))
+            chart.series.append(series)
+    _styled(chart, form.title, y_format)
+    chart.x_axis.number_format, chart.x_axis.majorGridlines = x_format, None
+    chart.x_axis.numFmt.sourceLinked = False
+    chart.y_axis.tickLblPos = "low"
+    for axis, title in ((chart.x_axis, form.x_title), (chart.y_axis, form.y_title)):
+        axis.title = legal(title)
+        axis.title.overlay = False
+        axis.title.tx.rich.p[0].pPr = ParagraphProperties(defRPr=CharacterProperties(sz=900, b=False, solidFill=MUTED))
+    if len(form.lines) == 1:
+        chart.legend = None
+    return chart
 
 
 def _styled(chart: Any, title: str, number_format: str) -> Any:

@@ -29,14 +29,14 @@ from planner.files.report.page import (
     money_format,
     quantity_format,
 )
-from planner.study.wording import count, listing
+from planner.study.wording import capitalised, count, in_a_sentence, listing
 
 _MOST_CHARTED_SCENARIOS = 20
 
 
 def write_summary(book: Any, results: Results) -> None:
     problem, plans, verdict = results.problem, list(results.plans), verdict_of(results)
-    page = Page(book, "Summary", problem.study.name, [30, *[16] * len(plans), 88 - 16 * len(plans)])
+    page = Page(book, "Summary", problem.study.name, [30, *[16] * len(plans), max(40, 88 - 16 * len(plans))])
     facts = [problem.family.question, *describe_uncertainty(problem), f"{results.started:%d %B %Y}"]
     page.text("  ·  ".join(facts), QUIET)
     page.row += 1
@@ -54,7 +54,7 @@ def write_summary(book: Any, results: Results) -> None:
         page.chart(plan_bars(page.sheet, title, plans, header, 2, len(totals), _money(results)))
     page.section("The plans")
     for plan in plans:
-        page.text(f"{plan.label}: {describe_approach(results, plan).replace('Best', 'best', 1)}.")
+        page.text(f"{plan.label}: {in_a_sentence(describe_approach(results, plan))}.")
     if verdict.cautions or problem.findings:
         page.section("Read with care")
     for caution in verdict.cautions:
@@ -76,7 +76,7 @@ def _summary_row(results: Results, line: Line) -> list[Entry]:
     for plan, figure in line.figures.items():
         if remark := (figure.remark or figure.detail * figure.is_failure):
             by_remark.setdefault(remark.rstrip("."), []).append(plan)
-    remarks = [f"{listing(plans).capitalize()}: {remark}." for remark, plans in by_remark.items()]
+    remarks = [f"{capitalised(listing(plans, most=8))}: {remark}." for remark, plans in by_remark.items()]
     label = with_unit(line.label, results.problem.unit) if line.measure is Measure.QUANTITY else line.label
     return [label, *map(cell, line.figures.values()), Styled(" ".join([line.meaning, *remarks]), QUIET)]
 
@@ -117,7 +117,7 @@ def write_breakdown(book: Any, results: Results) -> None:
     outcomes, parts = results.outcomes, breakdown(results)
     if not outcomes:
         return
-    page = Page(book, "Cost breakdown", "Where the money goes", [40, *[54 / len(outcomes)] * len(outcomes)])
+    page = Page(book, "Cost breakdown", "Where the money goes", [40, *[max(16, 54 / len(outcomes))] * len(outcomes)])
     page.text(
         "Weighted by the probability of each scenario." if results.has_scenarios else "At the base values.", QUIET
     )

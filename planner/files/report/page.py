@@ -30,6 +30,7 @@ _LEFT_AFTER_NUMBER = Alignment("left", "center", wrap_text=True, indent=1)
 _RIGHT = Alignment("right", "center", wrap_text=True)
 SHARE = "0.0%"
 _CHART_ROWS = 19
+_ROWS_ON_A_PAGE = 52
 _MOST_ROWS_ABOVE_A_CHART = 45
 
 
@@ -132,6 +133,15 @@ class Page:
             self.sheet.page_setup.fitToHeight = 1
         else:
             self.sheet.row_breaks.append(Break(id=self.row))
+        self.place(chart)
+
+    def keep_together(self, rows: int) -> None:
+        """Start a new printed page unless this many more rows fit on the present one."""
+        last = max((each.id for each in self.sheet.row_breaks.brk), default=0)
+        if (self.row - last) % _ROWS_ON_A_PAGE + rows > _ROWS_ON_A_PAGE:
+            self.sheet.row_breaks.append(Break(id=self.row - 1))
+
+    def place(self, chart: Any) -> None:
         corners = AnchorMarker(col=0, row=self.row), AnchorMarker(col=len(self._widths), row=self.row + _CHART_ROWS)
         self.sheet.add_chart(chart, TwoCellAnchor("twoCell", *corners))
         self.row += _CHART_ROWS + 1

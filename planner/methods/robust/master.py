@@ -103,7 +103,7 @@ class Master:
         tree = fan([""] * paths, np.eye(1, paths)[0], values, program.periods)
         known_at = tree.known_at.copy()
         for period in range(program.periods if self._sketches else 0):
-            in_period = values[copies:, program.symbol_period[: values.shape[1]] == period]
+            in_period = values[copies:, program.value_period == period]
             known_at[copies:, period] = copies + 1 + np.unique(in_period, axis=0, return_inverse=True)[1]
         form = build_extensive_form(
             program, replace(tree, known_at=known_at), self._measure, fixed, unlinked=range(copies, paths)

@@ -7,20 +7,26 @@ from planner.analysis.results import Results
 from planner.analysis.suggestions import with_demand_ranges
 from planner.analysis.verdict import verdict_of
 from planner.study.findings import Severity
+from ui.cases import Cases
 from ui.document import Document
+from ui.inquiring import Inquiring
+from ui.pages.plans.cases import CasesTab
+from ui.pages.plans.day import DayTab
 from ui.pages.plans.decisions import DecisionsTab
 from ui.pages.plans.operations import OperationsTab
 from ui.pages.plans.overview import OverviewTab, ScenariosTab
+from ui.pages.plans.own_plan import OwnPlansMenu
 from ui.pages.plans.progress import ProgressStrip
+from ui.pages.plans.regret import RegretTab
 from ui.solving import Solving
 from ui.view import View
-from ui.widgets import PAGE_MARGIN, STRETCH, Banner, button, column, holder, label, row, scrolling
+from ui.widgets import PAGE_MARGIN, Banner, Invitation, column, holder, label, menu_button, scrolling
 
 _TRIAL_SHARE = 0.2
 
 
 class PlansPage(View):
-    def __init__(self, document: Document, solving: Solving) -> None:
+    def __init__(self, document: Document, solving: Solving, inquiring: Inquiring, cases: Cases) -> None:
         super().__init__()
         self._document, self._solving = document, solving
         self.failure = Banner(Severity.ERROR)
@@ -36,25 +42,23 @@ class PlansPage(View):
 
         self.overview, self.decisions = OverviewTab(solving), DecisionsTab(solving)
         self.scenarios, self.operations = ScenariosTab(solving), OperationsTab(solving)
+        self.regret, self.cases = RegretTab(solving, inquiring), CasesTab(document, solving, cases)
+        self.day = DayTab(document, solving, inquiring)
+        self.own_plans = OwnPlansMenu(solving, self)
         self.tabs = QTabWidget()
+        self.tabs.setCornerWidget(menu_button("Your plans", self.own_plans))
         for tab, name in (
             (self.overview, "Side by side"),
             (self.decisions, "Decisions"),
             (self.scenarios, "Scenarios"),
+            (self.regret, "Regret"),
             (self.operations, "Operations"),
+            (self.cases, "What if"),
+            (self.day, "On the day"),
         ):
             self.tabs.addTab(tab, name)
 
-        self._invitation = label(role="muted")
-        self._empty = holder(
-            column(
-                STRETCH,
-                row(STRETCH, label("No plans yet", "headline"), STRETCH),
-                row(STRETCH, self._invitation, STRETCH),
-                row(STRETCH, button("Solve", solving.solve, "primary"), STRETCH),
-                STRETCH,
-            )
-        )
+        self._empty = Invitation(solving.solve)
         layout = column(
             self.failure, self.state, self.progress, self._verdict, self.cautions, self.offer, margin=PAGE_MARGIN
         )
@@ -74,15 +78,16 @@ class PlansPage(View):
         self.tabs.setVisible(has_plans)
         self._verdict.setVisible(has_verdict)
         self._empty.setVisible(is_over and not has_verdict)
-        self._invitation.setText(
+        self._empty.say(
+            "No plans yet",
             "The search was stopped before it found one."
             if solving.was_stopped
-            else "Solve makes a deterministic, a stochastic and a robust plan, and compares them."
+            else "Solve makes a deterministic, a stochastic and a robust plan, and compares them.",
         )
         for banner in (self.state, self.cautions, self.offer):
             banner.say("")
-        if results:
-            self.tabs.setTabVisible(self.tabs.indexOf(self.scenarios), results.has_scenarios)
+        for tab in (self.scenarios, self.regret) if results else ():
+            self.tabs.setTabVisible(self.tabs.indexOf(tab), bool(results and results.has_scenarios))
         if results and has_verdict:
             self._conclude(results)
         if solving.is_stale:

@@ -7,7 +7,7 @@ from planner.analysis.results import Results
 from planner.study.wording import count
 from ui import theme
 from ui.charts.decisions import DecisionChart
-from ui.pages.plans.tab import ResultsTab
+from ui.results_tab import ResultsTab
 from ui.solving import Solving
 from ui.tables import Grid, Heading, Shown
 from ui.widgets import card, label, row

@@ -3,7 +3,7 @@
 from planner.analysis.results import Results
 from ui.charts.costs import BreakdownChart, ChanceChart, ScenarioChart, SpreadChart
 from ui.pages.plans.scorecard import Scorecard
-from ui.pages.plans.tab import ResultsTab
+from ui.results_tab import ResultsTab
 from ui.solving import Solving
 from ui.widgets import card, column, row
 
@@ -14,11 +14,12 @@ class OverviewTab(ResultsTab):
         self.scorecard, self.spread, self.breakdown = Scorecard(), SpreadChart(), BreakdownChart()
         self._spread_card = card(self.spread)
         layout = row(card(self.scorecard), column(self._spread_card, card(self.breakdown), spacing=10), spacing=10)
-        layout.setStretch(0, 1)
-        layout.setStretch(1, 1)
+        self._layout = layout
         self.setLayout(layout)
 
     def show_results(self, results: Results) -> None:
+        self._layout.setStretch(0, max(4, len(results.plans) + 1))
+        self._layout.setStretch(1, 4 if len(results.plans) < 4 else 3)
         self.scorecard.show_results(results, is_running=self.solving.is_running)
         self._spread_card.setVisible(not results.problem.futures.is_certain)
         self.spread.show_results(results)

@@ -4,15 +4,18 @@ import math
 
 from PySide6.QtCore import QTimer
 from PySide6.QtGui import QHideEvent, QShowEvent
-from PySide6.QtWidgets import QFrame, QProgressBar
+from PySide6.QtWidgets import QFrame, QGridLayout, QProgressBar
 
 from planner.analysis.options import Approach
 from planner.analysis.results import Progress, Results
 from planner.analysis.scorecard import shown_money
+from planner.analysis.variations import PlanName
 from planner.study.wording import percent
 from ui.solving import Solving
 from ui.view import View
-from ui.widgets import STRETCH, ElidedLabel, card, column, label, row
+from ui.widgets import STRETCH, ElidedLabel, card, clear, column, label, row
+
+_ABREAST = 4
 
 
 class ProgressStrip(View):
@@ -22,8 +25,10 @@ class ProgressStrip(View):
         self._title = label(role="headline")
         self._clock = QTimer(self, interval=1000)
         self._clock.timeout.connect(self.invalidate)
-        self.lanes = {approach: _Lane(approach) for approach in Approach}
-        self.setLayout(column(self._title, row(*(lane.frame for lane in self.lanes.values()), spacing=10)))
+        self.lanes: dict[PlanName, _Lane] = {}
+        self._grid = QGridLayout()
+        self._grid.setSpacing(10)
+        self.setLayout(column(self._title, self._grid))
         solving.progressed.connect(self.invalidate)
         solving.changed.connect(self.invalidate)
 
@@ -31,8 +36,13 @@ class ProgressStrip(View):
         solving, results = self._solving, self._solving.results
         minutes, seconds = divmod(int(solving.seconds), 60)
         self._title.setText("Stopping…" if solving.was_stopped else f"Solving…  {minutes}:{seconds:02}")
+        offered: list[PlanName] = results.offered if results else list(Approach)
+        if offered != list(self.lanes):
+            clear(self._grid)
+            self.lanes = {plan: _Lane(plan) for plan in offered}
+            for position, lane in enumerate(self.lanes.values()):
+                self._grid.addWidget(lane.frame, *divmod(position, _ABREAST))
         for approach, lane in self.lanes.items():
-            lane.frame.setVisible(results is None or approach not in results.unavailable)
             lane.show_progress(solving.progress.get(approach), results)
 
     def showEvent(self, event: QShowEvent) -> None:
@@ -45,7 +55,7 @@ class ProgressStrip(View):
 
 
 class _Lane:
-    def __init__(self, approach: Approach) -> None:
+    def __init__(self, approach: PlanName) -> None:
         self.activity = label(role="muted")
         self.bounds = ElidedLabel(role="small")
         self._bar = QProgressBar(textVisible=False)

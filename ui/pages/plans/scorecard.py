@@ -3,10 +3,10 @@
 from PySide6.QtCore import Qt
 from PySide6.QtWidgets import QFrame, QGridLayout, QWidget
 
-from planner.analysis.options import Approach
 from planner.analysis.results import Results
 from planner.analysis.scorecard import Figure, scorecard
 from planner.analysis.stories import describe_approach
+from planner.analysis.variations import PlanName
 from ui.widgets import STRETCH, ElidedLabel, clear, column, holder, label, tooltip
 
 _RIGHT = Qt.AlignmentFlag.AlignRight | Qt.AlignmentFlag.AlignVCenter
@@ -15,7 +15,7 @@ _RIGHT = Qt.AlignmentFlag.AlignRight | Qt.AlignmentFlag.AlignVCenter
 class Scorecard(QWidget):
     def __init__(self) -> None:
         super().__init__()
-        self.texts: dict[tuple[str, Approach], str] = {}
+        self.texts: dict[tuple[str, PlanName], str] = {}
         self._layout = column(spacing=0)
         self.setLayout(self._layout)
 
@@ -46,7 +46,7 @@ class Scorecard(QWidget):
         layout.addStretch(1)
 
 
-def _heading(approach: Approach, purpose: str) -> QWidget:
+def _heading(approach: PlanName, purpose: str) -> QWidget:
     stripe = QFrame()
     stripe.setFixedHeight(4)
     stripe.setStyleSheet(f"background: {approach.colour}; border-radius: 2px;")

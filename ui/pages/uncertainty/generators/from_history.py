@@ -70,6 +70,10 @@ class FromHistory(Generator):
                 history = read_history(Records(start.study.with_table(sheet), HISTORY, findings), space)
                 if has_errors(findings):
                     raise InputError([each for each in findings if each.severity is Severity.ERROR][:1])
+                if history and (held_out := start.sources.dates_to_hold_out):
+                    if held_out >= len(history.dates):
+                        raise refusal("Every date of this file would be held out.", "Lower the setting Held-out dates.")
+                    history = history.only(slice(-held_out))
                 remarks = [f"Left out as incomplete: {count(left_out, 'date')}."] * bool(left_out) + [
                     each.message for each in findings
                 ]

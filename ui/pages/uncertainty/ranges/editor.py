@@ -5,7 +5,7 @@ from contextlib import suppress
 import numpy as np
 from PySide6.QtCore import Qt
 
-from planner.analysis.options import Approach
+from planner.analysis.variations import PlanName
 from planner.study.arrays import Floats, Ints
 from planner.study.findings import InputError, Severity
 from planner.study.wording import count, percent
@@ -224,7 +224,7 @@ class SetEditor(View):
         else:
             self.projection.show_set(draft, pair, can_fail, evidence, self._worst_cases(pair))
 
-    def _worst_cases(self, pair: Ints) -> dict[Approach, Floats]:
+    def _worst_cases(self, pair: Ints) -> dict[PlanName, Floats]:
         results = self._solving.results
         if results is None or self._solving.is_stale:
             return {}

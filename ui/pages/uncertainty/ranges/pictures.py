@@ -7,7 +7,7 @@ import numpy as np
 import pyqtgraph as pg
 from PySide6.QtWidgets import QGraphicsPathItem
 
-from planner.analysis.options import Approach
+from planner.analysis.variations import PlanName
 from planner.study.arrays import Flags, Floats, Ints
 from planner.study.wording import number
 from planner.uncertainty.paths import Paths
@@ -71,7 +71,7 @@ class BandChart(DraggableChart):
 
 class ProjectionChart(Chart):
     def show_set(
-        self, draft: SetDraft, pair: Ints, can_fail: Ints, evidence: list[Evidence], worst: Mapping[Approach, Floats]
+        self, draft: SetDraft, pair: Ints, can_fail: Ints, evidence: list[Evidence], worst: Mapping[PlanName, Floats]
     ) -> None:
         colours, space = theme.colours(), draft.space
         corners = projection(draft, int(pair[0]), int(pair[1]))
@@ -84,7 +84,7 @@ class ProjectionChart(Chart):
                 if len(which):
                     key = Key(f"{each.noun} {text}", colour, symbol, is_hollow=not is_inside)
                     marks.append((key, points[which], [f"{each.paths.names[at]}, {text}" for at in which], size))
-        for (plan, point), size in zip(worst.items(), (26, 20, 14), strict=False):
+        for (plan, point), size in zip(worst.items(), np.linspace(26, 14, len(worst)).tolist(), strict=True):
             marks.append(
                 (
                     Key(f"Worst for {plan}", plan.colour, "star"),

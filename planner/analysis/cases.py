@@ -1,0 +1,103 @@
+"""A what-if case: the inputs of one solve, kept under a name with what came of them."""
+
+from collections import Counter
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass
+
+from planner.analysis.options import Options
+from planner.analysis.results import Results
+from planner.analysis.summary import figures_of
+from planner.families import FAMILIES
+from planner.families.network import COSTS
+from planner.study.schema import SETTINGS, Kind, Sheet, fold
+from planner.study.tables import Cell, Study, Table, cell_text
+
+_ABSENT = "–"
+
+
+@dataclass(frozen=True)
+class KeptPlan:
+    decisions: Mapping[str, float]
+    # As `figures_of` gives them.
+    figures: Mapping[str, float]
+
+
+@dataclass(frozen=True)
+class Case:
+    name: str
+    study: Study
+    options: Options
+    currency: str
+    is_profit: bool
+    plans: Mapping[str, KeptPlan]
+
+
+def case_of(name: str, results: Results) -> Case:
+    plans = {str(plan): KeptPlan(entry.plan.decisions, figures_of(entry)) for plan, entry in results.plans.items()}
+    return Case(name, results.problem.study, results.options, results.problem.currency, results.is_profit, plans)
+
+
+def differing_inputs(cases: Sequence[Case]) -> list[tuple[str, list[str]]]:
+    """Each input that is not the same in all the cases, with its value in each. Rows are matched by name."""
+    chosen = {
+        "Deterministic plan for": [case.options.forecast for case in cases],
+        "Seed": [str(case.options.seed) for case in cases],
+        "Gap": [f"{case.options.gap:g}" for case in cases],
+    }
+    found = [(label, texts) for label, texts in chosen.items() if len(set(texts)) > 1]
+    for sheet in FAMILIES[cases[0].study.family].sheets:
+        tables = [case.study.tables.get(sheet.name, Table(sheet.name, (), ())) for case in cases]
+        if any(table != tables[0] for table in tables):
+            found += _differing_cells(sheet, tables)
+    return found
+
+
+def _differing_cells(sheet: Sheet, tables: list[Table]) -> list[tuple[str, list[str]]]:
+    by_name = [_rows_by_name(sheet, table) for table in tables]
+    found = []
+    for key in dict.fromkeys(key for rows in by_name for key in rows):
+        rows = [each.get(key) for each in by_name]
+        name = next(row[0] for row in rows if row)
+        # A setting that is left out is a blank one.
+        if None in rows and sheet is not SETTINGS:
+            found.append((f"{sheet.name}: {name}", ["listed" if row else _ABSENT for row in rows]))
+        for heading in dict.fromkeys(heading for row in rows if row for heading in row[1]):
+            texts = [_text(row[1].get(heading)) if row else _ABSENT for row in rows]
+            if len(set(texts) - {_ABSENT}) > 1 or (sheet is SETTINGS and len(set(texts) - {"blank"}) > 1):
+                found.append((name if sheet is SETTINGS else f"{sheet.name}: {name}, {heading}", texts))
+    return found
+
+
+def _rows_by_name(sheet: Sheet, table: Table) -> dict[tuple[str, int], tuple[str, dict[str, Cell]]]:
+    fields = [sheet.field(heading) for heading in table.columns]
+    is_key = [
+        at == 0
+        if sheet is COSTS
+        else bool(field and field.kind is Kind.NAME and field.name not in _NOT_NAMES.get(sheet.name, ()))
+        for at, field in enumerate(fields)
+    ]
+    rows, seen = {}, Counter[str]()
+    for row in table.rows:
+        name = " / ".join(filter(None, (cell_text(cell) for cell, key in zip(row, is_key, strict=True) if key)))
+        seen[fold(name)] += 1
+        cells = {
+            field.name if field else heading: cell
+            for heading, field, cell, key in zip(table.columns, fields, row, is_key, strict=True)
+            if not key
+        }
+        rows[fold(name), seen[fold(name)]] = (name or f"row {seen['']}", cells)
+    return rows
+
+
+def _text(cell: Cell) -> str:
+    return f"{cell:,.12g}" if type(cell) is float else cell_text(cell) or "blank"
+
+
+# Columns of text that describe a row without telling which row it is.
+_NOT_NAMES = {
+    "Settings": ("Value",),
+    "Sites": ("Zone",),
+    "Suppliers": ("Group",),
+    "Tree": ("Parent",),
+    "Ranges": ("Group",),
+}

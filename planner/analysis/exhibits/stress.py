@@ -1,0 +1,133 @@
+"""How the plans hold up on fresh futures."""
+
+import math
+from itertools import combinations
+
+from planner.analysis.exhibits.forms import Arrangement, Bars, Cell, Exhibit, Reply, Series, Table
+from planner.analysis.exhibits.telling import Teller, share
+from planner.analysis.insights.estimate import Estimate
+from planner.analysis.insights.questions import CONFIDENCE, Source, Stress
+from planner.analysis.options import Approach
+from planner.analysis.results import Results
+from planner.analysis.scorecard import resolution
+from planner.analysis.variations import PlanName
+from planner.study.wording import count, percent
+
+SOURCES = {
+    Source.DISTRIBUTIONS: "the Distributions sheet",
+    Source.HISTORY: "history that no scenario repeats",
+    Source.SCENARIOS: "the scenarios, blurred",
+    Source.RANGES: "the ranges",
+}
+_HOW = {
+    Source.DISTRIBUTIONS: "Each value is drawn independently from its distribution.",
+    Source.HISTORY: "Each is a date of History. The intervals take the dates to be independent.",
+    Source.SCENARIOS: "Each is a scenario with noise added that keeps the scenarios’ means and correlations, "
+    "so the test cannot show what the scenarios missed altogether.",
+    Source.RANGES: "Each value is drawn independently, peaked at its base, and ignoring budgets and outages.",
+}
+_INTERVAL = f"{CONFIDENCE:.0%} interval"
+
+
+def show_stress(tell: Teller, answer: Stress) -> list[Exhibit]:
+    reference = Approach.STOCHASTIC if Approach.STOCHASTIC in answer.trials else next(iter(answer.trials))
+    others = [name for name in answer.trials if name != reference]
+    sentences = [_comparison(tell, answer, reference, other) for other in others]
+    sentences += [
+        f"The {name} plan fails in {trial.failures:,} of them."
+        for name, trial in answer.trials.items()
+        if trial.failures
+    ]
+    sentences = sentences or [f"The {reference} plan copes with all of them."]
+    reply = Reply(
+        f"How do the plans hold up on {count(answer.futures, 'fresh future')}?",
+        " ".join(filter(None, sentences)),
+        _small_print(tell.results, answer),
+    )
+    return [
+        Exhibit([reply], _chart(tell, answer, reference, others) if others else None),
+        Exhibit([], table=_plans(tell, answer)),
+        *([Exhibit([], table=_pairs(tell, answer))] if others else []),
+    ]
+
+
+def is_noise(results: Results, answer: Stress, one: PlanName, other: PlanName) -> bool:
+    difference, floor = answer.differences[one, other], resolution(results, answer.trials[one].mean.value) / 10
+    return difference.low <= floor and difference.high >= -floor
+
+
+def _comparison(tell: Teller, answer: Stress, one: PlanName, other: PlanName) -> str:
+    difference = answer.differences[one, other]
+    if not math.isfinite(difference.value):
+        return ""
+    if difference.low == difference.high == 0:
+        return f"The {one} and {other} plans do exactly as well."
+    where = " where both cope" if answer.trials[one].failures or answer.trials[other].failures else ""
+    better, worse = (one, other) if difference.value < 0 else (other, one)
+    size = f"{tell.sum(abs(difference.value))} ± {tell.sum((difference.high - difference.low) / 2)}"
+    if is_noise(tell.results, answer, one, other):
+        return f"The {better} plan’s lead over the {worse} plan{where}, {size}, is within noise."
+    return f"The {better} plan beats the {worse} plan by {size} on average{where}."
+
+
+def _small_print(results: Results, answer: Stress) -> str:
+    notes = [_HOW[answer.source], f"± is a {_INTERVAL} on the paired difference."]
+    if answer.source is Source.HISTORY and not results.problem.held_out:
+        notes.append("If the scenarios were made from these dates, they are not fresh: use the setting Held-out dates.")
+    if not results.scenarios.is_fan:
+        notes.append("Each step plans again from the tree’s nearest branch, knowing only what has happened so far.")
+    return " ".join(notes)
+
+
+def _chart(tell: Teller, answer: Stress, reference: PlanName, others: list[PlanName]) -> Bars:
+    differences = [answer.differences[other, reference] for other in others]
+
+    def series(own: int) -> Series:
+        known = [at == own and math.isfinite(each.value) for at, each in enumerate(differences)]
+        pairs = list(zip(differences, known, strict=True))
+        return Series(
+            others[own].label,
+            others[own].colour,
+            [each.value if is_known else math.nan for each, is_known in pairs],
+            [(each.low, each.high) if is_known else (math.nan, math.nan) for each, is_known in pairs],
+        )
+
+    return Bars(
+        f"How much worse than the {reference} plan on average, with {_INTERVAL}s",
+        [name.label for name in others],
+        [series(own) for own in range(len(others))],
+        arrangement=Arrangement.OVERLAID,
+        notes=[
+            "fails"
+            if math.isinf(each.value)
+            else tell.money(each.value).text + ", within noise" * is_noise(tell.results, answer, name, reference)
+            for name, each in zip(others, differences, strict=True)
+        ],
+    )
+
+
+def _margin(tell: Teller, estimate: Estimate) -> Cell:
+    return tell.money((estimate.high - estimate.low) / 2) if math.isfinite(estimate.value) else Cell("")
+
+
+def _plans(tell: Teller, answer: Stress) -> Table:
+    trials, results = answer.trials.values(), tell.results
+    where = ", where it copes" if any(trial.failures for trial in trials) else ""
+    rows: list[list[Cell | str]] = [
+        [f"Average {tell.noun}{where}", *(tell.total(trial.mean.value) for trial in trials)],
+        [f"± for a {_INTERVAL}", *(_margin(tell, trial.mean) for trial in trials)],
+        [f"Worst {percent(1 - results.risk_level)}{where}", *(tell.total(trial.tail) for trial in trials)],
+        [f"Chance of {results.problem.family.shortage}", *(share(trial.chance_of_shortage) for trial in trials)],
+        ["Chance of failing", *(share(trial.failures / answer.futures) for trial in trials)],
+    ]
+    return Table(("On the fresh futures", *(name.label for name in answer.trials)), rows)
+
+
+def _pairs(tell: Teller, answer: Stress) -> Table:
+    rows: list[list[Cell | str]] = []
+    for pair in combinations(answer.trials, 2):
+        worse, better = pair if answer.differences[pair].value > 0 else pair[::-1]
+        lead = answer.differences[worse, better]
+        verdict = "unknown" if math.isinf(lead.value) else "noise" if is_noise(tell.results, answer, *pair) else "real"
+        rows.append([f"{better.label} over {worse}", tell.money(lead.value), _margin(tell, lead), verdict])
+    return Table(("Each pair", "Lead", "±", "The lead is"), rows)

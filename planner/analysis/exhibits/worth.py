@@ -1,0 +1,139 @@
+"""What uncertainty costs, and why the average plan falls short."""
+
+import math
+from collections.abc import Callable
+
+import numpy as np
+
+from planner.analysis.decisions import decisions_in_words
+from planner.analysis.exhibits.forms import Arrangement, Bars, Exhibit, Reply, Series, Table
+from planner.analysis.exhibits.telling import Teller, where_it_fails
+from planner.analysis.insights.questions import Worth
+from planner.analysis.options import Approach
+from planner.analysis.stories import describe_approach
+from planner.study.wording import capitalised, in_a_sentence
+
+_WAITING = "This is not worked out yet."
+_MEANINGS = {
+    "EV": "What the average plan promises",
+    "WS": "With a perfect forecast",
+    "RP": "The stochastic plan",
+    "ESSV": "The average plan’s choices, with the best amounts",
+    "EIV": "The average plan, topped up",
+    "EEV": "The average plan",
+    "VSS": "The worth of planning for uncertainty",
+    "EVPI": "The worth of a perfect forecast",
+    "LUSS": "Lost by keeping the average plan’s choices",
+    "LUDS": "Lost by only adding to the average plan",
+}
+_LOSSES = ("VSS", "EVPI", "LUSS", "LUDS")
+
+
+def show_worth(tell: Teller, worth: Worth) -> list[Exhibit]:
+    measures = worth.measures
+    rows = [
+        (meaning, name, tell.cell(measures[name], is_total=name not in _LOSSES))
+        for name, meaning in _MEANINGS.items()
+        if name in measures
+    ]
+    table = Table(("Figure", "Known as", f"Expected {tell.noun}"), rows, repeats_chart=True)
+    return [
+        Exhibit([_planning(tell, worth), _forecast(tell, worth)], _ladder(tell, worth), table),
+        Exhibit([diagnosis(tell, worth)], _remedies(tell, worth)),
+    ]
+
+
+def _planning(tell: Teller, worth: Worth) -> Reply:
+    loss, results = worth.measures["VSS"], tell.results
+    if loss.is_infinite:
+        answer = f"More than any sum: the average plan fails {where_it_fails(loss)}, and the stochastic plan copes."
+    elif tell.is_nothing(loss):
+        answer = "Nothing here: the average plan does as well as the stochastic plan."
+    else:
+        gain = capitalised(tell.loss(loss)) + tell.share(loss, worth.measures["EEV"])
+        answer = f"{gain} on average, against planning for the average future."
+    notes = ["VSS, the value of the stochastic solution."]
+    if results.options.forecast != "mean" or results.is_sampled:
+        purpose = in_a_sentence(describe_approach(results, Approach.DETERMINISTIC))
+        notes.append(f"The average plan here is the {purpose}.")
+    elif _averages_a_switch(tell):
+        notes.append("The average of an on/off value is no possible future: try the base values, under Advanced.")
+    notes += ["Bad cases get no extra weight here."] * bool(results.risk_weight)
+    return Reply("What is planning for uncertainty worth?", answer, " ".join(notes))
+
+
+def _averages_a_switch(tell: Teller) -> bool:
+    values = tell.results.scenarios.values
+    return bool((np.isin(values, (0, 1)).all(axis=0) & (values != values[0]).any(axis=0)).any())
+
+
+def _forecast(tell: Teller, worth: Worth) -> Reply:
+    answer = _WAITING
+    if loss := worth.measures.get("EVPI"):
+        gain = capitalised(tell.loss(loss)) + tell.share(loss, worth.measures["RP"])
+        answer = f"{gain} on average. That is the most any forecast is worth paying for."
+        if tell.is_nothing(loss):
+            answer = "Nothing: knowing the future would not change the result."
+    return Reply("What would a perfect forecast be worth?", answer, "EVPI, the expected value of perfect information.")
+
+
+def _ladder(tell: Teller, worth: Worth) -> Bars | None:
+    measures = worth.measures
+    if "EVPI" not in measures:
+        return None
+    forecast, planning = measures["EVPI"].value, measures["VSS"].value
+    return Bars(
+        f"Expected {tell.noun}, in steps from a perfect forecast",
+        ("Perfect forecast (WS)", "Stochastic plan (RP)", "Average plan (EEV)"),
+        (
+            Series("Not knowing the future", Approach.STOCHASTIC.colour, (math.nan, forecast, forecast)),
+            Series("Ignoring uncertainty", Approach.DETERMINISTIC.colour, (math.nan, math.nan, planning)),
+        ),
+        arrangement=Arrangement.STACKED,
+        notes=["fails" if measures[name].is_infinite else tell.level(measures[name]) for name in ("WS", "RP", "EEV")],
+    )
+
+
+def diagnosis(tell: Teller, worth: Worth) -> Reply:
+    question = "Why does the average plan fall short, and can it be topped up?"
+    small_print = (
+        "LUSS is the loss from keeping its choices with any amounts, and LUDS the loss from only adding to it."
+    )
+    if "LUSS" not in worth.measures:
+        return Reply(question, _WAITING, small_print)
+    choices, upgrade = worth.measures["LUSS"], worth.measures["LUDS"]
+    if tell.is_nothing(worth.measures["VSS"]):
+        return Reply(question, "It does not fall short, so there is nothing to mend.", small_print)
+
+    def differing(test: Callable[[float, float], bool]) -> str:
+        old, new = worth.average_plan, worth.stochastic_plan
+        names = [name for name in old if abs(old[name] - new[name]) > 1e-6 and test(old[name], new[name])]
+        return decisions_in_words(sorted(names, key=lambda name: -abs(old[name] - new[name])), most=2)
+
+    missed, excess = differing(lambda old, _: old <= 1e-6), differing(lambda old, new: old > new)
+    if tell.is_nothing(choices) or not missed:
+        lacking = differing(lambda old, new: 1e-6 < old < new)
+        amounts = [f"too little on {lacking}"] * bool(lacking) + [f"too much on {excess}"] * bool(excess)
+        cause = f"Its choices are right but its amounts are not: it commits {', and '.join(amounts) or 'amiss'}"
+    else:
+        price = "without which it cannot cope" if choices.is_infinite else f"which costs {tell.loss(choices)}"
+        cause = f"It {'may make' if choices.low <= 0 else 'makes'} the wrong choices: it passes up {missed}, {price}"
+    if tell.is_nothing(upgrade):
+        remedy = "adding to it puts that fully right"
+    elif upgrade.is_infinite:
+        remedy = f"even topped up, it fails {where_it_fails(upgrade)}"
+    else:
+        remedy = f"topped up, it still loses {tell.loss(upgrade)}" + f" because of {excess}" * bool(excess)
+    return Reply(question, f"{cause}; {remedy}.", small_print)
+
+
+def _remedies(tell: Teller, worth: Worth) -> Bars | None:
+    if "LUSS" not in worth.measures or tell.is_nothing(worth.measures["VSS"]):
+        return None
+    losses = [worth.measures[name] for name in ("VSS", "LUSS", "LUDS")]
+    return Bars(
+        "Lost on average, against the stochastic plan",
+        ("As it is (VSS)", "Same choices, new amounts (LUSS)", "Topped up (LUDS)"),
+        [Series("Loss", Approach.DETERMINISTIC.colour, [loss.value for loss in losses])],
+        notes=["fails" if loss.is_infinite else tell.cell(loss).text for loss in losses],
+    )

@@ -1,0 +1,103 @@
+"""What the measures share: the problem at hand, and the few kinds of solve that they are all made of."""
+
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass
+
+import numpy as np
+
+from planner.analysis.engine import Engine
+from planner.analysis.insights.estimate import Estimate, impossible
+from planner.analysis.insights.questions import Worth
+from planner.analysis.results import Outcomes, Plan, Results
+from planner.methods.extensive import as_columns
+from planner.methods.restriction import Keep, Restriction, keeping, solve_restricted
+from planner.methods.whole_tree import solve_future
+from planner.program.highs import Accuracy, Solution
+from planner.program.monitor import Monitor, StoppedError
+from planner.program.staged import StagedProgram
+from planner.program.status import SolverError, Status
+from planner.study.arrays import Floats
+from planner.study.findings import did_you_mean, refusal
+from planner.study.records import Names
+from planner.uncertainty.tree import ScenarioTree
+
+
+@dataclass(frozen=True)
+class Bench:
+    engine: Engine
+    results: Results
+    monitor: Monitor
+
+    @property
+    def program(self) -> StagedProgram:
+        return self.engine.program
+
+    @property
+    def tree(self) -> ScenarioTree:
+        return self.engine.scenarios
+
+    def columns(self, decisions: Mapping[str, float]) -> Floats:
+        return as_columns({self.engine.decisions[name]: value for name, value in decisions.items()}, self.program.width)
+
+    def keeping_today(self, keep: Keep, decisions: Mapping[str, float]) -> Restriction:
+        columns = self.columns(decisions)
+        return keeping(self.program, keep, columns, ~np.isnan(columns), today_only=True)
+
+    def scenario_named(self, name: str, worth: Worth) -> int:
+        if not name:
+            assert worth.hindsight is not None
+            return int(np.argmax(np.where(self.tree.probabilities > 0, worth.hindsight, -np.inf)))
+        if (path := Names(self.tree.names, "scenario", "Scenarios").find(name)) is None:
+            remedy = f"{did_you_mean(name, self.tree.names)}Choose one of the study’s scenarios."
+            raise refusal(f"There is no scenario called {name}.", remedy)
+        return path
+
+    def with_foresight(self, path: int) -> Solution:
+        return checked(solve_future(self.program, self.tree.values[path], {}, self.engine.fine_accuracy, self.monitor))
+
+    def expected_cost(self, plan: Plan, outcomes: Outcomes | None = None) -> Estimate:
+        if (outcomes := outcomes or self.engine.outcomes(plan, self.monitor)) is None:
+            raise StoppedError
+        if outcomes.fails.any():
+            return impossible(*(self.tree.names[path] for path in np.flatnonzero(outcomes.fails)))
+        return Estimate(outcomes.expected_cost, outcomes.expected_cost - outcomes.slack, outcomes.expected_cost)
+
+    def restricted(self, restriction: Restriction, worth: Worth) -> Estimate:
+        """The least expected cost within the restriction."""
+        best = worth.measures["RP"]
+        if restriction.admits(self.columns(worth.stochastic_plan)):
+            return best
+        solution = solve_restricted(self.program, self.tree, restriction, self.engine.accuracy, self.monitor).root
+        if solution.status is Status.INFEASIBLE:
+            return impossible(*self.blamed(restriction, self.tree))
+        return estimate_of(checked(solution)).at_least(best.low)
+
+    def blamed(self, restriction: Restriction, tree: ScenarioTree) -> list[str]:
+        """The scenarios that cannot be met within the restriction even on their own."""
+
+        def fails(path: int) -> bool:
+            alone = solve_restricted(
+                self.program, tree.subtree([path]), restriction.on(path), Accuracy(1.0), self.monitor
+            )
+            return alone.root.status is Status.INFEASIBLE
+
+        return [tree.names[path] for path in np.flatnonzero(self.engine.executor.map(fails, range(len(tree))))]
+
+
+def checked(solution: Solution) -> Solution:
+    """A solution that was found, or proven not to exist."""
+    if solution.status is Status.NO_SOLUTION:
+        raise StoppedError
+    if solution.status is Status.UNBOUNDED:
+        raise SolverError("The cost can fall without limit in one of the futures. Look for a negative cost.")
+    return solution
+
+
+def estimate_of(solution: Solution) -> Estimate:
+    return Estimate(solution.objective, solution.bound, solution.objective)
+
+
+def weighted(estimates: Sequence[Estimate], weights: Floats) -> Estimate:
+    figures = np.array([(each.value, each.low, each.high) for each in estimates])
+    value, low, high = (weights[weights > 0] @ figures[weights > 0]).tolist()
+    return Estimate(value, low, high)

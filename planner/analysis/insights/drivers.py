@@ -1,0 +1,46 @@
+"""Which inputs move the cost, and what happens in the robust plan's worst case."""
+
+from collections.abc import Iterator
+from dataclasses import replace
+
+import numpy as np
+
+from planner.analysis.insights.bench import Bench
+from planner.analysis.insights.questions import Drivers
+from planner.analysis.insights.trying import Trials
+from planner.analysis.options import Approach
+from planner.analysis.variations import PlanName
+from planner.methods.later_stage import batches
+from planner.study.arrays import Floats, Ints
+from planner.uncertainty.futures import Futures
+
+
+def find_drivers(bench: Bench) -> Iterator[Drivers]:
+    """One input at a time goes to each end, in all its periods at once, while the others stay at their base."""
+    futures, trials = bench.results.problem.futures, Trials(bench)
+    base, (low, high) = futures.base, _ends(futures)
+    headings = np.array([futures.space.value(index).heading for index in futures.indices])
+    inputs = tuple(dict.fromkeys(headings[low < high].tolist()))
+    levels = np.array([[each[headings == name].mean() for each in (low, base, high)] for name in inputs]).reshape(-1, 3)
+
+    def try_inputs(chosen: Ints) -> dict[PlanName, list[tuple[float, float]]]:
+        moved = [np.where(headings == inputs[at], end, base) for at in chosen for end in (low, high)]
+        return trials.costs(np.array(moved))
+
+    found = bench.engine.executor.map(try_inputs, batches(len(inputs))) if inputs else []
+    costs = {name: np.array([cost for part in found for cost, _ in part[name]]).reshape(-1, 2) for name in trials.plans}
+    answer, robust = Drivers(inputs, levels, trials.runs(base), costs), bench.results.plans.get(Approach.ROBUST)
+    if robust and robust.exposure:
+        answer = replace(answer, worst_values=robust.exposure.values)
+    elif robust and robust.outcomes and not bench.results.searches_set:
+        path = int(np.argmax(robust.outcomes.costs))
+        answer = replace(answer, worst_values=bench.tree.values[path], worst_scenario=bench.tree.names[path])
+    yield answer if answer.worst_values is None else replace(answer, in_worst=trials.runs(answer.worst_values))
+
+
+def _ends(futures: Futures) -> tuple[Floats, Floats]:
+    """The furthest that any scenario, range or outage takes each value."""
+    reached = [futures.base, *(futures.tree.values if futures.tree else ())]
+    if uncertainty := futures.uncertainty_set:
+        reached += [np.where(uncertainty.can_fail, 0.0, uncertainty.low), uncertainty.high]
+    return np.min(reached, axis=0), np.max(reached, axis=0)

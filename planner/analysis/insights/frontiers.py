@@ -1,0 +1,119 @@
+"""What caution costs: plans for several weights on bad cases, and for several budgets."""
+
+import math
+from collections.abc import Iterator
+from dataclasses import replace
+from itertools import pairwise
+
+import numpy as np
+
+from planner.analysis.insights.bench import Bench
+from planner.analysis.insights.questions import Point, RiskFrontier, RobustFrontier, no_plan
+from planner.analysis.options import Approach, worker_count
+from planner.analysis.results import NO_SHORTAGE, Entry, Plan, tail_cost
+from planner.analysis.variations import OwnName, Variation
+from planner.methods.risk import MeanAndTail
+from planner.methods.whole_tree import solve_whole_tree
+from planner.program.monitor import StoppedError
+from planner.program.status import Status
+
+_MOST_WEIGHTS = 12
+# At a weight of exactly 1, any plan with the best bad cases would do, however poor its average.
+_HEAVIEST = 0.99
+_BUDGETS = 7
+_TRIAL = OwnName("trial")
+
+
+def trace_risk(bench: Bench) -> Iterator[RiskFrontier]:
+    """Between two plans, the weight at which they tie finds any better compromise (Aneja and Nair, 1979)."""
+
+    def point_at(weight: float) -> Point:
+        entry = _evaluated(bench, Variation(_TRIAL, Approach.STOCHASTIC, risk_weight=weight))
+        if entry.outcomes is None:
+            raise no_plan("There is no stochastic plan, so there is no frontier.", entry.plan.note)
+        if weight and bench.tree.is_multistage:
+            return _cautious_throughout(bench, entry.plan, weight)
+        return _point(weight, entry, entry.outcomes.tail_cost(bench.results.risk_level))
+
+    tried: dict[float, Point] = {}
+    weights = [0.0, _HEAVIEST]
+    while weights:
+        tried |= zip(weights, bench.engine.executor.map(point_at, weights), strict=True)
+        points = _efficient(list(tried.values()), bench.engine.accuracy.gap)
+        ties = (round(_tying_weight(one, other), 2) for one, other in pairwise(points))
+        weights = [weight for weight in dict.fromkeys(ties) if weight not in tried and weight < 1]
+        weights = weights[: _MOST_WEIGHTS - len(tried)]
+        yield RiskFrontier(points, progress=len(tried) / _MOST_WEIGHTS if weights else 1.0)
+
+
+def _cautious_throughout(bench: Bench, plan: Plan, weight: float) -> Point:
+    """Evaluating would make the later commitments for the best average, and so hide most of the trade-off."""
+    program, tree, level = bench.program, bench.tree, bench.results.risk_level
+    fixed, accuracy = bench.engine.fixed(plan), bench.engine.fine_accuracy
+    paths = solve_whole_tree(program, tree, MeanAndTail(weight, level), fixed, accuracy, bench.monitor).paths
+    if paths is None:
+        raise StoppedError
+    costs = np.array([sum(program.breakdown(*path).values()) for path in zip(tree.values, paths, strict=True)])
+    chance = float(tree.probabilities[paths @ program.shortage > NO_SHORTAGE].sum())
+    return Point(weight, plan, float(tree.probabilities @ costs), tail_cost(costs, tree.probabilities, level), chance)
+
+
+def _efficient(points: list[Point], gap: float) -> tuple[Point, ...]:
+    """By rising average. Each plan must be measurably better in bad cases than the one before it."""
+    kept: list[Point] = []
+    for point in sorted(points, key=lambda point: (float(f"{point.expected_cost:.10g}"), point.dial)):
+        if not kept or point.bad_cost < kept[-1].bad_cost - max(gap, 1e-9) * abs(point.bad_cost):
+            kept.append(point)
+    return tuple(kept)
+
+
+def _tying_weight(bolder: Point, safer: Point) -> float:
+    price, gain = max(0.0, safer.expected_cost - bolder.expected_cost), bolder.bad_cost - safer.bad_cost
+    return price / (price + gain)
+
+
+def trace_robustness(bench: Bench) -> Iterator[RobustFrontier]:
+    uncertainty = bench.results.problem.futures.uncertainty_set
+    assert uncertainty is not None
+    ranges = int(uncertainty.ranged.sum())
+    most = ranges or min(int(uncertainty.can_fail.sum()), uncertainty.outages + 1)
+    # Closer together at the low end, where each step of the budget changes most.
+    steps = np.round(np.geomspace(1, most, _BUDGETS - 1)) if most > 2 or not ranges else np.linspace(0, most, 5)
+    budgets = sorted({0.0, float(min(uncertainty.budget, most)), *steps.tolist()})
+
+    def entry_at(budget: float) -> Entry:
+        return _evaluated(bench, Variation(_TRIAL, Approach.ROBUST, budget=budget))
+
+    answer, workers = RobustFrontier(()), worker_count(bench.results.options)
+    for start in range(0, len(budgets), workers):
+        chosen = budgets[start : start + workers]
+        for budget, entry in zip(chosen, bench.engine.executor.map(entry_at, chosen), strict=True):
+            if entry.outcomes is None:
+                yield replace(answer, too_large=budget, progress=1.0)
+                return
+            point = _point(budget, entry, _worst_case(bench, entry, budget))
+            answer = replace(answer, points=(*answer.points, point))
+        yield replace(answer, progress=len(answer.points) / len(budgets))
+
+
+def _worst_case(bench: Bench, entry: Entry, budget: float) -> float:
+    """The promise is the worst case itself, unless the base values take some of the weight."""
+    uncertainty = bench.results.problem.futures.uncertainty_set
+    if uncertainty is None or uncertainty.worst_case_weight == 1:
+        return entry.plan.objective
+    exposure = bench.engine.exposure(entry.plan, bench.monitor, budget)
+    return exposure.ceiling if exposure else math.inf
+
+
+def _evaluated(bench: Bench, variation: Variation) -> Entry:
+    """Without outcomes where no plan exists."""
+    plan = bench.engine.make_plan(variation, bench.monitor).plan
+    outcomes = bench.engine.outcomes(plan, bench.monitor) if plan.status.has_solution else None
+    if outcomes is None and (plan.status.has_solution or plan.status is Status.NO_SOLUTION):
+        raise StoppedError
+    return Entry(plan, outcomes)
+
+
+def _point(dial: float, entry: Entry, bad_cost: float) -> Point:
+    assert entry.outcomes is not None
+    return Point(dial, entry.plan, entry.outcomes.expected_cost, bad_cost, entry.outcomes.chance_of_shortage)

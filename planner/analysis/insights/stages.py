@@ -1,0 +1,69 @@
+"""The measures by stage and on a rolling horizon, after Maggioni, Allevi and Bertocchi, sections 2 and 3."""
+
+from collections.abc import Iterator
+from dataclasses import replace
+
+import numpy as np
+
+from planner.analysis.insights.bench import Bench, checked, estimate_of
+from planner.analysis.insights.estimate import Estimate, impossible
+from planner.analysis.insights.questions import Stages, Worth
+from planner.methods.extensive import as_fixed
+from planner.methods.restriction import Keep, keeping, solve_restricted, stages_of
+from planner.methods.risk import EXPECTATION
+from planner.methods.whole_tree import solve_future, solve_whole_tree
+from planner.program.highs import Solution
+from planner.program.status import SolverError
+from planner.study.arrays import Floats
+
+
+def measure_stages(bench: Bench, worth: Worth, scenario: str) -> Iterator[Stages]:
+    engine, program, best = bench.engine, bench.program, worth.measures["RP"]
+    stages, reference = stages_of(program, bench.tree), bench.scenario_named(scenario, worth)
+    last = int(stages[np.isfinite(stages)].max(initial=1))
+    today = as_fixed(bench.columns(worth.average_plan))
+    average = _columns(solve_future(program, engine.forecast.values[0], today, engine.accuracy, bench.monitor))
+    named = _columns(bench.with_foresight(reference))
+    # The names of each level, of its excess over RP, and of the same two on a rolling horizon.
+    kinds = (
+        (("EEV", "VSS", "RHEEV", "RHVSS"), Keep.VALUES, average),
+        (("MESSV", "MLUSS", "RHESSV", "RHLUSS"), Keep.SKELETON, average),
+        (("MEIV", "MLUDS", "RHEIV", "RHLUDS"), Keep.AT_LEAST, average),
+        (("MEVRS", "MVSS", "RHVRS", "RHVSS for the reference"), Keep.VALUES, named),
+    )
+    answer = Stages(bench.tree.names[reference], {}, {})
+    for done, ((level, loss, rolled_level, rolled_loss), keep, columns) in enumerate(kinds, start=1):
+        restrictions = (keeping(program, keep, columns, stages <= stage) for stage in range(1, last + 1))
+        levels = engine.executor.map(lambda restriction: bench.restricted(restriction, worth), restrictions)
+        rolled = _on_rolling_horizon(bench, worth, keep, columns, stages, last)
+        answer = replace(
+            answer,
+            by_stage={**answer.by_stage, level: tuple(levels), loss: tuple(each.excess_over(best) for each in levels)},
+            measures={**answer.measures, rolled_level: rolled, rolled_loss: rolled.excess_over(best)},
+            progress=done / (len(kinds) + 1),
+        )
+        yield answer
+    two_stage = solve_whole_tree(
+        program, bench.tree.averaged_beyond(1), EXPECTATION, {}, engine.accuracy, bench.monitor
+    )
+    yield replace(answer, measures={**answer.measures, "TP": estimate_of(checked(two_stage.root))}, progress=1.0)
+
+
+def _on_rolling_horizon(bench: Bench, worth: Worth, keep: Keep, first: Floats, stages: Floats, last: int) -> Estimate:
+    """Each stage's decisions come from planning again at its nodes, for the mean of what can still happen."""
+    program = bench.program
+    restriction = keeping(program, keep, first, stages == 1)
+    for stage in range(2, last + 1):
+        tree = bench.tree.averaged_beyond(stage - 1)
+        solution = solve_restricted(program, tree, restriction, bench.engine.accuracy, bench.monitor)
+        checked(solution.root)
+        if solution.paths is None:
+            return impossible(*bench.blamed(restriction, tree))
+        restriction &= keeping(program, keep, solution.paths, stages == stage)
+    return bench.restricted(restriction, worth)
+
+
+def _columns(solution: Solution) -> Floats:
+    if (columns := checked(solution).columns) is None:
+        raise SolverError("A plan that was feasible could not be reproduced. Solve again.")
+    return columns

@@ -1,0 +1,60 @@
+"""The compared plans, carried out in futures other than the study's scenarios."""
+
+import math
+from collections.abc import Iterator
+
+from planner.analysis.engine import Engine
+from planner.analysis.insights.bench import Bench
+from planner.analysis.insights.questions import Running, no_plan
+from planner.analysis.variations import PlanName
+from planner.methods.policy import Policy
+from planner.study.arrays import Floats, Ints
+
+
+class Trials:
+    """Futures here have a value for each of `engine.problem.futures.indices`."""
+
+    def __init__(self, bench: Bench, also_varying: Ints | None = None) -> None:
+        if not bench.results.plans:
+            raise no_plan("There are no plans to try.", "Solve first.")
+        engine = bench.engine if also_varying is None else bench.engine.widened(also_varying)
+        self.engine: Engine = engine
+        self.plans = {name: entry.plan for name, entry in bench.results.plans.items()}
+        # Plans often coincide, and need trying only once.
+        self._twin = {
+            name: next(other for other in self.plans if self.plans[other].decisions == plan.decisions)
+            for name, plan in self.plans.items()
+        }
+        self._policies = {
+            name: Policy(
+                engine.program, engine.scenarios, engine.fixed(self.plans[name]), engine.fine_accuracy, bench.monitor
+            )
+            for name in dict.fromkeys(self._twin.values())
+        }
+
+    def columns(self, name: PlanName, futures: Floats) -> Iterator[Floats | None]:
+        return self._policies[self._twin[name]].carry_out(futures)
+
+    def costs(self, futures: Floats) -> dict[PlanName, list[tuple[float, float]]]:
+        """Each plan's cost and shortage in each future."""
+        program = self.engine.program
+        prices = [program.cost.at(program.symbols(values)) for values in futures]
+        found = {
+            name: [
+                (math.inf, 0.0)
+                if columns is None
+                else (float(cost[:-1] @ columns + cost[-1]), float(program.shortage @ columns))
+                for cost, columns in zip(prices, self.columns(name, futures), strict=True)
+            ]
+            for name in self._policies
+        }
+        return {name: found[twin] for name, twin in self._twin.items()}
+
+    def running(self, values: Floats, columns: Floats | None) -> Running:
+        if columns is None:
+            return Running(math.inf)
+        breakdown = self.engine.program.breakdown(values, columns)
+        return Running(sum(breakdown.values()), breakdown, float(self.engine.program.shortage @ columns))
+
+    def runs(self, values: Floats) -> dict[PlanName, Running]:
+        return {name: self.running(values, next(self.columns(name, values[None, :]))) for name in self.plans}

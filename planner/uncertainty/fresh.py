@@ -1,0 +1,66 @@
+"""Futures that no plan was made for. The draws are independent, as confidence intervals assume."""
+
+from collections.abc import Callable, Mapping
+from typing import TypeAlias
+
+import numpy as np
+
+from planner.study.arrays import Floats, Ints
+from planner.uncertainty.distributions import Marginal, triangular_quantiles
+from planner.uncertainty.series import clipped
+from planner.uncertainty.sets import UncertaintySet
+from planner.uncertainty.tree import ScenarioTree
+from planner.uncertainty.values import ValueSpace
+
+# A row of values for each of the futures with these numbers.
+Draw: TypeAlias = Callable[[np.random.Generator, range], Floats]
+# Any more scenarios add nothing to the shape of the noise but time.
+_MOST_MIXED = 200
+
+
+def from_distributions(
+    space: ValueSpace, marginals: Mapping[int, Marginal], random: np.random.Generator, numbers: range
+) -> Floats:
+    indices = sorted(marginals)
+    levels = np.clip(random.random((len(indices), len(numbers))), 1e-12, 1 - 1e-12)
+    draws = [marginals[index].quantiles(level) for index, level in zip(indices, levels, strict=True)]
+    return clipped(space, np.array(indices), np.column_stack(draws))
+
+
+def from_ranges(ranges: UncertaintySet, random: np.random.Generator, numbers: range) -> Floats:
+    ranged, values = ranges.ranged, np.tile(ranges.base, (len(numbers), 1))
+    levels = random.random((len(numbers), int(ranged.sum())))
+    values[:, ranged] = triangular_quantiles(levels, ranges.low[ranged], ranges.base[ranged], ranges.high[ranged])
+    return values
+
+
+class LikeScenarios:
+    """A smoothed bootstrap: a scenario, blurred in a way that keeps the scenarios' means and covariances.
+
+    Shares such as availability, and anything unlimited, stay as drawn: half an outage is not a likelier outage.
+    """
+
+    def __init__(self, space: ValueSpace, indices: Ints, tree: ScenarioTree) -> None:
+        self._space, self._indices, self._tree = space, indices, tree
+        is_share = np.array([space.value(index).quantity.field.highest <= 1 for index in indices], dtype=bool)
+        self._is_blurred = (
+            ~is_share & np.isfinite(tree.values).all(axis=0) & (tree.values != tree.values[0]).any(axis=0)
+        )
+        self._mean = tree.mean[self._is_blurred]
+        self._deviations = tree.values[:, self._is_blurred] - self._mean
+        # Silverman's rule of thumb, on the effective number of scenarios.
+        self._bandwidth = 1.06 * float(tree.probabilities @ tree.probabilities) ** 0.2
+
+    def __call__(self, random: np.random.Generator, numbers: range) -> Floats:
+        tree, count = self._tree, len(numbers)
+        chosen = random.choice(len(tree), count, p=tree.probabilities)
+        if len(tree) <= _MOST_MIXED:
+            noise = (random.standard_normal((count, len(tree))) * np.sqrt(tree.probabilities)) @ self._deviations
+        else:
+            mixed = (random.choice(len(tree), _MOST_MIXED, p=tree.probabilities) for _ in numbers)
+            noise = np.array([random.standard_normal(_MOST_MIXED) @ self._deviations[each] for each in mixed])
+            noise /= np.sqrt(_MOST_MIXED)
+        values, blurred = tree.values[chosen], self._indices[self._is_blurred]
+        spread = (self._deviations[chosen] + self._bandwidth * noise) / np.hypot(1, self._bandwidth)
+        values[:, self._is_blurred] = clipped(self._space, blurred, self._mean + spread)
+        return values

@@ -1,0 +1,155 @@
+"""Questions about the plans, worked out one at a time in the background, and their answers."""
+
+import logging
+import threading
+from collections.abc import Callable
+
+from PySide6.QtCore import QObject, QTimer, Signal
+
+from planner.analysis.insights.questions import (
+    ABOUT_PLANS,
+    ANSWER_TO,
+    SECONDS_FOR_A_REPORT,
+    Answer,
+    Answers,
+    Question,
+    obstacle_to,
+    standard_questions,
+)
+from planner.analysis.remote import Ending, Inquiry, News
+from ui.jobs import Worker
+from ui.solving import Solving
+
+_log = logging.getLogger(__name__)
+
+
+class Inquiring(QObject):
+    changed = Signal()
+
+    def __init__(self, solving: Solving, parent: QObject) -> None:
+        super().__init__(parent)
+        self.answers: dict[type[Answer], Answer] = {}
+        self.failures: dict[type[Answer], str] = {}
+        self._solving = solving
+        self._asked: dict[type[Answer], Question] = {}
+        # The first is being worked on, unless a solve has the solver.
+        self._queue: list[type[Answer]] = []
+        self._worker = Worker(self)
+        self._stop = threading.Event()
+        self._edition, self._plans = solving.edition, self._decisions()
+        self._waiting: Callable[[Answers], None] | None = None
+        self._patience = QTimer(self, singleShot=True, interval=int(1000 * SECONDS_FOR_A_REPORT))
+        self._patience.timeout.connect(self._release)
+        solving.changed.connect(self._follow)
+
+    @property
+    def is_busy(self) -> bool:
+        return bool(self._queue)
+
+    @property
+    def can_ask(self) -> bool:
+        solving = self._solving
+        return bool(solving.results and solving.results.plans) and not (solving.is_running or solving.is_stale)
+
+    def is_pending(self, kind: type[Answer]) -> bool:
+        return kind in self._queue
+
+    def is_working_on(self, kind: type[Answer]) -> bool:
+        return self._worker.is_busy and self._queue[0] is kind
+
+    def ask(self, question: Question, *, at_once: bool = False) -> None:
+        """It replaces any question of its kind. `at_once` interrupts other work, which then starts again."""
+        kind = ANSWER_TO[type(question)]
+        if at_once or self.is_working_on(kind):
+            self._interrupt()
+        if not at_once:
+            self.answers.pop(kind, None)
+        self.failures.pop(kind, None)
+        self._asked[kind] = question
+        others = [each for each in self._queue if each is not kind]
+        self._queue = [kind, *others] if at_once else [*others, kind]
+        self._proceed()
+
+    def ask_once(self, question: Question, *, at_once: bool = False) -> None:
+        """For what is worked out unasked. The same question is not asked again, even if it failed or was stopped."""
+        kind, results = ANSWER_TO[type(question)], self._solving.results
+        if results and self.can_ask and self._asked.get(kind) != question and not obstacle_to(kind, results):
+            self.ask(question, at_once=at_once)
+
+    def stop(self, kind: type[Answer]) -> None:
+        if self.is_working_on(kind):
+            self._interrupt()
+        self._queue = [each for each in self._queue if each is not kind]
+        self._proceed()
+
+    def once_ready_for_report(self, proceed: Callable[[Answers], None]) -> None:
+        """Go on when the standard questions are answered, or with what there is if that takes too long."""
+        for question in standard_questions(self._solving.results) if self._solving.results else ():
+            self.ask_once(question)
+        self._waiting = proceed
+        self._patience.start()
+        self._proceed()
+
+    def close(self) -> None:
+        self._release()
+        self._stop.set()
+        self._worker.close()
+
+    def _proceed(self) -> None:
+        results = self._solving.results
+        if self._queue and results and self.can_ask and not self._worker.is_busy:
+            inquiry = Inquiry(results, self._asked[self._queue[0]], dict(self.answers))
+            self._stop = stop = threading.Event()
+            self._worker.start(
+                lambda: self._solving.run(inquiry, stop, lambda news: self._worker.post(self._take, news)),
+                self._end,
+                lambda failure: self._end(Ending(failure)),
+            )
+        standard = [ANSWER_TO[type(each)] for each in standard_questions(results)] if results else []
+        if not (self._worker.is_busy and self._queue[0] in standard):
+            self._release()
+        self.changed.emit()
+
+    def _take(self, news: News) -> None:
+        if isinstance(news, Answer):
+            self.answers[type(news)] = news
+            self.changed.emit()
+
+    def _end(self, ending: Ending) -> None:
+        kind = self._queue.pop(0)
+        if ending.failure:
+            self.failures[kind] = ending.failure
+            if kind in ABOUT_PLANS:
+                self.answers.pop(kind, None)
+        if ending.traceback:
+            _log.error("A question failed:\n%s", ending.traceback)
+        self._proceed()
+
+    def _interrupt(self) -> None:
+        self._stop.set()
+        self._worker.abandon()
+
+    def _release(self) -> None:
+        self._patience.stop()
+        proceed, self._waiting = self._waiting, None
+        if proceed:
+            proceed(dict(self.answers))
+
+    def _decisions(self) -> object:
+        results = self._solving.results
+        return {name: entry.plan.decisions for name, entry in results.plans.items()} if results else {}
+
+    def _follow(self) -> None:
+        """An answer must never outlive the plans or the problem that it is about."""
+        solving, plans = self._solving, self._decisions()
+        is_new = solving.edition != self._edition
+        outdated = tuple(ANSWER_TO.values()) if is_new else ABOUT_PLANS if plans != self._plans else ()
+        if outdated or solving.is_running:
+            self._release()
+            self._interrupt()
+        for kind in outdated:
+            for each in (self.answers, self.failures, self._asked):
+                each.pop(kind, None)
+        self._queue = [kind for kind in self._queue if kind not in outdated]
+        self._edition, self._plans = solving.edition, plans
+        self._proceed()

@@ -1,0 +1,66 @@
+"""The Insights page: a manager's questions, each with its answer."""
+
+from collections.abc import Callable
+
+from PySide6.QtWidgets import QTabWidget
+
+from planner.analysis.exhibits import TITLES
+from planner.analysis.exhibits.forms import Spot
+from planner.analysis.insights.questions import Answer, Stages
+from planner.study.findings import InputError, Severity
+from ui.inquiring import Inquiring
+from ui.pages.insights.questions import TABS
+from ui.pages.insights.tab import QuestionTab
+from ui.solving import Solving
+from ui.view import View
+from ui.widgets import PAGE_MARGIN, Banner, Invitation, column
+
+
+class InsightsPage(View):
+    def __init__(self, solving: Solving, inquiring: Inquiring, show_plans: Callable[[], None]) -> None:
+        super().__init__()
+        self._solving, self._inquiring, self._show_plans = solving, inquiring, show_plans
+        self.state = Banner(Severity.WARNING)
+        self.notice = Banner(Severity.NOTE, closable=True)
+        self.tabs = QTabWidget()
+        self.questions: dict[type[Answer], QuestionTab] = {tab.KIND: tab(solving, inquiring) for tab in TABS}
+        for kind, tab in self.questions.items():
+            self.tabs.addTab(tab, TITLES[kind])
+            tab.exhibits.chosen.connect(self._compare)
+        self.tabs.currentChanged.connect(lambda: self.notice.say(""))
+        self._empty = Invitation(solving.solve)
+        layout = column(self.state, self.notice, self.tabs, self._empty, margin=PAGE_MARGIN)
+        layout.setContentsMargins(PAGE_MARGIN, PAGE_MARGIN // 2, PAGE_MARGIN, 0)
+        self.setLayout(layout)
+        solving.changed.connect(self.invalidate)
+
+    def redraw(self) -> None:
+        solving, results = self._solving, self._solving.results
+        has_plans = bool(results and results.plans)
+        self.tabs.setVisible(has_plans)
+        self._empty.setVisible(not has_plans)
+        if solving.is_running:
+            self._empty.say("Solving…", "The insights follow once there are plans to explain.", can_solve=False)
+        else:
+            self._empty.say("Nothing to explain yet", "Once there are plans, this page says why they differ.")
+        if solving.is_stale and has_plans:
+            self.state.say("These insights are out of date: the study has changed since.", "Solve again", solving.solve)
+        else:
+            self.state.say("")
+        if results:
+            self.tabs.setTabVisible(self.tabs.indexOf(self.questions[Stages]), results.scenarios.is_multistage)
+        else:
+            self.notice.say("")
+
+    def _compare(self, spot: Spot) -> None:
+        name = spot.variation.name
+        if not self._inquiring.can_ask:
+            self.notice.say("A plan can be added once the comparison is finished and up to date.")
+            return
+        try:
+            if name not in (each.name for each in self._solving.variations):
+                self._solving.add_variation(spot.variation, spot.plan)
+        except InputError as error:
+            self.notice.say(error.advice, "Go to the plans", self._show_plans)
+        else:
+            self.notice.say(f"The plan {name} is in the comparison.", "See it", self._show_plans)

@@ -1,0 +1,149 @@
+"""Each question's tab: what it invites the planner to ask, and the choices that it takes."""
+
+from typing import ClassVar
+
+from PySide6.QtWidgets import QWidget
+
+from planner.analysis.exhibits.forms import Reply
+from planner.analysis.exhibits.stress import SOURCES
+from planner.analysis.insights import questions as ask
+from planner.analysis.results import Results
+from planner.analysis.variations import PlanName
+from ui.inputs import NumberBox
+from ui.pages.insights.tab import QuestionTab
+from ui.plan_chooser import PlanChooser
+from ui.widgets import choice, label, offer
+
+# Every step of every future on a tree is a new solve.
+_FUTURES_ON_A_TREE = 200
+
+
+class WorthTab(QuestionTab):
+    KIND, IS_CHEAP = ask.Worth, True
+    INVITATION = Reply(
+        "What is planning for uncertainty worth?",
+        "This sets the stochastic plan between the average plan and a perfect forecast.",
+    )
+
+    def question(self) -> ask.Question:
+        return ask.AskWorth()
+
+
+class SkeletonTab(QuestionTab):
+    KIND = ask.Skeleton
+    INVITATION = Reply(
+        "Which options can be ruled out safely?",
+        "This sorts the options that the average plan leaves unused into classes, from nearly worthwhile to hopeless, "
+        "and finds how many can be dropped at no loss.",
+        "It takes one solve for each class.",
+    )
+
+    def choices(self) -> list[QWidget]:
+        self.classes = NumberBox("Classes", 1, ask.MOST_CLASSES, ask.AskSkeleton().classes)
+        return [label("Classes"), self.classes]
+
+    def question(self) -> ask.Question:
+        return ask.AskSkeleton(int(self.classes.value()))
+
+
+class ReferenceTab(QuestionTab):
+    KIND: ClassVar[type[ask.Answer]] = ask.Reference
+    INVITATION = Reply(
+        "What if we plan for one scenario?",
+        "This makes a plan for that scenario alone, and for it paired with each of the others, and tries them in all.",
+        "It takes one small solve for each scenario.",
+    )
+
+    def choices(self) -> list[QWidget]:
+        self.scenario = choice("Scenario", 26)
+        return [label("Scenario"), self.scenario]
+
+    def offer_choices(self, results: Results) -> None:
+        offer(self.scenario, {"": "The costliest", **{name: name for name in results.scenarios.names}})
+
+    def question(self) -> ask.Question:
+        return ask.AskReference(self.scenario.currentData())
+
+
+class StagesTab(ReferenceTab):
+    KIND = ask.Stages
+    INVITATION = Reply(
+        "When does committing to the average start to hurt?",
+        "This keeps to the average plan, or to the plan for one scenario, for more and more stages of the tree.",
+        "It takes several solves for each stage.",
+    )
+
+    def question(self) -> ask.Question:
+        return ask.AskStages(self.scenario.currentData())
+
+
+class StressTab(QuestionTab):
+    KIND = ask.Stress
+    INVITATION = Reply(
+        "How do the plans hold up on fresh futures?",
+        "This tries every plan on the same new futures, which none of them was made for, "
+        "and says which differences are real and which are noise.",
+    )
+
+    def choices(self) -> list[QWidget]:
+        self.futures = NumberBox("Futures", 2, ask.MOST_FUTURES, ask.AskStress().futures)
+        self.futures.setSingleStep(100)
+        self.source, self._is_fan = choice("Source of the futures", 28), True
+        return [self.futures, label("futures from"), self.source]
+
+    def offer_choices(self, results: Results) -> None:
+        offer(self.source, {str(source): SOURCES[source] for source in ask.sources_of(results)})
+        if results.scenarios.is_fan != self._is_fan:
+            self._is_fan = results.scenarios.is_fan
+            self.futures.setValue(ask.AskStress().futures if self._is_fan else _FUTURES_ON_A_TREE)
+
+    def question(self) -> ask.Question:
+        return ask.AskStress(int(self.futures.value()), ask.Source(self.source.currentData()))
+
+
+class DriversTab(QuestionTab):
+    KIND, IS_CHEAP = ask.Drivers, True
+    INVITATION = Reply("Which uncertain inputs matter most?", "This moves one input at a time to its extremes.")
+
+    def choices(self) -> list[QWidget]:
+        self.chooser = PlanChooser()
+        self.chooser.changed.connect(self.invalidate)
+        return [self.chooser]
+
+    def offer_choices(self, results: Results) -> None:
+        self.chooser.offer(list(results.plans))
+
+    def plan(self) -> PlanName | None:
+        return self.chooser.plan
+
+    def question(self) -> ask.Question:
+        return ask.AskDrivers()
+
+
+class RiskTab(QuestionTab):
+    KIND = ask.RiskFrontier
+    INVITATION = Reply(
+        "What does guarding against bad cases cost?",
+        "This makes the stochastic plan with more and more weight on the worst futures. "
+        "Click a point of the curve to add its plan to the comparison.",
+        "It takes up to twelve solves.",
+    )
+
+    def question(self) -> ask.Question:
+        return ask.AskRisk()
+
+
+class RobustnessTab(QuestionTab):
+    KIND = ask.RobustFrontier
+    INVITATION = Reply(
+        "What is the price of robustness?",
+        "This makes the robust plan for larger and larger budgets. "
+        "Click a point of a curve to add its plan to the comparison.",
+        "It takes up to eight robust solves.",
+    )
+
+    def question(self) -> ask.Question:
+        return ask.AskRobustness()
+
+
+TABS = (WorthTab, SkeletonTab, ReferenceTab, StagesTab, StressTab, DriversTab, RiskTab, RobustnessTab)

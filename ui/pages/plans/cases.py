@@ -1,0 +1,99 @@
+"""What-if cases: keep these results under a name, and compare later ones with them."""
+
+from dataclasses import replace
+from functools import partial
+
+from PySide6.QtWidgets import QLineEdit, QMenu
+
+from planner.analysis.cases import Case
+from planner.analysis.exhibits.cases import show_cases
+from planner.analysis.exhibits.forms import Exhibit, Reply
+from planner.analysis.results import Results
+from planner.analysis.variations import LONGEST_NAME, OwnName, Variation
+from planner.study.findings import InputError, Severity
+from ui.cases import Cases
+from ui.document import Document
+from ui.exhibits import Exhibits
+from ui.plan_chooser import PlanChooser
+from ui.results_tab import TallTab
+from ui.solving import Solving
+from ui.widgets import STRETCH, Banner, button, choice, column, holder, label, menu_button, offer, row, without_mnemonic
+
+_INVITATION = Reply(
+    "What if the data or the settings were different?",
+    "Keep these results as a case. Then change anything, solve again, and compare the two here.",
+    "A case is a whole set of inputs with its results. A scenario is one possible future within a case.",
+)
+
+
+class CasesTab(TallTab):
+    def __init__(self, document: Document, solving: Solving, cases: Cases) -> None:
+        super().__init__(solving)
+        self._document, self._cases = document, cases
+        self.name = QLineEdit(maxLength=LONGEST_NAME)
+        self.name.setAccessibleName("Name of the case")
+        self.name.setFixedWidth(150)
+        self.name.returnPressed.connect(self._keep)
+        self.keep = button("Keep as a case", self._keep)
+        self.baseline = choice("Baseline", 12)
+        self.baseline.activated.connect(lambda at: cases.make_baseline(self._listed()[at]))
+        self.chooser = PlanChooser()
+        self.chooser.changed.connect(self.invalidate)
+        self.menu = QMenu(self)
+        self.menu.aboutToShow.connect(self.list_cases)
+        self._comparing = holder(row(self.chooser, label("  against"), self.baseline, menu_button("Cases", self.menu)))
+        self.refusal = Banner(Severity.ERROR, closable=True)
+        self.exhibits = Exhibits()
+        self.hold(column(row(self.name, self.keep, STRETCH, self._comparing), self.refusal, self.exhibits))
+        cases.changed.connect(self.invalidate)
+
+    def show_results(self, results: Results) -> None:
+        cases = self._cases
+        self.name.setPlaceholderText(cases.suggested_name)
+        self.keep.setEnabled(not self.solving.is_running)
+        self._comparing.setVisible(bool(cases.kept))
+        plan = self.chooser.offer(list(results.plans))
+        if not cases.kept:
+            self.exhibits.show_exhibits([Exhibit([_INVITATION])], "")
+            return
+        offer(self.baseline, {case.name: case.name for case in self._listed()})
+        baseline, *others = cases.beside(results)
+        self.baseline.setCurrentIndex(self.baseline.findData(baseline.name))
+        self.exhibits.show_exhibits(show_cases(baseline, others, plan), baseline.currency)
+
+    def list_cases(self) -> None:
+        self.menu.clear()
+        for old in self.menu.findChildren(QMenu):
+            old.deleteLater()
+        plan = self.chooser.plan
+        for case in self._listed():
+            menu = self.menu.addMenu(without_mnemonic(case.name))
+            menu.addAction("Bring back its data", partial(self._bring_back, case))
+            trying = menu.addAction(without_mnemonic(f"Try its {plan} plan on today’s data"), partial(self._try, case))
+            trying.setEnabled(plan in case.plans)
+            menu.addAction("Remove", partial(self._cases.remove, case))
+
+    def _listed(self) -> list[Case]:
+        return sorted(self._cases.kept, key=lambda case: case.name.casefold())
+
+    def _keep(self) -> None:
+        if self.solving.results and not self.solving.is_running:
+            try:
+                self._cases.keep(self.name.text(), self.solving.results)
+            except InputError as error:
+                self.refusal.say(error.advice)
+            else:
+                self.refusal.say("")
+                self.name.clear()
+
+    def _bring_back(self, case: Case) -> None:
+        if study := self._document.study:
+            self._document.edit(replace(study, tables=case.study.tables), f"Bring back the case {case.name}")
+            self.solving.set_options(case.options)
+            self.solving.solve()
+
+    def _try(self, case: Case) -> None:
+        try:
+            self.solving.add_variation(Variation(OwnName(case.name), locked=case.plans[self.chooser.plan].decisions))
+        except InputError as error:
+            self.refusal.say(error.advice)

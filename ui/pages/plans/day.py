@@ -1,0 +1,120 @@
+"""When the day comes: type what happened, and see the best operations under the committed plan."""
+
+import math
+
+import numpy as np
+from PySide6.QtWidgets import QCheckBox
+
+from planner.analysis.exhibits.day import describe_day
+from planner.analysis.exhibits.telling import Teller
+from planner.analysis.insights.questions import AskDay, Day
+from planner.analysis.results import Results
+from planner.files.typing_in import typed_number
+from planner.study.findings import InputError, Severity
+from planner.study.wording import number
+from ui import theme
+from ui.document import Document
+from ui.inquiring import Inquiring
+from ui.pages.plans.operations import OperationsView
+from ui.plan_chooser import PlanChooser
+from ui.results_tab import ResultsTab
+from ui.solving import Solving
+from ui.tables import Grid, Heading, Shown
+from ui.widgets import ACROSS, STRETCH, Banner, card, choice, column, holder, label, offer, row, split
+
+_HEADINGS = (Heading("Input"), Heading("Base", True), Heading("Actual", True, "Type or paste what happened."))
+
+
+class DayTab(ResultsTab):
+    def __init__(self, document: Document, solving: Solving, inquiring: Inquiring) -> None:
+        super().__init__(solving)
+        self._inquiring = inquiring
+        # By label, so that they outlast a change of the data.
+        self._actuals: dict[str, float] = {}
+        self._indices: list[int] = []
+        self.fill = choice("Fill in from", 14)
+        self.fill.activated.connect(self._fill)
+        self.everything = QCheckBox("All inputs")
+        self.everything.setToolTip("Also list the inputs that the study takes to be certain.")
+        self.everything.toggled.connect(self.invalidate)
+        self.grid = Grid("What happened")
+        self.grid.edited.connect(self._enter)
+        self.refusal = Banner(Severity.ERROR, closable=True)
+        self.chooser = PlanChooser()
+        self.chooser.changed.connect(self.invalidate)
+        self.outcome = label(role="strong", wrap=True)
+        self.view = OperationsView()
+        inputs = card(row(self.fill, STRETCH, self.everything), self.refusal, self.grid)
+        answer = column(row(self.chooser, STRETCH), self.outcome, self.view)
+        answer.setStretch(2, 1)
+        self.setLayout(column(split(ACROSS, (inputs, 29), (holder(answer), 71))))
+        inquiring.changed.connect(self.invalidate)
+        document.opened.connect(self._actuals.clear)
+
+    def show_results(self, results: Results) -> None:
+        plan, problem, inquiring = self.chooser.offer(list(results.plans)), results.problem, self._inquiring
+        names = results.scenarios.names if results.has_scenarios else ()
+        offer(self.fill, {-2: "Fill in from…", -1: "The base values", **dict(enumerate(names))})
+        actuals = self._list_inputs(results)
+        inquiring.ask_once(AskDay(actuals), at_once=True)
+        day = inquiring.answers.get(Day)
+        if isinstance(day, Day) and plan in day.runs and day.actuals == actuals:
+            story, operations = describe_day(Teller(results), day, plan), day.operations.get(plan)
+            self.outcome.setText(story if operations else "")
+            self.view.show_operations(operations, problem, plan.colour, story)
+        elif inquiring.is_pending(Day) and day:
+            # The last picture stays for the moment that this takes, or it would flicker at every figure typed.
+            self.outcome.setText("Working it out…")
+        else:
+            waiting = "Working it out…" if inquiring.is_pending(Day) else "This appears once the plans are up to date."
+            self.outcome.setText("")
+            self.view.show_operations(None, problem, plan.colour, inquiring.failures.get(Day, waiting))
+
+    def _list_inputs(self, results: Results) -> dict[int, float]:
+        futures, fill = results.problem.futures, theme.colours().warning_fill
+        space, known = futures.space, np.flatnonzero(~np.isnan(futures.space.base)).tolist()
+        actuals = {
+            at: self._actuals[name] for at in known if self._actuals and (name := space.label(at)) in self._actuals
+        }
+        is_whole = self.everything.isChecked() or not len(futures.indices)
+        self._indices = indices = known if is_whole else sorted({*futures.indices.tolist(), *actuals})
+        self.everything.setVisible(bool(len(futures.indices)))
+
+        def cell(position: int, column: int) -> Shown:
+            at = indices[position]
+            if column < 2:
+                return Shown(number(space.base[at]) if column else space.label(at))
+            value = actuals.get(at, space.base[at])
+            typed = f"{value:.15g}" if math.isfinite(value) else ""
+            return Shown(number(value), fill if at in actuals else "", editable=typed, is_quiet=at not in actuals)
+
+        self.grid.show_cells(_HEADINGS, range(len(indices)), cell)
+        self.grid.stretch_column(0)
+        return actuals
+
+    def _enter(self, rows: list[int], _: int, text: str) -> None:
+        assert self.solving.results is not None
+        space = self.solving.results.problem.futures.space
+        for at in (self._indices[position] for position in rows):
+            try:
+                if text.strip():
+                    self._actuals[space.label(at)] = typed_number(text, space.value(at).quantity.field)
+                else:
+                    self._actuals.pop(space.label(at), None)
+                self.refusal.say("")
+            except InputError as error:
+                self.refusal.say(f"{space.label(at)}: {error.advice}")
+                self.grid.refuse_the_rest()
+                break
+        self.invalidate()
+
+    def _fill(self) -> None:
+        results, path = self.solving.results, self.fill.currentData()
+        if results and path > -2:
+            futures = results.problem.futures
+            self._actuals.clear()
+            values = futures.base if path < 0 else results.scenarios.values[path]
+            for position in np.flatnonzero(values != futures.base):
+                self._actuals[futures.space.label(futures.indices[position])] = float(values[position])
+        self.fill.setCurrentIndex(0)
+        self.invalidate()
