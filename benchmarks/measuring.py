@@ -1,5 +1,6 @@
 """Time and peak memory of a command, with every process that it starts."""
 
+import os
 import statistics
 import subprocess
 import sys
@@ -7,6 +8,7 @@ import threading
 import time
 from contextlib import suppress
 from dataclasses import dataclass
+from pathlib import Path
 
 import psutil
 
@@ -45,6 +47,13 @@ def median_run(*arguments: str, runs: int = 3) -> Measured:
     results = [run_python(*arguments) for _ in range(runs)]
     seconds = statistics.median(result.seconds for result in results)
     return Measured(seconds, max(result.megabytes for result in results), results[-1].output)
+
+
+def shared_folder() -> Path | None:
+    if folder := os.environ.get("HEDGEPLAN_SHARED"):
+        return Path(folder)
+    print("Skipped: HEDGEPLAN_SHARED does not name the folder of reference cases.")
+    return None
 
 
 def print_row(*cells: object) -> None:

@@ -5,19 +5,19 @@ HEDGEPLAN_SHARED names the folder that holds cases/expected.json.
 
 import json
 import math
-import os
 import sys
 from pathlib import Path
 
 import planner
-from benchmarks.measuring import print_row, verdict
+from benchmarks.measuring import print_row, run_python, shared_folder, verdict
+
+_CAUTIOUS = "stochastic, risk weight 0.5, risk level 0.9"
 
 
 def main() -> int:
-    if not os.environ.get("HEDGEPLAN_SHARED"):
-        print("Skipped: HEDGEPLAN_SHARED does not name the folder of reference cases.")
+    if not (shared := shared_folder()):
         return 0
-    cases = Path(os.environ["HEDGEPLAN_SHARED"]) / "cases"
+    cases = shared / "cases"
     expected = json.loads((cases / "expected.json").read_text()) | {"reliable-median": {"robust": 5718.85}}
     agreements = []
     print_row("Case", "Plan", "Objective", "Expected", "Seconds", "Within 1e-4")
@@ -30,7 +30,22 @@ def main() -> int:
                 continue
             agreements.append(plan.status == "optimal" and math.isclose(plan.objective, optima[approach], rel_tol=1e-4))
             print_row(name, approach, plan.objective, optima[approach], plan.seconds, verdict(agreements[-1]))
+        if wanted := optima.get("insights"):
+            agreements += measures_agree(cases / f"{name}.xlsx", wanted, optima[_CAUTIOUS])
     return int(not all(agreements))
+
+
+def measures_agree(path: Path, wanted: dict[str, float | None], cautious: float) -> list[bool]:
+    run = run_python("-c", "from ui.launch import main; main()", "insights", str(path), "--json")
+    found, margin = json.loads(run.output), 1e-4 * abs(wanted["RP"] or 0)
+    agrees = all(
+        found[key] is None if value is None else abs(found[key] - value) <= margin for key, value in wanted.items()
+    )
+    print_row(path.stem, "measures", "", "", run.seconds, verdict(agrees))
+    plan = planner.solve(path, "stochastic", options=planner.Options(risk_weight=0.5, risk_level=0.9))
+    is_close = math.isclose(plan.objective, cautious, rel_tol=1e-4)
+    print_row(path.stem, "cautious", plan.objective, cautious, plan.seconds, verdict(is_close))
+    return [agrees, is_close]
 
 
 if __name__ == "__main__":

@@ -74,7 +74,7 @@ def facility(study, value, model):
         ways = [flow for lane, flow in zip(lanes, flows, strict=True) if lane["To"] == name]
         ways += [model.add(customer["Shortage cost"])] if "Shortage cost" in customer else []
         model.row([(1, way) for way in ways], demand, demand)
-        for way in ways if settings["Single sourcing"] == "yes" else ():
+        for way in ways if settings.get("Single sourcing") == "yes" else ():
             model.row([(1, way), (-demand, model.add(high=1, whole=True))], 0, 0)
     model.row([(1, each) for each in opened.values()], settings.get("Min sites", 0), settings.get("Max sites", INF))
     model.row(spending, high=settings.get("Investment limit", INF))

@@ -5,9 +5,13 @@ from pathlib import Path
 from openpyxl import Workbook
 
 from planner.analysis.comparing import Audience, compare_all, solve_one
+from planner.analysis.exhibits import exhibits_of
+from planner.analysis.insights.answering import answer_all
+from planner.analysis.insights.questions import ANSWER_TO
 from planner.analysis.options import Approach, Options
 from planner.analysis.problem import check_study
 from planner.files.reading import read_spreadsheets
+from planner.program.monitor import Monitor
 from planner.study.findings import Severity
 from planner.study.tables import Study, table_of
 
@@ -42,8 +46,8 @@ def plan_of(study, approach="deterministic", options=EXACT):
     return solve_one(problem, approach, "auto", options, Audience()).entries[approach].plan
 
 
-def compared(study, options=EXACT):
-    return compare_all(check_study(study).required(), options, Audience())
+def compared(study, options=EXACT, variations=()):
+    return compare_all(check_study(study).required(), options, Audience(), variations=variations)
 
 
 def errors_of(study):
@@ -98,3 +102,14 @@ BRANCHING = [
     ("low, high", "low", 0.1, "2", 4),
     ("high, high", "high", 1, "2", 5),
 ]
+
+
+def answer_to(results, question):
+    return answer_all(results, [question], Monitor())[ANSWER_TO[type(question)]]
+
+
+def said(results, *questions):
+    """Everything that the answers to these questions say in sentences."""
+    answers = answer_all(results, questions, Monitor())
+    exhibits = [each for question in questions for each in exhibits_of(results, answers, ANSWER_TO[type(question)])]
+    return " ".join(reply.answer for exhibit in exhibits for reply in exhibit.replies)

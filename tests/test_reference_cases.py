@@ -5,11 +5,13 @@ import json
 import pytest
 
 import planner
+from ui.launch import main
 
 QUICK = [
     *("single-sourcing", "three-sites", "clinker", "clinker-tree", "freight", "two-generator-types", "newsvendor"),
     *("must-serve", "whole-trucks", "closed-site", "min-down-at-end", "already-running", "warehouses"),
 ]
+MEASURED = [*QUICK[:1], *QUICK[2:9], "warehouses"]
 RISK = "stochastic, risk weight 0.5, risk level 0.9"
 
 
@@ -49,3 +51,22 @@ def test_the_reliable_p_median(shared):
 def test_what_is_not_supported_is_refused_by_name(shared, name, words):
     with pytest.raises(planner.InputError, match=f"{words} is not supported"):
         planner.solve(shared / "cases" / f"{name}.xlsx", "robust")
+
+
+def insights(capsys, path, *flags):
+    assert main(["insights", str(path), "--json", *flags]) == 0
+    return json.loads(capsys.readouterr().out)
+
+
+@pytest.mark.parametrize("name", MEASURED)
+def test_the_standard_measures(shared, expected, name, capsys):
+    found, wanted = insights(capsys, shared / "cases" / f"{name}.xlsx"), expected[name]["insights"]
+    assert {key: found[key] for key in wanted} == pytest.approx(wanted, abs=1e-4 * wanted["RP"])
+
+
+def test_the_clinker_figures_of_maggioni_allevi_and_bertocchi(shared, capsys):
+    found = insights(capsys, shared / "cases" / "clinker.xlsx", "--reference", "Jan 2007")
+    found |= found["reference"]
+    published = {"EV": 294_898, "RP": 438_304, "EEV": 495_788, "WS": 319_100, "ESSV": 462_214, "EIV": 438_304}
+    published |= {"alone": 427_374, "EVRS": 522_877, "SPEV": 343_626, "EPEV": 485_875}
+    assert {key: found[key] for key in published} == pytest.approx(published, rel=0.015)

@@ -39,6 +39,7 @@ class PlanChooser(QWidget):
                 option.setAccessibleName(plan.label)
                 option.setToolTip(tooltip(plan.label))
                 self._layout.addWidget(option)
+                option.show()
         self.plan = next((plan for plan in plans if plan == self._wanted), plans[0])
         self.buttons[self.plan].setChecked(True)
         for plan, option in self.buttons.items() if len(plans) > _MOST_NAMED else ():

@@ -4,6 +4,7 @@ import sys
 
 import pytest
 
+from planner.analysis.insights.summary import KEYS
 from planner.files.tidy import write_tidy_workbook
 from tests.support import changed, newsvendor
 from ui.launch import main
@@ -92,3 +93,18 @@ def test_the_command_line_loads_no_qt(tmp_path):
     script = "import sys; from ui.launch import main; main(sys.argv[1:]); sys.exit('PySide6' in sys.modules)"
     subprocess.run([sys.executable, "-c", script, "template", "power", str(tmp_path / "t.xlsx")], check=True)
     assert (tmp_path / "t.xlsx").exists()
+
+
+def test_insights_answers_in_words_and_in_json(run, tmp_path):
+    status, found, _ = run("insights", newsvendor(shortage_cost=None), "--json", "--also", "all", "--futures", "30")
+    assert (status, found["RP"], found["EVPI"], found["VSS"], found["fails_in"]["VSS"]) == (0, 30, 10, None, ["High"])
+    assert {"skeleton", "reference", "stress", "drivers", "risk"} == set(found) & {*KEYS.values()}
+    status, text, _ = run("insights", newsvendor(), "--report", str(tmp_path / "report.xlsx"))
+    assert "What would a perfect forecast be worth?" in text
+    assert (tmp_path / "report.xlsx").exists()
+
+
+def test_insights_refuses_a_topic_that_does_not_apply(run):
+    status, _, errors = run("insights", newsvendor(), "--also", "robustness")
+    assert status == 2
+    assert "Add Ranges" in errors

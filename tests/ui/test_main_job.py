@@ -69,6 +69,7 @@ def test_a_failing_plan_and_awkward_names_are_shown_as_they_are(app):
         Qt.TextFormat.PlainText
     }
     operations = app.plans.operations
+    app.plans.tabs.setCurrentWidget(operations)
     operations.future.setCurrentIndex(1)
     app.click(operations.chooser.buttons["deterministic"])
     app.wait()

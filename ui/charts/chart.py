@@ -46,10 +46,13 @@ class Legend(QWidget):
     def paintEvent(self, event: QPaintEvent) -> None:
         with QPainter(self) as painter:
             painter.setRenderHint(QPainter.RenderHint.Antialiasing)
-            for key, text, box in self._places():
-                draw_symbol(painter, QPointF(box.left() + 6, box.center().y()), key, 10)
-                painter.setPen(QColor(theme.colours().muted))
-                painter.drawText(box.adjusted(17, 0, 0, 0), Qt.AlignmentFlag.AlignVCenter, text)
+            self.draw(painter)
+
+    def draw(self, painter: QPainter) -> None:
+        for key, text, box in self._places():
+            draw_symbol(painter, QPointF(box.left() + 6, box.center().y()), key, 10)
+            painter.setPen(QColor(theme.colours().muted))
+            painter.drawText(box.adjusted(17, 0, 0, 0), Qt.AlignmentFlag.AlignVCenter, text)
 
     def _places(self) -> list[tuple[Key, str, QRectF]]:
         metrics, left, top = self.fontMetrics(), 0, 0

@@ -5,10 +5,10 @@ from contextlib import contextmanager
 from pathlib import Path
 from typing import TYPE_CHECKING
 
-from PySide6.QtCore import QBuffer, QIODevice, QMargins, QPoint, QRect, QSaveFile, Qt
-from PySide6.QtGui import QColor, QImage, QPaintDevice, QPainter, QRegion
+from PySide6.QtCore import QBuffer, QIODevice, QMargins, QPoint, QRect, QRectF, QSaveFile, Qt
+from PySide6.QtGui import QColor, QImage, QPaintDevice, QPainter, QPainterPath
 from PySide6.QtSvg import QSvgGenerator
-from PySide6.QtWidgets import QApplication, QMenu, QMessageBox, QWidget
+from PySide6.QtWidgets import QApplication, QMenu, QMessageBox
 
 from ui import theme
 from ui.file_dialog import ask_where
@@ -19,7 +19,7 @@ if TYPE_CHECKING:
 
 _MARGIN = 12
 # Sharp on a slide or in print.
-_PIXELS_PER_POINT = 3
+_PIXELS_PER_POINT = 2
 
 
 def menu_for(chart: "Chart") -> QMenu:
@@ -76,14 +76,30 @@ def _paint(chart: "Chart", device: QPaintDevice) -> None:
     with _posing(chart), QPainter(device) as painter:
         painter.fillRect(_frame(chart), QColor(theme.colours().surface))
         painter.translate(_MARGIN, _MARGIN)
-        chart.render(painter, QPoint(), QRegion(), QWidget.RenderFlag.DrawChildren)
+        painter.setRenderHint(QPainter.RenderHint.Antialiasing)
+        # Part by part, since a widget renders itself as pixels.
+        source = chart.plot.mapToScene(chart.plot.viewport().rect()).boundingRect()
+        chart.plot.scene().render(painter, QRectF(chart.plot.geometry()), source)
+        # Not every reader of SVG clips, and a map runs far past its frame.
+        surround = QPainterPath()
+        for box in (_frame(chart).translated(-_MARGIN, -_MARGIN), chart.plot.geometry()):
+            surround.addRect(QRectF(box))
+        painter.fillPath(surround, QColor(theme.colours().surface))
+        painter.setFont(chart.title.font())
+        painter.setPen(QColor(theme.colours().text))
+        title = painter.fontMetrics().elidedText(chart.title.text(), Qt.TextElideMode.ElideRight, chart.title.width())
+        painter.drawText(chart.title.geometry(), Qt.AlignmentFlag.AlignVCenter, title)
+        painter.setFont(chart.font())
+        painter.save()
+        painter.translate(chart.legend.pos())
+        chart.legend.draw(painter)
+        painter.restore()
 
 
 @contextmanager
 def _posing(chart: "Chart") -> Iterator[None]:
-    """Without its button, and with symbols drawn as shapes and not from pyqtgraph's cache of pixels."""
+    """With symbols drawn as shapes and not from pyqtgraph's cache of pixels."""
     items = [item for item in chart.plot.scene().items() if hasattr(item, "setExportMode")]
-    chart.more.hide()
     for item in items:
         item.setExportMode(True, {"antialias": True})
     try:
@@ -91,4 +107,3 @@ def _posing(chart: "Chart") -> Iterator[None]:
     finally:
         for item in items:
             item.setExportMode(False)
-        chart.more.show()

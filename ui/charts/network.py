@@ -118,7 +118,7 @@ class _Drawing(pg.GraphicsObject):  # type: ignore[misc]
         painter.resetTransform()
         network, origins = self._network, len(self._network.origins)
         for lane, width in zip(self._flows.lanes, self._flows.widths, strict=True):
-            pen = pg.mkPen(self._flows.colour, width=width)
+            pen = pg.mkPen(self._flows.colour, width=width, cosmetic=False)
             pen.setCapStyle(Qt.PenCapStyle.RoundCap)
             painter.setPen(pen)
             painter.drawLine(QLineF(pixels[network.origin[lane]], pixels[origins + network.destination[lane]]))

@@ -25,9 +25,9 @@ def report(tmp_path):
 def test_the_report_holds_real_numbers_charts_and_print_settings(report):
     book = report(changed(newsvendor(), {"Currency": "EUR"}))
     assert book.sheetnames == [
-        *("Summary", "Decisions", "Cost breakdown", "Scenarios"),
+        *("Summary", "Decisions", "Cost breakdown", "Scenarios", "Regret"),
         *("Operations - Sites", "Operations - Flows", "Operations - Shortages"),
-        *("Assumptions", "Warnings", "Run record"),
+        *("Assumptions", "Warnings", "Run record", "Chart data"),
     ]
     assert rows_of(book["Summary"])["Expected cost"][:3] == pytest.approx((35, 30, 30))
     assert rows_of(book["Decisions"])["Capacity: Depot"] == (20, 30, 30, "differ")
@@ -36,7 +36,7 @@ def test_the_report_holds_real_numbers_charts_and_print_settings(report):
     assert rows_of(book["Operations - Shortages"])["Deterministic"] == ("High", "Shop", 30, 10)
     assert "€" in book["Scenarios"]["C4"].number_format
     assert book["Scenarios"].freeze_panes == "A4"
-    assert [sheet.title for sheet in book if sheet._charts] == ["Summary", "Cost breakdown", "Scenarios"]
+    assert [sheet.title for sheet in book if sheet._charts] == ["Summary", "Cost breakdown", "Scenarios", "Regret"]
     assert all(sheet.sheet_properties.pageSetUpPr.fitToPage for sheet in book)
 
 

@@ -3,6 +3,7 @@
 import math
 
 import numpy as np
+from PySide6.QtCore import Qt
 from PySide6.QtWidgets import QCheckBox
 
 from planner.analysis.exhibits.day import describe_day
@@ -38,6 +39,7 @@ class DayTab(ResultsTab):
         self.everything.setToolTip("Also list the inputs that the study takes to be certain.")
         self.everything.toggled.connect(self.invalidate)
         self.grid = Grid("What happened")
+        self.grid.setTextElideMode(Qt.TextElideMode.ElideMiddle)
         self.grid.edited.connect(self._enter)
         self.refusal = Banner(Severity.ERROR, closable=True)
         self.chooser = PlanChooser()
