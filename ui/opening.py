@@ -10,6 +10,7 @@ from typing import TYPE_CHECKING, TypeVar
 from PySide6.QtCore import QObject, QTimer
 from PySide6.QtWidgets import QFileDialog, QWidget
 
+from planner.files.smps import ENDINGS
 from planner.study.provenance import stamps_of
 from planner.study.recipe import Recipe
 from planner.study.tables import Study
@@ -31,7 +32,11 @@ _MILLISECONDS_BETWEEN_LOOKS = 2_000
 
 
 def choose_spreadsheets(parent: QWidget, title: str, folder: Path, *, or_study: bool = False) -> list[Path]:
-    kinds = f"Studies and spreadsheets (*.hedgeplan {_SPREADSHEETS})" if or_study else f"Spreadsheets ({_SPREADSHEETS})"
+    kinds = f"Spreadsheets ({_SPREADSHEETS})"
+    if or_study:
+        kinds = (
+            f"Studies, spreadsheets and SMPS (*.hedgeplan {_SPREADSHEETS} {' '.join('*' + each for each in ENDINGS)})"
+        )
     names, _ = QFileDialog.getOpenFileNames(parent, title, str(folder), kinds)
     return [Path(name) for name in names]
 
@@ -132,10 +137,10 @@ class Opening(QObject):
         assistant.open()
 
     def _reload(self, paths: Sequence[Path]) -> None:
-        from planner.files.reading import read_spreadsheets
+        from planner.files.opening import read_data
 
         if study := self._document.study:
-            read = partial(read_spreadsheets, paths, study.provenance.recipe)
+            read = partial(read_data, paths, study.provenance.recipe)
             self._start(read, self._merge)
 
     def _merge(self, fresh: Study) -> None:

@@ -7,7 +7,6 @@ from dataclasses import replace
 
 import numpy as np
 
-from planner.analysis.current_plan import Choice
 from planner.analysis.infeasibility import explain_broken_rules, explain_infeasibility
 from planner.analysis.options import METHODS, Approach, Options, worker_count
 from planner.analysis.problem import Problem
@@ -21,10 +20,9 @@ from planner.methods.robust.ccg import RobustSolution, solve_by_ccg
 from planner.methods.robust.moves import moves_of
 from planner.methods.robust.recourse import check_supported
 from planner.methods.whole_tree import solve_future, solve_whole_tree
-from planner.program.compilation import compile_program
+from planner.program.choices import Choice
 from planner.program.highs import Accuracy, Solution
 from planner.program.monitor import Bounds, Monitor, Threads
-from planner.program.single_future import SingleFuture
 from planner.program.staged import StagedProgram
 from planner.program.status import Status, UnsupportedError, is_closed
 from planner.program.timing import Timing
@@ -37,16 +35,10 @@ from planner.uncertainty.sampling import sample_ranges
 from planner.uncertainty.tree import ScenarioTree, fan, single_future
 
 
-def compile_problem(problem: Problem) -> StagedProgram:
-    future = SingleFuture(problem.futures.space, problem.futures.indices)
-    problem.data.formulate(future)
-    return compile_program(future)
-
-
 class Engine:
     def __init__(self, problem: Problem, options: Options) -> None:
         self.problem = problem
-        self.program = program = compile_problem(problem)
+        self.program = program = problem.data.program(problem.futures.indices)
         self.scenarios = _scenarios(problem, options.seed)
         self.accuracy = Accuracy(options.gap, seed=options.seed)
         self.executor = Threads(worker_count(options))
@@ -67,7 +59,7 @@ class Engine:
             program.layout,
             self.decisions,
             program.width,
-            is_profit="Revenue" in program.costs,
+            is_profit=any(kind.startswith(("Revenue", "Profit")) for kind in program.costs),
             unavailable=self._unavailable(),
         )
 
@@ -280,6 +272,9 @@ def _scenarios(problem: Problem, seed: int) -> ScenarioTree:
     futures = problem.futures
     if futures.tree is not None:
         return futures.tree
+    if futures.law:
+        sample = futures.law.sample(np.random.default_rng(seed), futures.sample_size)
+        return replace(sample, values=futures.from_law(sample.values))
     if futures.uncertainty_set and futures.uncertainty_set.ranged.any():
         return sample_ranges(futures.uncertainty_set, futures.sample_size, seed, problem.periods)
     return single_future("Base values", futures.base, problem.periods)
@@ -288,7 +283,7 @@ def _scenarios(problem: Problem, seed: int) -> ScenarioTree:
 def _forecast(problem: Problem, choice: str) -> ScenarioTree:
     tree = problem.futures.tree
     if choice in ("mean", "base"):
-        values = tree.mean if tree is not None and choice == "mean" else problem.futures.base
+        values = problem.futures.mean if choice == "mean" else problem.futures.base
         return single_future(choice, values, problem.periods)
     names = tree.names if tree is not None else ()
     path = Names(names, "scenario", "Scenarios").find(choice)

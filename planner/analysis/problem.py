@@ -12,9 +12,8 @@ from planner.study.tables import Study
 from planner.uncertainty.distributions import Marginal
 from planner.uncertainty.futures import Futures, read_futures
 from planner.uncertainty.history import History, read_history
-from planner.uncertainty.read_distributions import read_distributions
 from planner.uncertainty.set_draft import SetDraft, set_draft_of
-from planner.uncertainty.sheets import DISTRIBUTIONS, HISTORY
+from planner.uncertainty.sheets import HISTORY
 
 
 @dataclass(frozen=True)
@@ -30,8 +29,7 @@ class Problem:
     # Warnings and notes. A problem has no errors.
     findings: tuple[Finding, ...]
     current_plan: Mapping[str, float] | None
-    # What fresh futures can come from. The history is whole, with its held-out dates last.
-    distributions: Mapping[int, Marginal]
+    # Whole, with its held-out dates last.
     history: History | None
     held_out: int
 
@@ -78,16 +76,15 @@ def check_study(study: Study) -> Checked:
     is_data_sound = not has_errors(findings)
     futures = read_futures(study, data.space, settings, data.outages, findings)
     history = read_history(Records(study, HISTORY, findings), data.space)
-    distributions = read_distributions(Records(study, DISTRIBUTIONS, findings), data.space)
+    distributions = futures.law.marginals if futures.law else {}
     held_out = _held_out(history, settings)
     seen = history.only(slice(-held_out)) if history and held_out else history
     wanted = int(settings.value("Held-out dates") or 0)
     sources = Sources(data, seen if seen and seen.dates else None, distributions, wanted) if is_data_sound else None
     current_plan = read_current_plan(study, data, futures.tree, findings) if is_data_sound else None
-    if futures.tree is None and (history or distributions):
-        sheet = HISTORY if history else DISTRIBUTIONS
-        message, remedy = f"No scenarios are made from {sheet.name} yet.", "Choose Generate on the Uncertainty page."
-        findings.append(Finding(Severity.WARNING, message, remedy, sheet.name, place=Place(sheet.name)))
+    if futures.tree is None and history:
+        message, remedy = "No scenarios are made from History yet.", "Choose Generate on the Uncertainty page."
+        findings.append(Finding(Severity.WARNING, message, remedy, HISTORY.name, place=Place(HISTORY.name)))
     for sheet in family.sheets:
         if not sheet.supported and len(records := Records(study, sheet, findings)):
             records.report(
@@ -107,7 +104,6 @@ def check_study(study: Study) -> Checked:
         risk_level=settings.number("Risk level"),
         findings=ordered,
         current_plan=current_plan,
-        distributions=distributions,
         history=history,
         held_out=held_out,
     )

@@ -12,6 +12,7 @@ import traceback
 from collections.abc import Callable, Mapping
 from contextlib import suppress
 from dataclasses import dataclass
+from importlib import import_module
 from multiprocessing.process import BaseProcess
 from typing import Any, TypeAlias
 
@@ -141,6 +142,8 @@ def _serve(connection: Any) -> None:
     threading.Thread(target=listen, daemon=True).start()
     from planner.analysis.comparing import Audience, compare_all  # Only this process needs the solver.
     from planner.analysis.insights.answering import answer_all
+
+    import_module("planner.program.compilation")
 
     audience = Audience(connection.send, connection.send, stop.is_set)
     while True:

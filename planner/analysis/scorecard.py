@@ -143,6 +143,8 @@ def scorecard(results: Results) -> list[Line]:
             promises,
         ),
     ]
+    if problem.family.is_general:
+        return [each for each in lines if each.measure is Measure.MONEY]
     return [each for each in lines if is_uncertain or each.measure is not Measure.SHARE]
 
 

@@ -64,6 +64,8 @@ def describe_uncertainty(problem: Problem) -> list[str]:
     phrases = []
     if tree is not None:
         phrases.append(("a tree of " if tree.is_multistage else "") + count(len(tree), "scenario"))
+    elif law := problem.futures.law:
+        phrases.append(f"{count(len(law.indices), 'value')} drawn from distributions")
     if uncertainty and uncertainty.ranged.any():
         ranges = int(uncertainty.ranged.sum())
         phrases.append(f"{count(ranges, 'range')}, up to {number(min(ranges, uncertainty.budgets[0].limit))} at once")
@@ -73,6 +75,8 @@ def describe_uncertainty(problem: Problem) -> list[str]:
 
 
 def describe_sample(results: Results) -> str:
+    if results.problem.futures.law:
+        return f"The futures are too many to list, so {len(results.scenarios):,} were sampled."
     return (
         f"With no scenarios given, {len(results.scenarios):,} were sampled from the ranges: "
         "independent, peaked at the base, and ignoring budgets and outages."
@@ -87,7 +91,11 @@ def describe_approach(results: Results, approach: PlanName) -> str:
     if approach is Approach.DETERMINISTIC:
         if forecast not in ("mean", "base"):
             return f"Best if {forecast} comes true"
-        return "Best for the average future" if futures.tree and forecast == "mean" else "Best for the base values"
+        return (
+            "Best for the average future"
+            if (futures.tree or futures.law) and forecast == "mean"
+            else "Best for the base values"
+        )
     if approach is Approach.STOCHASTIC:
         if results.risk_weight:
             return f"Best on average, with {percent(results.risk_weight)} weight on bad cases"

@@ -1,10 +1,14 @@
 """What a family of problems offers to the rest of the program."""
 
+from abc import abstractmethod
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass
-from typing import TYPE_CHECKING, Protocol, TypeAlias
+from typing import TYPE_CHECKING, Protocol, TypeAlias, cast
 
-from planner.study.arrays import Floats
+import numpy as np
+
+from planner.program.choices import Census, Choice
+from planner.study.arrays import Floats, Ints
 from planner.study.findings import Finding
 from planner.study.records import Settings
 from planner.study.schema import COMMON_SETTINGS, SETTINGS, Field, Kind, Sheet
@@ -15,6 +19,7 @@ from planner.uncertainty.values import ValueSpace
 
 if TYPE_CHECKING:
     from planner.program.single_future import SingleFuture
+    from planner.program.staged import StagedProgram
 
 # Arrays by name: the quantities of one future, or the blocks of one solution.
 Named: TypeAlias = Mapping[str, Floats]
@@ -67,8 +72,10 @@ class FamilyData(Protocol):
     @property
     def outages(self) -> Outages: ...
 
-    def formulate(self, future: "SingleFuture") -> None:
-        """Write the model of one future."""
+    def program(self, uncertain: Ints) -> "StagedProgram":
+        """The model, with symbols for the values of these numbers."""
+
+    def choices(self) -> dict[str, Choice]: ...
 
     def operations(self, quantities: Named, solution: Named) -> Operations: ...
 
@@ -87,6 +94,31 @@ class FamilyData(Protocol):
         """A sentence that says what the numbers of a plan count."""
 
 
+class Formulated:
+    """The data of a family whose model is written in Pyomo."""
+
+    space: ValueSpace
+
+    @abstractmethod
+    def formulate(self, future: "SingleFuture") -> None:
+        """Write the model of one future."""
+
+    def program(self, uncertain: Ints) -> "StagedProgram":
+        # Pyomo is slow to load, and only solving needs it.
+        from planner.program.compilation import compile_program
+        from planner.program.single_future import SingleFuture
+
+        future = SingleFuture(self.space, uncertain)
+        self.formulate(future)
+        return compile_program(future)
+
+    def choices(self) -> dict[str, Choice]:
+        census = Census(self.space)
+        with np.errstate(invalid="ignore"):
+            self.formulate(cast("SingleFuture", census))
+        return census.choices
+
+
 @dataclass(frozen=True)
 class Family:
     name: str
@@ -102,6 +134,8 @@ class Family:
     unit: str
     # What to try when no plan is feasible.
     infeasibility_remedy: str
+    # It holds whatever model an analyst states, so it has no template, and no notion of shortage.
+    is_general: bool = False
 
     @property
     def sheets(self) -> tuple[Sheet, ...]:

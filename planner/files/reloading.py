@@ -6,10 +6,10 @@ from planner.families.family import CURRENT_PLAN
 from planner.study.provenance import fingerprints
 from planner.study.schema import SETTINGS, loose
 from planner.study.tables import Study
-from planner.uncertainty.sheets import BUDGETS, DISTRIBUTIONS, HISTORY, RANGES, SCENARIOS, TREE
+from planner.uncertainty.sheets import BUDGETS, DISTRIBUTIONS, HISTORY, OUTCOMES, RANGES, SCENARIOS, TREE
 
 # Sheets that only make sense together are kept together.
-_BUILT_HERE = ((SCENARIOS, TREE), (RANGES, BUDGETS), (HISTORY,), (DISTRIBUTIONS,), (CURRENT_PLAN,))
+_BUILT_HERE = ((SCENARIOS, TREE), (RANGES, BUDGETS), (HISTORY,), (DISTRIBUTIONS, OUTCOMES), (CURRENT_PLAN,))
 _SETTINGS_BUILT_HERE = ("Budget", "Site outages")
 
 

@@ -3,7 +3,7 @@
 from collections.abc import Mapping, Sequence
 from pathlib import Path
 
-from planner.families import FAMILIES
+from planner.families import PLANNING_FAMILIES
 from planner.families.family import Family
 from planner.files.tidy import write_tidy_workbook
 from planner.files.writing import check_destination
@@ -77,10 +77,12 @@ _EXAMPLES: dict[str, dict[str, _Rows]] = {
 
 
 def write_template(family_name: str, path: Path, open_workbooks: Sequence[Path] = ()) -> None:
-    if family_name not in FAMILIES:
-        raise refusal(f"There is no template called {family_name}.", f"Choose {listing(list(FAMILIES), 'or')}.")
+    if family_name not in PLANNING_FAMILIES:
+        raise refusal(
+            f"There is no template called {family_name}.", f"Choose {listing(list(PLANNING_FAMILIES), 'or')}."
+        )
     check_destination(path, open_workbooks)
-    family = FAMILIES[family_name]
+    family = PLANNING_FAMILIES[family_name]
     study = Study(family.question, family.name, _tables(family, _EXAMPLES[family.name]))
     introduction = (
         "Replace the example rows with your own. A blank cell takes its default. Scenarios and Ranges are "

@@ -100,6 +100,9 @@ class Records:
                 self.report(*names.complaint(label), row, field)
         return positions
 
+    def position(self, field: str) -> int:
+        return self._positions[field]
+
     def cell(self, row: int, field: str) -> Cell:
         return self.table.rows[row][self._positions[field]]
 

@@ -39,7 +39,10 @@ def find_items(records: Records, quantity: Quantity, item: str, row: int | None,
 
 
 def values_named(records: Records, space: ValueSpace, noun: str) -> list[list[int]]:
-    """For each row, the numbers of the values that its Quantity, Item and Period name. A bad row names none."""
+    """For each row, the numbers of the values that its Quantity, Item and Period name. A bad row names none.
+
+    With a noun, a value can have only one such thing.
+    """
     periods = records.references("Period", space.periods)
     first_rows: dict[int, int] = {}
     named: list[list[int]] = [[] for _ in range(len(records))]
@@ -52,8 +55,9 @@ def values_named(records: Records, space: ValueSpace, noun: str) -> list[list[in
         if quantity is None or (period and periods[row] < 0):
             continue
         indices = space.indices(quantity.name)[find_items(records, quantity, item, row, "Item")]
-        chosen = (indices[:, periods[row]] if period else indices).ravel().tolist()
-        repeated = next((index for index in chosen if index in first_rows), None)
+        indices = (indices[:, periods[row]] if period else indices).ravel()
+        chosen = indices[space.is_used[indices]].tolist()
+        repeated = next((index for index in chosen if noun and index in first_rows), None)
         if repeated is None:
             named[row] = chosen
             first_rows |= dict.fromkeys(chosen, row)

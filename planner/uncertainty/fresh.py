@@ -1,12 +1,12 @@
 """Futures that no plan was made for. The draws are independent, as confidence intervals assume."""
 
-from collections.abc import Callable, Mapping
+from collections.abc import Callable
 from typing import TypeAlias
 
 import numpy as np
 
 from planner.study.arrays import Floats, Ints
-from planner.uncertainty.distributions import Marginal, triangular_quantiles
+from planner.uncertainty.distributions import triangular_quantiles
 from planner.uncertainty.series import clipped
 from planner.uncertainty.sets import UncertaintySet
 from planner.uncertainty.tree import ScenarioTree
@@ -16,15 +16,6 @@ from planner.uncertainty.values import ValueSpace
 Draw: TypeAlias = Callable[[np.random.Generator, range], Floats]
 # Any more scenarios add nothing to the shape of the noise but time.
 _MOST_MIXED = 200
-
-
-def from_distributions(
-    space: ValueSpace, marginals: Mapping[int, Marginal], random: np.random.Generator, numbers: range
-) -> Floats:
-    indices = sorted(marginals)
-    levels = np.clip(random.random((len(indices), len(numbers))), 1e-12, 1 - 1e-12)
-    draws = [marginals[index].quantiles(level) for index, level in zip(indices, levels, strict=True)]
-    return clipped(space, np.array(indices), np.column_stack(draws))
 
 
 def from_ranges(ranges: UncertaintySet, random: np.random.Generator, numbers: range) -> Floats:
@@ -53,11 +44,12 @@ class LikeScenarios:
 
     def __call__(self, random: np.random.Generator, numbers: range) -> Floats:
         tree, count = self._tree, len(numbers)
-        chosen = random.choice(len(tree), count, p=tree.probabilities)
+        chances = tree.probabilities / tree.probabilities.sum()
+        chosen = random.choice(len(tree), count, p=chances)
         if len(tree) <= _MOST_MIXED:
             noise = (random.standard_normal((count, len(tree))) * np.sqrt(tree.probabilities)) @ self._deviations
         else:
-            mixed = (random.choice(len(tree), _MOST_MIXED, p=tree.probabilities) for _ in numbers)
+            mixed = (random.choice(len(tree), _MOST_MIXED, p=chances) for _ in numbers)
             noise = np.array([random.standard_normal(_MOST_MIXED) @ self._deviations[each] for each in mixed])
             noise /= np.sqrt(_MOST_MIXED)
         values, blurred = tree.values[chosen], self._indices[self._is_blurred]

@@ -8,10 +8,12 @@ from planner.study.arrays import Floats, Ints
 from planner.study.findings import Finding, Severity
 from planner.study.records import Records, Settings
 from planner.study.tables import Study
+from planner.uncertainty.law import Law, read_events
+from planner.uncertainty.read_distributions import read_distributions
 from planner.uncertainty.read_set import read_ranges
 from planner.uncertainty.read_tree import read_scenarios, read_tree
 from planner.uncertainty.sets import UncertaintySet
-from planner.uncertainty.sheets import BUDGETS, RANGES, SCENARIOS, TREE
+from planner.uncertainty.sheets import BUDGETS, DISTRIBUTIONS, OUTCOMES, RANGES, SCENARIOS, TREE
 from planner.uncertainty.tree import ScenarioTree
 from planner.uncertainty.values import ValueSpace
 
@@ -35,6 +37,8 @@ class Futures:
     tree: ScenarioTree | None
     uncertainty_set: UncertaintySet | None
     sample_size: int
+    # What the Distributions and Outcomes sheets say. Without a tree, the scenarios are drawn from it.
+    law: Law | None = None
 
     @property
     def base(self) -> Floats:
@@ -42,7 +46,20 @@ class Futures:
 
     @property
     def is_certain(self) -> bool:
-        return self.tree is None and self.uncertainty_set is None
+        return self.tree is None and self.uncertainty_set is None and self.law is None
+
+    @property
+    def mean(self) -> Floats:
+        if self.tree is not None:
+            return self.tree.mean
+        return self.from_law(self.law.mean[None, :])[0] if self.law else self.base
+
+    def from_law(self, draws: Floats) -> Floats:
+        """Whole futures, from rows of the law's values."""
+        assert self.law is not None
+        values = np.tile(self.base, (len(draws), 1))
+        values[:, np.searchsorted(self.indices, self.law.indices)] = draws
+        return values
 
     @property
     def labels(self) -> list[str]:
@@ -66,7 +83,11 @@ def read_futures(
     scenarios, nodes = Records(study, SCENARIOS, findings), Records(study, TREE, findings)
     if len(scenarios) and len(nodes):
         nodes.report("Both Scenarios and Tree describe the future.", "Keep one, and rename or empty the other.")
-    read = read_scenarios(scenarios, space) if len(scenarios) else read_tree(nodes, space) if len(nodes) else None
+    listed, reader = (scenarios, read_scenarios) if len(scenarios) else (nodes, read_tree)
+    read = reader(listed, space, rescale=settings.text("Probabilities") != "as written") if len(listed) else None
+    marginals = read_distributions(Records(study, DISTRIBUTIONS, findings), space)
+    events = read_events(Records(study, OUTCOMES, findings), space, set(marginals))
+    law = Law(space, marginals, events) if marginals or events else None
     ranges = read_ranges(Records(study, RANGES, findings), Records(study, BUDGETS, findings), space)
     can_fail = outages.values if outages.most else NO_OUTAGES.values
     indices = np.union1d(np.array(list(ranges.ends), dtype=int), can_fail)
@@ -76,14 +97,20 @@ def read_futures(
     if read:
         columns, tree = read
         varies = (tree.values != space.base[columns]).any(axis=0)
+        if (stray := columns[varies & ~space.is_used[columns]]).size:
+            message = f"{space.value(stray[0]).heading} counts only in its own stage, so its other values are not used."
+            listed.report(message, "", severity=Severity.NOTE)
+        varies &= space.is_used[columns]
         indices = np.union1d(indices, columns[varies])
         values = np.tile(space.base[indices], (len(tree), 1))
         values[:, np.searchsorted(indices, columns[varies])] = tree.values[:, varies]
         tree = replace(tree, values=values)
+    elif law:
+        indices = np.union1d(indices, law.indices)
 
     for name, is_used in (("Budget", bool(ranges.ends)), ("Worst-case weight", has_set)):
         if settings.is_given(name) and not is_used and RANGES.name not in study.tables:
             message = f"{name} is not used, because there are no ranges."
             settings.report(name, message, "Add a Ranges sheet, or delete the setting.", Severity.WARNING)
     uncertainty_set = ranges.over(indices, space, settings, can_fail, outages.most) if has_set else None
-    return Futures(space, indices, tree, uncertainty_set, int(settings.number("Sample size")))
+    return Futures(space, indices, tree, uncertainty_set, int(settings.number("Sample size")), law)

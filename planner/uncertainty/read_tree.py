@@ -28,14 +28,14 @@ class _Node:
     probability: float = math.nan
 
 
-def read_scenarios(records: Records, space: ValueSpace) -> tuple[Ints, ScenarioTree] | None:
+def read_scenarios(records: Records, space: ValueSpace, *, rescale: bool = True) -> tuple[Ints, ScenarioTree] | None:
     """The numbers of the values that vary and the scenarios over them, or nothing after a finding."""
     columns = _quantity_columns(records, space)
     periods = records.references("Period", space.periods)
     scenarios = _gather(records, "Scenario", periods)
     if not scenarios:
         return None
-    _share_probability(records, scenarios, "the scenarios")
+    _share_probability(records, scenarios, "the scenarios", rescale=rescale)
     values = np.tile(space.base[columns.indices], (len(scenarios), 1, 1))
     for scenario, path in zip(scenarios, values, strict=True):
         for row in sorted(scenario.rows, key=lambda row: periods[row]):
@@ -45,7 +45,7 @@ def read_scenarios(records: Records, space: ValueSpace) -> tuple[Ints, ScenarioT
     return columns.indices.ravel(), fan(names, probabilities, values.reshape(len(names), -1), len(space.periods))
 
 
-def read_tree(records: Records, space: ValueSpace) -> tuple[Ints, ScenarioTree] | None:
+def read_tree(records: Records, space: ValueSpace, *, rescale: bool = True) -> tuple[Ints, ScenarioTree] | None:
     """The numbers of the values that vary and the tree over them, or nothing after a finding."""
     columns = _quantity_columns(records, space)
     periods = records.references("Period", space.periods)
@@ -56,7 +56,7 @@ def read_tree(records: Records, space: ValueSpace) -> tuple[Ints, ScenarioTree] 
         return None
     for node in nodes:
         if node.children:
-            _share_probability(records, node.children, f"the branches of {node.name}")
+            _share_probability(records, node.children, f"the branches of {node.name}", rescale=rescale)
     labels = records.texts("Period")
     if not any(labels):
         _periods_by_depth(records, paths, space.periods)
@@ -111,7 +111,7 @@ def _gather(records: Records, name_field: str, periods: Ints) -> list[_Node]:
     return list(nodes.values())
 
 
-def _share_probability(records: Records, siblings: list[_Node], whose: str) -> None:
+def _share_probability(records: Records, siblings: list[_Node], whose: str, *, rescale: bool) -> None:
     blank = [node for node in siblings if math.isnan(node.probability)]
     total = math.fsum(node.probability for node in siblings)
     first_row = siblings[0].rows[0]
@@ -125,7 +125,7 @@ def _share_probability(records: Records, siblings: list[_Node], whose: str) -> N
     elif abs(total - 1) > ROUNDING + 1e-9:
         message = f"The probabilities of {whose} add up to {percent(total)}."
         records.report(message, "Make them add up to 100%.", first_row, "Probability")
-    else:
+    elif rescale:
         if abs(total - 1) > 1e-6:
             message = f"The probabilities of {whose} add up to {total:.6g}, and were rescaled to 1."
             records.report(message, "", first_row, "Probability", Severity.NOTE)

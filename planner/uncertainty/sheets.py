@@ -103,6 +103,18 @@ DISTRIBUTIONS = Sheet(
     ),
 )
 
+OUTCOMES = Sheet(
+    "Outcomes",
+    "Independent events with a few outcomes each, whose combinations are too many to list as scenarios.",
+    (
+        Field("Event", Kind.NAME, "The name of the event.", required=True),
+        Field("Outcome", Kind.NAME, "Rows with the same name happen together.", blank_means="this row alone"),
+        Field("Probability", Kind.NUMBER, "How likely the outcome is.", required=True, highest=1.0),
+        *RANGES.fields[:3],
+        Field("Value", Kind.NUMBER, "What it then is.", required=True, lowest=-LARGEST_NUMBER),
+    ),
+)
+
 UNCERTAINTY_SHEETS = (
     SCENARIOS,
     TREE,
@@ -110,6 +122,7 @@ UNCERTAINTY_SHEETS = (
     BUDGETS,
     HISTORY,
     DISTRIBUTIONS,
+    OUTCOMES,
     Sheet("Induced demand", "Demand that an open site draws.", (), open_ended=True, supported=False),
 )
 
@@ -130,7 +143,7 @@ UNCERTAINTY_SETTINGS = (
     Field(
         "Sample size",
         Kind.WHOLE,
-        "How many scenarios to draw from Ranges where the workbook has none.",
+        "How many scenarios to draw from Distributions, Outcomes or Ranges where the workbook has none.",
         default=30.0,
         lowest=2,
         highest=10_000,
@@ -140,6 +153,13 @@ UNCERTAINTY_SETTINGS = (
         Kind.WHOLE,
         "How many of History’s last dates to keep for the stress test, so that no scenario or range is made from them.",
         default=0.0,
+    ),
+    Field(
+        "Probabilities",
+        Kind.CHOICE,
+        "What to do with the scenarios’ probabilities where rounding keeps them from adding up to 1.",
+        default="rescaled",
+        choices=("rescaled", "as written"),
     ),
     Field("Induced budget", Kind.NUMBER, "A limit on induced demand.", supported=False),
 )

@@ -61,7 +61,7 @@ class ScenarioTree:
     @property
     def mean(self) -> Floats:
         possible = self.probabilities > 0
-        mean: Floats = self.probabilities[possible] @ self.values[possible]
+        mean: Floats = self.probabilities[possible] @ self.values[possible] / self.probabilities.sum()
         # Rounding must not move a value that all paths share, such as an availability of exactly 1.
         return np.clip(mean, self.values.min(axis=0), self.values.max(axis=0))
 

@@ -7,7 +7,7 @@ from itertools import accumulate
 
 import numpy as np
 
-from planner.study.arrays import Floats, Ints
+from planner.study.arrays import Flags, Floats, Ints
 from planner.study.records import Names
 from planner.study.schema import Field, loose
 
@@ -22,6 +22,8 @@ class Quantity:
     # None where the quantity belongs to the whole problem, like wind.
     items: Names | None = None
     is_cost: bool = False
+    # Where each item counts in one period only.
+    own_period: Ints | None = None
 
     @property
     def name(self) -> str:
@@ -56,6 +58,14 @@ class ValueSpace:
         self.quantities = tuple(quantities)
         self.periods = periods
         self.base: Floats = np.concatenate([quantity.base.ravel() for quantity in quantities])
+        self.is_used: Flags = np.concatenate(
+            [
+                np.ones(each.base.size, dtype=bool)
+                if each.own_period is None
+                else (each.own_period[:, None] == np.arange(len(periods))).ravel()
+                for each in quantities
+            ]
+        )
         self._starts = [0, *accumulate(quantity.base.size for quantity in quantities)]
         self._positions = {loose(quantity.name): index for index, quantity in enumerate(quantities)}
 

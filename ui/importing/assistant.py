@@ -5,7 +5,7 @@ from dataclasses import replace
 from PySide6.QtWidgets import QDialog, QDialogButtonBox, QListWidget, QTabBar, QWidget
 
 from planner.analysis.problem import Checked, check_study
-from planner.families import FAMILIES
+from planner.families import FAMILIES, PLANNING_FAMILIES
 from planner.files.formats.grid import Grid
 from planner.files.reading.gathering import Gathered
 from planner.files.reading.recipes import part_at, propose
@@ -32,7 +32,7 @@ class ImportAssistant(QDialog):
         self.sheets = QTabBar(expanding=False)
         self.view = SheetView()
         self.family = choice("Kind of problem", 26)
-        for family in FAMILIES.values():
+        for family in PLANNING_FAMILIES.values():
             self.family.addItem(f"{family.name.capitalize()}: {family.question.lower()}", family.name)
         self.blocks = QListWidget()
         self.blocks.setAccessibleName("Blocks")

@@ -14,13 +14,13 @@ from planner.analysis.variations import PlanName
 from planner.study.wording import count, percent
 
 SOURCES = {
-    Source.DISTRIBUTIONS: "the Distributions sheet",
+    Source.DISTRIBUTIONS: "the distributions",
     Source.HISTORY: "history that no scenario repeats",
     Source.SCENARIOS: "the scenarios, blurred",
     Source.RANGES: "the ranges",
 }
 _HOW = {
-    Source.DISTRIBUTIONS: "Each value is drawn independently from its distribution.",
+    Source.DISTRIBUTIONS: "Each distribution and each event is drawn independently.",
     Source.HISTORY: "Each is a date of History. The intervals take the dates to be independent.",
     Source.SCENARIOS: "Each is a scenario with noise added that keeps the scenarios’ means and correlations, "
     "so the test cannot show what the scenarios missed altogether.",

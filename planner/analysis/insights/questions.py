@@ -243,7 +243,7 @@ ABOUT_PLANS = (Stress, Drivers, Day)
 def sources_of(results: Results) -> list[Source]:
     problem, futures = results.problem, results.problem.futures
     offered = {
-        Source.DISTRIBUTIONS: bool(problem.distributions),
+        Source.DISTRIBUTIONS: futures.law is not None,
         Source.HISTORY: len(unseen_dates(results)) > 1,
         Source.SCENARIOS: futures.tree is not None and len(futures.tree) > 1,
         Source.RANGES: futures.uncertainty_set is not None and bool(futures.uncertainty_set.ranged.any()),

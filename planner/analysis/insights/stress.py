@@ -61,9 +61,8 @@ def stress_test(bench: Bench, question: AskStress) -> Iterator[Stress]:
 
 def _supply(results: Results, source: Source) -> tuple[Ints, fresh.Draw]:
     problem, futures = results.problem, results.problem.futures
-    if source is Source.DISTRIBUTIONS:
-        indices = np.array(sorted(problem.distributions))
-        return indices, partial(fresh.from_distributions, futures.space, problem.distributions)
+    if source is Source.DISTRIBUTIONS and (law := futures.law):
+        return law.indices, lambda random, numbers: law.draw(random, len(numbers))
     if source is Source.HISTORY and problem.history:
         paths, _ = problem.history.paths(problem.history.natural_use)
         values = paths.values[unseen_dates(results)]

@@ -6,7 +6,7 @@ from typing import TYPE_CHECKING
 import numpy as np
 
 from planner.families.facility import arithmetic, model, results, sheets
-from planner.families.family import Named, Totals
+from planner.families.family import Formulated, Named, Totals
 from planner.families.network import Network, read_network, read_places
 from planner.study.arrays import Flags, Floats
 from planner.study.findings import Finding
@@ -22,7 +22,7 @@ if TYPE_CHECKING:
 
 
 @dataclass(frozen=True)
-class FacilityData:
+class FacilityData(Formulated):
     """NaN in a cost means that the thing it would buy is not on offer."""
 
     space: ValueSpace

@@ -5,7 +5,7 @@ from typing import TYPE_CHECKING
 
 import numpy as np
 
-from planner.families.family import Named, Totals
+from planner.families.family import Formulated, Named, Totals
 from planner.families.periods import read_periods
 from planner.families.power import arithmetic, model, results, sheets
 from planner.study.arrays import Flags, Floats
@@ -22,7 +22,7 @@ if TYPE_CHECKING:
 
 
 @dataclass(frozen=True)
-class PowerData:
+class PowerData(Formulated):
     space: ValueSpace
     outages: Outages
     generators: Names

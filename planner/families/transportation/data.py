@@ -6,7 +6,7 @@ from typing import TYPE_CHECKING
 
 import numpy as np
 
-from planner.families.family import Named, Totals
+from planner.families.family import Formulated, Named, Totals
 from planner.families.network import Network, read_network, read_places
 from planner.families.periods import read_periods
 from planner.families.transportation import arithmetic, model, results, sheets
@@ -33,7 +33,7 @@ class Contract:
 
 
 @dataclass(frozen=True)
-class TransportationData:
+class TransportationData(Formulated):
     space: ValueSpace
     outages: Outages
     network: Network

@@ -4,7 +4,7 @@ from collections.abc import Sequence
 from dataclasses import replace
 from pathlib import Path
 
-from planner.families import FAMILIES
+from planner.families import FAMILIES, PLANNING_FAMILIES
 from planner.families.family import Family
 from planner.files.formats import TEXT_ENDINGS, read_grids
 from planner.files.formats.grid import Grid
@@ -72,7 +72,7 @@ def _recognise(name: str, grids: Sequence[Grid]) -> tuple[Family, list[Piece], l
         raise refusal(f"{name} is empty.", "Start from a template, which shows the layout.")
     blocks = [(block_of(grid), grid.title) for grid in grids if stem(grid.title) != stem(GUIDE_SHEET)]
     stated = fold(stated_problem(blocks))
-    candidates = [FAMILIES[stated]] if stated in FAMILIES else list(FAMILIES.values())
+    candidates = [FAMILIES[stated]] if stated in FAMILIES else list(PLANNING_FAMILIES.values())
     roles = {family: [role_of(block, title, family) for block, title in blocks] for family in candidates}
     weights = {
         family: sum(role.weight for role in found if role and role.sheet in family.own_sheets)

@@ -5,7 +5,7 @@ from collections.abc import Sequence
 from dataclasses import replace
 from weakref import WeakKeyDictionary
 
-from planner.families import FAMILIES
+from planner.families import FAMILIES, PLANNING_FAMILIES
 from planner.families.family import Family
 from planner.families.network import COSTS
 from planner.files.formats.grid import Grid
@@ -35,7 +35,7 @@ _MOST_ISLANDS = 40
 def propose(grids: Sequence[Grid], family_name: str = "") -> Recipe:
     """For every block found, its likeliest role, or none. With no family given, the one that explains most."""
     found = [(grid, island) for grid in grids for island in _islands(grid)]
-    recipes = [_propose(found, family) for family in FAMILIES.values() if family_name in ("", family.name)]
+    recipes = [_propose(found, family) for family in PLANNING_FAMILIES.values() if family_name in ("", family.name)]
     return max(
         recipes, key=lambda recipe: sum(1 + sum(map(bool, part.columns.values())) for part in recipe.parts if part.role)
     )

@@ -8,7 +8,6 @@ import numpy as np
 import pytest
 
 import planner
-from planner.analysis.engine import compile_problem
 from planner.analysis.problem import check_study
 from planner.files import limits
 from planner.files.reading.numbers import as_number
@@ -24,7 +23,11 @@ FIXTURES = Path(__file__).parents[2] / "fixtures"
 def essence(study):
     """Everything that a solve depends on, by name, so that order does not matter."""
     problem = check_study(study).required()
-    program, tree, ranges = compile_problem(problem), problem.futures.tree, problem.futures.uncertainty_set
+    program, tree, ranges = (
+        problem.data.program(problem.futures.indices),
+        problem.futures.tree,
+        problem.futures.uncertainty_set,
+    )
     symbols = program.symbols(tree.mean)
     return {
         "names": sorted(name.casefold() for name, _, _ in program.layout.named.values()) + list(tree.names),

@@ -5,7 +5,7 @@ from functools import partial
 
 from PySide6.QtWidgets import QDialog, QDialogButtonBox, QFormLayout, QLineEdit, QMenu, QWidget
 
-from planner.analysis.current_plan import choices_of, value_of
+from planner.analysis.current_plan import value_of
 from planner.analysis.decisions import decision_text
 from planner.analysis.options import Approach
 from planner.analysis.results import Results
@@ -28,7 +28,7 @@ class OwnPlanDialog(QDialog):
         self.setWindowTitle("Your own plan")
         self._solving, self._results = solving, results
         self._draft, self._is_new = draft, not any(draft is each for each in solving.variations)
-        self._choices = choices_of(results.problem.data)
+        self._choices = results.problem.data.choices()
         self._locked = {name: value for name, value in draft.locked.items() if name in results.decision_columns}
         self._names: list[str] = []
         taken = [each.name for each in solving.variations]

@@ -1,0 +1,186 @@
+"""A general linear model, read and checked. It needs no compiling, since its sheets are the staged program."""
+
+from dataclasses import dataclass
+
+import numpy as np
+from scipy import sparse
+
+from planner.families.family import Named, Totals
+from planner.families.model import results, sheets
+from planner.program.choices import Choice
+from planner.program.staged import Affine, Layout, StagedProgram
+from planner.program.timing import Rule, Timing
+from planner.study.arrays import Flags, Floats, Ints, Sparse
+from planner.study.findings import Finding
+from planner.study.records import Names, Records, Settings
+from planner.study.tables import Study
+from planner.study.wording import count
+from planner.uncertainty.futures import NO_OUTAGES, Outages
+from planner.uncertainty.values import Quantity, ValueSpace, per_period
+
+
+@dataclass(frozen=True)
+class Terms:
+    """Each is a coefficient times a variable times an input. A position of -1 means the objective, or no factor."""
+
+    constraint: Ints
+    variable: Ints
+    input: Ints
+    coefficient: Floats
+
+
+@dataclass(frozen=True)
+class ModelData:
+    space: ValueSpace
+    variables: Names
+    stage: Ints
+    lower: Floats
+    upper: Floats
+    is_whole: Flags
+    constraints: Names
+    row_lower: Floats
+    row_upper: Floats
+    # The objective's are costs, even where the sheets state a profit.
+    terms: Terms
+    is_profit: bool
+    # The number of each input's value.
+    input_values: Ints
+
+    @property
+    def outages(self) -> Outages:
+        return NO_OUTAGES
+
+    def choices(self) -> dict[str, Choice]:
+        return {
+            name: Choice(Timing(max(0, int(stage) - 2), bool(stage == 1), name), float(low), float(high), bool(whole))
+            for name, stage, low, high, whole in zip(
+                self.variables.labels, self.stage, self.lower, self.upper, self.is_whole, strict=True
+            )
+        }
+
+    def program(self, uncertain: Ints) -> StagedProgram:
+        terms, width, height = self.terms, len(self.variables), len(self.constraints)
+        # The last entry serves the terms with no input.
+        varies = np.append(np.isin(self.input_values, uncertain), False)[terms.input]
+        symbol = np.append(np.searchsorted(uncertain, self.input_values), 0)[terms.input]
+        known = np.where(varies, 0, terms.coefficient * np.append(self.space.base[self.input_values], 1)[terms.input])
+
+        def affine(which: Flags, positions: Ints, size: int) -> Affine:
+            moving = varies[which]
+            entries = terms.coefficient[which][moving], (positions[moving], symbol[which][moving])
+            slopes: Sparse = sparse.csr_array(entries, shape=(size, len(uncertain)))
+            slopes.eliminate_zeros()
+            return Affine(np.bincount(positions, known[which], size).astype(float), slopes)
+
+        in_matrix, is_free = (
+            (terms.constraint >= 0) & (terms.variable >= 0),
+            (terms.constraint >= 0) & (terms.variable < 0),
+        )
+        keys, entry = np.unique(terms.constraint[in_matrix] * width + terms.variable[in_matrix], return_inverse=True)
+        shift, costs = affine(is_free, terms.constraint[is_free], height), {}
+        for stage in np.unique(self.stage).tolist():
+            # What multiplies no variable counts with the last stage.
+            which = (terms.constraint < 0) & (np.append(self.stage, self.stage.max())[terms.variable] == stage)
+            kind = f"Profit, stage {stage}" if self.is_profit else f"Stage {stage}"
+            costs[kind] = affine(which, terms.variable[which] % (width + 1), width + 1)
+        period, committed = np.maximum(0, self.stage - 2), self.stage == 1
+        named = zip(self.variables.labels, period.tolist(), committed.tolist(), strict=True)
+        return StagedProgram(
+            periods=len(self.space.periods),
+            value_labels=tuple(self.space.label(index) for index in uncertain),
+            products=np.zeros((0, 2), dtype=int),
+            symbol_period=uncertain % len(self.space.periods),
+            lower=self.lower,
+            upper=self.upper,
+            integer=self.is_whole,
+            period=period,
+            committed=committed,
+            layout=Layout({results.BLOCK: slice(0, width)}, dict(enumerate(named))),
+            row_starts=np.searchsorted(keys // width, np.arange(height + 1)),
+            entry_columns=keys % width,
+            entries=affine(in_matrix, entry, len(keys)),
+            row_lower=self.row_lower - shift.constant,
+            row_upper=self.row_upper - shift.constant,
+            shift=shift.slopes,
+            row_switch=np.full(height, -1),
+            rules={row: Rule(name, unit="") for row, name in enumerate(self.constraints.labels)},
+            costs=costs,
+            shortage=np.zeros(width),
+        )
+
+    def operations(self, quantities: Named, solution: Named) -> results.ModelOperations:
+        return results.operations(self, quantities, solution)
+
+    def describe_change(self, old: Named, new: Named, unit: str) -> str:
+        return results.describe_change(self, old, new)
+
+    def obstacle(self, quantities: Named, unit: str) -> str:
+        return ""
+
+    def sizes(self) -> list[str]:
+        whole = f" ({self.is_whole.sum():,} whole)" * bool(self.is_whole.any())
+        stages = count(len(self.space.periods) + 1, "stage")
+        return [count(len(self.variables), "variable") + whole, count(len(self.constraints), "constraint"), stages]
+
+    def commitment_totals(self, plan: Named, unit: str) -> Totals:
+        today = np.flatnonzero(~np.isnan(plan[results.BLOCK]))
+        return Totals("The first stage", tuple(self.variables[at] for at in today), plan[results.BLOCK][today])
+
+    def decision_units(self, unit: str) -> str:
+        return "The variables of the first stage."
+
+
+def read_model(study: Study, settings: Settings, findings: list[Finding]) -> ModelData:
+    variables, constraints, terms, inputs = (Records(study, sheet, findings) for sheet in sheets.SHEETS)
+    variable_names, constraint_names, input_names = map(_names, (variables, constraints, inputs))
+    stage, input_stage = (np.nan_to_num(each.numbers("Stage"), nan=2).astype(int) for each in (variables, inputs))
+    last = max(stage.max(initial=2), input_stage.max(initial=2))
+    periods = Names([str(each) for each in range(2, last + 1)], "stage", "Inputs")
+    base = per_period(np.nan_to_num(inputs.numbers("Value")), periods)
+    space = ValueSpace([Quantity(sheets.INPUT, base, input_names, own_period=input_stage - 2)], periods)
+    for name, names in (("Constraint", constraint_names), ("Input", input_names)):
+        if not len(names):
+            remedy = f"Clear it, or list it in a sheet called {names.sheet}."
+            terms.forbid(np.array(terms.texts(name), dtype=bool), name, f"There is no such {names.noun}.", remedy)
+    costs, sign = variables.numbers("Cost"), -1 if settings.flag("Maximise") else 1
+    charged = np.flatnonzero(costs)
+    nowhere = np.full(len(charged), -1)
+    constraint = np.append(terms.references("Constraint", constraint_names), nowhere)
+    joined = Terms(
+        constraint,
+        np.append(terms.references("Variable", variable_names), charged),
+        np.append(terms.references("Input", input_names), nowhere),
+        np.append(terms.numbers("Coefficient"), costs[charged]) * np.where(constraint < 0, sign, 1),
+    )
+    lower, upper = _limits(variables)
+    is_whole = variables.flags("Whole")
+    return ModelData(
+        space,
+        variable_names,
+        stage,
+        np.where(is_whole, np.ceil(lower - 1e-9), lower),
+        np.where(is_whole, np.floor(upper + 1e-9), upper),
+        is_whole,
+        constraint_names,
+        *_limits(constraints),
+        joined,
+        settings.flag("Maximise"),
+        np.arange(len(inputs)) * len(periods) + input_stage - 2,
+    )
+
+
+def _names(records: Records) -> Names:
+    """Unlike a planner's names, these may differ in case alone."""
+    field = records.sheet.fields[0]
+    labels, seen = records.texts(field.name), set()
+    for row, label in enumerate(labels):
+        if label in seen:
+            records.report(f"{label} is already listed.", "Rename or delete one.", row, field.name)
+        seen.add(label)
+    return Names(labels, field.noun, records.sheet.name)
+
+
+def _limits(records: Records) -> tuple[Floats, Floats]:
+    lower, upper = records.numbers("Lower"), records.numbers("Upper")
+    records.forbid(lower > upper, "Lower", "Lower is above Upper.", "Correct one of them.")
+    return np.where(np.isnan(lower), -np.inf, lower), np.where(np.isnan(upper), np.inf, upper)
