@@ -47,13 +47,25 @@ def decisions_side_by_side(results: Results) -> list[Decision]:
 _PHRASES = {"Open": "opening {}", "Capacity": "capacity at {}", "Book": "bookings from {}", "On": "running {}"}
 
 
-def decisions_in_words(names: Sequence[str], most: int = 3) -> str:
-    """Such as "opening Lyon and Lille". A decision's periods count as one, and so do a site and its capacity."""
-    items: dict[str, list[str]] = {}
+def decisions_in_words(names: Sequence[str], most: int = 3, *, with_periods: bool = False) -> str:
+    """Such as "opening Lyon and Lille". A site and its capacity count as one, and so do a decision's periods."""
+    items: dict[str, dict[str, list[str]]] = {}
     for name in sorted(names, key=lambda name: not name.startswith("Open: ")):
         kind, _, item = name.partition(": ")
-        item = item.rpartition(" @ ")[0].replace(" > ", " to ") if kind in ("Book", "On") else item
+        item, _, period = item.replace(" > ", " to ").rpartition(" @ ") if kind in ("Book", "On") else (item, "", "")
         kind, item = (kind, item) if kind in _PHRASES else ("", name)
-        if item not in items.get(kind, ()) and item not in items.get("Open", ()):
-            items.setdefault(kind, []).append(item)
-    return ", and ".join(_PHRASES.get(kind, "{}").format(listing(each, most=most)) for kind, each in items.items())
+        if item not in items.get("Open", ()):
+            items.setdefault(kind, {}).setdefault(item, []).extend([period] * bool(period and with_periods))
+
+    def dated(item: str, periods: list[str]) -> str:
+        return (
+            f"{item} in {f'period {periods[0]}' if len(periods) == 1 else f'{len(periods)} periods'}"
+            if periods
+            else item
+        )
+
+    phrases = (
+        _PHRASES.get(kind, "{}").format(listing([dated(*each) for each in own.items()], most=most))
+        for kind, own in items.items()
+    )
+    return ", and ".join(phrases)

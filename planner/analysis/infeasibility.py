@@ -10,7 +10,7 @@ from planner.program.monitor import Executor, Monitor
 from planner.program.staged import StagedProgram
 from planner.program.status import Status
 from planner.study.arrays import Floats
-from planner.study.wording import amount, listing
+from planner.study.wording import amount, listing, number
 from planner.uncertainty.tree import ScenarioTree
 
 # An explanation is worth a wait, but not an endless one.
@@ -63,5 +63,8 @@ def _phrase(problem: Problem, tree: ScenarioTree, breach: Breach, verb: str) -> 
 
 def explain_broken_rules(program: StagedProgram, tree: ScenarioTree, monitor: Monitor) -> str:
     """For commitments that clash with one another, whatever the future."""
-    subjects = dict.fromkeys(each.rule.subject for each in diagnose(program, tree, monitor.lasting(_SECONDS))[1])
+    subjects = dict.fromkeys(
+        each.rule.subject + f" by {number(each.amount)}" * each.rule.is_counted
+        for each in diagnose(program, tree, monitor.lasting(_SECONDS))[1]
+    )
     return f"Its decisions break {listing(list(subjects), most=3) or 'a rule among themselves'}. Change them."

@@ -24,7 +24,7 @@ def describe_future(problem: Problem, values: Floats, most: int = 4) -> str:
         else:
             whose = f" at {value.item_name}" if value.item_name else ""
             direction = "rises" if level > base else "falls"
-            text = f"{value.quantity.name.lower()}{whose}{when} {direction} to {number(level)}"
+            text = f"{_subject(value.quantity.name)}{whose}{when} {direction} to {number(level)}"
             changes.append((-abs(level - base), text))
     ordered = [text for _, text in sorted(changes, key=lambda change: change[0])]
     if len(ordered) > most:
@@ -54,7 +54,7 @@ def tell_future(problem: Problem, values: Floats) -> str:
             continue
         before, after = futures.base[positions].sum(), values[positions].sum()
         size = f" by {percent(abs(after / before - 1))}" if 0 < before < np.inf else ""
-        clauses.append(f"{name.lower()} {event}{size}{f' at {listing(items, most=4)}' * bool(items)}{when}")
+        clauses.append(f"{_subject(name)} {event}{size}{f' at {listing(items, most=4)}' * bool(items)}{when}")
     return ", while ".join(clauses[:2]) + "".join(f"; {clause}" for clause in clauses[2:])
 
 
@@ -124,3 +124,7 @@ def _describe_variation(results: Results, variation: Variation) -> str:
 def describe_budget(problem: Problem, budget: float) -> str:
     uncertainty = problem.futures.uncertainty_set
     return f"a budget of {number(budget)}" if uncertainty and uncertainty.ranged.any() else count(budget, "outage")
+
+
+def _subject(quantity: str) -> str:
+    return {"Available": "availability", "Input": "the value"}.get(quantity, quantity.lower())

@@ -50,7 +50,8 @@ class Variation:
 
 def name_for(text: str, others: Iterable[Variation]) -> OwnName:
     """The name with a colour of its own. It is refused if it is taken, or there is no room for another plan."""
-    text, names = " ".join(text.split()), [each.name for each in others]
+    # Every sentence adds the word "plan" itself.
+    text, names = " ".join(text.split()).removesuffix(" plan").removesuffix(" Plan"), [each.name for each in others]
     if not text or len(text) > LONGEST_NAME:
         raise refusal(f"A plan needs a name of at most {LONGEST_NAME} characters.", "Type a short one.")
     if fold(text) in map(fold, (*Approach, CURRENT, *names)):

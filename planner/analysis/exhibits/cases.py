@@ -16,8 +16,8 @@ _MOST_ROWS = 500
 def show_cases(baseline: Case, others: Sequence[Case], plan: str) -> list[Exhibit]:
     """The plan of this name in each case. Each is judged on its own case's data and futures."""
     cases = [baseline, *others]
-    names, sign = [case.name for case in cases], -1.0 if baseline.is_profit else 1.0
-    word = "profit" if baseline.is_profit else "cost"
+    names, sign = [case.name for case in cases], -1.0 if any(case.is_profit for case in cases) else 1.0
+    word = "profit" if sign < 0 else "cost"
 
     def figure(case: Case, key: str) -> float:
         return case.plans[plan].figures[key] if plan in case.plans else math.nan
@@ -89,7 +89,7 @@ def _sentence(baseline: Case, case: Case, change: float, plan: str, word: str) -
     decisions = "the same decisions" if is_same else "other decisions"
     if abs(change) <= max(baseline.options.gap, case.options.gap) * abs(total):
         return f"{case.name} has the same expected {word}, with {decisions}."
-    direction = "higher" if (change > 0) != baseline.is_profit else "lower"
+    direction = "higher" if (change > 0) != (word == "profit") else "lower"
     share = f" ({percent(abs(change / total))})" if abs(change) < 10 * abs(total) else ""
     size = money(rounded(abs(change)), case.currency)
     return f"{case.name} has an expected {word} {size}{share} {direction}, with {decisions}."

@@ -69,7 +69,7 @@ def _tornado(tell: Teller, answer: Drivers, plan: PlanName) -> Exhibit:
         f"{tell.noun.capitalize()} at highest",
     )
     reply = Reply(question, " ".join(sentences) or "None of them, one at a time.", small_print)
-    return Exhibit([reply], chart, Table(headings, rows, repeats_chart=True))
+    return Exhibit([reply], chart if felt else None, Table(headings, rows, repeats_chart=True))
 
 
 def _level(value: float) -> Cell:
@@ -82,7 +82,9 @@ def _story(tell: Teller, answer: Drivers) -> Exhibit:
     worst, calm = answer.in_worst[robust], answer.at_base[robust]
     opening = f"In {answer.worst_scenario}, " if answer.worst_scenario else "All at once, "
     sentences = [f"{opening}{tell_future(problem, answer.worst_values)}."]
-    if math.isfinite(worst.cost) and math.isfinite(calm.cost):
+    if math.isfinite(worst.cost) and math.isclose(worst.cost, calm.cost):
+        sentences.append(f"Even so, the robust plan’s {tell.noun} stays at {tell.exact(calm.cost)}.")
+    elif math.isfinite(worst.cost) and math.isfinite(calm.cost):
         rises = {kind: cost - calm.breakdown[kind] for kind, cost in worst.breakdown.items()}
         cause = max(rises, key=rises.__getitem__)
         sentences.append(
@@ -116,4 +118,8 @@ def _story(tell: Teller, answer: Drivers) -> Exhibit:
         arrangement=Arrangement.OVERLAID,
         notes=[tell.total(run.cost).text for run in answer.in_worst.values()],
     )
-    return Exhibit([Reply("What is the robust plan’s worst case?", " ".join(sentences))], chart)
+    caveat = "Later commitments are made here for the best average, so the robust plan can do worse than it promises."
+    reply = Reply(
+        "What is the robust plan’s worst case?", " ".join(sentences), caveat * tell.results.scenarios.is_multistage
+    )
+    return Exhibit([reply], chart)

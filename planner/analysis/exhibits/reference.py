@@ -37,7 +37,7 @@ def show_reference(tell: Teller, worth: Worth, answer: Reference) -> list[Exhibi
     labels = {
         "WS": "Perfect forecast (WS)",
         "SPEV": f"Limit from pairs ({prefix}SPEV)",
-        "RP": "Stochastic plan (RP)",
+        "RP": f"{tell.best.capitalize()} plan (RP)",
         "EPEV": f"Best pair’s plan ({prefix}EPEV)",
         "EVRS": f"This scenario’s plan ({prefix}EVRS)",
         "EEV": "Average plan (EEV)",
@@ -45,10 +45,10 @@ def show_reference(tell: Teller, worth: Worth, answer: Reference) -> list[Exhibi
     levels = {label: measures[key] for key, label in labels.items() if key in measures}
     excesses = [level.value - measures["RP"].value for level in levels.values()]
     chart = Bars(
-        f"Expected {tell.noun}, and how much worse it is than the stochastic plan’s",
+        f"Lost on average, against the {tell.best} plan",
         list(levels),
         [Series("Worse by", INDIGO, excesses)],
-        notes=["fails" if level.is_infinite else tell.level(level) for level in levels.values()],
+        notes=[tell.in_all(level) for level in levels.values()],
     )
     rows = [(label, tell.cell(level, is_total=True)) for label, level in levels.items()]
     return [Exhibit(replies, chart, Table(("Figure", f"Expected {tell.noun}"), rows, repeats_chart=True))]
@@ -58,8 +58,8 @@ def _against_best(tell: Teller, loss: Estimate) -> str:
     if loss.is_infinite:
         return f"fails {where_it_fails(loss)}"
     if tell.is_nothing(loss):
-        return "does as well as the stochastic plan"
-    return f"loses {tell.loss(loss)} on average against the stochastic plan"
+        return f"does as well as the {tell.best} plan"
+    return f"loses {tell.loss(loss)} on average against the {tell.best} plan"
 
 
 def show_stages(tell: Teller, answer: Stages) -> list[Exhibit]:
@@ -106,7 +106,9 @@ def _when(tell: Teller, answer: Stages) -> str:
     def harm(loss: Estimate) -> str:
         return f"fails {where_it_fails(loss)}" if loss.is_infinite else f"loses {tell.loss(loss)}"
 
-    sentences = [f"{f'At stage {first + 1}' if first else 'Today'}: committing that far {harm(losses[first])}."]
+    sentences = [
+        f"{f'At stage {first + 1}: keeping to it that far' if first else 'At once: today’s part'} {harm(losses[first])}."
+    ]
     if first < len(losses) - 1 and not losses[first].is_infinite:
         sentences.append(f"Keeping to it throughout {harm(losses[-1])}.")
     sentences.append(f"Planning again at every stage {'loses nothing' if tell.is_nothing(rolled) else harm(rolled)}.")

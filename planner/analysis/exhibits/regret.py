@@ -10,6 +10,7 @@ from planner.analysis.insights.questions import Answers, Worth
 from planner.analysis.results import Results
 from planner.analysis.variations import PlanName
 from planner.study.arrays import Floats
+from planner.study.wording import listing
 
 
 @dataclass(frozen=True)
@@ -32,7 +33,9 @@ def regret_of(results: Results, answers: Answers) -> Regret | None:
     best = costs.min(axis=1) if hindsight is None else np.minimum(costs.min(axis=1), hindsight)
     amounts = (costs - np.where(np.isfinite(best), best, 0)[:, None])[paths]
     amounts[amounts <= 1e-9 * np.abs(costs[paths]).clip(max=1e300)] = 0.0
-    least = int(np.argmin(amounts.max(axis=0)))
+    tied = np.flatnonzero(np.isclose(amounts.max(axis=0), amounts.max(axis=0).min(), rtol=1e-6))
+    averages = results.scenarios.probabilities[paths] @ np.nan_to_num(amounts[:, tied], posinf=0)
+    least = int(tied[np.argmin(averages)])
     row = int(np.argmax(amounts[:, least]))
     if np.isinf(amounts[row, least]):
         verdict = "Every plan fails in some scenario."
@@ -41,6 +44,8 @@ def regret_of(results: Results, answers: Answers) -> Regret | None:
         verdict = f"The {plans[least]} plan: at most {most}, in {results.scenarios.names[paths[row]]}."
     else:
         verdict = f"The {plans[least]} plan, which nothing beats in any scenario."
+    if len(tied) > 1 and np.isfinite(amounts[row, least]):
+        verdict += f" At worst, it ties with {listing([f'the {plans[at]} plan' for at in tied if at != least])}."
     against = "the best of these plans in that scenario" if hindsight is None else "a plan made with hindsight"
     reply = Reply("Which plan would be regretted least?", verdict, f"Regret is what a plan loses against {against}.")
     return Regret(plans, paths, amounts, reply)

@@ -4,7 +4,6 @@ import math
 
 import numpy as np
 
-from planner.analysis.decisions import decisions_in_words
 from planner.analysis.exhibits.forms import INDIGO, Arrangement, Bars, Exhibit, Reply, Series, Table
 from planner.analysis.exhibits.telling import Teller, where_it_fails
 from planner.analysis.insights.questions import Skeleton
@@ -49,14 +48,10 @@ def _verdict(tell: Teller, answer: Skeleton) -> str:
         return "This is not worked out yet."
     names, loss = answer.ruled_out(answer.cut), answer.losses[answer.cut]
     if loss.is_infinite:
-        return f"None: without the least promising, {decisions_in_words(names)}, a plan fails {where_it_fails(loss)}."
+        return f"None: without the least promising, {tell.decisions(names)}, a plan fails {where_it_fails(loss)}."
     if not _is_safe(tell, answer):
-        return (
-            f"None for certain: ruling out the least promising, {decisions_in_words(names)}, costs {tell.loss(loss)}."
-        )
-    verdict = (
-        f"{len(names):,} of the {len(answer.decisions):,} unused options, at no loss: {decisions_in_words(names)}."
-    )
+        return f"None for certain: ruling out the least promising, {tell.decisions(names)}, costs {tell.loss(loss)}."
+    verdict = f"{len(names):,} of {count(len(answer.decisions), 'unused option')}, at no loss: {tell.decisions(names)}."
     if answer.cut > 1:
         further = answer.losses[answer.cut - 1]
         harm = f"fail {where_it_fails(further)}" if further.is_infinite else f"cost {tell.loss(further)}"

@@ -11,7 +11,7 @@ from planner.analysis.options import Approach
 from planner.analysis.results import Results
 from planner.analysis.scorecard import resolution
 from planner.analysis.variations import PlanName
-from planner.study.wording import count, percent
+from planner.study.wording import count, listing, percent
 
 SOURCES = {
     Source.DISTRIBUTIONS: "the distributions",
@@ -32,12 +32,9 @@ _INTERVAL = f"{CONFIDENCE:.0%} interval"
 def show_stress(tell: Teller, answer: Stress) -> list[Exhibit]:
     reference = Approach.STOCHASTIC if Approach.STOCHASTIC in answer.trials else next(iter(answer.trials))
     others = [name for name in answer.trials if name != reference]
-    sentences = [_comparison(tell, answer, reference, other) for other in others]
-    sentences += [
-        f"The {name} plan fails in {trial.failures:,} of them."
-        for name, trial in answer.trials.items()
-        if trial.failures
-    ]
+    failing = [f"the {name} plan fails in {each.failures:,}" for name, each in answer.trials.items() if each.failures]
+    sentences = [f"Of these, {listing(failing, most=8)}."] * bool(failing)
+    sentences += [_comparison(tell, answer, reference, other) for other in others]
     sentences = sentences or [f"The {reference} plan copes with all of them."]
     reply = Reply(
         f"How do the plans hold up on {count(answer.futures, 'fresh future')}?",
@@ -67,7 +64,9 @@ def _comparison(tell: Teller, answer: Stress, one: PlanName, other: PlanName) ->
     size = f"{tell.sum(abs(difference.value))} ± {tell.sum((difference.high - difference.low) / 2)}"
     if is_noise(tell.results, answer, one, other):
         return f"The {better} plan’s lead over the {worse} plan{where}, {size}, is within noise."
-    return f"The {better} plan beats the {worse} plan by {size} on average{where}."
+    if where:
+        return f"Only where both cope, the {better} plan does {size} better than the {worse} plan."
+    return f"The {better} plan beats the {worse} plan by {size} on average."
 
 
 def _small_print(results: Results, answer: Stress) -> str:

@@ -1,8 +1,10 @@
 """Estimates in words: a range where a gap is open, and the scenario's name where there is no plan."""
 
 import math
+from collections.abc import Sequence
 from dataclasses import dataclass
 
+from planner.analysis.decisions import decisions_in_words
 from planner.analysis.exhibits.forms import Cell
 from planner.analysis.insights.estimate import Estimate
 from planner.analysis.results import Results
@@ -23,6 +25,11 @@ class Teller:
     @property
     def noun(self) -> str:
         return noun(self.results)
+
+    @property
+    def best(self) -> str:
+        """What to call the plan that is best on average, which a weight on bad cases makes another than the one shown."""
+        return "risk-neutral" if self.results.risk_weight else "stochastic"
 
     def is_open(self, estimate: Estimate) -> bool:
         return not estimate.is_infinite and estimate.high - estimate.low > _CLOSED * abs(self.scale) + 1e-6
@@ -71,6 +78,14 @@ class Teller:
 
     def level(self, estimate: Estimate) -> str:
         return self.cell(estimate, is_total=True).text
+
+    def in_all(self, estimate: Estimate) -> str:
+        """Beside a bar that shows only a difference."""
+        return "fails" if estimate.is_infinite else f"{self.level(estimate)} in all"
+
+    def decisions(self, names: Sequence[str], most: int = 3) -> str:
+        periods = {self.results.layout.named[column][1] for column in self.results.decision_columns.values()}
+        return decisions_in_words(names, most, with_periods=len(periods) > 1)
 
     def exact(self, cost: float) -> str:
         return shown_money(self.results, cost)

@@ -5,7 +5,6 @@ from collections.abc import Callable
 
 import numpy as np
 
-from planner.analysis.decisions import decisions_in_words
 from planner.analysis.exhibits.forms import Arrangement, Bars, Exhibit, Reply, Series, Table
 from planner.analysis.exhibits.telling import Teller, where_it_fails
 from planner.analysis.insights.questions import Worth
@@ -17,7 +16,7 @@ _WAITING = "This is not worked out yet."
 _MEANINGS = {
     "EV": "What the average plan promises",
     "WS": "With a perfect forecast",
-    "RP": "The stochastic plan",
+    "RP": "The {} plan",
     "ESSV": "The average plan’s choices, with the best amounts",
     "EIV": "The average plan, topped up",
     "EEV": "The average plan",
@@ -32,7 +31,7 @@ _LOSSES = ("VSS", "EVPI", "LUSS", "LUDS")
 def show_worth(tell: Teller, worth: Worth) -> list[Exhibit]:
     measures = worth.measures
     rows = [
-        (meaning, name, tell.cell(measures[name], is_total=name not in _LOSSES))
+        (meaning.format(tell.best), name, tell.cell(measures[name], is_total=name not in _LOSSES))
         for name, meaning in _MEANINGS.items()
         if name in measures
     ]
@@ -46,9 +45,9 @@ def show_worth(tell: Teller, worth: Worth) -> list[Exhibit]:
 def _planning(tell: Teller, worth: Worth) -> Reply:
     loss, results = worth.measures["VSS"], tell.results
     if loss.is_infinite:
-        answer = f"More than any sum: the average plan fails {where_it_fails(loss)}, and the stochastic plan copes."
+        answer = f"More than any sum: the average plan fails {where_it_fails(loss)}, and the {tell.best} plan copes."
     elif tell.is_nothing(loss):
-        answer = "Nothing here: the average plan does as well as the stochastic plan."
+        answer = f"Nothing here: the average plan does as well as the {tell.best} plan."
     else:
         gain = capitalised(tell.loss(loss)) + tell.share(loss, worth.measures["EEV"])
         answer = f"{gain} on average, against planning for the average future."
@@ -58,7 +57,7 @@ def _planning(tell: Teller, worth: Worth) -> Reply:
         notes.append(f"The average plan here is the {purpose}.")
     elif _averages_a_switch(tell):
         notes.append("The average of an on/off value is no possible future: try the base values, under Advanced.")
-    notes += ["Bad cases get no extra weight here."] * bool(results.risk_weight)
+    notes += ["The risk-neutral plan is the stochastic plan with no weight on bad cases."] * bool(results.risk_weight)
     return Reply("What is planning for uncertainty worth?", answer, " ".join(notes))
 
 
@@ -83,14 +82,14 @@ def _ladder(tell: Teller, worth: Worth) -> Bars | None:
         return None
     forecast, planning = measures["EVPI"].value, measures["VSS"].value
     return Bars(
-        f"Expected {tell.noun}, in steps from a perfect forecast",
-        ("Perfect forecast (WS)", "Stochastic plan (RP)", "Average plan (EEV)"),
+        f"Lost against a perfect forecast, with each expected {tell.noun}",
+        ("Perfect forecast (WS)", f"{tell.best.capitalize()} plan (RP)", "Average plan (EEV)"),
         (
             Series("Not knowing the future", Approach.STOCHASTIC.colour, (math.nan, forecast, forecast)),
             Series("Ignoring uncertainty", Approach.DETERMINISTIC.colour, (math.nan, math.nan, planning)),
         ),
         arrangement=Arrangement.STACKED,
-        notes=["fails" if measures[name].is_infinite else tell.level(measures[name]) for name in ("WS", "RP", "EEV")],
+        notes=[tell.in_all(measures[name]) for name in ("WS", "RP", "EEV")],
     )
 
 
@@ -108,7 +107,7 @@ def diagnosis(tell: Teller, worth: Worth) -> Reply:
     def differing(test: Callable[[float, float], bool]) -> str:
         old, new = worth.average_plan, worth.stochastic_plan
         names = [name for name in old if abs(old[name] - new[name]) > 1e-6 and test(old[name], new[name])]
-        return decisions_in_words(sorted(names, key=lambda name: -abs(old[name] - new[name])), most=2)
+        return tell.decisions(sorted(names, key=lambda name: -abs(old[name] - new[name])), most=2)
 
     missed, excess = differing(lambda old, _: old <= 1e-6), differing(lambda old, new: old > new)
     if tell.is_nothing(choices) or not missed:
@@ -132,7 +131,7 @@ def _remedies(tell: Teller, worth: Worth) -> Bars | None:
         return None
     losses = [worth.measures[name] for name in ("VSS", "LUSS", "LUDS")]
     return Bars(
-        "Lost on average, against the stochastic plan",
+        f"Lost on average, against the {tell.best} plan",
         ("As it is (VSS)", "Same choices, new amounts (LUSS)", "Topped up (LUDS)"),
         [Series("Loss", Approach.DETERMINISTIC.colour, [loss.value for loss in losses])],
         notes=["fails" if loss.is_infinite else tell.cell(loss).text for loss in losses],

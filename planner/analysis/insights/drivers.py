@@ -33,7 +33,9 @@ def find_drivers(bench: Bench) -> Iterator[Drivers]:
     if robust and robust.exposure:
         answer = replace(answer, worst_values=robust.exposure.values)
     elif robust and robust.outcomes and not bench.results.searches_set:
-        path = int(np.argmax(robust.outcomes.costs))
+        # Of the scenarios that tie, the one that is hardest on the other plans.
+        is_worst = np.isclose(robust.outcomes.costs, robust.outcomes.worst_cost, rtol=1e-7)
+        path = next(path for path in bench.results.hardest_first if is_worst[path])
         answer = replace(answer, worst_values=bench.tree.values[path], worst_scenario=bench.tree.names[path])
     yield answer if answer.worst_values is None else replace(answer, in_worst=trials.runs(answer.worst_values))
 

@@ -61,6 +61,7 @@ class RegretTab(TallTab):
             operations = results.operations(plan, regret.paths[selected])
             story = describe_outcome(results, plan, regret.paths[selected])
             pane.name.setText(plan.label)
+            pane.picture.setMinimumHeight(560 if results.problem.family.name == "power" else 340)
             pane.outcome.setText(story if operations else "")
             if operations:
                 pane.picture.show_operations(operations, results.problem, plan.colour)
@@ -72,7 +73,6 @@ class _Pane:
     def __init__(self) -> None:
         self.name, self.outcome = label(role="strong"), ElidedLabel(role="muted")
         self.picture = Picture()
-        self.picture.setMinimumHeight(340)
         heading = row(self.name, self.outcome)
         heading.setStretch(1, 1)
         self.frame: QFrame = card(heading, self.picture)
