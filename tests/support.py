@@ -41,9 +41,9 @@ def settings_of(study):
     return {row["Setting"]: row["Value"] for row in records(study, "Settings") if "Value" in row}
 
 
-def plan_of(study, approach="deterministic", options=EXACT):
+def plan_of(study, approach="deterministic", options=EXACT, method="auto"):
     problem, approach = check_study(study).required(), Approach(approach)
-    return solve_one(problem, approach, "auto", options, Audience()).entries[approach].plan
+    return solve_one(problem, approach, method, options, Audience()).entries[approach].plan
 
 
 def compared(study, options=EXACT, variations=()):

@@ -13,13 +13,14 @@ from planner.analysis.problem import Problem
 from planner.analysis.results import GIVEN, Entry, Outcomes, Plan, Progress, Results
 from planner.analysis.stories import describe_future
 from planner.analysis.variations import Variation
+from planner.methods.choosing import Task, best_method, solve_automatically, solve_by
 from planner.methods.evaluation import evaluate
 from planner.methods.extensive import Fixed, as_columns, decided_at_root
 from planner.methods.risk import EXPECTATION, MeanAndTail, WorstPath
 from planner.methods.robust.ccg import RobustSolution, solve_by_ccg
 from planner.methods.robust.moves import moves_of
 from planner.methods.robust.recourse import check_supported
-from planner.methods.whole_tree import solve_future, solve_whole_tree
+from planner.methods.whole_tree import solve_future
 from planner.program.choices import Choice
 from planner.program.highs import Accuracy, Solution
 from planner.program.monitor import Bounds, Monitor, Threads
@@ -79,8 +80,9 @@ class Engine:
             decisions = {decision: locked[column] for decision, column in self.decisions.items()}
             return Entry(Plan(name, Status.FEASIBLE, method=GIVEN, decisions=decisions))
         uncertainty = self.problem.futures.uncertainty_set if approach is Approach.ROBUST else None
-        chosen = "ccg" if uncertainty else "whole-tree"
-        _check_method(method, chosen, approach)
+        _check_method(method, approach, has_set=uncertainty is not None)
+        task = self._task(approach, variation, locked)
+        chosen = "ccg" if uncertainty else best_method(task) if method == "auto" else method
 
         def as_plan(solution: Solution, note: str) -> Plan:
             columns = solution.columns
@@ -103,13 +105,18 @@ class Engine:
             # Unless the base values took some weight, the search has already evaluated its own plan.
             is_evaluated = plan.status.has_solution and uncertainty.worst_case_weight == 1 and not variation
             return Entry(plan, exposure=self._exposure(robust, monitor) if is_evaluated else None)
-        if approach is Approach.DETERMINISTIC:
-            solution = solve_whole_tree(self.two_stage, self.forecast, EXPECTATION, locked, self.accuracy, monitor).root
-        else:
-            weight = self.start.risk_weight if not variation or variation.risk_weight is None else variation.risk_weight
-            measure = WorstPath() if approach is Approach.ROBUST else MeanAndTail(weight, self.start.risk_level)
-            solution = solve_whole_tree(self.program, self.scenarios, measure, locked, self.accuracy, monitor).root
+        try:
+            solution = solve_automatically(task, monitor) if method == "auto" else solve_by(method, task, monitor)
+        except UnsupportedError as error:
+            raise refusal(f"The method {method} cannot make this plan. {error}", "Choose auto.") from error
         return Entry(as_plan(solution, self._note(approach, locked, solution, monitor, None)))
+
+    def _task(self, approach: Approach, variation: Variation | None, locked: Fixed) -> Task:
+        if approach is Approach.DETERMINISTIC:
+            return Task(self.two_stage, self.forecast, EXPECTATION, locked, self.accuracy, self.executor)
+        weight = self.start.risk_weight if not variation or variation.risk_weight is None else variation.risk_weight
+        risk = WorstPath() if approach is Approach.ROBUST else MeanAndTail(weight, self.start.risk_level)
+        return Task(self.program, self.scenarios, risk, locked, self.accuracy, self.executor)
 
     def widened(self, indices: Ints) -> "Engine":
         """An engine for evaluating plans in futures where these values vary too."""
@@ -293,10 +300,10 @@ def _forecast(problem: Problem, choice: str) -> ScenarioTree:
     return single_future(choice, tree.values[path], problem.periods)
 
 
-def _check_method(method: str, fitting: str, approach: Approach) -> None:
+def _check_method(method: str, approach: Approach, *, has_set: bool) -> None:
     if method not in METHODS:
-        raise refusal(f"There is no method called {method}.", f"Choose {listing(METHODS, 'or')}.")
-    if method not in ("auto", fitting):
+        raise refusal(f"There is no method called {method}.", f"Choose {listing(METHODS, 'or', most=20)}.")
+    if method != "auto" and (method == "ccg") != has_set:
         needs = "an uncertainty set" if method == "ccg" else "futures that can be listed"
         message = f"The method {method} needs {needs}, and this {approach} plan is not made for that."
-        raise refusal(message, f"Choose {fitting} or auto.")
+        raise refusal(message, f"Choose {'ccg' if has_set else 'whole-tree'} or auto.")

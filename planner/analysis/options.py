@@ -24,7 +24,7 @@ class Approach(StrEnum):
         return {"deterministic": "#E69F00", "stochastic": "#0072B2", "robust": "#009E73"}[self.value]
 
 
-METHODS = ("auto", "whole-tree", "ccg")
+METHODS = ("auto", "whole-tree", "tightened-tree", "l-shaped", "integer-l-shaped", "skeleton", "ccg")
 
 
 @dataclass(frozen=True, kw_only=True)

@@ -30,12 +30,27 @@ class RiskMeasure(Protocol):
         """Make the measure of the costs the assembly's objective."""
 
 
+class TailRisk(RiskMeasure, Protocol):
+    """(1 − weight) × the expected cost + weight × the most that any allowed weighting of the paths comes to."""
+
+    @property
+    def weight(self) -> float: ...
+
+    def tail_weights(self, costs: Floats, probabilities: Floats) -> Floats:
+        """The allowed weighting that makes these costs largest."""
+
+
 @dataclass(frozen=True)
 class MeanAndTail:
     """(1 − weight) × the expected cost + weight × CVaR at the level, after Rockafellar and Uryasev."""
 
     weight: float = 0.0
     level: float = 0.9
+
+    def tail_weights(self, costs: Floats, probabilities: Floats) -> Floats:
+        order, weights = np.argsort(-costs, kind="stable"), np.empty(len(costs))
+        weights[order] = np.diff(np.minimum(np.cumsum(probabilities[order]) / (1 - self.level), 1), prepend=0.0)
+        return weights
 
     def charge(self, assembly: Assembly, costs: PathCosts) -> None:
         costs.charge_mean(assembly, 1 - self.weight)
@@ -54,6 +69,9 @@ class WorstPath:
     """(1 − weight) × the expected cost + weight × the cost of the worst path."""
 
     weight: float = 1.0
+
+    def tail_weights(self, costs: Floats, probabilities: Floats) -> Floats:
+        return np.where(np.arange(len(costs)) == np.argmax(costs), 1.0, 0.0)
 
     def charge(self, assembly: Assembly, costs: PathCosts) -> None:
         costs.charge_mean(assembly, 1 - self.weight)

@@ -28,14 +28,15 @@ def solve_whole_tree(
     return solve_form(build_extensive_form(program, tree, measure, fixed), accuracy, monitor)
 
 
-def solve_form(form: ExtensiveForm, accuracy: Accuracy, monitor: Monitor, start: Floats | None = None) -> TreeSolution:
-    """`start` may suggest values for the root's integer columns, with NaN for no suggestion."""
+def solve_form(
+    form: ExtensiveForm, accuracy: Accuracy, monitor: Monitor, start: Floats | None = None, hint: Floats | None = None
+) -> TreeSolution:
+    """`start` may suggest values for the root's integer columns, with NaN for none. A `hint` is a whole solution."""
 
     def tell_root(bounds: Bounds) -> None:
         monitor.report(bounds if bounds.columns is None else replace(bounds, columns=form.root_values(bounds.columns)))
 
-    hint = None
-    if start is not None:
+    if hint is None and start is not None:
         hint = np.full(len(form.linear.cost), np.nan)
         hint[form.root_positions[form.root_positions >= 0]] = start[form.root_positions >= 0]
     solution = highs.solve(form.linear, accuracy, monitor.telling(tell_root if monitor.listener else None), hint)

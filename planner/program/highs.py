@@ -10,11 +10,13 @@ import numpy as np
 from planner.program.linear import LinearProgram
 from planner.program.monitor import Bounds, Monitor
 from planner.program.status import SolverError, Status, is_closed
-from planner.study.arrays import Floats
+from planner.study.arrays import Flags, Floats, Ints
 
 _Model = highspy.HighsModelStatus
 _STOPPED = (_Model.kTimeLimit, _Model.kInterrupt, _Model.kSolutionLimit)
 _DOUBTFUL = (_Model.kInfeasible, _Model.kUnboundedOrInfeasible, _Model.kUnknown, _Model.kSolveError)
+# What to try next after a failure. Dual simplex is the default, and is left in place by the last.
+_DUAL_THEN_PRIMAL = (1, 4, 1)
 # Polling for Stop on every simplex iteration costs more than a small LP takes to finish.
 _ROWS_WORTH_POLLING = 20_000
 # With this few binaries, plain branching is over before heuristics and restarts could pay.
@@ -51,6 +53,7 @@ class Accuracy:
     seed: int = 0
     # Sub-MIP heuristics and restarts cost more than they save where the search is mainly a proof.
     is_lean: bool = False
+    most_nodes: int = 2**31 - 1
 
 
 def solve(program: LinearProgram, accuracy: Accuracy, monitor: Monitor, start: Floats | None = None) -> Solution:
@@ -75,15 +78,12 @@ def solve(program: LinearProgram, accuracy: Accuracy, monitor: Monitor, start: F
     if status in (_Model.kUnbounded, _Model.kUnboundedOrInfeasible):
         return _unbounded_if_feasible(program, accuracy, monitor)
     if status != _Model.kOptimal and status not in _STOPPED:
-        raise SolverError(
-            f"The solver gave up ({highs.modelStatusToString(status)}). "
-            "Look for numbers of very different sizes, and bring them closer together."
-        )
+        raise SolverError(_gave_up(highs))
     return _read(highs, program, accuracy, is_finished=status == _Model.kOptimal)
 
 
 class Resolver:
-    """Solves a run of LPs of one shape, each from the last one's basis. It ignores integrality.
+    """Solves a run of LPs, each from the last one's basis. It ignores integrality.
 
     It tells what has changed by identity, so an array that is passed again must not have been altered.
     """
@@ -92,21 +92,11 @@ class Resolver:
         self._highs: Any = None
         self._held: LinearProgram | None = None
 
-    def solve(self, program: LinearProgram, monitor: Monitor) -> Solution:
-        if monitor.should_stop():
-            return Solution(Status.NO_SOLUTION)
-        self._hold(program)
-        highs = self._highs
-        # An LP's time limit counts from the instance's creation.
-        _check(highs.setOptionValue("time_limit", highs.getRunTime() + monitor.seconds_left))
-        status = _Model.kSolveError if highs.run() == highspy.HighsStatus.kError else highs.getModelStatus()
-        if status == _Model.kOptimal:
-            found = highs.getSolution()
-            objective = highs.getObjectiveValue() + program.offset
-            columns, prices, reduced = (np.array(each) for each in (found.col_value, found.row_dual, found.col_dual))
-            return Solution(Status.OPTIMAL, objective, objective, columns, prices, reduced)
-        if status == _Model.kInfeasible:
-            return Solution(Status.INFEASIBLE, bound=math.inf)
+    def solve(self, program: LinearProgram, monitor: Monitor, *, prices_only: bool = False) -> Solution:
+        self.hold(program)
+        solution = self._run(monitor, program.offset, prices_only=prices_only)
+        if solution is not None:
+            return solution
         # Anything else gets a fresh start, with every safeguard.
         self._held = None
         fresh = solve(program.relaxed(), Accuracy(0.0), monitor.telling(None))
@@ -114,22 +104,84 @@ class Resolver:
             return fresh if not fresh.status.has_solution else Solution(Status.NO_SOLUTION)
         return replace(fresh, reduced_costs=program.cost - fresh.prices @ program.matrix)
 
-    def _hold(self, program: LinearProgram) -> None:
+    def resolve(self, lower: Floats, upper: Floats, monitor: Monitor) -> Solution:
+        """The LP that is held, with the rows and costs that it was given since, between these bounds."""
+        _check(self._highs.changeColsBounds(len(lower), np.arange(len(lower), dtype=np.int32), lower, upper))
+        for strategy in _DUAL_THEN_PRIMAL:
+            if (solution := self._run(monitor, 0.0)) is not None:
+                return solution
+            _check(self._highs.clearSolver())
+            _check(self._highs.setOptionValue("simplex_strategy", strategy))
+        raise SolverError(_gave_up(self._highs))
+
+    def change_costs(self, cost: Floats) -> None:
+        _check(self._highs.changeColsCost(len(cost), np.arange(len(cost), dtype=np.int32), cost))
+
+    def add_rows(self, rows: Floats, lower: Floats) -> None:
+        at, columns = np.nonzero(rows)
+        starts, upper = np.searchsorted(at, np.arange(len(rows))).astype(np.int32), np.full(len(rows), np.inf)
+        _check(
+            self._highs.addRows(len(rows), lower, upper, len(at), starts, columns.astype(np.int32), rows[at, columns])
+        )
+
+    def slack_rows(self) -> Flags:
+        """Those that can be deleted without losing the basis."""
+        basis = self._highs.getBasis()
+        if not basis.valid:
+            return np.zeros(self._highs.getNumRow(), dtype=bool)
+        return np.array([status == highspy.HighsBasisStatus.kBasic for status in basis.row_status], dtype=bool)
+
+    def delete_rows(self, rows: Ints) -> None:
+        _check(self._highs.deleteRows(len(rows), rows.astype(np.int32)))
+
+    def hold(self, program: LinearProgram) -> None:
         held, highs, self._held = self._held, self._highs, program
         if held is None or held.matrix is not program.matrix:
-            self._highs = _load(replace(program.relaxed(), offset=0.0), Accuracy(0.0))
+            self._highs = _load(
+                replace(program, integer=np.zeros(len(program.cost), dtype=bool), offset=0.0), Accuracy(0.0)
+            )
             _check(self._highs.setOptionValue("presolve", "off"))
+            _check(self._highs.setOptionValue("small_matrix_value", 1e-12))
             if held and held.matrix.shape == program.matrix.shape and (basis := highs.getBasis()).valid:
                 basis.alien = True
                 _check(self._highs.setBasis(basis))
             return
-        columns, rows = (np.arange(size, dtype=np.int32) for size in reversed(program.matrix.shape))
         if held.cost is not program.cost:
-            _check(highs.changeColsCost(len(columns), columns, program.cost))
-        if held.lower is not program.lower or held.upper is not program.upper:
-            _check(highs.changeColsBounds(len(columns), columns, program.lower, program.upper))
-        if held.row_lower is not program.row_lower or held.row_upper is not program.row_upper:
-            _check(highs.changeRowsBounds(len(rows), rows, program.row_lower, program.row_upper))
+            self.change_costs(program.cost)
+        for change, *ends in (
+            (highs.changeColsBounds, program.lower, program.upper, held.lower, held.upper),
+            (highs.changeRowsBounds, program.row_lower, program.row_upper, held.row_lower, held.row_upper),
+        ):
+            lower, upper, old_lower, old_upper = ends
+            if len(changed := np.flatnonzero((lower != old_lower) | (upper != old_upper))):
+                _check(change(len(changed), changed.astype(np.int32), lower[changed], upper[changed]))
+
+    def _run(self, monitor: Monitor, offset: float, *, prices_only: bool = False) -> Solution | None:
+        """None where the solver came to no conclusion."""
+        if monitor.should_stop():
+            return Solution(Status.NO_SOLUTION)
+        highs = self._highs
+        # An LP's time limit counts from the instance's creation.
+        _check(highs.setOptionValue("time_limit", highs.getRunTime() + monitor.seconds_left))
+        status = _Model.kSolveError if highs.run() == highspy.HighsStatus.kError else highs.getModelStatus()
+        if status == _Model.kOptimal:
+            found, objective = highs.getSolution(), highs.getObjectiveValue() + offset
+            prices = np.array(found.row_dual)
+            if prices_only:
+                return Solution(Status.OPTIMAL, objective, objective, prices=prices)
+            return Solution(
+                Status.OPTIMAL, objective, objective, np.array(found.col_value), prices, np.array(found.col_dual)
+            )
+        if status == _Model.kInfeasible:
+            return Solution(Status.INFEASIBLE, bound=math.inf)
+        return Solution(Status.NO_SOLUTION) if status in _STOPPED else None
+
+
+def _gave_up(highs: Any) -> str:
+    return (
+        f"The solver gave up ({highs.modelStatusToString(highs.getModelStatus())}). "
+        "Look for numbers of very different sizes, and bring them closer together."
+    )
 
 
 def _load(program: LinearProgram, accuracy: Accuracy) -> Any:
@@ -141,7 +193,11 @@ def _load(program: LinearProgram, accuracy: Accuracy) -> Any:
         "mip_rel_gap": accuracy.gap,
         "mip_abs_gap": accuracy.absolute_gap,
         "mip_feasibility_tolerance": accuracy.tolerance,
+        "mip_max_nodes": accuracy.most_nodes,
     }
+    if len(costs := np.abs(program.cost[program.cost != 0])):
+        # Costs times the probabilities of a large tree can be smaller than the usual tolerance.
+        options["dual_feasibility_tolerance"] = float(np.clip(1e-5 * np.median(costs), 1e-10, 1e-7))
     if accuracy.is_lean or (program.upper - program.lower)[program.integer].sum() <= FEW_INTEGERS:
         options |= _LEAN_OPTIONS
     for name, value in options.items():

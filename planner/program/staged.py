@@ -1,6 +1,6 @@
 """One future's model as sparse arrays that are affine in the uncertain values."""
 
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, replace
 from functools import cached_property
 
@@ -130,6 +130,31 @@ class StagedProgram:
         np.minimum.at(earliest, rows, self.symbol_period[symbols])
         links: Flags = earliest < self.row_period
         return links
+
+    def rows_with(self, symbols: Flags) -> Flags:
+        rows, found = self._symbols_in_rows
+        return np.bincount(rows, symbols[found], self.height) > 0
+
+    def with_rows(self, rows: Sequence[tuple[Ints, Floats]]) -> "StagedProgram":
+        """Each says that its coefficients times its columns come to at most zero, in every future."""
+        columns, factors = (np.concatenate(part) for part in zip(*rows, strict=True))
+
+        def lengthened(matrix: Sparse, more: int) -> Sparse:
+            return sparse.vstack([matrix, sparse.csr_array((more, matrix.shape[1]))], format="csr")
+
+        return replace(
+            self,
+            row_starts=np.append(self.row_starts, self.row_starts[-1] + np.cumsum([len(each) for each, _ in rows])),
+            entry_columns=np.append(self.entry_columns, columns),
+            entries=Affine(np.append(self.entries.constant, factors), lengthened(self.entries.slopes, len(factors))),
+            row_lower=np.append(self.row_lower, np.full(len(rows), -np.inf)),
+            row_upper=np.append(self.row_upper, np.zeros(len(rows))),
+            shift=lengthened(self.shift, len(rows)),
+            row_switch=np.append(self.row_switch, np.full(len(rows), -1)),
+        )
+
+    def relaxed(self) -> "StagedProgram":
+        return replace(self, integer=np.zeros(self.width, dtype=bool))
 
     def without_links(self) -> "StagedProgram":
         """The relaxation in which, given the commitments, every period is a problem of its own."""

@@ -107,7 +107,7 @@ def _when(tell: Teller, answer: Stages) -> str:
         return f"fails {where_it_fails(loss)}" if loss.is_infinite else f"loses {tell.loss(loss)}"
 
     sentences = [
-        f"{f'At stage {first + 1}: keeping to it that far' if first else 'At once: today’s part'} {harm(losses[first])}."
+        f"{f'At stage {first + 1}: going that far' if first else 'At once: today’s part'} {harm(losses[first])}."
     ]
     if first < len(losses) - 1 and not losses[first].is_infinite:
         sentences.append(f"Keeping to it throughout {harm(losses[-1])}.")

@@ -28,7 +28,7 @@ class Teller:
 
     @property
     def best(self) -> str:
-        """What to call the plan that is best on average, which a weight on bad cases makes another than the one shown."""
+        """What to call the plan that is best on average. With weight on bad cases, it is not the one shown."""
         return "risk-neutral" if self.results.risk_weight else "stochastic"
 
     def is_open(self, estimate: Estimate) -> bool:

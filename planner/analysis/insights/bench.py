@@ -9,14 +9,17 @@ from planner.analysis.engine import Engine
 from planner.analysis.insights.estimate import Estimate, impossible
 from planner.analysis.insights.questions import Worth
 from planner.analysis.results import Outcomes, Plan, Results
+from planner.methods.choosing import Task, solve_automatically
+from planner.methods.decomposition.stages import branches_once
 from planner.methods.extensive import as_columns
+from planner.methods.later_stage import LaterStage, Operator, batches
 from planner.methods.restriction import Keep, Restriction, keeping, solve_restricted
-from planner.methods.whole_tree import solve_future
+from planner.methods.risk import EXPECTATION
 from planner.program.highs import Accuracy, Solution
 from planner.program.monitor import Monitor, StoppedError
 from planner.program.staged import StagedProgram
 from planner.program.status import SolverError, Status
-from planner.study.arrays import Floats
+from planner.study.arrays import Floats, Ints
 from planner.study.findings import did_you_mean, refusal
 from planner.study.records import Names
 from planner.uncertainty.tree import ScenarioTree
@@ -52,8 +55,16 @@ class Bench:
             raise refusal(f"There is no scenario called {name}.", remedy)
         return path
 
-    def with_foresight(self, path: int) -> Solution:
-        return checked(solve_future(self.program, self.tree.values[path], {}, self.engine.fine_accuracy, self.monitor))
+    def with_foresight(self, paths: Ints) -> list[Solution]:
+        """The best plan for each of these scenarios alone."""
+        undecided = np.full(self.program.width, np.nan)
+        later = LaterStage(self.program, ~np.isnan(undecided))
+
+        def solve_batch(batch: Ints) -> list[Solution]:
+            operator = Operator(later, self.engine.fine_accuracy, self.monitor)
+            return [operator.operate(undecided, self.tree.values[path]) for path in paths[batch]]
+
+        return [each for part in self.engine.executor.map(solve_batch, batches(len(paths))) for each in part]
 
     def expected_cost(self, plan: Plan, outcomes: Outcomes | None = None) -> Estimate:
         if (outcomes := outcomes or self.engine.outcomes(plan, self.monitor)) is None:
@@ -67,7 +78,13 @@ class Bench:
         best = worth.measures["RP"]
         if restriction.admits(self.columns(worth.stochastic_plan)):
             return best
-        solution = solve_restricted(self.program, self.tree, restriction, self.engine.accuracy, self.monitor).root
+        accuracy = self.engine.accuracy
+        if len(restriction.lower) == 1 and branches_once(self.tree):
+            program = self.program.within(restriction.lower[0], restriction.upper[0])
+            task = Task(program, self.tree, EXPECTATION, {}, accuracy, self.engine.executor)
+            solution = solve_automatically(task, self.monitor)
+        else:
+            solution = solve_restricted(self.program, self.tree, restriction, accuracy, self.monitor).root
         if solution.status is Status.INFEASIBLE:
             return impossible(*self.blamed(restriction, self.tree))
         return estimate_of(checked(solution)).at_least(best.low)

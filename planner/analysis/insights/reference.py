@@ -20,7 +20,7 @@ from planner.study.arrays import Floats
 def measure_reference(bench: Bench, worth: Worth, scenario: str) -> Iterator[Reference]:
     """On a tree these are the multistage measures: a pair shares its nodes until its paths part."""
     tree, reference, best = bench.tree, bench.scenario_named(scenario, worth), worth.measures["RP"]
-    alone = bench.with_foresight(reference)
+    [alone] = bench.with_foresight(np.array([reference]))
     assert alone.columns is not None
     own = _plan(bench, np.where(decided_at_root(bench.program, tree.subtree([reference])), alone.columns, np.nan))
     evaluated = bench.expected_cost(own).at_least(best.low)

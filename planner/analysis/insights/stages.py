@@ -23,7 +23,7 @@ def measure_stages(bench: Bench, worth: Worth, scenario: str) -> Iterator[Stages
     last = int(stages[np.isfinite(stages)].max(initial=1))
     today = as_fixed(bench.columns(worth.average_plan))
     average = _columns(solve_future(program, engine.forecast.values[0], today, engine.accuracy, bench.monitor))
-    named = _columns(bench.with_foresight(reference))
+    named = _columns(bench.with_foresight(np.array([reference]))[0])
     # The names of each level, of its excess over RP, and of the same two on a rolling horizon.
     kinds = (
         (("EEV", "VSS", "RHEEV", "RHVSS"), Keep.VALUES, average),

@@ -29,7 +29,7 @@ def measure_worth(bench: Bench) -> Iterator[Worth]:
     worth = Worth(_measures(levels), average.plan.decisions, stochastic.decisions, progress=0.25)
     yield worth
 
-    alone = bench.engine.executor.map(bench.with_foresight, range(len(bench.tree)))
+    alone = bench.with_foresight(np.arange(len(bench.tree)))
     levels["WS"] = weighted([estimate_of(each) for each in alone], bench.tree.probabilities)
     worth = replace(worth, measures=_measures(levels), hindsight=np.array([each.objective for each in alone]))
     yield replace(worth, progress=0.5)

@@ -1,0 +1,89 @@
+"""The search tree over the whole numbers of a master: its open nodes, and what to branch on."""
+
+import heapq
+import math
+from collections.abc import Callable
+from dataclasses import dataclass, field, replace
+from itertools import count
+
+import numpy as np
+
+from planner.study.arrays import Flags, Floats, Ints
+
+_WHOLE = 1e-6
+_MOST_PROBED = 8
+
+
+@dataclass(frozen=True)
+class Node:
+    bound: float
+    lower: Floats
+    upper: Floats
+    # What made it: the column, whether it went up, and how far. None once that has been learnt from.
+    step: tuple[int, int, float] | None = None
+
+
+@dataclass
+class Frontier:
+    """The open nodes, best first."""
+
+    _heap: list[tuple[float, int, Node]] = field(default_factory=list)
+    _order: "count[int]" = field(default_factory=count)
+    # The least bound among nodes that were closed without being proven worse than the incumbent.
+    closed: float = math.inf
+
+    def __bool__(self) -> bool:
+        return bool(self._heap)
+
+    @property
+    def best(self) -> float:
+        return self._heap[0][0] if self._heap else math.inf
+
+    def push(self, node: Node) -> None:
+        heapq.heappush(self._heap, (node.bound, -next(self._order), node))
+
+    def pop(self) -> Node:
+        return heapq.heappop(self._heap)[2]
+
+    def close(self, bound: float) -> None:
+        self.closed = min(self.closed, bound)
+
+
+def fractional(point: Floats, integer: Flags) -> Ints:
+    return np.flatnonzero(integer & (np.abs(point - np.round(point)) > _WHOLE))
+
+
+def children(node: Node, column: int, value: float) -> tuple[Node, Node]:
+    """Down, then up."""
+    lower, upper, floor = node.lower.copy(), node.upper.copy(), math.floor(value)
+    lower[column], upper[column] = floor + 1, floor
+    return replace(node, upper=upper, step=(column, 0, value - floor)), replace(
+        node, lower=lower, step=(column, 1, floor + 1 - value)
+    )
+
+
+class PseudoCosts:
+    """How much a unit step of each column has raised the bound, down and up (Achterberg, Koch and Martin, 2005)."""
+
+    def __init__(self, width: int) -> None:
+        self._sums, self._counts = np.zeros((width, 2)), np.zeros((width, 2))
+
+    def learn(self, node: Node, bound: float) -> None:
+        if node.step and math.isfinite(bound - node.bound):
+            column, direction, distance = node.step
+            self._sums[column, direction] += max(0.0, bound - node.bound) / distance
+            self._counts[column, direction] += 1
+
+    def choose(self, node: Node, point: Floats, columns: Ints, probe: Callable[[Node], float]) -> int:
+        """A column with no history is tried out first."""
+        fraction = point[columns] % 1
+        by_doubt = columns[np.argsort(np.abs(fraction - 0.5), kind="stable")]
+        for column in by_doubt[self._counts[by_doubt].min(axis=1) == 0][:_MOST_PROBED].tolist():
+            for child in children(node, column, point[column]):
+                if (bound := probe(child)) == math.inf:
+                    return int(column)
+                self.learn(child, bound)
+        usual = self._sums.sum(axis=0) / np.maximum(self._counts.sum(axis=0), 1)
+        rates = np.where(self._counts[columns] > 0, self._sums[columns] / np.maximum(self._counts[columns], 1), usual)
+        rises = rates * np.column_stack([fraction, 1 - fraction])
+        return int(columns[np.argmax(np.prod(rises + 1e-6 * rises.max() + 1e-12, axis=1))])

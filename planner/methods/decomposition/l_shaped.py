@@ -1,0 +1,328 @@
+"""The L-shaped method (Van Slyke and Wets, 1969) and its integer form (Laporte and Louveaux, 1993).
+
+Both run in one search tree over an LP master, so that no cut is found twice and no master is solved from scratch.
+"""
+
+import math
+from collections import defaultdict
+from contextlib import suppress
+from dataclasses import replace
+from enum import IntEnum
+
+import numpy as np
+
+from planner.methods.decomposition.branching import Frontier, Node, PseudoCosts, children, fractional
+from planner.methods.decomposition.cuts import ScenarioCuts
+from planner.methods.decomposition.master import Master, Relaxed
+from planner.methods.decomposition.separation import Separator
+from planner.methods.decomposition.stages import TwoStages
+from planner.methods.decomposition.tightening import with_links
+from planner.methods.decomposition.whole_recourse import Costs, WholeRecourse
+from planner.methods.risk import TailRisk
+from planner.methods.whole_tree import solve_future
+from planner.program.blas import one_blas_thread
+from planner.program.highs import Accuracy, Solution
+from planner.program.monitor import Bounds, Executor, Monitor, StoppedError
+from planner.program.status import Status, UnsupportedError, is_closed
+from planner.study.arrays import Floats
+
+# More groups give a better picture in fewer rounds, but a search tree solves its master thousands of times.
+_GROUPS_TO_SEARCH, _GROUPS_OTHERWISE = 4, 100
+_ROUNDS_AT_A_NODE = 3
+_NODES_BETWEEN_DIVES = 50
+_ROUNDS_TO_STALL = 8
+_PASSES_BEFORE_A_GUESS = 6
+
+
+class _Visit(IntEnum):
+    """How much is known of a whole point."""
+
+    NEW = 0
+    # A sample of the scenarios no longer cuts it off.
+    CUT = 1
+    SETTLED = 2
+
+
+def solve_l_shaped(
+    stages: TwoStages, risk: TailRisk, accuracy: Accuracy, monitor: Monitor, executor: Executor, start: Floats | None
+) -> Solution:
+    if stages.has_whole_recourse:
+        raise UnsupportedError("It needs continuous later decisions, and some of these are whole numbers.")
+    return Search(stages, risk, accuracy, monitor, executor).run(start)
+
+
+def solve_integer_l_shaped(
+    stages: TwoStages, risk: TailRisk, accuracy: Accuracy, monitor: Monitor, executor: Executor, start: Floats | None
+) -> Solution:
+    if not stages.is_binary:
+        raise UnsupportedError("It needs every decision of today to be a yes or a no, and some of these are amounts.")
+    return Search(stages, risk, accuracy, monitor, executor).run(start)
+
+
+class Search:
+    def __init__(
+        self, stages: TwoStages, risk: TailRisk, accuracy: Accuracy, monitor: Monitor, executor: Executor
+    ) -> None:
+        self._stages, self._accuracy, self._monitor = stages, accuracy, monitor
+        first, paths = stages.first, len(stages.tree)
+        self._is_searched = bool((first.integer & (first.lower < first.upper)).any())
+        groups = min(paths, _GROUPS_TO_SEARCH if self._is_searched else _GROUPS_OTHERWISE)
+        self._master = Master(first, stages.tree.probabilities, groups, risk, monitor)
+        self._cuts = ScenarioCuts(replace(stages, later=with_links(stages.later, stages.is_first)), monitor, executor)
+        self._separator = Separator(self._cuts, self._master, paths, accuracy.seed)
+        self._whole = WholeRecourse(stages, accuracy, monitor, executor) if stages.has_whole_recourse else None
+        self._frontier, self._pseudo_costs = Frontier(), PseudoCosts(len(first.cost))
+        self._objective = math.inf
+        self._best: Floats = np.zeros(0)
+        # The bound of the node that is being worked on.
+        self._at_hand = -math.inf
+        self._visits: defaultdict[bytes, _Visit] = defaultdict(lambda: _Visit.NEW)
+        self._next_guess = _PASSES_BEFORE_A_GUESS * paths + 500
+        self.nodes = 0
+
+    def run(self, start: Floats | None = None) -> Solution:
+        first = self._stages.first
+        with suppress(StoppedError), one_blas_thread():
+            if (first.lower > first.upper).any() or not self._solve_root(start):
+                return Solution(Status.INFEASIBLE, bound=math.inf)
+            self._frontier.push(Node(self._at_hand, first.lower, first.upper))
+            while self._frontier and self._frontier.best < self._cutoff:
+                self._descend(self._frontier.pop())
+            self._at_hand = math.inf
+        bound = self._bound
+        if self._objective == math.inf:
+            return Solution(Status.INFEASIBLE if bound == math.inf else Status.NO_SOLUTION, bound=bound)
+        status = Status.OPTIMAL if is_closed(self._objective, bound, self._accuracy.gap) else Status.FEASIBLE
+        return Solution(status, self._objective, bound, self._stages.widened(self._best))
+
+    @property
+    def _bound(self) -> float:
+        return min(self._at_hand, self._frontier.best, self._frontier.closed, self._objective)
+
+    @property
+    def _cutoff(self) -> float:
+        """A bound from here on leaves nothing worth finding."""
+        return self._objective - self._slack(self._objective) if self._objective < math.inf else math.inf
+
+    def _slack(self, value: float) -> float:
+        return max(self._accuracy.gap, 5e-8) * abs(value) + self._accuracy.absolute_gap
+
+    def _offer(self, point: Floats, objective: float) -> None:
+        if objective < self._objective:
+            self._objective, self._best = objective, point
+            self._monitor.report(Bounds(objective, self._bound, self._stages.widened(point)))
+
+    def _tell(self) -> None:
+        self._monitor.report(Bounds(self._objective, self._bound))
+
+    def _solve_root(self, start: Floats | None) -> bool:
+        """Cuts are sought between the master's point and a centre (Ben-Ameur and Neto, 2007). False if infeasible."""
+        first, master, separator = self._stages.first, self._master, self._separator
+        centre = self._starting_point() if start is None else start[self._stages.is_first]
+        if centre is None:
+            return False
+        master.centre_box(centre)
+        if not (self._is_searched or self._whole):
+            return self._solve_continuous(centre)
+        if start is not None and self._whole:
+            self._guess(centre, self._whole)
+        elif start is not None:
+            self._try(centre, None)
+        is_boxed = np.isfinite(first.upper - first.lower) & first.integer
+        middle = (
+            np.where(is_boxed, np.nan_to_num(first.lower, neginf=0) + np.nan_to_num(first.upper, posinf=0), 2 * centre)
+            / 2
+        )
+        centre, step, history = (centre + middle) / 2, 0.3, []
+        separator.roughly(centre, None, 0.0)
+        while relaxed := master.solve(first.lower, first.upper):
+            if relaxed.is_bound:
+                self._at_hand = max(self._at_hand, relaxed.value)
+                self._tell()
+            history.append(relaxed.value)
+            enough = 1e-4 * abs(relaxed.value)
+            if len(history) > _ROUNDS_TO_STALL and abs(history[-1] - history[-_ROUNDS_TO_STALL]) <= enough:
+                break
+            rise = separator.roughly(centre + step * (relaxed.point - centre), relaxed, enough)
+            if rise <= enough and step == 1:
+                break
+            step = 1.0 if rise <= enough else 0.3
+            centre = centre + 0.3 * (relaxed.point - centre)
+            master.tidy()
+        separator.interior = 0.9 * centre + 0.1 * middle
+        return relaxed is not None
+
+    def _starting_point(self) -> Floats | None:
+        """The first stage of the mean scenario's LP, or any that meets its own rows."""
+        stages = self._stages
+        columns = solve_future(stages.relaxed, stages.tree.mean, {}, self._accuracy, self._monitor).columns
+        if columns is not None:
+            return columns[stages.is_first]
+        self._master.centre_box(np.zeros(1))
+        relaxed = self._master.solve(stages.first.lower, stages.first.upper)
+        return relaxed.point if relaxed else None
+
+    def _solve_continuous(self, centre: Floats) -> bool:
+        """The centre is the best point so far, and the step grows while it keeps improving."""
+        first, master, step = self._stages.first, self._master, 0.5
+        self._try(centre, None)
+        while relaxed := master.solve(first.lower, first.upper):
+            if relaxed.is_bound:
+                self._at_hand = max(self._at_hand, relaxed.value)
+                self._tell()
+            if self._at_hand >= self._cutoff:
+                break
+            before, is_far = self._objective, step == 1 or self._objective == math.inf
+            rise = self._try(relaxed.point if is_far else self._best + step * (relaxed.point - self._best), relaxed)
+            if not rise and is_far:
+                if relaxed.is_bound:
+                    break
+                master.widen_box()
+            step = (
+                1.0
+                if not rise
+                else min(0.5, 1.25 * step)
+                if self._objective < before
+                else max(0.1, 0.8 * min(step, 0.5))
+            )
+            master.tidy()
+        return relaxed is not None
+
+    def _try(self, point: Floats, relaxed: Relaxed | None, enough: float = math.inf) -> float:
+        rise = self._separator.exactly(point, relaxed, enough)
+        if (costs := self._separator.costs) is not None and not self._whole:
+            self._offer(point, self._master.total(costs, point))
+        return rise
+
+    def _descend(self, node: Node | None) -> None:
+        """Now and then it dives, for a plan. Otherwise the best node is next, which wastes no work."""
+        is_diving = self._wants_a_plan
+        while node:
+            self.nodes += 1
+            self._at_hand = node.bound
+            self._master.tidy()
+            found = self._bound_node(node)
+            if found is None:
+                break
+            node, relaxed = found
+            columns = fractional(relaxed.point, self._stages.first.integer)
+            column = self._pseudo_costs.choose(node, relaxed.point, columns, self._probe)
+            if is_diving:
+                column = int(columns[np.argmax(relaxed.point[columns] % 1)])
+            down, up = children(node, column, relaxed.point[column])
+            self._frontier.push(down)
+            if not is_diving:
+                self._frontier.push(up)
+            node = up if is_diving else None
+        self._at_hand = math.inf
+        self._tell()
+
+    def _probe(self, node: Node) -> float:
+        relaxed = self._master.solve(node.lower, node.upper)
+        return relaxed.value if relaxed else math.inf
+
+    def _bound_node(self, node: Node) -> tuple[Node, Relaxed] | None:
+        """Cut until the node is closed, or is put back, or has a fractional point to branch on."""
+        first, rounds, start = self._stages.first, 0, node
+        while relaxed := self._master.solve(node.lower, node.upper):
+            if relaxed.is_bound:
+                node = self._tightened(replace(node, bound=max(node.bound, relaxed.value), step=None), relaxed)
+                self._at_hand = node.bound
+            if node.bound >= self._cutoff:
+                self._frontier.close(node.bound)
+                break
+            enough = self._worth_cutting(relaxed)
+            if len(fractional(relaxed.point, first.integer)):
+                rounds += 1
+                if (
+                    rounds > _ROUNDS_AT_A_NODE
+                    or self._separator.roughly(relaxed.point, relaxed, enough, may_sample=not self._whole) <= enough
+                ):
+                    self._pseudo_costs.learn(start, node.bound)
+                    return node, relaxed
+            elif not self._cut_off(node, relaxed, enough):
+                break
+        self._pseudo_costs.learn(start, node.bound)
+        return None
+
+    def _worth_cutting(self, relaxed: Relaxed) -> float:
+        """The least rise that is worth another round."""
+        return 0.05 * min(self._cutoff - relaxed.value, 0.01 * abs(relaxed.value)) + 1e-7 * abs(relaxed.value)
+
+    def _cut_off(self, node: Node, relaxed: Relaxed, enough: float) -> bool:
+        """For a whole point. False where the node is done with for now."""
+        point = np.where(self._stages.first.integer, np.round(relaxed.point), relaxed.point) + 0.0
+        visits = self._visits[key := point.tobytes()]
+        if visits < _Visit.CUT:
+            if self._separator.roughly(point, relaxed, enough) > enough:
+                return True
+            self._visits[key] = _Visit.CUT
+        if self._whole and visits < _Visit.SETTLED:
+            # Searching every scenario is dear, so it waits until no other node looks better.
+            if node.bound > self._frontier.best:
+                if self._wants_a_plan:
+                    self._guess(point, self._whole)
+                self._frontier.push(node)
+                return False
+            if self._separator.is_hard_to_guess and self._try(point, relaxed, enough) > enough:
+                return True
+            self._settle(point, self._whole)
+            self._visits[key] = _Visit.SETTLED
+            return True
+        if visits < _Visit.SETTLED:
+            rise = self._try(point, relaxed, enough)
+            if self._separator.costs is not None:
+                self._visits[key] = _Visit.SETTLED
+            if rise:
+                return True
+        if not relaxed.is_bound:
+            self._master.widen_box()
+            return True
+        # The master is as exact here as its tolerances allow.
+        self._frontier.close(node.bound)
+        return False
+
+    @property
+    def _wants_a_plan(self) -> bool:
+        """Trying a point in every scenario must stay a small share of the work."""
+        if not self._whole:
+            return self._objective == math.inf or self.nodes % _NODES_BETWEEN_DIVES == 0
+        return self._cuts.solved >= self._next_guess
+
+    def _guess(self, point: Floats, whole: WholeRecourse) -> None:
+        self._next_guess = 3 * self._cuts.solved
+        costs = whole.close_in(point, 0.0, lambda _: True, guess_first=True)
+        self._offer(point, self._master.total(costs.high, point))
+
+    def _settle(self, point: Floats, whole: WholeRecourse) -> None:
+        """Find the point's cost, or prove that it cannot win, and add the integer optimality cut."""
+        master, first = self._master, self._stages.first
+
+        def is_settled(costs: Costs) -> bool:
+            self._offer(point, master.total(costs.high, point))
+            return master.total(costs.low, point) >= self._cutoff
+
+        costs = whole.close_in(
+            point, self._slack(self._at_hand) / 4, is_settled, guess_first=self._objective == math.inf
+        )
+        cost = master.total(costs.low, point)
+        # The number of columns that differ from this point, as slopes and a constant.
+        slopes = np.where(first.lower < first.upper, np.where(point > first.lower, -1.0, 1.0), 0.0)
+        distance = np.append(slopes, -slopes @ point)
+        if cost >= self._objective:
+            master.forbid(np.eye(1, len(distance), len(slopes)) - distance)
+        else:
+            master.lift(cost * np.eye(1, len(distance), len(slopes))[0] - max(0.0, cost - self._bound) * distance)
+
+    def _tightened(self, node: Node, relaxed: Relaxed) -> Node:
+        """A column stays at its bound where one step off it would cost more than is left to gain."""
+        if self._objective == math.inf:
+            return node
+        beyond = relaxed.value + np.abs(relaxed.reduced_costs)
+        is_held = self._stages.first.integer & (node.lower < node.upper) & (beyond >= self._cutoff)
+        if relaxed.value >= self._cutoff or not is_held.any():
+            return node
+        self._frontier.close(float(beyond[is_held].min()))
+        held = np.round(relaxed.point)
+        lower = np.where(is_held & (relaxed.reduced_costs < 0), held, node.lower)
+        return replace(node, lower=lower, upper=np.where(is_held & (relaxed.reduced_costs > 0), held, node.upper))

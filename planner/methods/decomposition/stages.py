@@ -1,0 +1,82 @@
+"""A program on a tree that branches once, split into what is decided before the branching and after."""
+
+from dataclasses import dataclass, replace
+
+import numpy as np
+
+from planner.methods.extensive import Fixed, as_columns, decided_at_root
+from planner.program.linear import LinearProgram
+from planner.program.staged import StagedProgram
+from planner.program.status import UnsupportedError
+from planner.study.arrays import Flags, Floats, Ints
+from planner.uncertainty.tree import ROOT, ScenarioTree
+
+
+@dataclass(frozen=True)
+class TwoStages:
+    # Without the first stage's own rows and costs.
+    later: StagedProgram
+    tree: ScenarioTree
+    is_first: Flags
+    first: LinearProgram
+    # The whole program, with no whole numbers.
+    relaxed: StagedProgram
+
+    @property
+    def columns(self) -> Ints:
+        return np.flatnonzero(self.is_first)
+
+    @property
+    def has_whole_recourse(self) -> bool:
+        return bool((self.later.integer & ~self.is_first & (self.later.lower < self.later.upper)).any())
+
+    @property
+    def is_binary_where_whole(self) -> bool:
+        return bool((self.first.upper - self.first.lower <= 1)[self.first.integer].all())
+
+    @property
+    def is_binary(self) -> bool:
+        """Whether every first-stage column that is not fixed is a yes or a no."""
+        first = self.first
+        return bool(((first.lower >= first.upper) | (first.integer & (first.upper - first.lower == 1))).all())
+
+    def widened(self, point: Floats) -> Floats:
+        """A first-stage point among all the program's columns, with NaN for the others."""
+        columns = np.full(self.later.width, np.nan)
+        columns[self.is_first] = point
+        return columns
+
+
+def branches_once(tree: ScenarioTree) -> bool:
+    owners = np.concatenate([tree.known_at, tree.committed_at], axis=1)
+    is_today = owners == ROOT
+    later = owners[:, ~is_today[0]]
+    return bool((is_today == is_today[0]).all()) and all(len(np.unique(nodes)) == len(tree) for nodes in later.T)
+
+
+def split(program: StagedProgram, tree: ScenarioTree, fixed: Fixed) -> TwoStages:
+    if not branches_once(tree):
+        raise UnsupportedError("It needs two stages, and this tree branches more than once.")
+    is_first, given = decided_at_root(program, tree), as_columns(fixed, program.width)
+    bounded = program.within(given, given)
+    symbols = program.symbols(tree.values[0])
+    varies = (tree.values != tree.values[0]).any(axis=0)
+    varies = np.append(varies, varies[program.products].any(axis=1))
+    is_own = ~program.rows_with(varies)
+    is_own[program.entry_rows[~is_first[program.entry_columns]]] = False
+    rows, columns = np.flatnonzero(is_own), np.flatnonzero(is_first)
+    row_lower, row_upper = program.row_bounds_at(symbols)
+    # As in the whole tree, only what every scenario pays alike escapes the probabilities.
+    is_shared = np.append(is_first, False) & (abs(program.cost.slopes) @ varies == 0)
+    shared = np.where(is_shared, program.cost.at(symbols), 0.0)
+    first = LinearProgram(
+        shared[columns],
+        bounded.lower[columns],
+        bounded.upper[columns],
+        program.integer[columns],
+        program.matrix_at(symbols)[rows][:, columns],
+        row_lower[rows],
+        row_upper[rows],
+    )
+    rest = replace(program.cost, constant=program.cost.constant - shared)
+    return TwoStages(replace(program.without_rows(is_own), costs={"": rest}), tree, is_first, first, bounded.relaxed())
