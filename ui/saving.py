@@ -9,6 +9,8 @@ from PySide6.QtCore import QObject, Qt, QUrl
 from PySide6.QtGui import QDesktopServices
 from PySide6.QtWidgets import QMessageBox
 
+from planner.study.wording import listing
+from ui.document import check
 from ui.file_dialog import ask_where
 from ui.inputs import finish_typing
 from ui.jobs import Worker
@@ -111,6 +113,25 @@ class Saving(QObject):
 
         if study := self._document.study:
             self._export("Export data", f"{study.name} data", partial(export_data, study), "The data")
+
+    def export_model(self, ending: str) -> None:
+        study, window, options = self._document.study, self._window, self._window.solving.options
+        path = study and self._ask_where(
+            "Export model", study.name, ending, "MPS model" if ending == ".mps" else "SMPS core"
+        )
+        if not study or not path:
+            return
+
+        def write() -> list[Path]:
+            from planner.files.smps.writing import export_model
+
+            return export_model(check(study).required(), options, path)
+
+        def announce(paths: list[Path]) -> None:
+            window.notice.say(f"The model is saved as {listing([each.name for each in paths])}.")
+
+        window.clear_messages()
+        self.writer.start(write, announce, window.error.say)
 
     def save_template(self, family: str) -> None:
         from planner.files.template import write_template

@@ -186,6 +186,8 @@ class MainWindow(QMainWindow):
             (commands.save_as, lambda: self.saving.save(ask=True)),
             (commands.export, self.saving.export_report),
             (commands.export_data, self.saving.export_data),
+            (commands.export_smps, lambda: self.saving.export_model(".cor")),
+            (commands.export_mps, lambda: self.saving.export_model(".mps")),
             (commands.quit, self.close),
             (commands.solve, self._solve),
             (commands.stop, lambda: self.solving.stop()),
@@ -216,7 +218,13 @@ class MainWindow(QMainWindow):
         is_free = study is not None and not self.saving.is_busy
         for action in (commands.new_figures, commands.advanced, *list(self.rail.choices.values())[1:]):
             action.setEnabled(study is not None)
-        for action in (commands.save, commands.save_as, commands.export_data):
+        for action in (
+            commands.save,
+            commands.save_as,
+            commands.export_data,
+            commands.export_smps,
+            commands.export_mps,
+        ):
             action.setEnabled(is_free)
         commands.reload.setEnabled(study is not None and bool(study.provenance.files))
         commands.solve.setEnabled(study is not None and not self.document.reader.is_busy)

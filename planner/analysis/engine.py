@@ -11,6 +11,7 @@ from planner.analysis.infeasibility import explain_broken_rules, explain_infeasi
 from planner.analysis.options import METHODS, Approach, Options, worker_count
 from planner.analysis.problem import Problem
 from planner.analysis.results import GIVEN, Entry, Outcomes, Plan, Progress, Results
+from planner.analysis.scenarios import forecast_of, scenarios_of
 from planner.analysis.stories import describe_future
 from planner.analysis.variations import Variation
 from planner.methods.choosing import Task, best_method, solve_automatically, solve_by
@@ -29,21 +30,19 @@ from planner.program.status import Status, UnsupportedError, is_closed
 from planner.program.timing import Timing
 from planner.program.worst_case import WorstCase
 from planner.study.arrays import Ints
-from planner.study.findings import did_you_mean, refusal
-from planner.study.records import Names
+from planner.study.findings import refusal
 from planner.study.wording import listing
-from planner.uncertainty.sampling import sample_ranges
-from planner.uncertainty.tree import ScenarioTree, fan, single_future
+from planner.uncertainty.tree import fan
 
 
 class Engine:
     def __init__(self, problem: Problem, options: Options) -> None:
         self.problem = problem
         self.program = program = problem.data.program(problem.futures.indices)
-        self.scenarios = _scenarios(problem, options.seed)
+        self.scenarios = scenarios_of(problem, options.seed)
         self.accuracy = Accuracy(options.gap, seed=options.seed)
         self.executor = Threads(worker_count(options))
-        self.forecast = _forecast(problem, options.forecast)
+        self.forecast = forecast_of(problem, options.forecast)
 
         at_root = decided_at_root(program, self.scenarios)
         self.decisions = {name: column for column, (name, _, _) in program.layout.named.items() if at_root[column]}
@@ -273,31 +272,6 @@ class Engine:
 
 
 _STOPPED = "Stopped early: this is the best plan found, and a better one may exist."
-
-
-def _scenarios(problem: Problem, seed: int) -> ScenarioTree:
-    futures = problem.futures
-    if futures.tree is not None:
-        return futures.tree
-    if futures.law:
-        sample = futures.law.sample(np.random.default_rng(seed), futures.sample_size)
-        return replace(sample, values=futures.from_law(sample.values))
-    if futures.uncertainty_set and futures.uncertainty_set.ranged.any():
-        return sample_ranges(futures.uncertainty_set, futures.sample_size, seed, problem.periods)
-    return single_future("Base values", futures.base, problem.periods)
-
-
-def _forecast(problem: Problem, choice: str) -> ScenarioTree:
-    tree = problem.futures.tree
-    if choice in ("mean", "base"):
-        values = problem.futures.mean if choice == "mean" else problem.futures.base
-        return single_future(choice, values, problem.periods)
-    names = tree.names if tree is not None else ()
-    path = Names(names, "scenario", "Scenarios").find(choice)
-    if tree is None or path is None:
-        remedy = f"{did_you_mean(choice, names)}Choose mean, base or the name of a scenario."
-        raise refusal(f"There is no scenario called {choice} to plan for.", remedy)
-    return single_future(choice, tree.values[path], problem.periods)
 
 
 def _check_method(method: str, approach: Approach, *, has_set: bool) -> None:

@@ -3,13 +3,14 @@
 import argparse
 from pathlib import Path
 
+from planner.analysis.options import METHODS
 from planner.version import VERSION
 
 
 def build_parser() -> argparse.ArgumentParser:
     parser = argparse.ArgumentParser(
         prog="hedgeplan",
-        usage="hedgeplan [FILE]\n       hedgeplan {check,solve,compare,insights,template} ...",
+        usage="hedgeplan [FILE]\n       hedgeplan {check,solve,compare,insights,export,template} ...",
         description="Plan under uncertainty. With no command, the window opens, showing FILE if one is given.",
         epilog="Exit status: 0 with a plan, 1 with none, 2 for bad input or usage.",
         allow_abbrev=False,
@@ -22,7 +23,7 @@ def build_parser() -> argparse.ArgumentParser:
         subparser = commands.add_parser(name, help=summary, description=summary, allow_abbrev=False)
         if reads:
             subparser.add_argument(
-                "file", type=Path, metavar="FILE", help="a workbook, a study, or a CSV file or folder"
+                "file", type=Path, metavar="FILE", help="a workbook, a study, a CSV file or folder, or an SMPS file"
             )
             subparser.add_argument("--json", action="store_true", help="print one JSON object")
         return subparser
@@ -30,7 +31,7 @@ def build_parser() -> argparse.ArgumentParser:
     command("check", "list what is wrong with a workbook, without solving")
     solve = command("solve", "make one plan")
     solve.add_argument("--approach", required=True, choices=("deterministic", "stochastic", "robust"))
-    solve.add_argument("--method", default="auto", metavar="NAME", help="the solution method (default: auto)")
+    solve.add_argument("--method", default="auto", metavar="NAME", help=f"one of {', '.join(METHODS)} (default: auto)")
     _add_solving_flags(solve)
     compare = command("compare", "make all the plans, and compare them on the same futures")
     compare.add_argument("--report", type=Path, metavar="OUT.xlsx", help="also write the Excel report")
@@ -53,6 +54,10 @@ def build_parser() -> argparse.ArgumentParser:
     )
     insights.add_argument("--report", type=Path, metavar="OUT.xlsx", help="also write the Excel report")
     _add_solving_flags(insights)
+    export = command("export", "write the data as a tidy workbook, or the model as SMPS or MPS")
+    export.add_argument(
+        "out", type=Path, metavar="OUT", help="ending in .xlsx, .cor (for all three SMPS files) or .mps"
+    )
     template = command("template", "write a workbook to fill in", reads=False)
     template.add_argument("family", choices=("facility", "transportation", "power"))
     template.add_argument("out", type=Path, metavar="OUT.xlsx")

@@ -20,6 +20,7 @@ from planner.files.opening import open_files
 from planner.files.writing import check_destination
 from planner.program.monitor import Monitor
 from planner.study.findings import InputError, has_errors
+from planner.study.wording import listing
 
 if TYPE_CHECKING:
     from planner.analysis.comparing import Audience
@@ -33,9 +34,14 @@ def main(arguments: Sequence[str]) -> int:
             # A legacy console must not turn a name in another script into a crash.
             stream.reconfigure(errors="backslashreplace")
     request = build_parser().parse_args(arguments)
-    run = {"check": _check, "solve": _solve, "compare": _compare, "insights": _insights, "template": _template}[
-        request.command
-    ]
+    run = {
+        "check": _check,
+        "solve": _solve,
+        "compare": _compare,
+        "insights": _insights,
+        "export": _export,
+        "template": _template,
+    }[request.command]
     try:
         return run(request)
     except InputError as error:
@@ -133,6 +139,22 @@ def _finish(request: argparse.Namespace, results: Results, answers: Answers) -> 
             output.print_findings(error.findings, sys.stderr)
             return _BAD_INPUT
         print(f"Wrote {request.report}", file=sys.stderr)
+    return _SUCCESS
+
+
+def _export(request: argparse.Namespace) -> int:
+    if request.out.suffix.lower() == ".xlsx":
+        from planner.files.tidy import export_data
+
+        export_data(open_files([request.file]).study, request.out)
+        paths = [request.out]
+    else:
+        from planner.files.smps.writing import export_model
+
+        paths = export_model(_problem(request), Options(), request.out)
+    print(f"Wrote {listing([str(path) for path in paths])}", file=sys.stderr)
+    if request.json:
+        output.print_json({"files": [str(path) for path in paths]})
     return _SUCCESS
 
 

@@ -93,11 +93,11 @@ def write_atomically(path: Path, content: bytes) -> None:
         ) from error
 
 
-def check_destination(path: Path, sources: Iterable[Path]) -> None:
+def check_destination(path: Path, sources: Iterable[Path], ending: str = ".xlsx") -> None:
     """Refuse a destination before any long work is done for it."""
     if path.exists() and any(source.exists() and path.samefile(source) for source in sources):
-        raise refusal(f"{path.name} is the workbook that the data came from.", "Choose another name.")
-    if path.suffix.lower() != ".xlsx":
+        raise refusal(f"{path.name} is the file that the data came from.", "Choose another name.")
+    if path.suffix.lower() != ending:
         raise refusal(f"{path.name} would not open in Excel.", "End the name with .xlsx.")
     if not path.parent.is_dir():
         raise refusal(f"There is no folder {path.parent}.", "Create it, or choose another.")

@@ -8,6 +8,7 @@ from planner.methods.extensive import Fixed, build_extensive_form, decided_at_ro
 from planner.methods.risk import TailRisk
 from planner.methods.skeleton import solve_from_skeleton
 from planner.methods.tightened_tree import solve_tightened
+from planner.methods.tightening import with_covers
 from planner.methods.whole_tree import solve_form
 from planner.program.highs import Accuracy, Solution
 from planner.program.monitor import Executor, Monitor
@@ -18,9 +19,9 @@ from planner.uncertainty.tree import ScenarioTree
 
 # Where each method starts to win in benchmarks/stochastic.py. Sizes are nonzeros of the whole tree.
 _SIZE_TO_TIGHTEN = 60_000
-_SIZE_TO_DECOMPOSE, _SIZE_TO_DECOMPOSE_AN_LP = 25_000, 100_000
+_SIZE_TO_DECOMPOSE, _SIZE_TO_DECOMPOSE_AN_LP = 15_000, 100_000
 _PATHS_TO_DECOMPOSE, _PATHS_TO_DECOMPOSE_AN_LP = 4, 100
-_WHOLE_LATER_TO_DECOMPOSE = 2_000
+_WHOLE_LATER_TO_DECOMPOSE = 500
 # A search tree without the solver's cuts copes with only so many.
 _MOST_BINARIES_IN_A_MASTER = 100
 
@@ -78,7 +79,10 @@ def solve_by(method: str, task: Task, monitor: Monitor, start: Floats | None = N
         solve = solve_l_shaped if method == "l-shaped" else solve_integer_l_shaped
         stages = split(task.program, task.tree, task.fixed)
         return solve(stages, task.risk, task.accuracy, monitor, task.executor, start)
-    form = build_extensive_form(task.program, task.tree, task.risk, task.fixed)
+    program = task.program
+    if method == "tightened-tree":
+        program = with_covers(program, decided_at_root(program, task.tree))
+    form = build_extensive_form(program, task.tree, task.risk, task.fixed)
     if method == "tightened-tree" and form.linear.integer.any():
         return solve_tightened(form, task.accuracy, monitor, start)
     return solve_form(form, task.accuracy, monitor, start).root

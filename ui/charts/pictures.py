@@ -6,10 +6,12 @@ from planner.analysis.problem import Problem
 from planner.families.facility.data import FacilityData
 from planner.families.facility.results import FacilityOperations
 from planner.families.family import Operations
+from planner.families.model.data import ModelData
+from planner.families.model.results import ModelOperations
 from planner.families.power.results import PowerOperations
 from planner.families.transportation.data import TransportationData
 from planner.families.transportation.results import TransportOperations
-from ui.charts import places, power
+from ui.charts import model, places, power
 from ui.charts.chart import Chart
 from ui.charts.network import NetworkChart
 from ui.widgets import column
@@ -29,6 +31,9 @@ class Picture(QWidget):
         if isinstance(problem.data, FacilityData | TransportationData):
             self._use(self.network)
             places.draw_places(self.network, problem.data.network, problem)
+        elif isinstance(problem.data, ModelData):
+            self._use(self.main)
+            model.draw_structure(self.main, problem.data)
         else:
             self._use(self.main)
             power.draw_load_curve(self.main, problem)
@@ -40,6 +45,9 @@ class Picture(QWidget):
         elif isinstance(operations, TransportOperations):
             self._use(self.main)
             places.draw_bookings(self.main, operations, problem.unit, colour)
+        elif isinstance(operations, ModelOperations):
+            self._use(self.main)
+            model.draw_contributions(self.main, operations, colour)
         elif isinstance(operations, PowerOperations):
             self._use(self.main, self.below)
             power.draw_dispatch(self.main, operations)

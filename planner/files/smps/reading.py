@@ -65,7 +65,7 @@ def _read(path: Path, read: Callable[[Iterable[Line]], _Read]) -> _Read:
         try:
             # The fields of a line that is not in fixed format would be cut short, and perhaps still make sense.
             if all(
-                "".join(a.words) == "".join(b.words)
+                "".join(a.words) == "".join(b.words).replace(" ", "")
                 for a, b in zip(lines_of(path), lines_of(path, is_fixed=True), strict=True)
             ):
                 return read(lines_of(path, is_fixed=True))

@@ -16,9 +16,9 @@ from planner.methods.decomposition.cuts import ScenarioCuts
 from planner.methods.decomposition.master import Master, Relaxed
 from planner.methods.decomposition.separation import Separator
 from planner.methods.decomposition.stages import TwoStages
-from planner.methods.decomposition.tightening import with_links
 from planner.methods.decomposition.whole_recourse import Costs, WholeRecourse
 from planner.methods.risk import TailRisk
+from planner.methods.tightening import with_links
 from planner.methods.whole_tree import solve_future
 from planner.program.blas import one_blas_thread
 from planner.program.highs import Accuracy, Solution

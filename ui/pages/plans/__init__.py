@@ -103,7 +103,7 @@ class PlansPage(View):
         if not results.is_fully_evaluated:
             text = "The best plans found are kept, but are not all evaluated."
             self.state.say(text, "Finish comparing", solving.finish_evaluating)
-        elif results.problem.futures.is_certain and results.plans:
+        elif results.problem.futures.is_certain and results.plans and not results.problem.family.is_general:
             text = "Nothing in this workbook is uncertain, so there is one plan. Would it hold up if demand were off?"
             self.offer.say(text, f"Try ±{_TRIAL_SHARE:.0%} on demand", self._try_demand_ranges)
 

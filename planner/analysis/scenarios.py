@@ -1,0 +1,36 @@
+"""The futures that a problem's plans are made for."""
+
+from dataclasses import replace
+
+import numpy as np
+
+from planner.analysis.problem import Problem
+from planner.study.findings import did_you_mean, refusal
+from planner.study.records import Names
+from planner.uncertainty.sampling import sample_ranges
+from planner.uncertainty.tree import ScenarioTree, single_future
+
+
+def scenarios_of(problem: Problem, seed: int) -> ScenarioTree:
+    futures = problem.futures
+    if futures.tree is not None:
+        return futures.tree
+    if futures.law:
+        sample = futures.law.sample(np.random.default_rng(seed), futures.sample_size)
+        return replace(sample, values=futures.from_law(sample.values))
+    if futures.uncertainty_set and futures.uncertainty_set.ranged.any():
+        return sample_ranges(futures.uncertainty_set, futures.sample_size, seed, problem.periods)
+    return single_future("Base values", futures.base, problem.periods)
+
+
+def forecast_of(problem: Problem, choice: str) -> ScenarioTree:
+    tree = problem.futures.tree
+    if choice in ("mean", "base"):
+        values = problem.futures.mean if choice == "mean" else problem.futures.base
+        return single_future(choice, values, problem.periods)
+    names = tree.names if tree is not None else ()
+    path = Names(names, "scenario", "Scenarios").find(choice)
+    if tree is None or path is None:
+        remedy = f"{did_you_mean(choice, names)}Choose mean, base or the name of a scenario."
+        raise refusal(f"There is no scenario called {choice} to plan for.", remedy)
+    return single_future(choice, tree.values[path], problem.periods)
