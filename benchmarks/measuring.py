@@ -1,5 +1,6 @@
 """Time and peak memory of a command, with every process that it starts."""
 
+import math
 import os
 import statistics
 import subprocess
@@ -20,14 +21,18 @@ class Measured:
     output: str
 
 
-def run_python(*arguments: str) -> Measured:
-    began, peak = time.perf_counter(), 0
+def run_python(*arguments: str, called_off: threading.Event | None = None, most_seconds: float = math.inf) -> Measured:
+    """A run that is called off or takes too long is ended, and has no output."""
+    began, peak, was_ended = time.perf_counter(), 0, False
     with subprocess.Popen([sys.executable, *arguments], stdout=subprocess.PIPE, text=True) as process:
         done = threading.Event()
 
         def watch() -> None:
-            nonlocal peak
-            while not done.wait(0.05):
+            nonlocal peak, was_ended
+            while not done.wait(0.1):
+                if (called_off and called_off.is_set()) or time.perf_counter() - began > most_seconds:
+                    was_ended = True
+                    process.kill()
                 with suppress(psutil.Error):
                     parent = psutil.Process(process.pid)
                     peak = max(peak, sum(each.memory_info().rss for each in [parent, *parent.children(recursive=True)]))
@@ -38,9 +43,9 @@ def run_python(*arguments: str) -> Measured:
         seconds = time.perf_counter() - began
         done.set()
         watcher.join()
-    if process.returncode:
+    if process.returncode and not was_ended:
         raise RuntimeError(f"{arguments} ended with status {process.returncode}")
-    return Measured(seconds, peak / 1e6, output)
+    return Measured(seconds, peak / 1e6, "" if was_ended else output)
 
 
 def median_run(*arguments: str, runs: int = 3) -> Measured:

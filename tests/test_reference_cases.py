@@ -70,3 +70,9 @@ def test_the_clinker_figures_of_maggioni_allevi_and_bertocchi(shared, capsys):
     published = {"EV": 294_898, "RP": 438_304, "EEV": 495_788, "WS": 319_100, "ESSV": 462_214, "EIV": 438_304}
     published |= {"alone": 427_374, "EVRS": 522_877, "SPEV": 343_626, "EPEV": 485_875}
     assert {key: found[key] for key in published} == pytest.approx(published, rel=0.015)
+
+
+def test_server_location_is_measured_against_every_client_being_present(shared, capsys):
+    found = insights(capsys, shared / "data" / "smps" / "sslp_5_25_50.sto")
+    # Ntaimo, table 6.2.
+    assert (found["RP"], found["EEV"]) == pytest.approx((-121.6, -90.66))

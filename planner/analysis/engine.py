@@ -42,6 +42,14 @@ class Engine:
         self.scenarios = scenarios_of(problem, options.seed)
         self.accuracy = Accuracy(options.gap, seed=options.seed)
         self.executor = Threads(worker_count(options))
+        futures = problem.futures
+        if (
+            options.forecast == "mean"
+            and program.splits_a_whole(futures.mean)
+            and not program.splits_a_whole(futures.base)
+        ):
+            # Such a mean is no possible future. The plan's heading says what it is made for instead.
+            options = replace(options, forecast="base")
         self.forecast = forecast_of(problem, options.forecast)
 
         at_root = decided_at_root(program, self.scenarios)
@@ -91,7 +99,9 @@ class Engine:
 
         def tell_bounds(bounds: Bounds) -> None:
             found = Solution(Status.FEASIBLE, bounds.objective, bounds.bound, bounds.columns)
-            plan = None if bounds.columns is None else as_plan(found, _STOPPED)
+            plan = (
+                None if bounds.columns is None else as_plan(found, _STOPPED if found.objective < math.inf else _UNTRIED)
+            )
             assert tell is not None
             tell(Progress(name, "Searching", bounds.objective, bounds.bound, plan))
 
@@ -244,6 +254,8 @@ class Engine:
             if monitor.is_cancelled():
                 return "Stopped before any plan was found."
             return "No plan was found in the time allowed. Raise the time limit."
+        if solution.objective == math.inf and not robust:
+            return _UNTRIED
         if solution.objective == math.inf:
             return "It copes with every future that was tried, but that is not proven for the whole set."
         if monitor.should_stop():
@@ -271,6 +283,7 @@ class Engine:
         return f"With these decisions locked: {reason}" if locked else reason
 
 
+_UNTRIED = "Stopped early: this plan looked best, but it is not yet shown to cope with every future."
 _STOPPED = "Stopped early: this is the best plan found, and a better one may exist."
 
 

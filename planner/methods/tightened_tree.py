@@ -81,7 +81,7 @@ def improving_on(known: Solution, monitor: Monitor) -> Monitor:
 
 def better_of(known: Solution, found: Solution, gap: float) -> Solution:
     """Both bounds must hold for the whole problem."""
-    if known.objective == math.inf and not found.status.has_solution:
+    if known.objective == found.objective == math.inf:
         return replace(found, bound=max(known.bound, found.bound))
     if found.status is Status.UNBOUNDED:
         return found

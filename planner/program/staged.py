@@ -179,6 +179,14 @@ class StagedProgram:
         symbols, amounts = self.symbols(values), np.append(columns, 1.0)
         return {name: float(cost.at(symbols) @ amounts) for name, cost in self.costs.items()}
 
+    def splits_a_whole(self, values: Floats) -> bool:
+        """Whether some equation among whole numbers would have to come to a fraction, as with half a client."""
+        symbols = self.symbols(values)
+        lower, upper = self.row_bounds_at(symbols)
+        is_inexact = ~self.integer[self.entry_columns] | (self.entries.at(symbols) % 1 != 0)
+        sides = lower[(lower == upper) & (np.bincount(self.entry_rows, is_inexact, self.height) == 0)]
+        return bool((np.abs(sides - np.round(sides)) > 1e-6).any())
+
     def symbols(self, values: Floats) -> Floats:
         left, right = values[self.products[:, 0]], values[self.products[:, 1]]
         # None of an unlimited capacity is none.

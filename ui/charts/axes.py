@@ -70,7 +70,7 @@ class Axis(pg.AxisItem):  # type: ignore[misc]
             return [self._names[int(value) - self._first] for value in values]
         texts = [self._write(value) for value in values]
         # Rounded for reading, unless the range is so narrow that neighbours would look the same.
-        is_rounded_away = spacing < 1 and len(set(texts)) < len(texts)
+        is_rounded_away = spacing < 1 and all(texts) and len(set(texts)) < len(texts)
         decimals = min(9, 1 - math.floor(math.log10(spacing)))
         return [f"{value:,.{decimals}f}" for value in values] if is_rounded_away else texts
 

@@ -74,6 +74,9 @@ class ExhibitChart(Chart):
         names, numbers = (self.across, self.up) if chart.is_upright else (self.up, self.across)
         self.categorise(names, chart.names)
         extent = [low.min(), high.max() or float(not low.min())]
+        if not lengths.any():
+            # With no finite bar, the numbers along the axis would mean nothing.
+            write = partial(_only_zero, write)
         self.measure(numbers, extent, write)
         numbers.least_step = float(chart.measure is Measure.QUANTITY and bool((lengths % 1 == 0).all()))
         if chart.notes:
@@ -186,3 +189,7 @@ class ExhibitChart(Chart):
     def _choose(self, x: float, y: float) -> None:
         if spot := self._spot_at(x, y):
             self.chosen.emit(spot)
+
+
+def _only_zero(write: Callable[[float], str], value: float) -> str:
+    return "" if 0 < abs(value) < math.inf else write(value)

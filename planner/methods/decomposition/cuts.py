@@ -69,9 +69,8 @@ class _Forms:
 
     def values(self, forms: Floats, point: Floats) -> Floats:
         """A row for each path and a column for each form, which are columns here."""
-        gathering = self._by_symbol.copy()
+        gathering = self._by_symbol
         gathering.data = point[self._column[gathering.indices]]
-        gathering.eliminate_zeros()
         values: Floats = self.symbols @ (gathering @ forms)
         return values
 

@@ -27,10 +27,10 @@ from planner.program.status import Status, UnsupportedError, is_closed
 from planner.study.arrays import Floats
 
 # More groups give a better picture in fewer rounds, but a search tree solves its master thousands of times.
-_GROUPS_TO_SEARCH, _GROUPS_OTHERWISE = 4, 100
+_GROUPS_TO_SEARCH, _GROUPS_OTHERWISE = 3, 100
 _ROUNDS_AT_A_NODE = 3
 _NODES_BETWEEN_DIVES = 50
-_ROUNDS_TO_STALL = 8
+_ROUNDS_TO_STALL, _ROOT_PROGRESS = 8, 5e-3
 _PASSES_BEFORE_A_GUESS = 6
 
 
@@ -40,7 +40,9 @@ class _Visit(IntEnum):
     NEW = 0
     # A sample of the scenarios no longer cuts it off.
     CUT = 1
-    SETTLED = 2
+    # A large sample has had its say.
+    SAMPLED = 2
+    SETTLED = 3
 
 
 def solve_l_shaped(
@@ -74,6 +76,7 @@ class Search:
         self._frontier, self._pseudo_costs = Frontier(), PseudoCosts(len(first.cost))
         self._objective = math.inf
         self._best: Floats = np.zeros(0)
+        self._untried: Floats | None = None
         # The bound of the node that is being worked on.
         self._at_hand = -math.inf
         self._visits: defaultdict[bytes, _Visit] = defaultdict(lambda: _Visit.NEW)
@@ -90,6 +93,8 @@ class Search:
                 self._descend(self._frontier.pop())
             self._at_hand = math.inf
         bound = self._bound
+        if self._objective == math.inf and self._untried is not None:
+            return Solution(Status.FEASIBLE, math.inf, bound, self._stages.widened(self._untried))
         if self._objective == math.inf:
             return Solution(Status.INFEASIBLE if bound == math.inf else Status.NO_SOLUTION, bound=bound)
         status = Status.OPTIMAL if is_closed(self._objective, bound, self._accuracy.gap) else Status.FEASIBLE
@@ -140,7 +145,7 @@ class Search:
                 self._at_hand = max(self._at_hand, relaxed.value)
                 self._tell()
             history.append(relaxed.value)
-            enough = 1e-4 * abs(relaxed.value)
+            enough = _ROOT_PROGRESS * abs(relaxed.value)
             if len(history) > _ROUNDS_TO_STALL and abs(history[-1] - history[-_ROUNDS_TO_STALL]) <= enough:
                 break
             rise = separator.roughly(centre + step * (relaxed.point - centre), relaxed, enough)
@@ -247,7 +252,7 @@ class Search:
 
     def _worth_cutting(self, relaxed: Relaxed) -> float:
         """The least rise that is worth another round."""
-        return 0.05 * min(self._cutoff - relaxed.value, 0.01 * abs(relaxed.value)) + 1e-7 * abs(relaxed.value)
+        return 0.05 * min(self._cutoff - relaxed.value, 0.1 * abs(relaxed.value)) + 1e-7 * abs(relaxed.value)
 
     def _cut_off(self, node: Node, relaxed: Relaxed, enough: float) -> bool:
         """For a whole point. False where the node is done with for now."""
@@ -264,8 +269,10 @@ class Search:
                     self._guess(point, self._whole)
                 self._frontier.push(node)
                 return False
-            if self._separator.is_hard_to_guess and self._try(point, relaxed, enough) > enough:
-                return True
+            if visits < _Visit.SAMPLED:
+                self._visits[key] = _Visit.SAMPLED
+                if self._separator.closely(point, relaxed):
+                    return True
             self._settle(point, self._whole)
             self._visits[key] = _Visit.SETTLED
             return True
@@ -302,10 +309,14 @@ class Search:
             self._offer(point, master.total(costs.high, point))
             return master.total(costs.low, point) >= self._cutoff
 
+        if self._objective == math.inf:
+            # The first verdict can take long, and a stop meanwhile should still leave the likeliest plan.
+            self._untried = point
+            self._monitor.report(Bounds(math.inf, self._bound, self._stages.widened(point)))
         costs = whole.close_in(
             point, self._slack(self._at_hand) / 4, is_settled, guess_first=self._objective == math.inf
         )
-        cost = master.total(costs.low, point)
+        cost, self._untried = master.total(costs.low, point), None
         # The number of columns that differ from this point, as slopes and a constant.
         slopes = np.where(first.lower < first.upper, np.where(point > first.lower, -1.0, 1.0), 0.0)
         distance = np.append(slopes, -slopes @ point)

@@ -23,11 +23,6 @@ class Separator:
         # Each scenario's LP cost at the last point for which all were solved and none failed.
         self.costs: Floats | None = None
 
-    @property
-    def is_hard_to_guess(self) -> bool:
-        """Whether a sample may say little of the other scenarios."""
-        return self._has_failed or not self._cuts.are_shared
-
     def roughly(self, point: Floats, relaxed: Relaxed | None, enough: float, *, may_sample: bool = True) -> float:
         """From the pool, the mean scenario and then a sample. Returns the rise of the master at its own point."""
         # Where scenarios can fail, nudging could make a feasible point look infeasible.
@@ -41,6 +36,10 @@ class Separator:
                 if self._master.value_of(grouped, relaxed.point) > relaxed.value + enough:
                     return self._master.add_cuts(grouped, relaxed)
         return self._solve(point, relaxed, self._sample) if may_sample or not self._cuts.are_shared else 0.0
+
+    def closely(self, point: Floats, relaxed: Relaxed) -> float:
+        """From a large sample, or from every scenario once one has failed."""
+        return self._solve(point, relaxed, len(self._order) if self._has_failed else 4 * self._sample)
 
     def exactly(self, point: Floats, relaxed: Relaxed | None, enough: float = math.inf) -> float:
         """Like `roughly`, from every scenario unless fewer give enough. With all, `costs` are the point's."""

@@ -5,7 +5,7 @@ import zipfile
 import pytest
 
 import planner
-from planner.families import FAMILIES
+from planner.families import PLANNING_FAMILIES
 from planner.files.formats import read_grids, xlsx
 from tests.support import read_workbook, write_sheets
 
@@ -81,13 +81,13 @@ def test_a_file_that_cannot_be_read_gets_a_reason(tmp_path, content, words):
     assert finding.remedy
 
 
-@pytest.mark.parametrize("family", FAMILIES)
+@pytest.mark.parametrize("family", PLANNING_FAMILIES)
 def test_a_template_solves_as_it_stands_and_has_every_column(tmp_path, family):
     path = tmp_path / "template.xlsx"
     planner.write_template(family, path)
     assert planner.check(path) == ()
     assert [plan.status for plan in planner.compare(path).plans.values()] == ["optimal"] * 3
-    first = FAMILIES[family].own_sheets[0]
+    first = PLANNING_FAMILIES[family].own_sheets[0]
     assert read_workbook(path).tables[first.name].columns == tuple(each.name for each in first.fields if each.supported)
     with pytest.raises(planner.InputError, match="already exists"):
         planner.write_template(family, path)

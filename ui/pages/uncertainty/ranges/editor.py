@@ -104,7 +104,8 @@ class SetEditor(View):
             return
         draft, can_fail = self.state.draft, sources.data.outages.values
         self._list_quantities(draft)
-        self.bars.refresh(self._quantities[self.quantity.currentIndex()].indices.ravel().tolist())
+        indices = self._quantities[self.quantity.currentIndex()].indices.ravel()
+        self.bars.refresh(indices[self.state.settled.space.is_used[indices]].tolist())
         chosen = len(self.bars.chosen)
         self.widen.setText(f"Apply to {chosen:,} selected" if 0 < chosen < len(self.bars.indices) else "Apply to all")
         self.budgets.refresh(len(can_fail))
@@ -239,7 +240,8 @@ class SetEditor(View):
 
     def _current_series(self) -> Ints:
         indices = self._quantities[self.quantity.currentIndex()].indices
-        series: Ints = indices[min(len(indices) - 1, max(0, self.bars.currentIndex().row()) // indices.shape[1])]
+        rows_for_each = max(1, len(self.bars.indices) // len(indices))
+        series: Ints = indices[min(len(indices) - 1, max(0, self.bars.currentIndex().row()) // rows_for_each)]
         return series
 
     def _drag_on_band(self, handle: int, level: float) -> None:
