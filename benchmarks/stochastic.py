@@ -33,7 +33,8 @@ class Run:
 
     def brackets(self, low: float, high: float, gap: float) -> bool:
         """Whether its bounds fit an optimum between these, and if it claims a proof, meet the gap."""
-        rounding = 1e-6 * abs(high)
+        # The published optima have six digits.
+        rounding = 5e-6 * abs(high)
         is_near = not self.is_proven or self.objective <= high + gap * abs(high) + rounding
         return self.bound <= high + rounding and self.objective >= low - rounding and is_near
 

@@ -16,14 +16,13 @@ def _table(kind: str, fields: Sequence[Field]) -> list[str]:
         f"| {field.name} | {listing(field.choices, 'or', most=9) if field.kind is Kind.CHOICE else field.kind.value} "
         f"| {field.help} | {'**required**' if field.required else field.when_blank} |"
         for field in fields
-        if field.supported
     ]
     return [f"| {kind} | Holds | Meaning | If blank |", "|---|---|---|---|", *rows, ""] if rows else []
 
 
 def _section(sheets: Sequence[Sheet], settings: Sequence[Field]) -> list[str]:
     lines = []
-    for sheet in filter(lambda sheet: sheet.supported, sheets):
+    for sheet in sheets:
         lines += [
             f"### {sheet.name}{' (required)' * sheet.required}",
             "",

@@ -1,7 +1,8 @@
 """The three models written a second time, straight from docs/models.md, sharing no code with the product.
 
 Each function gives the least cost of one known future, or infinity. A future maps a heading such as
-"Demand: X" to its values by period. A plan maps decision names to the values that they must take.
+"Demand: X" to its values by period. A plan maps decision names to the values that they must take. With protection
+or induced demand, it must say which sites are open and protected.
 """
 
 import itertools
@@ -48,9 +49,9 @@ class Model:
 def facility(study, value, model):
     settings, lanes = settings_of(study), records(study, "Lanes")
     customers = {row["Customer"]: row for row in records(study, "Customers")}
-    flows = [
-        model.add(lane["Cost"] * value("Lane cost factor", 1) - customers[lane["To"]].get("Price", 0)) for lane in lanes
-    ]
+    prices = {name: value(f"Price: {name}", customer.get("Price", 0)) for name, customer in customers.items()}
+    costs = [lane["Cost"] * value("Lane cost factor", 1) - prices[lane["To"]] for lane in lanes]
+    flows, rented_flows = ([model.add(cost) for cost in costs] for _ in range(2))
     opened, spending = {}, []
     for site in records(study, "Sites"):
         name, capacity, status = site["Site"], site.get("Capacity", PLENTY), site.get("Status")
@@ -59,7 +60,18 @@ def facility(study, value, model):
         )
         spending.append((site["Fixed cost"], is_open))
         available = value(f"Available: {name}", 1)
-        own = [(lane.get("Usage", 1), flow) for lane, flow in zip(lanes, flows, strict=True) if lane["From"] == name]
+        if "Protection cost" in site:
+            is_protected = model.plan[f"Protect: {name}"]
+            spending.append((site["Protection cost"], model.add(site["Protection cost"], is_protected, is_protected)))
+            model.row([(1, is_open)], low=is_protected)
+            available = max(available, is_protected)
+        own, rented = (
+            [(lane.get("Usage", 1), flow) for lane, flow in zip(lanes, each, strict=True) if lane["From"] == name]
+            for each in (flows, rented_flows)
+        )
+        is_rented = model.add(site.get("Temporary cost", 0), high="Temporary capacity" in site, whole=True)
+        model.row([*((1, flow) for _, flow in rented), (-PLENTY, is_rented)], high=0)
+        model.row(rented, high=site.get("Temporary capacity", 0))
         model.row([*((1, flow) for _, flow in own), (-PLENTY * (available > 0), is_open)], high=0)
         overflow = [(-1, model.add(site["Overflow cost"]))] if "Overflow cost" in site else []
         if "Capacity cost" in site:
@@ -71,11 +83,14 @@ def facility(study, value, model):
             model.row(own + overflow, high=capacity * available)
     for name, customer in customers.items():
         demand = value(f"Demand: {name}", customer["Demand"])
-        ways = [flow for lane, flow in zip(lanes, flows, strict=True) if lane["To"] == name]
-        ways += [model.add(customer["Shortage cost"])] if "Shortage cost" in customer else []
-        model.row([(1, way) for way in ways], demand, demand)
+        for row in records(study, "Induced demand"):
+            share = value(f"Induced: {row['Site']} > {name}", (row["Low"] + row["High"]) / 2)
+            demand += (row["Customer"] == name) * customer["Demand"] * share * model.plan[f"Open: {row['Site']}"]
+        ways = [pair for lane, *pair in zip(lanes, flows, rented_flows, strict=True) if lane["To"] == name]
+        ways += [[model.add(customer["Shortage cost"])]] if "Shortage cost" in customer else []
+        model.row([(1, part) for way in ways for part in way], demand, demand)
         for way in ways if settings.get("Single sourcing") == "yes" else ():
-            model.row([(1, way), (-demand, model.add(high=1, whole=True))], 0, 0)
+            model.row([*((1, part) for part in way), (-demand, model.add(high=1, whole=True))], 0, 0)
     model.row([(1, each) for each in opened.values()], settings.get("Min sites", 0), settings.get("Max sites", INF))
     model.row(spending, high=settings.get("Investment limit", INF))
     for zone in records(study, "Zones"):
@@ -111,7 +126,9 @@ def transportation(study, value, model):
             supply = arriving[name] + ([(1, stocks[name])] if period else [])
             if "Spot price" in place:
                 lot = size if "Spot in whole vehicles" in settings else 1
-                supply.append((lot, model.add(lot * place["Spot price"], whole=lot != 1)))
+                supply.append(
+                    (lot, model.add(lot * value(f"Spot price: {name}", place["Spot price"], period), whole=lot != 1))
+                )
             least = place.get("Closing stock", 0) if label == labels[-1] else 0
             stocks[name] = model.add(place.get("Holding cost", 0), least, place.get("Storage", INF))
             demand = value(
@@ -184,35 +201,95 @@ def scenarios_of(study):
     return [(chances[name], dict(futures[name])) for name in chances]
 
 
-def corners_of_set(study):
-    """Every vertex of the set, by brute force, with every choice of outages."""
-    settings, labels, ranges = settings_of(study), period_labels(study), records(study, "Ranges")
-    size = len(ranges)
-    limits = [(np.ones(size), settings["Budget"])]
+def vertices_of(limits, size):
+    """Of the unit cube under these pairs of weights and a limit."""
+    limits = [*limits, *((row, 1) for row in np.eye(size)), *((-row, 0) for row in np.eye(size))]
+    matrix, sides = np.array([row for row, _ in limits]), np.array([side for _, side in limits])
+    vertices = set()
+    for tight in map(list, itertools.combinations(range(len(limits)), size)):
+        if size and abs(np.linalg.det(matrix[tight])) > 1e-9:
+            point = np.linalg.solve(matrix[tight], sides[tight])
+            if (matrix @ point <= sides + 1e-9).all():
+                vertices.add(tuple(np.round(point, 10) + 0.0))
+    return sorted(vertices) or [()]
+
+
+def limits_on_ranges(study, plan):
+    ranges = records(study, "Ranges")
+    limits = [(np.ones(len(ranges)), settings_of(study).get("Budget", 0))]
     limits += [
         (np.array([budget["Group"] in row.get("Group", "") for row in ranges], dtype=float), budget["Budget"])
         for budget in records(study, "Budgets")
     ]
-    limits += [(row, 1) for row in np.eye(size)] + [(-row, 0) for row in np.eye(size)]
-    matrix, sides = np.array([row for row, _ in limits]), np.array([side for _, side in limits])
-    vertices = set()
-    for tight in map(list, itertools.combinations(range(len(limits)), size)):
-        if abs(np.linalg.det(matrix[tight])) > 0.5:
-            point = np.linalg.solve(matrix[tight], sides[tight])
-            if (matrix @ point <= sides + 1e-9).all():
-                vertices.add(tuple(np.round(point, 9)))
-    sites = [row["Site"] for row in records(study, "Sites")] if settings.get("Site outages") else []
+    keys, own = [(row["Quantity"], row.get("Item"), row["Period"]) for row in ranges], {}
+    for row in records(study, "Limits"):
+        terms = own.setdefault(row["Limit"], np.zeros(len(ranges) + 1))
+        at = keys.index((row["Quantity"], row.get("Item"), row["Period"])) if "Quantity" in row else -1
+        terms[at] += row["Weight"] * (plan[row["Decision"]] if "Decision" in row else 1)
+    return limits + [(terms[:-1], terms[-1]) for terms in own.values()]
+
+
+def corners_of_set(study, plan=None):
+    """Every vertex of the set, by brute force, with every choice of outages."""
+    settings, labels, ranges = settings_of(study), period_labels(study), records(study, "Ranges")
+    noun = {"facility": "Site", "transportation": "Supplier", "power": "Generator"}[study.family]
+    most = int(settings.get(f"{noun} outages", 0))
+    items = [f"Available: {row[noun]}" for row in records(study, f"{noun}s")] if most else []
+    failures = [down for size in range(most + 1) for down in itertools.combinations(items, size)]
+    induced = records(study, "Induced demand")
+    spans = np.array([row["High"] - row["Low"] for row in induced])
     corners = {}
-    for depths, down in itertools.product(sorted(vertices), [None, *sites]):
+    for depths, shares, down in itertools.product(
+        vertices_of(limits_on_ranges(study, plan), len(ranges)),
+        vertices_of([(spans, settings.get("Induced budget", PLENTY))], len(induced)),
+        failures,
+    ):
         for ends in itertools.product(*([row[end] for end in ("Low", "High") if end in row] for row in ranges)):
-            future = quantities(study, costs=False) | ({"Available: C": [1]} if sites else {})
+            future = {item: [1] * len(labels) for item in items} | quantities(study, costs=False)
             for row, depth, end in zip(ranges, depths, ends, strict=True):
                 values = future[row["Quantity"] + (f": {row['Item']}" if "Item" in row else "")]
                 values[labels.index(row["Period"])] += float(depth * (end - values[labels.index(row["Period"])]))
-            if down:
-                future[f"Available: {down}"] = [0]
+            for row, share, span in zip(induced, shares, spans, strict=True):
+                future[f"Induced: {row['Site']} > {row['Customer']}"] = [row["Low"] + float(share * span)]
+            future |= {item: [0] * len(labels) for item in down}
             corners[repr(future)] = future
     return list(corners.values())
+
+
+def worst_cost(study, plan, enough=INF):
+    worst = -INF
+    for future in reversed(corners_of_set(study, plan)):
+        if (worst := max(worst, least_cost(study, future, plan))) >= enough:
+            break
+    return worst
+
+
+def robust_cost(study, plan, enough=INF):
+    """Or some cost that is at least enough."""
+    weight = settings_of(study).get("Worst-case weight", 1)
+    if (normal := least_cost(study, None, plan) * (1 - weight) if weight < 1 else 0) == INF:
+        return INF
+    worst = worst_cost(study, plan, (enough - normal) / weight if weight else INF)
+    return worst if worst == INF else weight * worst + normal
+
+
+def best_robust_cost(study, plans):
+    best = INF
+    for plan in plans:
+        best = min(best, robust_cost(study, plan, best))
+    return best
+
+
+def facility_plans(study):
+    """Every choice of sites to open and to protect."""
+    choices = [
+        [{f"Open: {site['Site']}": level > 0, f"Protect: {site['Site']}": level > 1} for level in levels]
+        for site in records(study, "Sites")
+        if (levels := range(2 + ("Protection cost" in site)))
+    ]
+    return [
+        {name: int(value) for part in parts for name, value in part.items()} for parts in itertools.product(*choices)
+    ]
 
 
 def as_scenarios(study, futures):

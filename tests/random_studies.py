@@ -155,6 +155,7 @@ def power(dice, whole_recourse, generators=3, periods=3):
 
 
 FAMILIES = {"facility": facility, "transportation": transportation, "power": power}
+OUTAGES = {"facility": "Site outages", "transportation": "Supplier outages", "power": "Generator outages"}
 
 
 def period_labels(study):
@@ -223,3 +224,46 @@ def random_study(family, seed, *, whole_recourse=False):
     if settings_of(study).get("Max sites") and records(study, "Zones")[0]["Min sites"] == 2:
         study = changed(study, {"Max sites": None})
     return dice, study
+
+
+def with_columns(study, sheet, **columns):
+    """Each column, with spaces for the underscores in its name, is a function of the row."""
+    rows = [
+        row | {name.replace("_", " "): cell(row) for name, cell in columns.items()} for row in records(study, sheet)
+    ]
+    headings = list(dict.fromkeys(name for row in rows for name in row))
+    return changed(study, **{sheet: [headings, *([row.get(name) for name in headings] for row in rows)]})
+
+
+def with_options(dice, study, *, temporary=False):
+    """A facility study with protection and induced demand."""
+    induced = [
+        (site, customer, 0.1 * dice.randint(0, 2), 0.2 * dice.randint(1, 4)) for site, customer in ("AX", "BX", "BY")
+    ]
+    study = with_columns(
+        study,
+        "Sites",
+        Protection_cost=lambda site: dice.maybe(dice.randint(5, 60), 0.6 * (site["Site"] != "C")),
+        Temporary_capacity=lambda site: 12 if temporary and site["Site"] != "A" else None,
+        Temporary_cost=lambda site: dice.randint(10, 90) if temporary and site["Site"] != "A" else None,
+    )
+    return changed(
+        study,
+        {"Induced budget": dice.maybe(0.3)},
+        **{"Induced demand": [("Site", "Customer", "Low", "High"), *dice.sample(induced, dice.randint(1, 2))]},
+    )
+
+
+def with_limits(dice, study, decisions, *, weigh):
+    """Limits on the demand ranges, whose allowances depend on the decisions, and if they `weigh`, their weights too."""
+    demands, rows = [row for row in records(study, "Ranges") if row["Quantity"] == "Demand"], []
+    for name in "LM"[: dice.randint(1, 2)] * bool(demands):
+        for row in dice.sample(demands, dice.randint(1, len(demands))):
+            where = (name, "Demand", row.get("Item"), row["Period"])
+            rows.append((*where, dice.choice([1, 1, 2]), None))
+            if weigh and dice.random() < 0.7:
+                rows.append((*where, dice.choice([-1, -0.5, 1, 3]), dice.choice(list(decisions))))
+        chosen = [(dice.choice([-0.5, 0.4, 1]), each) for each in dice.sample(list(decisions), dice.randint(1, 2))]
+        rows += [(name, None, None, None, share / decisions[each], each) for share, each in chosen]
+        rows.append((name, None, None, None, dice.choice([0, 0.3]) - sum(min(share, 0) for share, _ in chosen), None))
+    return changed(study, Limits=[("Limit", "Quantity", "Item", "Period", "Weight", "Decision"), *rows])

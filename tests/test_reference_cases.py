@@ -10,6 +10,7 @@ from ui.launch import main
 QUICK = [
     *("single-sourcing", "three-sites", "clinker", "clinker-tree", "freight", "two-generator-types", "newsvendor"),
     *("must-serve", "whole-trucks", "closed-site", "min-down-at-end", "already-running", "warehouses"),
+    *("protection", "induced-demand"),
 ]
 MEASURED = [*QUICK[:1], *QUICK[2:9], "warehouses"]
 RISK = "stochastic, risk weight 0.5, risk level 0.9"
@@ -47,10 +48,11 @@ def test_the_reliable_p_median(shared):
     assert (plan.status, plan.objective) == ("optimal", pytest.approx(5718.85, abs=0.01))
 
 
-@pytest.mark.parametrize(("name", "words"), [("protection", "Protection cost"), ("induced-demand", "Induced demand")])
-def test_what_is_not_supported_is_refused_by_name(shared, name, words):
-    with pytest.raises(planner.InputError, match=f"{words} is not supported"):
-        planner.solve(shared / "cases" / f"{name}.xlsx", "robust")
+@pytest.mark.parametrize("name", ["protection", "induced-demand"])
+@pytest.mark.parametrize("method", ["parametric-ccg", "benders-ccg", "basis-ccg"])
+def test_sets_that_depend_on_the_plan(shared, expected, name, method):
+    plan = planner.solve(shared / "cases" / f"{name}.xlsx", "robust", method=method)
+    assert (plan.status, plan.objective) == ("optimal", pytest.approx(expected[name]["robust"], rel=1e-4))
 
 
 def insights(capsys, path, *flags):

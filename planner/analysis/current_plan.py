@@ -28,28 +28,48 @@ def read_current_plan(
     is_value = [CURRENT_PLAN.field(heading) is CURRENT_PLAN.fields[1] for heading in table.columns]
     rows = (tuple(value_of(cell) if is_value[at] else cell for at, cell in enumerate(row)) for row in table.rows)
     records = Records(study.with_table(replace(table, rows=tuple(rows))), CURRENT_PLAN, findings)
-    choices = data.choices()
-    spellings = {_spelling(name): name for name in choices}
+    names = DecisionNames(data, tree)
     plan: dict[str, float] = {}
     for row, (text, value) in enumerate(zip(records.texts("Decision"), records.numbers("Value").tolist(), strict=True)):
-        # Where there is one period, it need not be named.
-        only_period = f"{text} @ {data.space.periods[0]}" if len(data.space.periods) == 1 else text
-        name = text if text in choices else spellings.get(_spelling(text)) or spellings.get(_spelling(only_period))
-        if not text or math.isnan(value):
+        if not text or math.isnan(value) or (name := names.find(records, row, text, Severity.WARNING)) is None:
             continue
-        if name is None:
-            remedy = f"{did_you_mean(text, choices)}Name it like {next(iter(choices), 'those in the report')}."
-            records.report(f"There is no decision called {text}.", remedy, row, "Decision")
-        elif name in plan:
+        if name in plan:
             records.report(f"{name} is listed twice.", "Delete one of the rows.", row, "Decision")
-        elif not _is_made_today(choices[name].timing, tree):
-            message = f"{name} is not decided today, so this row is not used."
-            records.report(message, "Delete it.", row, "Decision", Severity.WARNING)
-        elif fault := choices[name].fault(value):
+        elif fault := names.choices[name].fault(value):
             records.report(*fault, row, "Value")
         else:
             plan[name] = value
     return plan
+
+
+class DecisionNames:
+    """Finds today's decisions by what a planner would type."""
+
+    def __init__(self, data: FamilyData, tree: ScenarioTree | None) -> None:
+        self.choices = data.choices()
+        self._periods, self._tree = data.space.periods, tree
+        self._spellings = {_spelling(name): name for name in self.choices}
+
+    def find(self, records: Records, row: int, text: str, if_later: Severity) -> str | None:
+        """None after a finding."""
+        # Where there is one period, it need not be named.
+        dated = f"{text} @ {self._periods[0]}" if len(self._periods) == 1 else text
+        name = (
+            text
+            if text in self.choices
+            else self._spellings.get(_spelling(text)) or self._spellings.get(_spelling(dated))
+        )
+        if name is None:
+            remedy = (
+                f"{did_you_mean(text, self.choices)}Name it like {next(iter(self.choices), 'those in the report')}."
+            )
+            records.report(f"There is no decision called {text}.", remedy, row, "Decision")
+        elif not _is_made_today(self.choices[name].timing, self._tree):
+            records.report(
+                f"{name} is not decided today, so it cannot count here.", "Delete the row.", row, "Decision", if_later
+            )
+            return None
+        return name
 
 
 def _spelling(name: str) -> str:

@@ -16,7 +16,7 @@ class Decision:
 
     @property
     def is_yes_or_no(self) -> bool:
-        return self.name.startswith("Open: ")
+        return self.name.startswith(("Open: ", "Protect: "))
 
     @property
     def is_worth_listing(self) -> bool:
@@ -44,7 +44,13 @@ def decisions_side_by_side(results: Results) -> list[Decision]:
     return [Decision(name, tuple(plan.decisions[name] for plan in plans)) for name in results.decision_columns if plans]
 
 
-_PHRASES = {"Open": "opening {}", "Capacity": "capacity at {}", "Book": "bookings from {}", "On": "running {}"}
+_PHRASES = {
+    "Open": "opening {}",
+    "Capacity": "capacity at {}",
+    "Protect": "protecting {}",
+    "Book": "bookings from {}",
+    "On": "running {}",
+}
 
 
 def decisions_in_words(names: Sequence[str], most: int = 3, *, with_periods: bool = False) -> str:

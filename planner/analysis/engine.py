@@ -8,7 +8,7 @@ from dataclasses import replace
 import numpy as np
 
 from planner.analysis.infeasibility import explain_broken_rules, explain_infeasibility
-from planner.analysis.options import METHODS, Approach, Options, worker_count
+from planner.analysis.options import METHODS, ROBUST_METHODS, Approach, Options, worker_count
 from planner.analysis.problem import Problem
 from planner.analysis.results import GIVEN, Entry, Outcomes, Plan, Progress, Results
 from planner.analysis.scenarios import forecast_of, scenarios_of
@@ -18,9 +18,8 @@ from planner.methods.choosing import Task, best_method, solve_automatically, sol
 from planner.methods.evaluation import evaluate
 from planner.methods.extensive import Fixed, as_columns, decided_at_root
 from planner.methods.risk import EXPECTATION, MeanAndTail, WorstPath
-from planner.methods.robust.ccg import RobustSolution, solve_by_ccg
-from planner.methods.robust.moves import moves_of
-from planner.methods.robust.recourse import check_supported
+from planner.methods.robust.ccg import RobustSolution
+from planner.methods.robust.choosing import RobustTask, best_robust_method, check_robust, solve_robustly
 from planner.methods.whole_tree import solve_future
 from planner.program.choices import Choice
 from planner.program.highs import Accuracy, Solution
@@ -89,7 +88,10 @@ class Engine:
         uncertainty = self.problem.futures.uncertainty_set if approach is Approach.ROBUST else None
         _check_method(method, approach, has_set=uncertainty is not None)
         task = self._task(approach, variation, locked)
-        chosen = "ccg" if uncertainty else best_method(task) if method == "auto" else method
+        if uncertainty and variation and variation.budget is not None:
+            uncertainty = uncertainty.with_budget(variation.budget)
+        against = uncertainty and RobustTask(self.two_stage, uncertainty, locked, self.accuracy, self.executor)
+        chosen = method if method != "auto" else best_robust_method(against) if against else best_method(task)
 
         def as_plan(solution: Solution, note: str) -> Plan:
             columns = solution.columns
@@ -106,18 +108,22 @@ class Engine:
             tell(Progress(name, "Searching", bounds.objective, bounds.bound, plan))
 
         monitor = monitor.telling(tell_bounds if tell else None)
-        if uncertainty:
-            if variation and variation.budget is not None:
-                uncertainty = uncertainty.with_budget(variation.budget)
-            robust = solve_by_ccg(self.two_stage, uncertainty, locked, self.accuracy, monitor)
-            plan = as_plan(robust.root, self._note(approach, locked, robust.root, monitor, robust))
+        try:
+            robust = solve_robustly(method, against, monitor) if against else None
+            solution = (
+                robust.root
+                if robust
+                else solve_automatically(task, monitor)
+                if method == "auto"
+                else solve_by(method, task, monitor)
+            )
+        except UnsupportedError as error:
+            raise refusal(f"The method {method} cannot make this plan. {error}", "Choose auto.") from error
+        if robust and uncertainty:
+            plan = as_plan(solution, self._note(approach, locked, solution, monitor, robust))
             # Unless the base values took some weight, the search has already evaluated its own plan.
             is_evaluated = plan.status.has_solution and uncertainty.worst_case_weight == 1 and not variation
             return Entry(plan, exposure=self._exposure(robust, monitor) if is_evaluated else None)
-        try:
-            solution = solve_automatically(task, monitor) if method == "auto" else solve_by(method, task, monitor)
-        except UnsupportedError as error:
-            raise refusal(f"The method {method} cannot make this plan. {error}", "Choose auto.") from error
         return Entry(as_plan(solution, self._note(approach, locked, solution, monitor, None)))
 
     def _task(self, approach: Approach, variation: Variation | None, locked: Fixed) -> Task:
@@ -172,7 +178,9 @@ class Engine:
         uncertainty = self.problem.futures.uncertainty_set
         assert uncertainty is not None
         worst_only = replace(uncertainty if budget is None else uncertainty.with_budget(budget), worst_case_weight=1.0)
-        robust = solve_by_ccg(self.two_stage, worst_only, self.fixed(plan), self.accuracy, monitor)
+        robust = solve_robustly(
+            "ccg", RobustTask(self.two_stage, worst_only, self.fixed(plan), self.accuracy, self.executor), monitor
+        )
         return self._exposure(robust, monitor)
 
     def _exposure(self, robust: RobustSolution, monitor: Monitor) -> WorstCase | None:
@@ -236,7 +244,7 @@ class Engine:
             reasons[Approach.ROBUST] = "There is nothing to guard against. Add Ranges, Scenarios or a Tree."
         elif futures.uncertainty_set:
             try:
-                check_supported(self.two_stage, moves_of(futures.uncertainty_set))
+                check_robust(self.two_stage, futures.uncertainty_set)
             except UnsupportedError as error:
                 reasons[Approach.ROBUST] = str(error)
         return reasons
@@ -265,12 +273,30 @@ class Engine:
                 "Later decisions come in whole units, so the worst case can only be bounded. "
                 "The promise is a guarantee, and the true figure may be better."
             )
+        uncertainty = self.problem.futures.uncertainty_set
+        if (
+            robust
+            and uncertainty
+            and any(
+                self.problem.futures.space.value(at).quantity.is_cost for at in uncertainty.indices[uncertainty.ranged]
+            )
+        ):
+            return (
+                "With ranges on both costs and quantities, the worst case can only be bounded. "
+                "The promise is a guarantee, and the true figure may be better."
+            )
         return "The solver's rounding kept it from closing the gap."
 
     def _why_infeasible(
         self, approach: Approach, locked: Fixed, monitor: Monitor, robust: RobustSolution | None
     ) -> str:
         program, tree = self.program, self.scenarios
+        uncertainty = self.problem.futures.uncertainty_set
+        if robust and uncertainty and len(robust.futures) > 1 and any(limit.decisions for limit in uncertainty.limits):
+            # Each of the futures belongs to another plan's set, so solving for them together would explain nothing.
+            last = describe_future(self.problem, robust.futures[-1])
+            remedy = self.problem.family.infeasibility_remedy
+            return f"Every plan fails somewhere in its own set, the last one tried when {last}. {remedy}"
         if robust:
             # The latest future is the one that tipped the balance.
             names = [f"the future in which {describe_future(self.problem, values)}" for values in robust.futures[::-1]]
@@ -290,7 +316,7 @@ _STOPPED = "Stopped early: this is the best plan found, and a better one may exi
 def _check_method(method: str, approach: Approach, *, has_set: bool) -> None:
     if method not in METHODS:
         raise refusal(f"There is no method called {method}.", f"Choose {listing(METHODS, 'or', most=20)}.")
-    if method != "auto" and (method == "ccg") != has_set:
-        needs = "an uncertainty set" if method == "ccg" else "futures that can be listed"
+    if method != "auto" and (method in ROBUST_METHODS) != has_set:
+        needs = "an uncertainty set" if method in ROBUST_METHODS else "futures that can be listed"
         message = f"The method {method} needs {needs}, and this {approach} plan is not made for that."
         raise refusal(message, f"Choose {'ccg' if has_set else 'whole-tree'} or auto.")

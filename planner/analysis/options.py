@@ -24,7 +24,8 @@ class Approach(StrEnum):
         return {"deterministic": "#E69F00", "stochastic": "#0072B2", "robust": "#009E73"}[self.value]
 
 
-METHODS = ("auto", "whole-tree", "tightened-tree", "l-shaped", "integer-l-shaped", "skeleton", "ccg")
+ROBUST_METHODS = ("ccg", "parametric-ccg", "benders-ccg", "basis-ccg", "branch-and-cut")
+METHODS = ("auto", "whole-tree", "tightened-tree", "l-shaped", "integer-l-shaped", "skeleton", *ROBUST_METHODS)
 
 
 @dataclass(frozen=True, kw_only=True)

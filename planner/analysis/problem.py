@@ -1,14 +1,16 @@
 """A study that has passed its checks."""
 
 from collections.abc import Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 from planner.analysis.current_plan import read_current_plan
+from planner.analysis.limits import read_limits
 from planner.families import FAMILIES
 from planner.families.family import Family, FamilyData
 from planner.study.findings import Finding, InputError, Place, Severity, collapsed, has_errors
 from planner.study.records import Records, Settings
 from planner.study.tables import Study
+from planner.uncertainty.conditions import Conditions
 from planner.uncertainty.distributions import Marginal
 from planner.uncertainty.futures import Futures, read_futures
 from planner.uncertainty.history import History, read_history
@@ -43,14 +45,20 @@ class Sources:
     """What scenarios and sets can be built from."""
 
     data: FamilyData
+    futures: Futures
     history: History | None
     distributions: Mapping[int, Marginal]
     # How many of the latest dates to keep for the stress test, in history that is brought in later too.
     dates_to_hold_out: int = 0
 
+    @property
+    def conditions(self) -> Conditions:
+        uncertainty = self.futures.uncertainty_set
+        return Conditions(self.data.outages, self.data.induced, uncertainty.limits if uncertainty else ())
+
     def set_draft(self, study: Study) -> SetDraft:
         settings = Settings(study, FAMILIES[study.family].settings, [])
-        return set_draft_of(study, self.data.space, settings, has_outages=bool(len(self.data.outages.values)))
+        return set_draft_of(study, self.data.space, settings, self.data.outages, self.data.induced)
 
 
 @dataclass(frozen=True)
@@ -74,22 +82,22 @@ def check_study(study: Study) -> Checked:
     settings = Settings(study, family.settings, findings)
     data = family.read(study, settings, findings)
     is_data_sound = not has_errors(findings)
-    futures = read_futures(study, data.space, settings, data.outages, findings)
+    futures = read_futures(study, data.space, settings, data.outages, data.induced, findings)
+    limits = read_limits(study, data, futures, findings) if is_data_sound else ()
+    if futures.uncertainty_set:
+        futures = replace(futures, uncertainty_set=replace(futures.uncertainty_set, limits=limits))
     history = read_history(Records(study, HISTORY, findings), data.space)
     distributions = futures.law.marginals if futures.law else {}
     held_out = _held_out(history, settings)
     seen = history.only(slice(-held_out)) if history and held_out else history
     wanted = int(settings.value("Held-out dates") or 0)
-    sources = Sources(data, seen if seen and seen.dates else None, distributions, wanted) if is_data_sound else None
+    sources = (
+        Sources(data, futures, seen if seen and seen.dates else None, distributions, wanted) if is_data_sound else None
+    )
     current_plan = read_current_plan(study, data, futures.tree, findings) if is_data_sound else None
     if futures.tree is None and history:
         message, remedy = "No scenarios are made from History yet.", "Choose Generate on the Uncertainty page."
         findings.append(Finding(Severity.WARNING, message, remedy, HISTORY.name, place=Place(HISTORY.name)))
-    for sheet in family.sheets:
-        if not sheet.supported and len(records := Records(study, sheet, findings)):
-            records.report(
-                f"{sheet.name} is not supported in this version.", "Rename the sheet to solve without it.", 0
-            )
     ordered = collapsed(findings)
     if has_errors(ordered):
         return Checked(study, ordered, None, sources)

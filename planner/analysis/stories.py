@@ -9,24 +9,29 @@ from planner.analysis.results import Results
 from planner.analysis.variations import CURRENT, PlanName, Variation
 from planner.study.arrays import Floats
 from planner.study.wording import count, listing, number, percent
+from planner.uncertainty.sets import Limit
+from planner.uncertainty.values import ValueSpace
 
 
 def describe_future(problem: Problem, values: Floats, most: int = 4) -> str:
     """The values that differ from the base, outages first and then the largest changes."""
     futures = problem.futures
     changed = np.flatnonzero(values != futures.base)
-    changes = []
+    changes, is_down = [], futures.everything(values)[problem.data.outages.values] == 0
+    wholly_down = problem.data.outages.values[is_down.all(axis=1)]
     for position in changed:
         value, level, base = (futures.space.value(futures.indices[position]), values[position], futures.base[position])
         when = f" in period {futures.space.periods[value.period]}" if problem.periods > 1 else ""
-        if value.quantity.name == "Available" and level == 0:
+        if futures.indices[position] in wholly_down:
+            changes.append((-np.inf, f"{value.item_name} is down"))
+        elif value.quantity.name == "Available" and level == 0:
             changes.append((-np.inf, f"{value.item_name} is down{when}"))
         else:
             whose = f" at {value.item_name}" if value.item_name else ""
             direction = "rises" if level > base else "falls"
             text = f"{_subject(value.quantity.name)}{whose}{when} {direction} to {number(level)}"
             changes.append((-abs(level - base), text))
-    ordered = [text for _, text in sorted(changes, key=lambda change: change[0])]
+    ordered = list(dict.fromkeys(text for _, text in sorted(changes, key=lambda change: change[0])))
     if len(ordered) > most:
         ordered = [*ordered[: most - 1], f"{len(ordered) - most + 1:,} more values change"]
     return listing(ordered, most=most) or "every value is at its base"
@@ -69,9 +74,27 @@ def describe_uncertainty(problem: Problem) -> list[str]:
     if uncertainty and uncertainty.ranged.any():
         ranges = int(uncertainty.ranged.sum())
         phrases.append(f"{count(ranges, 'range')}, up to {number(min(ranges, uncertainty.budgets[0].limit))} at once")
-    if uncertainty and uncertainty.outages:
-        phrases.append(f"up to {count(uncertainty.outages, 'site outage')}")
+    if uncertainty and uncertainty.outages.most:
+        phrases.append(f"up to {count(uncertainty.outages.most, f'{uncertainty.outages.noun} outage')}")
+    if uncertainty and len(uncertainty.induced.values):
+        phrases.append("demand that open sites draw")
+    if uncertainty and uncertainty.limits:
+        phrases.append(count(len(uncertainty.limits), "limit"))
     return phrases
+
+
+def describe_limit(limit: Limit, space: ValueSpace) -> str:
+    def signed(amount: float, factors: list[str]) -> str:
+        shown = factors if abs(amount) == 1 and factors else [number(abs(amount)), *factors]
+        return f"{'−' if amount < 0 else '+'} {' × '.join(shown)}"
+
+    def total(terms: list[tuple[float, list[str]]]) -> str:
+        parts = [signed(*term) for term in sorted(terms, key=lambda term: term[0] < 0)]
+        return " ".join([*parts[:8], *[f"and {len(parts) - 8:,} more"] * (len(parts) > 8)]).removeprefix("+ ") or "0"
+
+    used = [(weight, [space.label(index), *[name] * bool(name)]) for (index, name), weight in limit.weights.items()]
+    allowed = [(amount, [name] * bool(name)) for name, amount in limit.allowance.items()]
+    return f"{limit.name}: in deviations, {total(used)} is at most {total(allowed)}."
 
 
 def describe_sample(results: Results) -> str:
@@ -123,7 +146,12 @@ def _describe_variation(results: Results, variation: Variation) -> str:
 
 def describe_budget(problem: Problem, budget: float) -> str:
     uncertainty = problem.futures.uncertainty_set
-    return f"a budget of {number(budget)}" if uncertainty and uncertainty.ranged.any() else count(budget, "outage")
+    dial = uncertainty.dial if uncertainty else "budget"
+    return (
+        count(budget, "outage")
+        if dial == "outages"
+        else f"{'a' if dial == 'budget' else 'an'} {dial} of {number(budget)}"
+    )
 
 
 def _subject(quantity: str) -> str:

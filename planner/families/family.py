@@ -13,7 +13,7 @@ from planner.study.findings import Finding
 from planner.study.records import Settings
 from planner.study.schema import COMMON_SETTINGS, SETTINGS, Field, Kind, Sheet
 from planner.study.tables import Study
-from planner.uncertainty.futures import Outages
+from planner.uncertainty.sets import NOTHING_INDUCED, Induced, Outages
 from planner.uncertainty.sheets import UNCERTAINTY_SETTINGS, UNCERTAINTY_SHEETS
 from planner.uncertainty.values import ValueSpace
 
@@ -72,6 +72,9 @@ class FamilyData(Protocol):
     @property
     def outages(self) -> Outages: ...
 
+    @property
+    def induced(self) -> Induced: ...
+
     def program(self, uncertain: Ints) -> "StagedProgram":
         """The model, with symbols for the values of these numbers."""
 
@@ -98,6 +101,10 @@ class Formulated:
     """The data of a family whose model is written in Pyomo."""
 
     space: ValueSpace
+
+    @property
+    def induced(self) -> Induced:
+        return NOTHING_INDUCED
 
     @abstractmethod
     def formulate(self, future: "SingleFuture") -> None:
@@ -148,6 +155,11 @@ class Family:
     @property
     def settings(self) -> tuple[Field, ...]:
         return (*COMMON_SETTINGS, *self.own_settings, *UNCERTAINTY_SETTINGS)
+
+
+def outage_setting(noun: str) -> Field:
+    meaning = f"The robust plan withstands this many {noun}s failing at once, each wholly and in every period."
+    return Field(f"{noun.capitalize()} outages", Kind.WHOLE, meaning, default=0.0)
 
 
 def with_unit(heading: str, unit: str) -> str:

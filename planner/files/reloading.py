@@ -6,11 +6,19 @@ from planner.families.family import CURRENT_PLAN
 from planner.study.provenance import fingerprints
 from planner.study.schema import SETTINGS, loose
 from planner.study.tables import Study
-from planner.uncertainty.sheets import BUDGETS, DISTRIBUTIONS, HISTORY, OUTCOMES, RANGES, SCENARIOS, TREE
+from planner.uncertainty.sheets import BUDGETS, DISTRIBUTIONS, HISTORY, LIMITS, OUTCOMES, RANGES, SCENARIOS, TREE
 
 # Sheets that only make sense together are kept together.
-_BUILT_HERE = ((SCENARIOS, TREE), (RANGES, BUDGETS), (HISTORY,), (DISTRIBUTIONS, OUTCOMES), (CURRENT_PLAN,))
-_SETTINGS_BUILT_HERE = ("Budget", "Site outages")
+_BUILT_HERE = ((SCENARIOS, TREE), (RANGES, BUDGETS, LIMITS), (HISTORY,), (DISTRIBUTIONS, OUTCOMES), (CURRENT_PLAN,))
+_SETTINGS_BUILT_HERE = (
+    "Budget",
+    "Set shape",
+    "Worst-case weight",
+    "Induced budget",
+    "Site outages",
+    "Supplier outages",
+    "Generator outages",
+)
 
 
 def with_new_figures(study: Study, fresh: Study) -> tuple[Study, list[str], list[str]]:

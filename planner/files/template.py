@@ -104,8 +104,8 @@ def _tables(family: Family, example: Mapping[str, _Rows]) -> dict[str, Table]:
         header, *rows = example.get(sheet.name, [()])
         if sheet is SETTINGS:
             given = {"Problem": family.name} | {str(name): value for name, value in rows}
-            rows = [(field.name, given.get(field.name)) for field in family.settings if field.supported]
-        columns = list(dict.fromkeys([*(field.name for field in sheet.fields if field.supported), *map(str, header)]))
+            rows = [(field.name, given.get(field.name)) for field in family.settings]
+        columns = list(dict.fromkeys([*(field.name for field in sheet.fields), *map(str, header)]))
         if columns:
             records = [dict(zip(header, row, strict=True)) for row in rows]
             tables[sheet.name] = table_of(

@@ -69,15 +69,20 @@ class WorstPath:
     """(1 − weight) × the expected cost + weight × the cost of the worst path."""
 
     weight: float = 1.0
+    # Paths before this one count only for the expected cost.
+    first: int = 0
 
     def tail_weights(self, costs: Floats, probabilities: Floats) -> Floats:
-        return np.where(np.arange(len(costs)) == np.argmax(costs), 1.0, 0.0)
+        return np.where(np.arange(len(costs)) == self.first + np.argmax(costs[self.first :]), 1.0, 0.0)
 
     def charge(self, assembly: Assembly, costs: PathCosts) -> None:
         costs.charge_mean(assembly, 1 - self.weight)
         worst = assembly.columns(1, lower=-np.inf)
         assembly.charge(worst, self.weight)
-        assembly.rows((costs.matrix, costs.columns), (-1.0, worst.repeat(len(costs.constant))), upper=-costs.constant)
+        constants = costs.constant[self.first :]
+        assembly.rows(
+            (costs.matrix[self.first :], costs.columns), (-1.0, worst.repeat(len(constants))), upper=-constants
+        )
 
 
 EXPECTATION = MeanAndTail()

@@ -17,6 +17,10 @@ class Choice:
     highest: float
     is_whole: bool
 
+    @property
+    def is_yes_or_no(self) -> bool:
+        return self.is_whole and self.lowest >= 0 and self.highest <= 1
+
     def fault(self, value: float) -> tuple[str, str] | None:
         """Why it cannot take this value, and the remedy."""
         name = self.timing.name

@@ -131,6 +131,11 @@ class Resolver:
             return np.zeros(self._highs.getNumRow(), dtype=bool)
         return np.array([status == highspy.HighsBasisStatus.kBasic for status in basis.row_status], dtype=bool)
 
+    def basic_columns(self) -> Flags:
+        return np.array(
+            [status == highspy.HighsBasisStatus.kBasic for status in self._highs.getBasis().col_status], dtype=bool
+        )
+
     def delete_rows(self, rows: Ints) -> None:
         _check(self._highs.deleteRows(len(rows), rows.astype(np.int32)))
 

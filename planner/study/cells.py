@@ -22,12 +22,7 @@ class CellError(Exception):
 
 def parse(cell: Cell, field: Field) -> float | str | bool | None:
     """The cell's value, or the field's default where it is blank."""
-    if (
-        type(cell) is float
-        and field.kind is Kind.NUMBER
-        and field.supported
-        and -LARGEST_NUMBER <= field.lowest <= cell <= field.highest
-    ):
+    if type(cell) is float and field.kind is Kind.NUMBER and -LARGEST_NUMBER <= field.lowest <= cell <= field.highest:
         return cell
     if isinstance(cell, Unreadable):
         raise CellError(cell.reason, cell.remedy)
@@ -35,8 +30,6 @@ def parse(cell: Cell, field: Field) -> float | str | bool | None:
         if field.required:
             raise CellError(f"{field.name} is blank.", "Fill it in, or delete the row.")
         return field.default
-    if not field.supported:
-        raise CellError(f"{field.name} is not supported in this version.", "Clear it to solve without it.")
     if field.kind in (Kind.NUMBER, Kind.WHOLE):
         return _within_limits(_number(cell, field), field)
     text = cell_text(cell)

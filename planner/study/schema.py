@@ -31,8 +31,8 @@ class Field:
     lowest: float = 0.0
     highest: float = LARGEST_NUMBER
     choices: tuple[str, ...] = ()
-    # Known by name, so that a value in it is refused rather than ignored.
-    supported: bool = True
+    # It may be written as a percentage, although it can pass 1.
+    is_share: bool = False
     # The kind of item that it names, such as "site", so that a new name can be followed.
     noun: str = ""
 
@@ -59,13 +59,16 @@ class Sheet:
     required: bool = False
     # Further columns are named by the planner: uncertain quantities, or the places of a matrix.
     open_ended: bool = False
-    supported: bool = True
+    # Its rows pair up items that other sheets list.
+    is_relation: bool = False
 
     @property
     def defines(self) -> str:
         """The kind of item that its first column introduces, if it is a list of them."""
         first = self.fields[0] if self.fields else None
-        return first.noun if first and first.required and first.noun == first.name.lower() else ""
+        return (
+            first.noun if first and not self.is_relation and first.required and first.noun == first.name.lower() else ""
+        )
 
     def field(self, header: str) -> Field | None:
         return next((field for field in self.fields if loose(field.name) == loose(header)), None)

@@ -13,7 +13,7 @@ from planner.uncertainty.values import Quantity, ValueSpace
 
 
 def unknown_quantity(name: str, space: ValueSpace) -> tuple[str, str]:
-    known = [quantity.name for quantity in space.quantities]
+    known = [quantity.name for quantity in space.quantities if not quantity.is_internal]
     return (
         f"{name} cannot be uncertain in this kind of problem.",
         f"{did_you_mean(name, known)}Use {listing(known, 'or', most=9)}.",

@@ -12,21 +12,10 @@ from planner.uncertainty.law import Law, read_events
 from planner.uncertainty.read_distributions import read_distributions
 from planner.uncertainty.read_set import read_ranges
 from planner.uncertainty.read_tree import read_scenarios, read_tree
-from planner.uncertainty.sets import UncertaintySet
+from planner.uncertainty.sets import Induced, Outages, UncertaintySet
 from planner.uncertainty.sheets import BUDGETS, DISTRIBUTIONS, OUTCOMES, RANGES, SCENARIOS, TREE
 from planner.uncertainty.tree import ScenarioTree
 from planner.uncertainty.values import ValueSpace
-
-
-@dataclass(frozen=True)
-class Outages:
-    """Up to `most` of these values, by their numbers, drop to zero at once."""
-
-    values: Ints
-    most: int
-
-
-NO_OUTAGES = Outages(np.zeros(0, dtype=int), 0)
 
 
 @dataclass(frozen=True)
@@ -78,7 +67,7 @@ class Futures:
 
 
 def read_futures(
-    study: Study, space: ValueSpace, settings: Settings, outages: Outages, findings: list[Finding]
+    study: Study, space: ValueSpace, settings: Settings, outages: Outages, induced: Induced, findings: list[Finding]
 ) -> Futures:
     scenarios, nodes = Records(study, SCENARIOS, findings), Records(study, TREE, findings)
     if len(scenarios) and len(nodes):
@@ -89,8 +78,8 @@ def read_futures(
     events = read_events(Records(study, OUTCOMES, findings), space, set(marginals))
     law = Law(space, marginals, events) if marginals or events else None
     ranges = read_ranges(Records(study, RANGES, findings), Records(study, BUDGETS, findings), space)
-    can_fail = outages.values if outages.most else NO_OUTAGES.values
-    indices = np.union1d(np.array(list(ranges.ends), dtype=int), can_fail)
+    can_fail = outages.values.ravel()[: outages.values.size * bool(outages.most)]
+    indices = np.union1d(np.array(list(ranges.ends), dtype=int), np.append(can_fail, induced.values))
     has_set = bool(len(indices))
 
     tree = None
@@ -112,5 +101,5 @@ def read_futures(
         if settings.is_given(name) and not is_used and RANGES.name not in study.tables:
             message = f"{name} is not used, because there are no ranges."
             settings.report(name, message, "Add a Ranges sheet, or delete the setting.", Severity.WARNING)
-    uncertainty_set = ranges.over(indices, space, settings, can_fail, outages.most) if has_set else None
+    uncertainty_set = ranges.over(indices, space, settings, outages, induced) if has_set else None
     return Futures(space, indices, tree, uncertainty_set, int(settings.number("Sample size")), law)

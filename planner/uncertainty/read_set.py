@@ -12,7 +12,7 @@ from planner.study.records import Records, Settings
 from planner.study.schema import fold
 from planner.study.wording import number
 from planner.uncertainty.columns import lacks_base, values_named
-from planner.uncertainty.sets import Budget, UncertaintySet
+from planner.uncertainty.sets import Budget, Induced, Outages, UncertaintySet
 from planner.uncertainty.values import Quantity, ValueSpace
 
 
@@ -25,7 +25,7 @@ class Ranges:
     limits: dict[str, float] = field(default_factory=dict)
 
     def over(
-        self, indices: Ints, space: ValueSpace, settings: Settings, can_fail: Ints, outages: int
+        self, indices: Ints, space: ValueSpace, settings: Settings, outages: Outages, induced: Induced
     ) -> UncertaintySet:
         base = space.base[indices]
         low, high = base.copy(), base.copy()
@@ -39,12 +39,14 @@ class Ranges:
             Budget(name, np.isin(indices, list(self.members[fold(name)])), limit) for name, limit in self.limits.items()
         )
         return UncertaintySet(
+            indices,
             base,
             low,
             high,
             budgets=(Budget("All ranges", low < high, overall), *groups),
-            can_fail=np.isin(indices, can_fail),
             outages=outages,
+            induced=induced,
+            is_ellipsoid=settings.text("Set shape") == "ellipsoid",
             worst_case_weight=settings.number("Worst-case weight"),
         )
 
@@ -83,10 +85,6 @@ def _ends(
 ) -> tuple[float, float] | None:
     base = float(space.base[index])
     value = space.value(index)
-    if value.quantity.is_cost:
-        message = f"Ranges on costs or prices, such as {value.quantity.name}, are not supported in this version."
-        records.report(message, "Delete the row, and vary it in Scenarios instead.", row, "Quantity")
-        return None
     if not math.isfinite(base):
         if value.quantity.may_lack_base:  # Otherwise the base is unreadable, and has its own finding.
             records.report(*lacks_base(value.quantity, value.item), row, "Item")

@@ -45,12 +45,12 @@ class Series:
         return combined
 
 
-def all_series(space: ValueSpace, *, with_costs: bool = True) -> list[Series]:
+def all_series(space: ValueSpace) -> list[Series]:
     """For each quantity, all its items together and then each alone. Items with no base to vary are left out."""
     found = []
     for quantity in space.quantities:
         items = np.flatnonzero(np.isfinite(quantity.base).all(axis=1))
-        if quantity.is_cost and not with_costs:
+        if quantity.is_internal:
             continue
         indices = space.indices(quantity.name)
         if len(items) > 1 or (len(items) and quantity.items is None):

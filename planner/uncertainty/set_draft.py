@@ -11,10 +11,9 @@ from planner.study.tables import Cell, Study, Table, cell_text
 from planner.study.wording import number
 from planner.uncertainty.columns import values_named
 from planner.uncertainty.read_set import split_groups
+from planner.uncertainty.sets import Induced, Outages
 from planner.uncertainty.sheets import BUDGETS, RANGES
 from planner.uncertainty.values import ValueSpace
-
-_OUTAGES = "Site outages"
 
 
 @dataclass(frozen=True)
@@ -36,6 +35,11 @@ class SetDraft:
     group_budgets: Mapping[str, float]
     # None for a family without outages.
     outages: int | None
+    outage_setting: str
+    is_ellipsoid: bool
+    worst_case_weight: float
+    # None where nothing is induced.
+    induced_budget: float | None
     note_headings: tuple[str, ...] = ()
     # Rows that name no value, kept as typed for the planner to mend.
     unread_rows: tuple[tuple[Cell, ...], ...] = ()
@@ -47,6 +51,10 @@ class SetDraft:
     @property
     def ranged(self) -> list[int]:
         return sorted(index for index, span in self.spans.items() if span.low != span.high)
+
+    @property
+    def is_empty(self) -> bool:
+        return not (self.ranged or self.outages or self.induced_budget is not None)
 
     @property
     def overall_budget(self) -> float:
@@ -75,7 +83,7 @@ class SetDraft:
         spans = {}
         for index in indices:
             base, field = float(self.space.base[index]), self.space.value(index).quantity.field
-            low, high = (float(f"{base * factor:.12g}") for factor in (1 - down, 1 + up))
+            low, high = (float(f"{base + abs(base) * share:.12g}") for share in (-down, up))
             spans[index] = replace(self.span(index), low=max(low, field.lowest), high=min(high, field.highest))
         return self.with_spans(spans)
 
@@ -90,7 +98,7 @@ class SetDraft:
         return f"{field.name} cannot be above {number(field.highest)}. Lower High." if span.high > field.highest else ""
 
 
-def set_draft_of(study: Study, space: ValueSpace, settings: Settings, *, has_outages: bool) -> SetDraft:
+def set_draft_of(study: Study, space: ValueSpace, settings: Settings, outages: Outages, induced: Induced) -> SetDraft:
     records, budgets = Records(study, RANGES, []), Records(study, BUDGETS, [])
     table = records.table
     notes = [at for at, heading in enumerate(table.columns) if RANGES.field(heading) is None]
@@ -100,9 +108,7 @@ def set_draft_of(study: Study, space: ValueSpace, settings: Settings, *, has_out
         cells = {field.name: row[own[field.name]] if field.name in own else None for field in RANGES.fields}
         extra = tuple(row[at] for at in notes)
         ends = [(cell, number_in(cell)) for cell in (cells["Low"], cells["High"])]
-        is_editable = all(
-            math.isfinite(space.base[index]) and not space.value(index).quantity.is_cost for index in indices
-        )
+        is_editable = all(math.isfinite(space.base[index]) for index in indices)
         if not indices or not is_editable or any(cell_text(cell) and math.isnan(end) for cell, end in ends):
             unread.append((*cells.values(), *extra))
             continue
@@ -118,7 +124,11 @@ def set_draft_of(study: Study, space: ValueSpace, settings: Settings, *, has_out
         spans,
         budget=None if math.isnan(budget) else budget,
         group_budgets={name: limit for name, limit in limits if name and not math.isnan(limit)},
-        outages=int(settings.number(_OUTAGES)) if has_outages else None,
+        outages=int(settings.number(outages.setting)) if len(outages.values) else None,
+        outage_setting=outages.setting,
+        is_ellipsoid=settings.text("Set shape") == "ellipsoid",
+        worst_case_weight=settings.number("Worst-case weight"),
+        induced_budget=settings.number("Induced budget") if len(induced.values) else None,
         note_headings=tuple(table.columns[at] for at in notes),
         unread_rows=tuple(unread),
     )
@@ -136,7 +146,14 @@ def with_set_draft(study: Study, old: SetDraft, new: SetDraft) -> Study:
     if budget != old.budget:
         study = study.with_setting("Budget", budget)
     if new.outages != old.outages:
-        study = study.with_setting(_OUTAGES, float(new.outages) if new.outages else None)
+        study = study.with_setting(new.outage_setting, float(new.outages) if new.outages else None)
+    if new.is_ellipsoid != old.is_ellipsoid:
+        study = study.with_setting("Set shape", "ellipsoid" if new.is_ellipsoid else None)
+    for name, was, now in (
+        ("Worst-case weight", old.worst_case_weight, new.worst_case_weight),
+        ("Induced budget", old.induced_budget, new.induced_budget),
+    ):
+        study = study if now == was else study.with_setting(name, now)
     return study
 
 

@@ -1,8 +1,12 @@
-"""Uncertainty sets: ranges that share budgets, and outages."""
+"""Uncertainty sets: ranges that share budgets, outages, and limits that depend on the plan."""
 
-from dataclasses import dataclass, replace
+import math
+from collections.abc import Mapping
+from dataclasses import dataclass, field, replace
 
-from planner.study.arrays import Flags, Floats
+import numpy as np
+
+from planner.study.arrays import Flags, Floats, Ints
 
 
 @dataclass(frozen=True)
@@ -15,30 +19,113 @@ class Budget:
 
 
 @dataclass(frozen=True)
+class Limit:
+    """Weighted deviations sum to at most an allowance. Each figure is multiplied by a decision, or for "" by 1."""
+
+    name: str
+    # By the number of the value, and the decision.
+    weights: Mapping[tuple[int, str], float]
+    allowance: Mapping[str, float]
+
+    @property
+    def decisions(self) -> set[str]:
+        return {*(name for _, name in self.weights), *self.allowance} - {""}
+
+    def under(self, plan: Mapping[str, float]) -> tuple[dict[int, float], float]:
+        """Each value's weight, and the allowance."""
+        weights: dict[int, float] = {}
+        for (index, name), weight in self.weights.items():
+            weights[index] = weights.get(index, 0.0) + weight * (plan[name] if name else 1.0)
+        return weights, sum(amount * (plan[name] if name else 1.0) for name, amount in self.allowance.items())
+
+
+@dataclass(frozen=True)
+class Outages:
+    """Up to `most` items fail at once, which takes all their values to zero."""
+
+    # The numbers of the values, with a row for each item.
+    values: Ints
+    most: int = 0
+    noun: str = ""
+    # For each item, where there are such: the decision without which its failing harms nobody,
+    needs: tuple[str, ...] = ()
+    # and the one that keeps it from failing, or "".
+    guards: tuple[str, ...] = ()
+
+    @property
+    def setting(self) -> str:
+        return f"{self.noun.capitalize()} outages"
+
+
+@dataclass(frozen=True)
+class Induced:
+    """Shares by which decisions raise other values. Together they exceed their low ends by at most the budget."""
+
+    # For each share: the number of its own value, its ends, and the decision that brings it about.
+    values: Ints
+    low: Floats
+    high: Floats
+    needs: tuple[str, ...]
+    # The number of the value whose base it is a share of.
+    raises: Ints
+    budget: float = math.inf
+
+
+NO_OUTAGES = Outages(np.zeros((0, 1), dtype=int))
+NOTHING_INDUCED = Induced(np.zeros(0, dtype=int), np.zeros(0), np.zeros(0), (), np.zeros(0, dtype=int))
+
+
+@dataclass(frozen=True)
 class UncertaintySet:
     """Every array has one entry per uncertain value. A value without a range has low = base = high."""
 
+    # The number of each value.
+    indices: Ints
     base: Floats
     low: Floats
     high: Floats
     # The overall budget first, then the groups'.
     budgets: tuple[Budget, ...]
-    # Up to `outages` of the values that can fail drop to zero at once, whatever the budgets.
-    can_fail: Flags
-    outages: int
+    # Neither of these draws on the budgets.
+    outages: Outages = NO_OUTAGES
+    induced: Induced = NOTHING_INDUCED
+    limits: tuple[Limit, ...] = field(default=())
     # The robust objective gives this weight to the worst case, and the rest to the base values.
     worst_case_weight: float = 1.0
+    # The overall budget then bounds the sum of the deviations' squares.
+    is_ellipsoid: bool = False
 
     @property
     def ranged(self) -> Flags:
         return self.low < self.high
 
     @property
+    def can_fail(self) -> Flags:
+        return np.isin(self.indices, self.outages.values) & bool(self.outages.most)
+
+    @property
+    def depends_on_the_plan(self) -> bool:
+        has_guards = bool(self.outages.most) and any(self.outages.guards)
+        return has_guards or bool(len(self.induced.values)) or any(limit.decisions for limit in self.limits)
+
+    @property
+    def dial(self) -> str:
+        """The one figure that sets its size."""
+        return "budget" if self.ranged.any() else "outages" if self.outages.most else "induced budget"
+
+    @property
     def budget(self) -> float:
-        """The one dial of its size: the overall budget, or without ranges the number of outages."""
-        return self.budgets[0].limit if self.ranged.any() else self.outages
+        return {"budget": self.budgets[0].limit, "outages": self.outages.most}.get(self.dial, self.induced.budget)
+
+    @property
+    def largest_budget(self) -> float:
+        """Beyond this, the dial changes nothing."""
+        most = {"budget": self.ranged.sum(), "outages": len(self.outages.values)}
+        return float(most.get(self.dial, (self.induced.high - self.induced.low).sum()))
 
     def with_budget(self, budget: float) -> "UncertaintySet":
-        if not self.ranged.any():
-            return replace(self, outages=int(budget))
-        return replace(self, budgets=(replace(self.budgets[0], limit=budget), *self.budgets[1:]))
+        if self.dial == "budget":
+            return replace(self, budgets=(replace(self.budgets[0], limit=budget), *self.budgets[1:]))
+        if self.dial == "outages":
+            return replace(self, outages=replace(self.outages, most=int(budget)))
+        return replace(self, induced=replace(self.induced, budget=budget))

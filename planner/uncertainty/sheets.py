@@ -55,6 +55,25 @@ BUDGETS = Sheet(
     ),
 )
 
+LIMITS = Sheet(
+    "Limits",
+    "Your own limits on the ranges, which may depend on decisions. In each limit, the rows with a Quantity add up "
+    "weighted deviations, and the rows without one add up the most that is allowed.",
+    (
+        Field("Limit", Kind.NAME, "The name of the limit.", required=True),
+        Field("Quantity", Kind.NAME, "Whose deviation counts.", blank_means="the row adds to the allowance"),
+        *RANGES.fields[1:3],
+        Field(
+            "Weight",
+            Kind.NUMBER,
+            "What a full deviation counts for, or what is allowed.",
+            default=1.0,
+            lowest=-LARGEST_NUMBER,
+        ),
+        Field("Decision", Kind.NAME, "A decision that multiplies the weight, such as Open: Lyon.", blank_means="none"),
+    ),
+)
+
 HISTORY = Sheet(
     "History",
     "Past observations to make scenarios and ranges from, a row per date and period. Add a column for each "
@@ -120,10 +139,10 @@ UNCERTAINTY_SHEETS = (
     TREE,
     RANGES,
     BUDGETS,
+    LIMITS,
     HISTORY,
     DISTRIBUTIONS,
     OUTCOMES,
-    Sheet("Induced demand", "Demand that an open site draws.", (), open_ended=True, supported=False),
 )
 
 UNCERTAINTY_SETTINGS = (
@@ -132,6 +151,13 @@ UNCERTAINTY_SETTINGS = (
         Kind.NUMBER,
         "How many ranges may reach an end at once. Fractions count.",
         blank_means="the square root of their number, rounded up",
+    ),
+    Field(
+        "Set shape",
+        Kind.CHOICE,
+        "Whether Budget limits the sum of the deviations, or of their squares, which lets many stray a little.",
+        default="budget",
+        choices=("budget", "ellipsoid"),
     ),
     Field(
         "Worst-case weight",
@@ -161,5 +187,4 @@ UNCERTAINTY_SETTINGS = (
         default="rescaled",
         choices=("rescaled", "as written"),
     ),
-    Field("Induced budget", Kind.NUMBER, "A limit on induced demand.", supported=False),
 )

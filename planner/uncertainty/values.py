@@ -24,6 +24,8 @@ class Quantity:
     is_cost: bool = False
     # Where each item counts in one period only.
     own_period: Ints | None = None
+    # The family says how it varies, so no sheet of uncertainty can name it.
+    is_internal: bool = False
 
     @property
     def name(self) -> str:
@@ -71,7 +73,7 @@ class ValueSpace:
 
     def quantity(self, name: str) -> Quantity | None:
         position = self._positions.get(loose(name))
-        return None if position is None else self.quantities[position]
+        return None if position is None or self.quantities[position].is_internal else self.quantities[position]
 
     def indices(self, name: str) -> Ints:
         """The numbers of a quantity's values, one row per item and one column per period."""

@@ -96,3 +96,40 @@ def test_site_outages_are_a_setting(app):
     editor.budgets.outages.box.setFocus()
     app.keys((Qt.Key.Key_Z, Qt.KeyboardModifier.ControlModifier))
     assert "Site outages" not in settings_of(app.window.document.study)
+
+
+def test_a_limit_that_depends_on_a_decision_is_built_and_the_picture_follows_the_plan(app):
+    study = study_of(
+        "facility",
+        Sites=[("Site", "Fixed cost"), ("A", 10), ("B", 12)],
+        Customers=[("Customer", "Demand"), ("X", 20), ("Y", 20)],
+        Costs=[("", "X", "Y"), ("A", 1, 1), ("B", 1, 1)],
+        Ranges=[("Quantity", "High"), ("Demand", 30)],
+    )
+    editor = editor_of(app, study)
+    dialog = editor.open_limits()
+    app.click(dialog.add)
+    dialog.allowed.edited.emit([0], 0, "-1")
+    dialog.accept()
+    assert dialog.isVisible() and "below zero" in dialog.fault.text
+    dialog.allowed.edited.emit([0], 0, "0.5")
+    dialog.allowed.edited.emit([1], 1, "Open: A")
+    assert dialog.sentence.text().endswith("Demand: X + Demand: Y is at most 0.5 + Open: A.")
+    dialog.accept()
+    assert app.objective("robust") == pytest.approx(12 + 45)
+    app.go_to("Uncertainty")
+    assert editor.limits.text() == "Limits (1)…"
+    shares = []
+    for plan in ("deterministic", "robust"):
+        editor.plan.setCurrentIndex(editor.plan.findData(plan))
+        editor.redraw()
+        assert [key.text for key in editor.projection.legend.keys] == ["The set", f"Worst for {plan}"]
+        shares.append(editor.projection.corners.max())
+    assert shares == [30, 25]
+
+
+def test_the_normal_days_weight_is_a_dial(app):
+    editor = editor_of(app, changed(newsvendor(), Ranges=[("Quantity", "High"), ("Demand", 30)]))
+    type_number(app, editor.budgets.weight.box, "0.25")
+    assert editor.budgets.weight.sentence.text() == "The worst case counts 25%, and the normal day 75%"
+    assert app.objective("robust") == pytest.approx(20 + 0.25 * 30)

@@ -42,22 +42,29 @@ def draw_sites_and_flows(chart: NetworkChart, operations: FacilityOperations, un
     markers = []
     for site, name in enumerate(network.origins.names.labels):
         size, available = _site_size(network), operations.available[site]
-        if not operations.is_open[site]:
+        text = f"{name}\nLoad: {amount(operations.load[site], unit)}\nCapacity: {number(operations.capacity[site])}"
+        text += f"\nAvailable: {percent(available)}" if available < 1 else ""
+        if operations.is_rented[site]:
+            is_down = operations.is_open[site] and available == 0
+            key = Key("Down, capacity rented", colours.error, "t1") if is_down else Key("Capacity rented", colour, "t1")
+            markers.append(Marker(key, 1.3 * size, text))
+        elif not operations.is_open[site]:
             markers.append(Marker(Key("Not opened", colours.muted, "s", True), 0.6 * size, f"{name}\nNot opened"))
         elif available == 0:
             markers.append(Marker(Key("Open, but down", colours.error, "x"), 1.3 * size, f"{name}\nOpen, but down"))
+        elif operations.is_protected[site]:
+            markers.append(Marker(Key("Protected site", colour, "p"), 1.5 * size, f"{text}\nProtected"))
         else:
-            text = f"{name}\nLoad: {amount(operations.load[site], unit)}\nCapacity: {number(operations.capacity[site])}"
-            text += f"\nAvailable: {percent(available)}" if available < 1 else ""
             markers.append(Marker(Key("Open site", colour, "s"), 1.15 * size, text))
-    for name, need, short, size in zip(
-        network.destinations.names.labels, operations.demand, operations.short, _sizes(operations.demand), strict=True
-    ):
-        text = f"{name}\nDemand: {amount(need, unit)}"
+    needs = operations.demand, operations.base_demand, operations.short, _sizes(operations.demand)
+    for name, need, base, short, size in zip(network.destinations.names.labels, *needs, strict=True):
+        text = f"{name}\nDemand: {amount(need, unit)}" + f"\nBase: {amount(base, unit)}" * bool(need != base)
         if short > 0:
             markers.append(
                 Marker(Key("Customer left short", colours.error, "o"), size, f"{text}\nShort: {amount(short, unit)}")
             )
+        elif need > base * (1 + 1e-9):
+            markers.append(Marker(Key("Served, demand above base", theme.SERIES[1], "o"), size, text))
         else:
             markers.append(Marker(Key("Customer served", colours.muted, "o"), size, text))
     lanes = np.flatnonzero(operations.flow > 0)

@@ -59,14 +59,18 @@ def draw_dispatch(chart: Chart, operations: PowerOperations) -> None:
         ("Could not be generated", operations.not_generated, "#D7191C"),
     ]
     layers = [layer for layer in layers if layer[1].any()]
-    chart.begin("Dispatch (MW)", [*(Key(name, colour) for name, _, colour in layers), Key("Demand", colours.text, "-")])
+    is_unusual = not np.array_equal(operations.demand, operations.base_demand)
+    lines = [Key("Demand", colours.text, "-")] + [Key("Base demand", colours.accent, "-")] * is_unusual
+    chart.begin("Dispatch (MW)", [*(Key(name, colour) for name, _, colour in layers), *lines])
     floor: Floats = np.zeros(len(operations.periods))
     for _, values, colour in layers:
         _add_columns(chart, floor, values, colour, 0.94)
         floor = floor + values
+    if is_unusual:
+        _add_steps(chart, operations.base_demand, colours.accent)
     _add_steps(chart, operations.demand, colours.text)
     chart.categorise(chart.across, operations.periods)
-    chart.measure(chart.up, [0, floor.max(), operations.demand.max()], number)
+    chart.measure(chart.up, [0, floor.max(), operations.demand.max(), operations.base_demand.max()], number)
 
     def readout(x: float, y: float) -> str:
         at = nearest(x, len(floor))
@@ -82,7 +86,9 @@ def draw_dispatch(chart: Chart, operations: PowerOperations) -> None:
 
 
 def draw_commitment(chart: Chart, operations: PowerOperations, colour: str) -> None:
-    chart.begin("Units on" + (": a fuller cell is more units" if operations.units.max() > 1 else ""))
+    down, cross = np.argwhere(operations.available == 0), Key("Down", theme.colours().error, "x")
+    title = "Units on" + (": a fuller cell is more units" if operations.units.max() > 1 else "")
+    chart.begin(title, [cross] * bool(len(down)))
     generator, period = np.indices(operations.on.shape).reshape(2, -1)
     share = operations.on.ravel() / np.maximum(operations.units[generator], 1)
     for height, brush in ((np.full(len(share), 0.8), theme.colours().hover), (0.8 * share, colour)):
@@ -90,6 +96,8 @@ def draw_commitment(chart: Chart, operations: PowerOperations, colour: str) -> N
             x=period, width=0.94, y1=generator + 0.4, height=height, brush=brush, pen=pg.mkPen(None)
         )
         chart.plot.addItem(cells)
+    if len(down):
+        chart.add_points(down[:, ::-1], cross, 11)
     chart.categorise(chart.up, operations.generators)
     chart.categorise(chart.across, operations.periods)
 

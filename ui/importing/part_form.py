@@ -35,7 +35,7 @@ class PartForm(QWidget):
 
     def show_part(self, part: Part, grid: Grid, family: Family) -> None:
         self._shown = (part, grid, family)
-        sheets = {sheet.name: sheet for sheet in family.sheets if sheet.supported}
+        sheets = {sheet.name: sheet for sheet in family.sheets}
         self.role.clear()
         self.role.addItem("Nothing: leave it out", "")
         for name in sheets:
@@ -54,7 +54,7 @@ class PartForm(QWidget):
             if sheet.open_ended:
                 box.addItem("As its heading says", None)
             box.addItem("Leave it out", "")
-            names = [field.name for field in sheet.fields if field.supported]
+            names = [field.name for field in sheet.fields]
             names += [field.name for field, _ in family.uncertain if sheet.open_ended and field.name not in names]
             for name in dict.fromkeys([*names, *filter(None, [part.columns.get(heading)])]):
                 box.addItem(name, name)

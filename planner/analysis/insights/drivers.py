@@ -45,4 +45,7 @@ def _ends(futures: Futures) -> tuple[Floats, Floats]:
     reached = [futures.base, *(futures.tree.values if futures.tree else ())]
     if uncertainty := futures.uncertainty_set:
         reached += [np.where(uncertainty.can_fail, 0.0, uncertainty.low), uncertainty.high]
+        for end in (uncertainty.induced.low, uncertainty.induced.high):
+            reached.append(futures.base.copy())
+            reached[-1][np.searchsorted(futures.indices, uncertainty.induced.values)] = end
     return np.min(reached, axis=0), np.max(reached, axis=0)

@@ -75,10 +75,11 @@ def _tying_weight(bolder: Point, safer: Point) -> float:
 def trace_robustness(bench: Bench) -> Iterator[RobustFrontier]:
     uncertainty = bench.results.problem.futures.uncertainty_set
     assert uncertainty is not None
-    ranges = int(uncertainty.ranged.sum())
-    most = ranges or min(int(uncertainty.can_fail.sum()), uncertainty.outages + 1)
+    most = uncertainty.largest_budget
+    most = min(most, uncertainty.budget + 1) if uncertainty.dial == "outages" else most
     # Closer together at the low end, where each step of the budget changes most.
-    steps = np.round(np.geomspace(1, most, _BUDGETS - 1)) if most > 2 or not ranges else np.linspace(0, most, 5)
+    is_counted = uncertainty.dial == "outages" or (uncertainty.dial == "budget" and most > 2)
+    steps = np.round(np.geomspace(1, most, _BUDGETS - 1)) if is_counted else np.round(np.linspace(0, most, 5), 3)
     budgets = sorted({0.0, float(min(uncertainty.budget, most)), *steps.tolist()})
 
     def entry_at(budget: float) -> Entry:

@@ -12,7 +12,10 @@ if TYPE_CHECKING:
 
 
 def obstacle(data: "FacilityData", quantities: Named, unit: str) -> str:
-    network, available = data.network, quantities["Available"][:, 0]
+    if data.temporary_capacity.any():
+        # These sums leave it out, so they would prove nothing.
+        return ""
+    network, available = data.network, np.where(np.isnan(data.protection_cost), quantities["Available"][:, 0], 1.0)
     needs = np.where(np.isnan(data.shortage_cost), quantities["Demand"][:, 0], 0.0)
     room = np.zeros(len(available))
     limits = np.where(np.isnan(data.overflow_cost), data.capacity, np.inf)

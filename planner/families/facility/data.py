@@ -1,6 +1,6 @@
 """The facility family's data, read and checked."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import TYPE_CHECKING
 
 import numpy as np
@@ -8,17 +8,21 @@ import numpy as np
 from planner.families.facility import arithmetic, model, results, sheets
 from planner.families.family import Formulated, Named, Totals
 from planner.families.network import Network, read_network, read_places
-from planner.study.arrays import Flags, Floats
-from planner.study.findings import Finding
+from planner.program.choices import Choice
+from planner.study.arrays import Flags, Floats, Ints
+from planner.study.findings import Finding, Severity
 from planner.study.records import Names, Records, Settings
 from planner.study.schema import fold
 from planner.study.tables import Study
-from planner.study.wording import count
-from planner.uncertainty.futures import Outages
+from planner.study.wording import count, percent
+from planner.uncertainty.sets import Induced, Outages
 from planner.uncertainty.values import Quantity, ValueSpace, single_period
 
 if TYPE_CHECKING:
     from planner.program.single_future import SingleFuture
+
+
+_LARGE_SHARE = 3.0
 
 
 @dataclass(frozen=True)
@@ -32,6 +36,10 @@ class FacilityData(Formulated):
     capacity: Floats
     capacity_cost: Floats
     overflow_cost: Floats
+    congestion_cost: Floats
+    protection_cost: Floats
+    temporary_capacity: Floats
+    temporary_cost: Floats
     must_open: Flags
     may_open: Flags
     shortage_cost: Floats
@@ -41,9 +49,26 @@ class FacilityData(Formulated):
     max_sites: float
     investment_limit: float
     single_sourcing: bool
+    # For each induced share, its site and its customer.
+    drawn_by: Ints
+    drawn_from: Ints
+    shares: Induced
+
+    @property
+    def induced(self) -> Induced:
+        return self.shares
 
     def formulate(self, future: "SingleFuture") -> None:
         model.formulate(self, future)
+
+    def choices(self) -> dict[str, Choice]:
+        # The model limits a size by a rule and not by a bound, so that it can say when the limit is to blame.
+        limits = dict(
+            zip(
+                (f"Capacity: {name}" for name in self.network.origins.names.labels), self.capacity.tolist(), strict=True
+            )
+        )
+        return {name: replace(each, highest=limits.get(name, each.highest)) for name, each in super().choices().items()}
 
     def operations(self, quantities: Named, solution: Named) -> results.FacilityOperations:
         return results.operations(self, quantities, solution)
@@ -70,25 +95,49 @@ def read_facility(study: Study, settings: Settings, findings: list[Finding]) -> 
     customer_sheet = read_places(Records(study, sheets.CUSTOMERS, findings), "Customer")
     network = read_network(study, sheets.LANES, site_sheet, customer_sheet, settings, findings)
     sites, customers = site_sheet.records, customer_sheet.records
+    drawn_by, drawn_from, low, high = _read_induced(Records(study, sheets.INDUCED, findings), network)
+    pairs = [
+        f"{network.origins.names[site]} > {network.destinations.names[each]}"
+        for site, each in zip(drawn_by, drawn_from, strict=True)
+    ]
     space = ValueSpace(
         [
             Quantity(sheets.DEMAND, customers.numbers("Demand")[:, None], network.destinations.names),
             Quantity(sheets.PRICE, customers.numbers("Price")[:, None], network.destinations.names, is_cost=True),
             Quantity(sheets.AVAILABLE, np.ones((len(sites), 1)), network.origins.names),
             Quantity(sheets.LANE_COST_FACTOR, np.ones((1, 1)), is_cost=True),
+            Quantity(
+                sheets.INDUCED_SHARE,
+                (low + high)[:, None] / 2,
+                Names(pairs, "pair", sheets.INDUCED.name),
+                is_internal=True,
+            ),
         ],
         single_period(),
     )
     status = np.array(sites.texts("Status"), dtype=str)
     may_open = status != "closed"
+    names, protection_cost = np.array(network.origins.names.labels, dtype=str), sites.numbers("Protection cost")
+    opening = np.char.add("Open: ", names)
+    guards = np.where(np.isnan(protection_cost), "", np.char.add("Protect: ", names))
     data = FacilityData(
         space=space,
-        outages=Outages(space.indices("Available")[may_open, 0], int(settings.number("Site outages"))),
+        outages=Outages(
+            space.indices("Available")[may_open],
+            int(settings.number("Site outages")),
+            "site",
+            tuple(opening[may_open].tolist()),
+            tuple(guards[may_open].tolist()),
+        ),
         network=network,
         fixed_cost=sites.numbers("Fixed cost"),
         capacity=sites.numbers("Capacity"),
         capacity_cost=sites.numbers("Capacity cost"),
         overflow_cost=sites.numbers("Overflow cost"),
+        congestion_cost=sites.numbers("Congestion cost"),
+        protection_cost=protection_cost,
+        temporary_capacity=np.nan_to_num(sites.numbers("Temporary capacity")),
+        temporary_cost=sites.numbers("Temporary cost"),
         must_open=status == "open",
         may_open=may_open,
         shortage_cost=customers.numbers("Shortage cost"),
@@ -97,10 +146,44 @@ def read_facility(study: Study, settings: Settings, findings: list[Finding]) -> 
         max_sites=settings.number("Max sites"),
         investment_limit=settings.number("Investment limit"),
         single_sourcing=settings.flag("Single sourcing"),
+        drawn_by=drawn_by,
+        drawn_from=drawn_from,
+        shares=Induced(
+            space.indices("Induced share")[:, 0],
+            low,
+            high,
+            tuple(opening[drawn_by].tolist()),
+            space.indices("Demand")[drawn_from, 0],
+            settings.number("Induced budget"),
+        ),
+    )
+    idle = (data.temporary_cost > 0) & (data.temporary_capacity == 0)
+    sites.forbid(
+        idle, "Temporary cost", "There is nothing to rent for this.", "Fill in Temporary capacity, or clear it."
+    )
+    unmeasured = (data.congestion_cost > 0) & np.isinf(data.capacity)
+    sites.forbid(
+        unmeasured, "Congestion cost", "This is the cost at full Capacity, and there is none.", "Fill in Capacity."
     )
     if len(sites):
         _check_site_limits(data, settings)
     return data
+
+
+def _read_induced(records: Records, network: Network) -> tuple[Ints, Ints, Floats, Floats]:
+    sites, customers = (
+        records.references("Site", network.origins.names),
+        records.references("Customer", network.destinations.names),
+    )
+    low, high = records.numbers("Low"), records.numbers("High")
+    records.forbid(low > high, "Low", "Low is above High.", "Swap them.")
+    is_sound, is_first = (sites >= 0) & (customers >= 0) & (low <= high), np.zeros(len(records), dtype=bool)
+    is_first[np.unique(sites * len(network.destinations) + customers, return_index=True)[1]] = True
+    records.forbid(is_sound & ~is_first, "Customer", "This pair is already listed.", "Delete one of the rows.")
+    for row in np.flatnonzero(is_sound & (high > _LARGE_SHARE)).tolist():
+        message = f"This raises the customer’s demand by {percent(high[row])}."
+        records.report(message, "Write a share as 0.25 or 25%.", row, "High", Severity.WARNING)
+    return sites[is_sound], customers[is_sound], low[is_sound], high[is_sound]
 
 
 def _read_zones(records: Records, site_zones: list[str], may_open: Flags) -> tuple[tuple[Flags, float], ...]:

@@ -18,12 +18,15 @@ if TYPE_CHECKING:
 class FacilityOperations:
     network: Network
     is_open: Flags
+    is_protected: Flags
+    is_rented: Flags
     available: Floats
     # What each site can handle in this future.
     capacity: Floats
     load: Floats
     flow: Floats
     demand: Floats
+    base_demand: Floats
     short: Floats
 
     def listings(self) -> list[Listing]:
@@ -34,12 +37,14 @@ class FacilityOperations:
                 ("Site", "Usable capacity", "Load", "Overflow"),
                 [
                     (
-                        sites[site],
+                        sites[site]
+                        + " (protected)" * bool(self.is_protected[site])
+                        + " (rented)" * bool(self.is_rented[site]),
                         self.capacity[site] if np.isfinite(self.capacity[site]) else "unlimited",
                         self.load[site],
                         max(0.0, round(self.load[site] - self.capacity[site], 6)),
                     )
-                    for site in np.flatnonzero(self.is_open)
+                    for site in np.flatnonzero(self.is_open | self.is_rented)
                 ],
             ),
             Listing(
@@ -58,17 +63,36 @@ class FacilityOperations:
 def operations(data: "FacilityData", quantities: Named, solution: Named) -> FacilityOperations:
     network = data.network
     is_open = solution["open"] > 0.5
-    available = quantities["Available"][:, 0]
+    is_protected, is_rented = _protected(data, solution), np.zeros(len(is_open), dtype=bool)
+    is_rented[data.temporary_capacity > 0] = solution.get("rent", 0.0)
+    available = np.where(is_protected, 1.0, quantities["Available"][:, 0])
     usable = np.zeros(len(is_open))
     np.multiply(_capacity(data, solution), available, out=usable, where=is_open & (available > 0))
     short = np.zeros(len(network.destinations))
     short[~np.isnan(data.shortage_cost)] = solution.get("short", 0.0)
-    flow = solution.get("flow", np.zeros(0))
+    usable += data.temporary_capacity * is_rented
+    flow = solution.get("flow", np.zeros(0)).copy()
+    rented = [lane for site in np.flatnonzero(data.temporary_capacity).tolist() for lane in network.lanes_from(site)]
+    flow[rented] += solution.get("rented flow", 0.0)
+    base = data.space.base[data.space.indices("Demand")[:, 0]]
+    shares = np.bincount(data.drawn_from, quantities["Induced share"][:, 0] * is_open[data.drawn_by], len(base))
+    demand = quantities["Demand"][:, 0] + base * shares
     load = np.bincount(network.origin, flow * network.usage, len(is_open)).astype(float)
-    return FacilityOperations(network, is_open, available, usable, load, flow, quantities["Demand"][:, 0], short)
+    return FacilityOperations(
+        network, is_open, is_protected, is_rented, available, usable, load, flow, demand, base, short
+    )
 
 
 def describe_change(data: "FacilityData", old: Named, new: Named, unit: str) -> str:
+    names, before, after = data.network.origins.names, _protected(data, old), _protected(data, new)
+    shielded, exposed = (
+        listing([names[site] for site in np.flatnonzero(each)]) for each in (after & ~before, before & ~after)
+    )
+    protection = f"protecting {shielded}" if shielded else f"not protecting {exposed}" if exposed else ""
+    return ", and ".join(filter(None, (_describe_sites(data, old, new, unit), protection)))
+
+
+def _describe_sites(data: "FacilityData", old: Named, new: Named, unit: str) -> str:
     names = data.network.origins.names
     opened = listing([names[site] for site in np.flatnonzero(new["open"] > old["open"])])
     closed = listing([names[site] for site in np.flatnonzero(new["open"] < old["open"])])
@@ -98,3 +122,9 @@ def _capacity(data: "FacilityData", solution: Named) -> Floats:
     capacity = data.capacity.copy()
     capacity[~np.isnan(data.capacity_cost)] = solution.get("capacity", 0.0)
     return capacity
+
+
+def _protected(data: "FacilityData", solution: Named) -> Flags:
+    is_protected = np.zeros(len(data.capacity), dtype=bool)
+    is_protected[~np.isnan(data.protection_cost)] = solution.get("protect", 0.0)
+    return is_protected

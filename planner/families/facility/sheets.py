@@ -2,6 +2,7 @@
 
 import math
 
+from planner.families.family import outage_setting
 from planner.families.network import COORDINATES, COST_PER_KM, COSTS, lanes_sheet
 from planner.study.schema import Field, Kind, Sheet
 
@@ -29,9 +30,27 @@ SITES = Sheet(
         ),
         Field("Zone", Kind.NAME, "Its zone, for the minimums in Zones.", blank_means="none", noun="zone"),
         Field("Overflow cost", Kind.NUMBER, "The cost per unit of load beyond capacity.", blank_means="no overflow"),
-        Field("Protection cost", Kind.NUMBER, "The cost of making it safe from outages.", supported=False),
-        Field("Temporary capacity", Kind.NUMBER, "Capacity that can be rented later.", supported=False),
-        Field("Temporary cost", Kind.NUMBER, "The cost of renting it.", supported=False),
+        Field(
+            "Congestion cost",
+            Kind.NUMBER,
+            "The cost of waiting and crowding at full Capacity. It grows with the square of the load.",
+            default=0.0,
+        ),
+        Field(
+            "Protection cost",
+            Kind.NUMBER,
+            "The cost of protecting it now, so that it stays wholly available whatever happens.",
+            blank_means="it cannot be protected",
+        ),
+        Field(
+            "Temporary capacity",
+            Kind.NUMBER,
+            "Capacity that can be rented there once the future is known, even if the site is closed or down.",
+            blank_means="none",
+        ),
+        Field(
+            "Temporary cost", Kind.NUMBER, "The cost of renting all of it. It cannot be rented in part.", default=0.0
+        ),
         *COORDINATES,
     ),
     required=True,
@@ -68,7 +87,21 @@ ZONES = Sheet(
     ),
 )
 
-SHEETS = (SITES, CUSTOMERS, LANES, COSTS, ZONES)
+INDUCED = Sheet(
+    "Induced demand",
+    "Demand that an open site draws, as a share of the customer’s own. The robust plan allows for any share from Low "
+    "to High, and the others take the middle.",
+    (
+        Field("Site", Kind.NAME, "The site that draws it, if it is open.", required=True, noun="site"),
+        Field("Customer", Kind.NAME, "Whose demand it raises.", required=True, noun="customer"),
+        Field("Low", Kind.NUMBER, "The least share, such as 0.05 or 5%.", required=True, is_share=True),
+        Field("High", Kind.NUMBER, "The greatest share.", required=True, is_share=True),
+    ),
+    is_relation=True,
+)
+INDUCED_SHARE = Field("Induced share", Kind.NUMBER, "The share of a customer’s base demand that an open site adds.")
+
+SHEETS = (SITES, CUSTOMERS, LANES, COSTS, ZONES, INDUCED)
 
 SETTINGS = (
     Field("Min sites", Kind.WHOLE, "The fewest sites to open.", default=0.0),
@@ -76,7 +109,7 @@ SETTINGS = (
     Field(
         "Investment limit",
         Kind.NUMBER,
-        "The most to spend on fixed costs and capacity.",
+        "The most to spend on fixed costs, capacity and protection.",
         default=math.inf,
         blank_means="unlimited",
     ),
@@ -87,5 +120,13 @@ SETTINGS = (
         default=False,
     ),
     COST_PER_KM,
-    Field("Site outages", Kind.WHOLE, "The robust plan withstands this many sites failing at once.", default=0.0),
+    outage_setting("site"),
+    Field(
+        "Induced budget",
+        Kind.NUMBER,
+        "The most by which the induced shares, all together, exceed their low ends.",
+        default=math.inf,
+        blank_means="no limit",
+        is_share=True,
+    ),
 )

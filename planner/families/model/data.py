@@ -15,7 +15,7 @@ from planner.study.findings import Finding
 from planner.study.records import Names, Records, Settings
 from planner.study.tables import Study
 from planner.study.wording import count
-from planner.uncertainty.futures import NO_OUTAGES, Outages
+from planner.uncertainty.sets import NO_OUTAGES, NOTHING_INDUCED, Induced, Outages
 from planner.uncertainty.values import Quantity, ValueSpace, per_period
 
 
@@ -49,6 +49,10 @@ class ModelData:
     @property
     def outages(self) -> Outages:
         return NO_OUTAGES
+
+    @property
+    def induced(self) -> Induced:
+        return NOTHING_INDUCED
 
     def choices(self) -> dict[str, Choice]:
         return {

@@ -14,7 +14,7 @@ from planner.study.records import Names, Records, Settings
 from planner.study.tables import Study
 from planner.study.wording import count
 from planner.uncertainty.columns import with_period_values
-from planner.uncertainty.futures import NO_OUTAGES, Outages
+from planner.uncertainty.sets import Outages
 from planner.uncertainty.values import Quantity, ValueSpace, per_period
 
 if TYPE_CHECKING:
@@ -83,7 +83,7 @@ def read_power(study: Study, settings: Settings, findings: list[Finding]) -> Pow
     )
     data = PowerData(
         space=with_period_values(space, period_records),
-        outages=NO_OUTAGES,
+        outages=Outages(space.indices("Available"), int(settings.number("Generator outages")), "generator"),
         generators=names,
         units=generators.numbers("Units"),
         min_output=generators.numbers("Min output"),

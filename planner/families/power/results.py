@@ -29,6 +29,8 @@ class PowerOperations:
     # Load that the running units could not generate, and load shed only to hold the reserve.
     not_generated: Floats
     shed_for_reserve: Floats
+    base_demand: Floats
+    available: Floats
 
     @property
     def spilled(self) -> Floats:
@@ -80,6 +82,8 @@ def operations(data: "PowerData", quantities: Named, solution: Named) -> PowerOp
         solar,
         not_generated,
         np.round(shed - not_generated, 9),
+        data.space.base[data.space.indices("Demand")[0]],
+        quantities["Available"],
     )
 
 

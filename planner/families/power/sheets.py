@@ -2,6 +2,7 @@
 
 import math
 
+from planner.families.family import outage_setting
 from planner.study.schema import LARGEST_NUMBER, Field, Kind, Sheet
 
 MARGINAL_COST = Field("Marginal cost", Kind.NUMBER, "The cost per MWh.", required=True, lowest=-LARGEST_NUMBER)
@@ -62,6 +63,7 @@ PERIODS = Sheet(
 SHEETS = (GENERATORS, PERIODS)
 
 SETTINGS = (
+    outage_setting("generator"),
     Field("Reserve", Kind.NUMBER, "Running capacity beyond the load, as a share of it.", default=0.0, highest=1.0),
     Field("Shortage cost", Kind.NUMBER, "The cost per MWh of load shed.", blank_means="must be served"),
 )

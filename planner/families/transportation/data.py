@@ -17,7 +17,7 @@ from planner.study.schema import fold
 from planner.study.tables import Study
 from planner.study.wording import amount, count
 from planner.uncertainty.columns import with_period_values
-from planner.uncertainty.futures import NO_OUTAGES, Outages
+from planner.uncertainty.sets import Outages
 from planner.uncertainty.values import Quantity, ValueSpace, per_period, single_period
 
 if TYPE_CHECKING:
@@ -102,7 +102,7 @@ def read_transportation(study: Study, settings: Settings, findings: list[Finding
     vehicle = settings.number("Vehicle capacity")
     data = TransportationData(
         space=with_period_values(space, period_records),
-        outages=NO_OUTAGES,
+        outages=Outages(space.indices("Available"), int(settings.number("Supplier outages")), "supplier"),
         network=network,
         minimum=suppliers.numbers("Minimum"),
         contracts=_read_contracts(Records(study, sheets.CONTRACTS, findings), suppliers.texts("Group")),

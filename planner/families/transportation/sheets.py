@@ -2,6 +2,7 @@
 
 import math
 
+from planner.families.family import outage_setting
 from planner.families.network import COORDINATES, COST_PER_KM, COSTS, lanes_sheet
 from planner.study.schema import Field, Kind, Sheet
 
@@ -62,6 +63,7 @@ PERIODS = Sheet(
 SHEETS = (SUPPLIERS, DESTINATIONS, LANES, COSTS, PERIODS, CONTRACTS)
 
 SETTINGS = (
+    outage_setting("supplier"),
     Field(
         "Vehicle capacity",
         Kind.NUMBER,

@@ -22,7 +22,7 @@ _NUMERIC = (Kind.NUMBER, Kind.WHOLE)
 def match_headings(texts: list[str], sheet: Sheet, context: Context) -> dict[int, Heading]:
     """By position. A first column that nothing claims holds the names, where no other does."""
     matched = {at: Heading(field.name, field, unit) for at, (field, unit) in match_fields(texts, sheet.fields).items()}
-    if sheet.open_ended and sheet.supported:
+    if sheet.open_ended:
         quantities = QuantityHeadings(context)
         others = ((at, text) for at, text in enumerate(texts) if at not in matched and text)
         matched |= {

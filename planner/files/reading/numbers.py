@@ -58,7 +58,7 @@ def unit_in(cell: Cell) -> str:
 
 
 def takes_percentages(field: Field) -> bool:
-    return field.highest <= 1 or field.name.endswith("factor")
+    return field.highest <= 1 or field.name.endswith("factor") or field.is_share
 
 
 def is_ambiguous(cell: Cell, field: Field) -> bool:

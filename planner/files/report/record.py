@@ -6,7 +6,7 @@ from typing import Any
 
 from planner.analysis.options import Approach, worker_count
 from planner.analysis.results import Results
-from planner.analysis.stories import describe_approach, describe_future, describe_sample
+from planner.analysis.stories import describe_approach, describe_future, describe_limit, describe_sample
 from planner.analysis.verdict import verdict_of
 from planner.files.report.page import QUIET, Column, Entry, Page, Styled, quantity_format
 from planner.study.records import Settings
@@ -33,9 +33,7 @@ def write_assumptions(book: Any, results: Results) -> None:
     for field in problem.family.settings:
         value = used.get(field.name, settings.value(field.name))
         if not settings.is_given(field.name) and value == field.default:
-            rows += (
-                [[field.name, None, Styled(field.when_blank, QUIET)]] if field.supported and field.when_blank else []
-            )
+            rows += [[field.name, None, Styled(field.when_blank, QUIET)]] if field.when_blank else []
         else:
             rows.append([field.name, ("yes" if value else "no") if isinstance(value, bool) else value, None])
     header = page.table([Column("Setting"), Column("Value", "General"), Column("Default used")], rows)
@@ -69,8 +67,15 @@ def _describe_futures(results: Results) -> list[str]:
             for budget in uncertainty.budgets
             if budget.members.any()
         ]
-        if uncertainty.outages:
-            sentences.append(f"Up to {count(uncertainty.outages, 'site')} may fail at once.")
+        sentences += ["The overall budget limits the squares of the deviations."] * uncertainty.is_ellipsoid
+        sentences += [describe_limit(limit, futures.space) for limit in uncertainty.limits]
+        if (outages := uncertainty.outages).most:
+            unless = ", unless protected" * any(outages.guards)
+            sentences.append(f"Up to {count(outages.most, outages.noun)} may fail at once{unless}.")
+        if len(uncertainty.induced.values):
+            sentences.append("Open sites draw demand: in the set any share between the ends, and elsewhere the middle.")
+        if uncertainty.depends_on_the_plan:
+            sentences.append("Each plan is judged on the set that its own decisions produce.")
     sentences += [
         f"Worst case found for the {plan} plan: {describe_future(results.problem, exposure.values, most=12)}."
         for plan, exposure in results.exposures.items()

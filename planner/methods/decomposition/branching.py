@@ -8,6 +8,7 @@ from itertools import count
 
 import numpy as np
 
+from planner.methods.decomposition.master import Relaxed
 from planner.study.arrays import Flags, Floats, Ints
 
 _WHOLE = 1e-6
@@ -48,6 +49,17 @@ class Frontier:
     def close(self, bound: float) -> None:
         self.closed = min(self.closed, bound)
 
+    def narrowed(self, node: Node, relaxed: Relaxed, integer: Flags, cutoff: float) -> Node:
+        """A column stays at its bound where one step off it would cost more than is left to gain."""
+        beyond = relaxed.value + np.abs(relaxed.reduced_costs)
+        is_held = integer & (node.lower < node.upper) & (beyond >= cutoff)
+        if relaxed.value >= cutoff or not is_held.any():
+            return node
+        self.close(float(beyond[is_held].min()))
+        held = np.round(relaxed.point)
+        lower = np.where(is_held & (relaxed.reduced_costs < 0), held, node.lower)
+        return replace(node, lower=lower, upper=np.where(is_held & (relaxed.reduced_costs > 0), held, node.upper))
+
 
 def fractional(point: Floats, integer: Flags) -> Ints:
     return np.flatnonzero(integer & (np.abs(point - np.round(point)) > _WHOLE))
@@ -74,13 +86,13 @@ class PseudoCosts:
             self._sums[column, direction] += max(0.0, bound - node.bound) / distance
             self._counts[column, direction] += 1
 
-    def choose(self, node: Node, point: Floats, columns: Ints, probe: Callable[[Node], float]) -> int:
+    def choose(self, node: Node, point: Floats, columns: Ints, probe: Callable[[Floats, Floats], float]) -> int:
         """A column with no history is tried out first."""
         fraction = point[columns] % 1
         by_doubt = columns[np.argsort(np.abs(fraction - 0.5), kind="stable")]
         for column in by_doubt[self._counts[by_doubt].min(axis=1) == 0][:_MOST_PROBED].tolist():
             for child in children(node, column, point[column]):
-                if (bound := probe(child)) == math.inf:
+                if (bound := probe(child.lower, child.upper)) == math.inf:
                     return int(column)
                 self.learn(child, bound)
         usual = self._sums.sum(axis=0) / np.maximum(self._counts.sum(axis=0), 1)

@@ -211,7 +211,7 @@ class Search:
                 break
             node, relaxed = found
             columns = fractional(relaxed.point, self._stages.first.integer)
-            column = self._pseudo_costs.choose(node, relaxed.point, columns, self._probe)
+            column = self._pseudo_costs.choose(node, relaxed.point, columns, self._master.probe)
             if is_diving:
                 column = int(columns[np.argmax(relaxed.point[columns] % 1)])
             down, up = children(node, column, relaxed.point[column])
@@ -222,16 +222,13 @@ class Search:
         self._at_hand = math.inf
         self._tell()
 
-    def _probe(self, node: Node) -> float:
-        relaxed = self._master.solve(node.lower, node.upper)
-        return relaxed.value if relaxed else math.inf
-
     def _bound_node(self, node: Node) -> tuple[Node, Relaxed] | None:
         """Cut until the node is closed, or is put back, or has a fractional point to branch on."""
         first, rounds, start = self._stages.first, 0, node
         while relaxed := self._master.solve(node.lower, node.upper):
             if relaxed.is_bound:
-                node = self._tightened(replace(node, bound=max(node.bound, relaxed.value), step=None), relaxed)
+                node = replace(node, bound=max(node.bound, relaxed.value), step=None)
+                node = self._frontier.narrowed(node, relaxed, first.integer, self._cutoff)
                 self._at_hand = node.bound
             if node.bound >= self._cutoff:
                 self._frontier.close(node.bound)
@@ -324,16 +321,3 @@ class Search:
             master.forbid(np.eye(1, len(distance), len(slopes)) - distance)
         else:
             master.lift(cost * np.eye(1, len(distance), len(slopes))[0] - max(0.0, cost - self._bound) * distance)
-
-    def _tightened(self, node: Node, relaxed: Relaxed) -> Node:
-        """A column stays at its bound where one step off it would cost more than is left to gain."""
-        if self._objective == math.inf:
-            return node
-        beyond = relaxed.value + np.abs(relaxed.reduced_costs)
-        is_held = self._stages.first.integer & (node.lower < node.upper) & (beyond >= self._cutoff)
-        if relaxed.value >= self._cutoff or not is_held.any():
-            return node
-        self._frontier.close(float(beyond[is_held].min()))
-        held = np.round(relaxed.point)
-        lower = np.where(is_held & (relaxed.reduced_costs < 0), held, node.lower)
-        return replace(node, lower=lower, upper=np.where(is_held & (relaxed.reduced_costs > 0), held, node.upper))

@@ -145,6 +145,10 @@ class Master:
                 on_box = (np.isinf(lower) & (reduced > 1e-9)) | (np.isinf(upper) & (reduced < -1e-9))
                 return Relaxed(point, estimates, solution.objective, reduced, bool(self._unit) and not on_box.any())
 
+    def probe(self, lower: Floats, upper: Floats) -> float:
+        relaxed = self.solve(lower, upper)
+        return relaxed.value if relaxed else math.inf
+
     def tidy(self) -> None:
         is_idle = (self._rows >= 0) & (self._last_priced[self._rows] < self.solves - _PATIENCE)
         if is_idle.sum() > max(_PATIENCE, len(self._rows) // 3):

@@ -9,9 +9,8 @@ import numpy as np
 
 from planner.methods.extensive import as_fixed
 from planner.methods.risk import WorstPath
-from planner.methods.robust.climbing import Climb
+from planner.methods.robust.costs import climb_of
 from planner.methods.robust.moves import Moves
-from planner.methods.robust.recourse import recourse_of
 from planner.methods.whole_tree import solve_future, solve_whole_tree
 from planner.program.highs import Accuracy, Solution
 from planner.program.monitor import Monitor
@@ -33,7 +32,13 @@ class Adversary:
     """
 
     def __init__(
-        self, program: StagedProgram, moves: Moves, commitments: Floats, accuracy: Accuracy, monitor: Monitor
+        self,
+        program: StagedProgram,
+        moves: Moves,
+        commitments: Floats,
+        base: Floats,
+        accuracy: Accuracy,
+        monitor: Monitor,
     ) -> None:
         self._program = program
         self._moves = moves
@@ -44,8 +49,10 @@ class Adversary:
         self._searches = 0
         self._tried: dict[bytes, Solution] = {}
         self.worst = WorstCase(-math.inf, math.inf, moves.base, None)
-        self.at_base = self._try(moves.base)
-        self._climb = Climb(recourse_of(program, moves, commitments), self._monitor)
+        self._try(moves.base)
+        # The base values need not be in the set, so they may not count for the worst.
+        self.at_base = self._solve(base)
+        self._climb = climb_of(program, moves, commitments, self._monitor)
         self._try(self._climb.point)
 
     def search_exactly(self) -> None:
@@ -94,7 +101,7 @@ class Adversary:
             if choice.columns is None or is_closed(least, choice.bound, self._accuracy.gap):
                 break
             self._searches += 1
-            climb = Climb(recourse_of(program, region, choice.columns), self._monitor)
+            climb = climb_of(program, region, choice.columns, self._monitor)
             if climb.cost < least:
                 least = min(least, climb.prove(self._accuracy))
             self._try(climb.point)
@@ -103,16 +110,18 @@ class Adversary:
                 break
         return least, points
 
-    def _try(self, values: Floats) -> Solution:
+    def _solve(self, values: Floats) -> Solution:
         if (key := values.tobytes()) not in self._tried:
             fixed = as_fixed(self._commitments)
             self._tried[key] = solve_future(self._program, values, fixed, self._accuracy, self._monitor)
-        solution = self._tried[key]
+        return self._tried[key]
+
+    def _try(self, values: Floats) -> None:
+        solution = self._solve(values)
         if solution.status is Status.INFEASIBLE and not self.worst.fails:
             self.worst = WorstCase(math.inf, math.inf, values, None)
         elif solution.columns is not None and solution.bound > self.worst.floor:
             self.worst = replace(self.worst, floor=solution.bound, values=values, columns=solution.columns)
-        return solution
 
     def _prove(self, ceiling: float) -> None:
         self.worst = replace(self.worst, ceiling=max(self.worst.floor, min(self.worst.ceiling, ceiling)))
@@ -121,6 +130,6 @@ class Adversary:
 def _most_disputed(region: Moves, points: list[Floats]) -> int:
     """The move over which the futures that one choice had to serve lie furthest apart."""
     reached = np.array([region.base, *points])[:, region.value]
-    depths = np.clip((reached - region.base[region.value]) / region.step, 0, 1)
+    depths = np.clip((reached - region.base[region.value]) / np.where(region.step, region.step, 1), 0, 1)
     spread = np.ptp(depths[1:], axis=0) + 0.01 * region.reach
     return int(np.argmax(spread * np.where(region.is_outage, 1e9, np.abs(region.step))))

@@ -4,13 +4,12 @@ import math
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
 
-from planner.methods.extensive import Fixed
 from planner.methods.robust.adversary import Adversary
+from planner.methods.robust.dependence import DependentSet
+from planner.methods.robust.dependent_master import DependentMaster
 from planner.methods.robust.master import Master
-from planner.methods.robust.moves import moves_of
-from planner.methods.robust.recourse import check_supported
 from planner.program.highs import Accuracy, Solution
-from planner.program.monitor import Bounds, Monitor
+from planner.program.monitor import Bounds, Monitor, StoppedError
 from planner.program.staged import StagedProgram
 from planner.program.status import Status, is_closed
 from planner.program.worst_case import WorstCase
@@ -31,25 +30,23 @@ class RobustSolution:
     futures: Sequence[Floats] = ()
 
 
-def solve_by_ccg(
-    program: StagedProgram, uncertainty: UncertaintySet, fixed: Fixed, accuracy: Accuracy, monitor: Monitor
-) -> RobustSolution:
-    """The commitments of least worst-case cost.
+class Generation:
+    """Finds the commitments of least worst-case cost, with either kind of master.
 
     A future in which the commitments fail joins the master like any other, and so cuts them off.
     """
-    return _Generation(program, uncertainty, fixed, accuracy, monitor).run()
 
-
-class _Generation:
     def __init__(
-        self, program: StagedProgram, uncertainty: UncertaintySet, fixed: Fixed, accuracy: Accuracy, monitor: Monitor
+        self,
+        program: StagedProgram,
+        moves: DependentSet,
+        uncertainty: UncertaintySet,
+        master: Master | DependentMaster,
+        accuracy: Accuracy,
+        monitor: Monitor,
     ) -> None:
-        self._program = program
-        self._moves = moves_of(uncertainty)
-        check_supported(program, self._moves)
-        self._weight = uncertainty.worst_case_weight
-        self._master = Master(program, self._moves, self._weight, fixed)
+        self._program, self._set, self._master = program, moves, master
+        self._base, self._weight = uncertainty.base, uncertainty.worst_case_weight
         self._monitor = monitor
         self._gap = accuracy.gap
         # The master, the search and the operation each leave a gap, and together they must fit in the whole.
@@ -110,13 +107,15 @@ class _Generation:
         self._latest = commitments
         if commitments.tobytes() in self._withstood:
             return False
-        adversary = Adversary(self._program, self._moves, commitments, self._inner, self._monitor)
+        adversary = Adversary(
+            self._program, self._set.open_to(commitments), commitments, self._base, self._inner, self._monitor
+        )
 
         def floor() -> float:
             return self._blend(adversary.worst.floor, adversary.at_base.bound)
 
         def is_broken() -> bool:
-            is_new = not self._master.has_copy(adversary.worst.values)
+            is_new = not self._master.has_copy(adversary.worst.values, commitments)
             return is_new and not is_closed(floor(), promised, self._inner.gap)
 
         # Proof is dear. It waits until cheaper searches find nothing, or it may halve the gap.
@@ -136,7 +135,10 @@ class _Generation:
             return False
         # A sketch will do if it shows most of the excess.
         wanted = worst.floor if worst.fails else worst.floor - (floor() - promised) / 4
-        self._master.add(worst.values, commitments, wanted, self._inner, self._monitor)
+        try:
+            self._master.add(worst.values, commitments, wanted, self._inner, self._monitor)
+        except StoppedError:
+            return False
         return True
 
     def _blend(self, worst: float, at_base: float) -> float:

@@ -5,6 +5,7 @@ import math
 import numpy as np
 
 from planner.methods.robust.dual_search import DualSearch
+from planner.methods.robust.moves import Moves
 from planner.methods.robust.recourse import Recourse
 from planner.methods.robust.reduction import reduced
 from planner.program.highs import Accuracy
@@ -33,13 +34,21 @@ class Climb:
         so_far = self._depths * ~moves.is_outage
         for outage in np.flatnonzero(moves.is_outage):
             if math.isfinite(self.cost):
-                depths = so_far * (moves.value != moves.value[outage])
+                depths = so_far * ~np.isin(moves.value, moves.values[outage])
                 depths[outage] = 1
                 self._ascend(depths)
 
     @property
     def point(self) -> Floats:
         return self._recourse.moves.point(self._depths)
+
+    def depths_among(self, moves: Moves) -> Floats:
+        """For the moves that it started from, some of which it may have dropped."""
+        own, depths = self._recourse.moves, np.zeros(len(moves))
+        for move in np.flatnonzero(self._depths):
+            is_same = (moves.value == own.value[move]) & (moves.end == own.end[move])
+            depths[is_same & (moves.is_outage == own.is_outage[move])] = self._depths[move]
+        return depths
 
     def prove(self, accuracy: Accuracy) -> float:
         """Go on to the costliest point, and return a ceiling on the cost, which is infinite if none is proven."""
@@ -56,7 +65,8 @@ class Climb:
         reached = -math.inf
         while reached < math.inf:
             cost, gains = self._recourse.cost_at(depths, self._monitor)
-            if not cost > reached:
+            # In an ellipsoid the steps only shrink, and never quite end.
+            if not cost > reached or (self._recourse.moves.is_round and math.isclose(cost, reached)):
                 return
             reached = cost
             if cost > self.cost:

@@ -17,7 +17,7 @@ from scipy import sparse
 
 from planner.methods.robust.price_bounds import price_bounds
 from planner.methods.robust.recourse import Recourse
-from planner.program import highs
+from planner.program import highs, scip
 from planner.program.highs import Accuracy
 from planner.program.linear import Assembly
 from planner.program.monitor import Monitor
@@ -58,6 +58,9 @@ class DualSearch:
         self._lower = np.append(lower / self._cost_unit, 0.0)
         self._upper = np.append(upper / self._cost_unit, 1.0)
         self._columns = sparse.hstack([recourse.matrix.T, -recourse.cost[:, None] / self._cost_unit], format="csr")
+        # Each product that counts, with its two factors. A round set has no vertices at which they would be exact.
+        self._bilinear = np.zeros((0, 3), dtype=int)
+        self._cones: list[Ints] = []
         self._switched = np.flatnonzero(recourse.switch >= 0)
         self._is_direct = np.append((np.diff(recourse.effects.indptr) > 0) | (recourse.switch >= 0), True)
         self.is_bounded = bool(np.isfinite((self._upper - self._lower)[self._is_direct]).all())
@@ -76,7 +79,7 @@ class DualSearch:
         if not len(self._moves):
             return Verdict(None, target)
         unit = self._cost_unit * self._amount_unit
-        threshold = target if self.is_bounded else target + _ROUNDING * abs(target)
+        threshold = target if self.is_bounded else target + max(_ROUNDING * abs(target), slack * self._moves.is_round)
         assembly, depths = self._formulate((threshold - self.recourse.offset) / unit)
         accuracy = (
             Accuracy(0.0, slack / unit, _TOLERANCE, seed, is_lean=True)
@@ -84,7 +87,10 @@ class DualSearch:
             # Any costlier point is progress, and the next round starts from its cost.
             else Accuracy(0.2, _NOISE, _TOLERANCE, seed, is_lean=True)
         )
-        solution = highs.solve(assembly.finish(), accuracy, monitor.telling(None))
+        if self._moves.is_round:
+            solution = scip.solve(assembly.finish(), self._bilinear, self._cones, accuracy, monitor)
+        else:
+            solution = highs.solve(assembly.finish(), accuracy, monitor.telling(None))
         if solution.status in (Status.INFEASIBLE, Status.UNBOUNDED):
             raise SolverError(
                 "The search for the worst case broke down. "
@@ -92,7 +98,7 @@ class DualSearch:
             )
         found = None
         if solution.columns is not None and -solution.objective > (0 if self.is_bounded else _NOISE):
-            found = np.round(solution.columns[depths], 12)
+            found = self._moves.drawn_in(np.round(solution.columns[depths], 12))
         if self.is_bounded:
             return Verdict(found, target + max(0.0, -solution.bound) * unit)
         return Verdict(found, threshold if -solution.bound <= 2 * _NOISE else math.inf)
@@ -103,7 +109,7 @@ class DualSearch:
         lower = self._box_lower.copy()
         lower[self._scale] = float(self.is_bounded)
         prices = assembly.columns(len(lower), lower, self._box_upper)
-        is_whole = moves.is_whole
+        is_whole = moves.is_outage if moves.is_round else moves.is_whole
         depths = assembly.columns(len(moves), upper=1.0, integer=is_whole)
         assembly.rows((self._columns, prices), upper=0.0)
         assembly.rows((moves.weights, depths), upper=moves.limits)
@@ -114,12 +120,11 @@ class DualSearch:
 
         gains = self._products(assembly, prices, depths)
         begun, complete = depths, depths
-        if is_whole.all():
+        if is_whole.all() or moves.is_round:
             assembly.charge(gains, -1.0)
         else:
             begun, complete = self._fractional_vertex(assembly, prices, depths, gains)
-        _, same_value = np.unique(moves.value, return_inverse=True)
-        assembly.rows((_summing(same_value, np.ones(len(moves))), begun), upper=1.0)
+        assembly.rows((moves.touches[np.unique(moves.values)], begun), upper=1.0)
         on = complete[recourse.switch[self._switched]]
         assembly.rows((1.0, prices[self._switched]), (-self._box_upper[self._switched], on), upper=0.0)
         assembly.rows((1.0, prices[self._switched]), (-self._box_lower[self._switched], on), lower=0.0)
@@ -170,6 +175,13 @@ class DualSearch:
 
         gains = assembly.columns(len(moves), lower=-np.inf)
         at = np.searchsorted(keys, effects.col * width + effects.row)
+        if moves.is_round:
+            exact = self._is_direct[price]
+            self._bilinear = np.column_stack([products, prices[price], depths[move]])[exact]
+            radius = assembly.columns(1, moves.radius, moves.radius)
+            self._cones = [np.append(radius, depths[moves.is_curved])]
+            curved = moves.is_curved[move]
+            self._ball_times_prices(assembly, price[curved], products[curved], scaled[move[curved]], prices)
         adding = sparse.csr_array((effects.data / self._amount_unit, (effects.col, at)), shape=(len(moves), len(keys)))
         assembly.rows((adding, products), (-1.0, gains), lower=0.0, upper=0.0)
         return gains
@@ -202,6 +214,22 @@ class DualSearch:
                 (side * limit * bound[rows], prices[-1].repeat(len(rows))),
                 upper=0.0,
             )
+
+    def _ball_times_prices(self, assembly: Assembly, price: Ints, products: Ints, scaled: Ints, prices: Ints) -> None:
+        """The same for an ellipsoid, which gives a cone for each bound of each price."""
+        radius = self._moves.radius
+        for bound, side in ((np.append(self._lower[:-1], 0.0), 1.0), (np.append(self._upper[:-1], np.inf), -1.0)):
+            for at in np.flatnonzero((np.bincount(price, minlength=len(prices)) > radius**2) & np.isfinite(bound)):
+                own = price == at
+                cone = assembly.columns(1 + own.sum())
+                assembly.rows(
+                    (side * np.append(radius, np.ones(own.sum())), np.append(prices[at], products[own])),
+                    (-side * bound[at] * np.append(radius, np.ones(own.sum())), np.append(prices[-1], scaled[own])),
+                    (-1.0, cone),
+                    lower=0.0,
+                    upper=0.0,
+                )
+                self._cones.append(cone)
 
     def _fractional_vertex(self, assembly: Assembly, prices: Ints, depths: Ints, gains: Ints) -> tuple[Ints, Ints]:
         """Charge the gain through complementary slackness in the budgets, which is exact at any vertex.

@@ -4,14 +4,14 @@ from dataclasses import replace
 
 import numpy as np
 
+from planner.methods.choosing import Task, best_method, solve_by
 from planner.methods.extensive import Fixed, as_fixed, build_extensive_form
 from planner.methods.risk import WorstPath
-from planner.methods.robust.climbing import Climb
+from planner.methods.robust.costs import climb_of
 from planner.methods.robust.moves import Moves
-from planner.methods.robust.recourse import recourse_of
 from planner.methods.whole_tree import solve_form, solve_future
 from planner.program.highs import FEW_INTEGERS, Accuracy, Solution
-from planner.program.monitor import Monitor
+from planner.program.monitor import Executor, Monitor
 from planner.program.staged import StagedProgram
 from planner.program.status import Status, is_closed
 from planner.study.arrays import Floats
@@ -28,35 +28,40 @@ class Master:
     Over many periods a future may get a sketch instead: a copy without the rows that link periods.
     Sketches share every period in which their values agree, so dozens cost little more than one copy,
     and as relaxations they keep the bound valid. A future whose sketch proves too weak gets its copy.
+    With an executor, a master that has grown large is decomposed, so that cuts stand in for its copies.
     """
 
-    def __init__(self, program: StagedProgram, moves: Moves, weight: float, fixed: Fixed) -> None:
+    def __init__(
+        self, program: StagedProgram, moves: Moves, base: Floats, weight: float, fixed: Fixed, executor: Executor | None
+    ) -> None:
         self._program = program
         self._unlinked = program.without_links()
         self._moves = moves
-        self._measure = WorstPath(weight)
-        self._fixed = fixed
-        self._copies = [moves.base]
+        # The first copy takes the weight that the worst case leaves. It counts for the worst only if it is in the set.
+        is_apart = weight < 1 and not np.array_equal(base, moves.base)
+        self._measure = WorstPath(weight, int(is_apart))
+        self._fixed, self._executor = fixed, executor
+        self._copies = [base] * is_apart + [moves.base]
         self._sketches: list[Floats] = []
         self.futures = [moves.base]
         self._undecided = program.integer & program.committed
         self._undecided[list(fixed)] = False
         self._is_large = self._undecided.sum() > FEW_INTEGERS
 
-    def has_copy(self, values: Floats) -> bool:
-        return _is_among(values, self._copies)
+    def has_copy(self, values: Floats, commitments: Floats) -> bool:
+        return _is_among(values, self._copies[self._measure.first :])
 
     def warm_up(self, monitor: Monitor) -> None:
         """Gather sketches on the LP relaxation, where a round costs next to nothing."""
         program = self._program
         if not self._is_large or not program.row_links_periods.any():
             return
-        relaxed = _relaxed(self._unlinked)
+        relaxed = self._unlinked.relaxed()
         for _ in range(_WARM_UP_ROUNDS_PER_PERIOD * program.periods):
             solution = self._solve(relaxed, self._fixed, Accuracy(0.0), monitor, None)
             if solution.columns is None:
                 return
-            climb = Climb(recourse_of(relaxed, self._moves, solution.columns), monitor)
+            climb = climb_of(relaxed, self._moves, solution.columns, monitor)
             is_known = _is_among(climb.point, self._copies + self._sketches)
             if is_known or is_closed(climb.cost, solution.objective, _WARM_UP_GAP):
                 break
@@ -75,7 +80,7 @@ class Master:
         """A quick, good solution that keeps whatever the previous one and the LP relaxation agree on."""
         if not self._is_large:
             return Solution(Status.NO_SOLUTION)
-        relaxation = self._solve(_relaxed(self._program), self._fixed, accuracy, monitor, None)
+        relaxation = self._solve(self._program.relaxed(), self._fixed, accuracy, monitor, None)
         if relaxation.columns is None:
             return Solution(Status.NO_SOLUTION)
         agreed = self._undecided & (np.abs(relaxation.columns - previous) < 1e-6)
@@ -101,6 +106,10 @@ class Master:
         copies, paths = len(self._copies), len(values)
         # All the probability is on the first path, the base values, which take the weight that the worst leaves.
         tree = fan([""] * paths, np.eye(1, paths)[0], values, program.periods)
+        if self._executor and not self._sketches:
+            task = Task(program, tree, self._measure, fixed, accuracy, self._executor)
+            if best_method(task) == "l-shaped":
+                return solve_by("l-shaped", task, monitor, start)
         known_at = tree.known_at.copy()
         for period in range(program.periods if self._sketches else 0):
             in_period = values[copies:, program.value_period == period]
@@ -109,10 +118,6 @@ class Master:
             program, replace(tree, known_at=known_at), self._measure, fixed, unlinked=range(copies, paths)
         )
         return solve_form(form, accuracy, monitor, start).root
-
-
-def _relaxed(program: StagedProgram) -> StagedProgram:
-    return replace(program, integer=np.zeros(program.width, dtype=bool))
 
 
 def _is_among(values: Floats, futures: list[Floats]) -> bool:

@@ -1,10 +1,13 @@
 """An uncertainty set as a polytope of moves, each from the base value toward one end."""
 
+import math
 from dataclasses import dataclass, replace
+from functools import cached_property
 
 import numpy as np
+from scipy import sparse
 
-from planner.study.arrays import Flags, Floats, Ints
+from planner.study.arrays import Flags, Floats, Ints, Sparse
 from planner.uncertainty.sets import UncertaintySet
 
 
@@ -13,26 +16,57 @@ class Moves:
     """The depths d of the moves, with 0 <= d <= 1 and weights @ d <= limits. A value takes one move at most."""
 
     base: Floats
-    value: Ints
+    # A row for each move, of the values that it takes to its end. One that has fewer repeats them.
+    values: Ints
     end: Floats
     # An outage happens wholly or not at all.
     is_outage: Flags
     weights: Floats
     limits: Floats
+    # The moves whose squared depths add up to at most the radius squared, in an ellipsoid.
+    is_curved: Flags
+    radius: float = math.inf
 
     def __len__(self) -> int:
-        return len(self.value)
+        return len(self.end)
+
+    @property
+    def value(self) -> Ints:
+        """Each move's first value, which for all but an outage is its only one."""
+        return self.values[:, 0]
 
     @property
     def step(self) -> Floats:
         return self.end - self.base[self.value]
 
+    @cached_property
+    def touches(self) -> Sparse:
+        """A row for each value and a column for each move, with a 1 where the one takes the other."""
+        moves = np.arange(len(self)).repeat(self.values.shape[1])
+        touches = sparse.csr_array(
+            (np.ones(len(moves)), (self.values.ravel(), moves)), shape=(len(self.base), len(self))
+        )
+        return touches.minimum(1)
+
+    @property
+    def steps(self) -> Sparse:
+        """Likewise, how each move changes each value when it is taken wholly."""
+        entries = self.touches.tocoo()
+        return sparse.csr_array(
+            (self.end[entries.col] - self.base[entries.row], (entries.row, entries.col)), entries.shape
+        )
+
     @property
     def reach(self) -> Floats:
         """The greatest depth of each move on its own."""
         room = np.divide(self.limits[:, None], self.weights, out=np.ones_like(self.weights), where=self.weights > 0)
-        reach: Floats = room.min(axis=0, initial=1.0)
+        reach: Floats = np.minimum(room.min(axis=0, initial=1.0), np.where(self.is_curved, self.radius, 1.0))
         return np.where(self.is_outage & (reach < 1), 0.0, reach)
+
+    @property
+    def is_round(self) -> bool:
+        """Whether an ellipsoid cuts off any of the polytope."""
+        return len(np.unique(self.value[self.is_curved])) > self.radius**2
 
     @property
     def is_whole(self) -> Flags:
@@ -52,33 +86,50 @@ class Moves:
         )
 
     def point(self, depths: Floats) -> Floats:
-        values = self.base.copy()
-        np.add.at(values, self.value, depths * self.step)
+        values: Floats = self.base + self.steps @ depths
         whole = depths == 1
         # Exactly the end, since an availability of nearly zero is not an outage.
-        values[self.value[whole]] = self.end[whole]
+        values[self.values[whole]] = self.end[whole, None]
         return values
+
+    def drawn_in(self, depths: Floats) -> Floats:
+        """A solver's point may lie just outside the ellipsoid."""
+        length = float(np.linalg.norm(depths[self.is_curved]))
+        return np.where(self.is_curved, depths * self.radius / length, depths) if length > self.radius else depths
 
     def greediest(self, gains: Floats) -> Floats:
         """The depths that take the most gainful moves first, for as long as the budgets last."""
-        depths, left = np.zeros(len(self)), self.limits.copy()
-        taken = set()
-        for move in np.argsort(-gains, kind="stable")[: (gains > 0).sum()]:
+        depths, left, wanted = np.zeros(len(self)), self.limits.copy(), self._within_ellipsoid(gains)
+        is_taken = np.zeros(len(self.base), dtype=bool)
+        rates = gains / self.weights.max(axis=0, initial=1e-9)
+        for move in np.argsort(-rates, kind="stable")[: (gains > 0).sum()]:
             draws = self.weights[:, move] > 0
-            depth = np.min(left[draws] / self.weights[draws, move], initial=1.0)
-            if self.value[move] not in taken and depth > (1 - 1e-9 if self.is_outage[move] else 1e-9):
+            depth = np.min(left[draws] / self.weights[draws, move], initial=wanted[move])
+            if not is_taken[self.values[move]].any() and depth > (1 - 1e-9 if self.is_outage[move] else 1e-9):
                 depths[move] = round(depth, 12)
                 left -= depth * self.weights[:, move]
-                taken.add(self.value[move])
+                is_taken[self.values[move]] = True
+        return depths
+
+    def _within_ellipsoid(self, gains: Floats) -> Floats:
+        """The best depths there are in proportion to the gains, up to 1."""
+        depths, free = np.ones(len(self)), self.is_curved & (gains > 0)
+        while self.is_round and free.any():
+            room = self.radius**2 - (self.is_curved & (gains > 0) & ~free).sum()
+            depths[free] = gains[free] * math.sqrt(max(room, 0)) / np.linalg.norm(gains[free])
+            if not (depths > 1).any():
+                break
+            free, depths = free & (depths <= 1), depths.clip(max=1)
         return depths
 
     def only(self, kept: Flags) -> "Moves":
         return replace(
             self,
-            value=self.value[kept],
+            values=self.values[kept],
             end=self.end[kept],
             is_outage=self.is_outage[kept],
             weights=self.weights[:, kept],
+            is_curved=self.is_curved[kept],
         )
 
     def halves(self, move: int) -> tuple["Moves", "Moves"]:
@@ -88,14 +139,14 @@ class Moves:
         depth = 1.0 if is_outage else self.reach[move] / 2
         middle = self.base[self.value[move]] + depth * self.step[move]
         deep_base = self.base.copy()
-        deep_base[self.value[move]] = middle
+        deep_base[self.values[move]] = middle
         deep = replace(
             self,
             base=deep_base,
             weights=self.weights * np.where(others, 1, 1 - depth),
             limits=np.maximum(self.limits - depth * self.weights[:, move], 0),
         )
-        elsewhere = self.value != self.value[move]
+        elsewhere = np.isin(self.values, self.values[move]).sum(axis=1) == 0
         if is_outage:
             return self.only(others), deep.only(elsewhere)
         shallow = replace(
@@ -105,18 +156,29 @@ class Moves:
 
 
 def moves_of(uncertainty: UncertaintySet) -> Moves:
-    down = np.flatnonzero(uncertainty.low < uncertainty.base)
-    up = np.flatnonzero(uncertainty.high > uncertainty.base)
-    failing = np.flatnonzero(uncertainty.can_fail & (uncertainty.base != 0))
-    value = np.concatenate([down, up, failing])
-    is_outage = np.arange(len(value)) >= len(down) + len(up)
-    budgets = [budget.members[value] & ~is_outage for budget in uncertainty.budgets]
+    """Without the set's own limits. They start from the base, except that induced shares start from their low ends."""
+    outages, induced, base = uncertainty.outages, uncertainty.induced, uncertainty.base.copy()
+    down, up = np.flatnonzero(uncertainty.low < base), np.flatnonzero(uncertainty.high > base)
+    shares = np.searchsorted(uncertainty.indices, induced.values)
+    base[shares] = induced.low
+    failing = np.searchsorted(uncertainty.indices, outages.values[: len(outages.values) * bool(outages.most)])
+    single = np.concatenate([down, up, shares])
+    values = np.vstack([single[:, None].repeat(failing.shape[1], axis=1), failing])
+    position = np.arange(len(values))
+    is_ranged, is_outage = position < len(down) + len(up), position >= len(single)
+    rows = [(1.0 * (budget.members[values[:, 0]] & is_ranged), budget.limit) for budget in uncertainty.budgets]
+    spans = np.pad(induced.high - induced.low, (len(down) + len(up), len(failing)))
+    rows = [*rows[uncertainty.is_ellipsoid :], (1.0 * is_outage, outages.most)]
+    if math.isfinite(induced.budget):
+        rows.append((spans, induced.budget))
     moves = Moves(
-        uncertainty.base,
-        value,
-        end=np.concatenate([uncertainty.low[down], uncertainty.high[up], np.zeros(len(failing))]),
+        base,
+        values,
+        end=np.concatenate([uncertainty.low[down], uncertainty.high[up], induced.high, np.zeros(len(failing))]),
         is_outage=is_outage,
-        weights=np.array([*budgets, is_outage], dtype=float),
-        limits=np.array([*(budget.limit for budget in uncertainty.budgets), uncertainty.outages], dtype=float),
+        weights=np.array([weights for weights, _ in rows], dtype=float),
+        limits=np.array([limit for _, limit in rows], dtype=float),
+        is_curved=is_ranged & uncertainty.is_ellipsoid,
+        radius=math.sqrt(uncertainty.budgets[0].limit) if uncertainty.is_ellipsoid else math.inf,
     )
-    return moves.only(moves.reach > 0)
+    return moves.only((moves.reach > 0) & ((base[values] != moves.end[:, None]).sum(axis=1) > 0))

@@ -6,7 +6,7 @@ import numpy as np
 from scipy import sparse
 
 from planner.methods.robust.moves import Moves
-from planner.program import highs
+from planner.program import highs, scip
 from planner.program.highs import Accuracy
 from planner.program.linear import Assembly
 from planner.program.monitor import Monitor
@@ -28,6 +28,9 @@ class Recourse:
     is_equation: Flags
     # The move that must be taken wholly for a row to apply, or -1.
     switch: Ints
+    # The program's columns are origin + spread @ y.
+    origin: Floats
+    spread: Sparse
 
     @property
     def right_side_range(self) -> tuple[Floats, Floats]:
@@ -35,7 +38,12 @@ class Recourse:
         return self.base + self.effects.minimum(0).sum(axis=1), self.base + self.effects.maximum(0).sum(axis=1)
 
     def cost_at(self, depths: Floats, monitor: Monitor) -> tuple[float, Floats]:
-        """The cost, and how it grows with each move.
+        """The cost, and how it grows with each move."""
+        cost, prices = self.prices_at(depths, monitor)
+        return cost, prices @ self.effects
+
+    def prices_at(self, depths: Floats, monitor: Monitor) -> tuple[float, Floats]:
+        """The cost, and each row's price.
 
         The cost is infinite where there is no feasible recourse, and NaN where the monitor stopped the solve.
         """
@@ -50,9 +58,11 @@ class Recourse:
         upper = np.where(self.is_equation[applies], right_side, np.inf)
         assembly.rows((self.matrix[applies], columns), lower=right_side, upper=upper)
         solution = highs.solve(assembly.finish(), Accuracy(0.0), monitor)
+        prices = np.zeros(len(applies))
         if solution.prices is None:
-            return np.inf if solution.status is Status.INFEASIBLE else np.nan, np.zeros(len(depths))
-        return solution.objective, solution.prices @ self.effects[applies]
+            return np.inf if solution.status is Status.INFEASIBLE else np.nan, prices
+        prices[applies] = solution.prices
+        return solution.objective, prices
 
     def with_rows(self, kept: Flags) -> "Recourse":
         return replace(
@@ -72,21 +82,32 @@ class Recourse:
 def check_supported(program: StagedProgram, moves: Moves) -> None:
     """Refuse the sets whose worst case need not lie at a vertex, where this search would not be exact."""
     labels = program.value_labels
-    moving = np.isin(np.arange(len(labels)), moves.value)
+    moving = np.isin(np.arange(len(labels)), moves.values)
     for left, right in program.products[moving[program.products].all(axis=1)]:
         raise UnsupportedError(
             f"{labels[left]} and {labels[right]} multiply each other, and the robust search cannot vary both. "
             "Keep one of the two ranges."
         )
-    steps = _symbol_steps(program, moves)
-    for move in (program.cost.slopes @ steps).tocoo().col:
-        raise UnsupportedError(f"{labels[moves.value[move]]} is a cost, which the robust search cannot vary.")
+    steps = symbol_steps(program, moves)
+    is_cost = abs(program.cost.slopes).sum(axis=0) > 0
+    in_rows = (abs(program.shift).sum(axis=0) > 0) | (abs(program.entries.slopes).sum(axis=0) > 0)
+    for move in np.flatnonzero(
+        (is_cost @ abs(steps) > 0) & ((in_rows @ abs(steps) > 0) | moves.is_curved & moves.is_round)
+    ):
+        reason = "a cost in an ellipsoid" if moves.is_round else "both a cost and a quantity"
+        raise UnsupportedError(f"{labels[moves.value[move]]} is {reason}, so the robust search cannot vary it.")
+    if moves.is_round and (program.integer & ~program.committed).any():
+        raise UnsupportedError("An ellipsoid needs continuous later decisions. Choose the other Set shape.")
+    if moves.is_round:
+        scip.require("An ellipsoid")
     continuous = ~(program.committed | program.integer)[program.entry_columns]
     for move in (program.entries.slopes[continuous] @ steps).tocoo().col:
         raise UnsupportedError(
             f"{labels[moves.value[move]]} multiplies a later decision, so the robust search cannot vary it."
         )
-    for value in moves.value[np.isin(moves.value, program.row_switch) & (moves.base[moves.value] == 0)]:
+    for value in moves.value[
+        np.isin(moves.value, program.row_switch) & (moves.base[moves.value] == 0) & ~moves.is_outage
+    ]:
         raise UnsupportedError(
             f"{labels[value]} has a base of 0, from which the robust search cannot vary it. "
             "Raise the base, and put 0 in Low."
@@ -99,7 +120,7 @@ def recourse_of(program: StagedProgram, moves: Moves, fixed: Floats) -> Recourse
     Integer columns among them are relaxed. So are the rows in which a move multiplies one, by leaving them out.
     """
     free = np.isnan(fixed)
-    symbols, steps = program.symbols(moves.base), _symbol_steps(program, moves)
+    symbols, steps = program.symbols(moves.base), symbol_steps(program, moves)
     matrix, costs = program.matrix_at(symbols), program.cost.at(symbols)
     # A free column is measured up from its lower bound, or is the difference of two if it has none.
     origin = np.where(free, np.where(np.isfinite(program.lower), program.lower, 0.0), fixed)
@@ -134,16 +155,17 @@ def recourse_of(program: StagedProgram, moves: Moves, fixed: Floats) -> Recourse
         effects=sparse.vstack([-signed @ drift[sides], sparse.csr_array((len(capped), len(moves)))], format="csr"),
         is_equation=np.pad(is_equation[from_below], (0, from_above.sum() + len(capped))),
         switch=np.concatenate([switch[from_below], switch[from_above], np.full(len(capped), -1)]),
+        origin=origin,
+        spread=spread,
     )
     recourse.matrix.eliminate_zeros()
     recourse.effects.eliminate_zeros()
     return recourse
 
 
-def _symbol_steps(program: StagedProgram, moves: Moves) -> Sparse:
+def symbol_steps(program: StagedProgram, moves: Moves) -> Sparse:
     """How each move, taken wholly, changes each symbol."""
-    values = len(moves.base)
-    steps = sparse.csr_array((moves.step, (moves.value, np.arange(len(moves)))), shape=(values, len(moves)))
+    steps = moves.steps
     left, right = program.products.T
     # An unlimited factor keeps its product unlimited, and that row out of the LP.
     factor = np.where(np.isfinite(moves.base), moves.base, 0.0)[:, None]
@@ -158,6 +180,6 @@ def _applying_rows(program: StagedProgram, moves: Moves, usable: Flags) -> tuple
     rows = [np.flatnonzero(usable & always)]
     switch = [np.full(len(rows[0]), -1)]
     for move in np.flatnonzero(moves.end == 0):
-        rows.append(np.flatnonzero(usable & ~always & (program.row_switch == moves.value[move])))
+        rows.append(np.flatnonzero(usable & ~always & np.isin(program.row_switch, moves.values[move])))
         switch.append(np.full(len(rows[-1]), move))
     return np.concatenate(rows), np.concatenate(switch)

@@ -67,7 +67,8 @@ def _without_slack_rows(recourse: Recourse) -> Recourse:
     # Where a row is slack until one move is taken wholly, the size of that slack does not matter.
     base, effects = recourse.base.copy(), recourse.effects.copy()
     rows = np.flatnonzero((np.diff(effects.indptr) == 1) & ~recourse.is_equation & ~is_slack & (least_activity > base))
-    rows = rows[recourse.moves.is_whole[effects.indices[effects.indptr[rows]]]]
+    is_whole = recourse.moves.is_outage if recourse.moves.is_round else recourse.moves.is_whole
+    rows = rows[is_whole[effects.indices[effects.indptr[rows]]]]
     base[rows] = least_activity[rows]
     effects.data[effects.indptr[rows]] = greatest[rows] - least_activity[rows]
     return replace(recourse, base=base, effects=effects).with_rows(~is_slack & ~is_void)

@@ -88,7 +88,7 @@ def test_a_template_solves_as_it_stands_and_has_every_column(tmp_path, family):
     assert planner.check(path) == ()
     assert [plan.status for plan in planner.compare(path).plans.values()] == ["optimal"] * 3
     first = PLANNING_FAMILIES[family].own_sheets[0]
-    assert read_workbook(path).tables[first.name].columns == tuple(each.name for each in first.fields if each.supported)
+    assert read_workbook(path).tables[first.name].columns == tuple(each.name for each in first.fields)
     with pytest.raises(planner.InputError, match="already exists"):
         planner.write_template(family, path)
 

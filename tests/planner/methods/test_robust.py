@@ -9,18 +9,14 @@ from planner.analysis.options import Options
 from planner.program import highs
 from planner.study.findings import InputError
 from tests import oracle
-from tests.random_studies import FAMILIES, Dice, power, random_study, with_set
+from tests.random_studies import FAMILIES, OUTAGES, Dice, power, random_study, with_set
 from tests.support import changed, compared, plan_of, records, settings_of, study_of
 
 
 def against_every_corner(study):
     """The robust optimum, from one model that holds every vertex of the set."""
-    listed = changed(study, {"Site outages": None}, Ranges=None, Budgets=None)
+    listed = changed(study, {OUTAGES[study.family]: None}, Ranges=None, Budgets=None)
     return plan_of(changed(listed, Scenarios=oracle.as_scenarios(study, oracle.corners_of_set(study))), "robust")
-
-
-def worst_by_brute_force(study, plan):
-    return max(oracle.least_cost(study, future, plan.decisions) for future in oracle.corners_of_set(study))
 
 
 @pytest.mark.parametrize("family", FAMILIES)
@@ -32,6 +28,17 @@ def test_the_optimum_matches_brute_force(family, seed):
     assert plan.objective == pytest.approx(expected.objective, rel=1e-5, abs=1e-4)
 
 
+@pytest.mark.parametrize("family", ["transportation", "power"])
+@pytest.mark.parametrize("seed", range(5))
+def test_suppliers_and_generators_fail_for_every_period(family, seed):
+    study = changed(
+        with_set(*random_study(family, seed), most_ranges=2), {"Worst-case weight": None, OUTAGES[family]: 1}
+    )
+    expected = against_every_corner(study).objective
+    for method in ("auto", "parametric-ccg"):
+        assert plan_of(study, "robust", method=method).objective == pytest.approx(expected, rel=1e-5, abs=1e-4)
+
+
 @pytest.mark.parametrize("family", FAMILIES)
 @pytest.mark.parametrize("seed", range(20, 26))
 def test_every_plans_worst_case_matches_brute_force(family, seed):
@@ -39,7 +46,7 @@ def test_every_plans_worst_case_matches_brute_force(family, seed):
     results = compared(study)
     assert len(results.entries) == 3
     for approach, entry in results.plans.items():
-        worst = worst_by_brute_force(study, entry.plan)
+        worst = oracle.worst_cost(study, entry.plan.decisions)
         assert (entry.exposure.floor, entry.exposure.ceiling) == pytest.approx((worst, worst), rel=1e-5, abs=1e-4)
         if approach == "robust":
             weight = settings_of(study).get("Worst-case weight", 1)

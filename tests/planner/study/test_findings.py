@@ -10,6 +10,14 @@ from tests.random_studies import FAMILIES, random_study, with_scenarios, with_se
 from tests.support import changed, errors_of, newsvendor, plan_of
 
 TREE = ("Node", "Parent", "Probability", "Demand: Shop")
+INDUCED = ("Site", "Customer", "Low", "High")
+
+
+def limited(*rows):
+    return {
+        "Ranges": [("Quantity", "High"), ("Demand", 30)],
+        "Limits": [("Limit", "Quantity", "Weight", "Decision"), *rows],
+    }
 
 
 def test_every_error_is_reported_at_once():
@@ -61,10 +69,15 @@ def test_every_error_is_reported_at_once():
         ({"Ranges": [("Quantity", "Item", "Low"), ("Demand", "Shop", 25)]}, "Ranges C2", "above the base"),
         ({"Ranges": [("Quantity", "Item", "Low"), ("Demand", "Shop", -5)]}, "Ranges C2", "cannot be negative"),
         ({"Ranges": [("Quantity", "High"), ("Demand", 25), ("Demand", 26)]}, "Ranges A3", "already has a range"),
-        ({"Ranges": [("Quantity", "High"), ("Lane cost factor", 2)]}, "Ranges A2", "Ranges on costs or prices"),
-        ({"Sites": [("Site", "Protection cost"), ("Depot", 5)]}, "Sites B2", "Protection cost is not supported"),
-        ({"Sites": [("Site", "Temporary capacity"), ("Depot", 5)]}, "Sites B2", "Temporary capacity is not supported"),
-        ({"Induced demand": [("Site", "Customer"), ("Depot", "Shop")]}, "Induced demand row 2", "not supported"),
+        ({"Sites": [("Site", "Temporary cost"), ("Depot", 5)]}, "Sites B2", "nothing to rent"),
+        ({"Sites": [("Site", "Congestion cost"), ("Depot", 5)]}, "Sites B2", "full Capacity"),
+        ({"Induced demand": [INDUCED, ("Depot", "Shop", 0.3, 0.1)]}, "Induced demand C2", "above High"),
+        ({"Induced demand": [INDUCED, *[("Depot", "Shop", 0, 0.1)] * 2]}, "Induced demand B3", "already listed"),
+        (limited(("L", "Demand", 1, None)), "Limits A2", "no allowance"),
+        (limited(("L", "Demand", 1, None), ("L", None, -1, "Open: Depot")), "Limits A2", "below zero"),
+        (limited(("L", "Demand", -1, "Open: Depot"), ("L", None, 1, None)), "Limits A2", "weight of Demand: Shop"),
+        (limited(("L", "Demand", 1, "Capacity: Depot"), ("L", None, 1, None)), "Limits D2", "only a yes or a no"),
+        (limited(("L", None, 1, "Open: Depo")), "Limits D2", "Open: Depo"),
         ({"Zones": [("Zone", "Min sites"), ("North", 1)]}, "Zones A2", "no zone called North"),
     ],
 )

@@ -144,12 +144,12 @@ class DataPage(View):
         self.new_sheets.setToolTipsVisible(True)
         study = self._document.study
         for sheet in FAMILIES[study.family].sheets if study else ():
-            if study and sheet.supported and sheet.name not in study.tables:
+            if study and sheet.name not in study.tables:
                 self.new_sheets.addAction(sheet.name, partial(self._add_sheet, sheet)).setToolTip(sheet.help)
 
     def _add_sheet(self, sheet: Sheet) -> None:
         if study := self._document.study:
-            columns = tuple(field.name for field in sheet.fields if field.supported) or ("From",)
+            columns = tuple(field.name for field in sheet.fields) or ("From",)
             self._document.edit(study.with_table(Table(sheet.name, columns, ())), f"Add {sheet.name}")
             self.redraw()
             self.go_to(Place(sheet.name))

@@ -181,7 +181,7 @@ class SheetGrid(Grid):
             {loose(cell_text(row[0])) for row in table.rows} if sheet is SETTINGS else set(map(loose, table.columns))
         )
         for field in self._family.settings if sheet is SETTINGS else sheet.fields:
-            if field.supported and loose(field.name) not in present:
+            if loose(field.name) not in present:
                 add = (
                     partial(self._type, {(len(table.rows), 0): field.name}, "Add setting")
                     if sheet is SETTINGS

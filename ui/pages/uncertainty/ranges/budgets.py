@@ -1,5 +1,6 @@
 """How much may go wrong at once, in plain words."""
 
+import math
 from collections.abc import Callable
 from dataclasses import replace
 from functools import partial
@@ -7,7 +8,8 @@ from functools import partial
 from PySide6.QtCore import QSignalBlocker
 from PySide6.QtWidgets import QWidget
 
-from planner.study.wording import count, number
+from planner.study.wording import count, number, percent
+from planner.uncertainty.conditions import Conditions
 from planner.uncertainty.set_draft import SetDraft
 from ui.inputs import NumberBox, Slider
 from ui.pages.uncertainty.ranges.state import SetState
@@ -54,27 +56,32 @@ class Budgets(QWidget):
         super().__init__()
         self._state = state
         self.overall = Dial(state, "Budget", lambda draft, value: replace(draft, budget=value))
-        self.outages = Dial(state, "Site outages", lambda draft, value: replace(draft, outages=int(value)), decimals=0)
+        self.outages = Dial(state, "Outages", lambda draft, value: replace(draft, outages=int(value)), decimals=0)
+        self.induced = Dial(state, "Induced budget", lambda draft, value: replace(draft, induced_budget=value))
+        self.weight = Dial(state, "Worst-case weight", lambda draft, value: replace(draft, worst_case_weight=value))
+        self.weight.box.setMaximum(1)
+        self.weight.box.setSingleStep(0.1)
         self.groups: dict[str, Dial] = {}
         self._group_dials = column()
         self._nothing = label(
             "Give some values a range, and then choose here how many may go wrong together.", "muted", wrap=True
         )
-        self.setLayout(column(self._nothing, self.overall, self._group_dials, self.outages))
+        self.setLayout(column(self._nothing, self.overall, self._group_dials, self.outages, self.induced, self.weight))
 
     @property
     def wanted_height(self) -> int:
         """Counted, since a dial that was just added is not laid out yet."""
-        return (1 + len(self.groups) + (not self.outages.isHidden())) * (2 * self.fontMetrics().height() + 18)
+        parts = (self._nothing, self.overall, self.outages, self.induced, self.weight)
+        return (len(self.groups) + sum(not part.isHidden() for part in parts)) * (2 * self.fontMetrics().height() + 18)
 
-    def refresh(self, sites: int) -> None:
+    def refresh(self, conditions: Conditions) -> None:
         draft = self._state.draft
         ranged, groups = draft.ranged, draft.groups
-        self._nothing.setVisible(not ranged)
+        self._nothing.setVisible(draft.is_empty)
         self.overall.setVisible(bool(ranged))
-        self.overall.show_value(
-            in_words(draft, ranged, draft.overall_budget).capitalize(), draft.overall_budget, len(ranged)
-        )
+        sentence = in_words(draft, ranged, draft.overall_budget).capitalize()
+        is_round = draft.is_ellipsoid and 0 < draft.overall_budget < len(ranged)
+        self.overall.show_value(sentence + ", or many a little" * is_round, draft.overall_budget, len(ranged))
         for name in self.groups.keys() - groups.keys():
             self.groups[name].hide()
             self.groups.pop(name).deleteLater()
@@ -85,12 +92,22 @@ class Budgets(QWidget):
             limit = draft.group_budgets.get(name, len(members))
             self.groups[name].show_value(f"In {name}, {in_words(draft, members, limit)}", limit, len(members))
         self.outages.setVisible(draft.outages is not None)
-        failing = (
-            f"Up to {draft.outages} of {count(sites, 'site')} can fail at once"
-            if draft.outages
-            else "No site fails outright"
+        items, noun = len(conditions.outages.values), conditions.outages.noun
+        failing = f"Up to {draft.outages} of {count(items, noun)} can fail at once" + ", unless protected" * any(
+            conditions.outages.guards
         )
-        self.outages.show_value(failing, draft.outages or 0, sites)
+        self.outages.show_value(failing if draft.outages else f"No {noun} fails outright", draft.outages or 0, items)
+        most = float((conditions.induced.high - conditions.induced.low).sum())
+        induced = min(most, draft.induced_budget or 0)
+        drawn = f"Induced shares exceed their low ends by {percent(induced)} in all"
+        self.induced.setVisible(draft.induced_budget is not None)
+        self.induced.show_value(
+            drawn if induced < most else "Every induced share can be at its high end", induced, math.ceil(most)
+        )
+        weight = draft.worst_case_weight
+        blend = f"The worst case counts {percent(weight)}, and the normal day {percent(1 - weight)}"
+        self.weight.setVisible(not draft.is_empty)
+        self.weight.show_value(blend if weight < 1 else "Only the worst case counts, not the normal day", weight, 1)
 
 
 def in_words(draft: SetDraft, members: list[int], limit: float) -> str:

@@ -1,6 +1,7 @@
 """The set editor: ranges on the left, and on the right their budgets and their shape."""
 
 from contextlib import suppress
+from dataclasses import replace
 
 import numpy as np
 from PySide6.QtCore import Qt
@@ -8,18 +9,22 @@ from PySide6.QtCore import Qt
 from planner.analysis.variations import PlanName
 from planner.study.arrays import Floats, Ints
 from planner.study.findings import InputError, Severity
+from planner.study.tables import Study
 from planner.study.wording import count, percent
+from planner.uncertainty.conditions import Conditions
 from planner.uncertainty.draft import TreeDraft
 from planner.uncertainty.history import Use
 from planner.uncertainty.paths import Paths
 from planner.uncertainty.series import Series, all_series
 from planner.uncertainty.set_draft import SetDraft
 from planner.uncertainty.set_geometry import covered
+from planner.uncertainty.sheets import LIMITS
 from ui.document import Document
 from ui.inputs import NumberBox
 from ui.pages.uncertainty.ranges.bars import RangeBars
 from ui.pages.uncertainty.ranges.budgets import Budgets
 from ui.pages.uncertainty.ranges.fitting import FitDialog
+from ui.pages.uncertainty.ranges.limits import LimitsDialog
 from ui.pages.uncertainty.ranges.pictures import BandChart, Evidence, ProjectionChart
 from ui.pages.uncertainty.ranges.state import SetState
 from ui.pages.uncertainty.tree.state import TreeState
@@ -36,6 +41,7 @@ from ui.widgets import (
     column,
     holder,
     label,
+    offer,
     row,
     scrolling,
     split,
@@ -61,6 +67,15 @@ class SetEditor(View):
         self.widen = button("Apply to all", self._widen)
         self.clear = button("Clear", lambda: state.edit("Clear ranges", state.settled.without(self._targets())))
         self.fit = button("Fit to data…", self.open_fit)
+        self.limits = button("Limits…", self.open_limits)
+        self.shape = choice("Shape", 8)
+        self.shape.addItems(["Budget", "Ellipsoid"])
+        self.shape.setToolTip("A budget limits the sum of the deviations, and an ellipsoid the sum of their squares")
+        self.shape.activated.connect(
+            lambda at: state.edit("Change shape", replace(state.settled, is_ellipsoid=bool(at)))
+        )
+        self.plan = choice("Whose set", 12)
+        self._plan_row = holder(row(label("The set depends on the plan. Show it for", "muted"), self.plan, STRETCH))
         self.message = Banner(Severity.WARNING, closable=True)
         self.fault = Banner(Severity.ERROR)
         self.invitation = Banner(Severity.NOTE)
@@ -78,18 +93,23 @@ class SetEditor(View):
         axes = row(label("Across", "muted"), self.axes[0], label("Up", "muted"), self.axes[1], spacing=6)
         for position in (1, 3):
             axes.setStretch(position, 1)
-        shape = column(self.coverage, self.thin_coverage, axes, self.projection, spacing=6)
-        shape.setStretch(3, 1)
-        right = column(card(label("How much goes wrong at once", "strong"), dials), card(shape), spacing=10)
+        shape = column(self._plan_row, self.coverage, self.thin_coverage, axes, self.projection, spacing=6)
+        shape.setStretch(4, 1)
+        heading = row(label("How much goes wrong at once", "strong"), STRETCH, self.shape)
+        right = column(card(heading, dials), card(shape), spacing=10)
         right.setStretch(1, 1)
-        tools = row(self.quantity, self.spread, self.widen, self.clear, self.fit, STRETCH, spacing=6)
+        tools = row(self.quantity, self.spread, self.widen, self.clear, self.fit, self.limits, STRETCH, spacing=6)
         layout = column(self.invitation, self.fault, self.message, tools, spacing=6)
         layout.addWidget(split(ACROSS, (left, 58), (holder(right), 42)), 1)
         layout.setContentsMargins(0, 8, 0, 0)
         self.setLayout(layout)
 
         redraws = (state.changed, document.edited, document.checked_changed, solving.changed)
-        for signal in (*redraws, self.bars.selectionModel().selectionChanged, *(box.activated for box in self.axes)):
+        for signal in (
+            *redraws,
+            self.bars.selectionModel().selectionChanged,
+            *(box.activated for box in (self.plan, *self.axes)),
+        ):
             signal.connect(self.invalidate)
         self.spread.valueChanged.connect(self.invalidate)
         self.quantity.activated.connect(self._choose_quantity)
@@ -102,13 +122,18 @@ class SetEditor(View):
         sources = self._document.sources
         if sources is None:
             return
-        draft, can_fail = self.state.draft, sources.data.outages.values
+        draft, conditions = self.state.draft, self._conditions(sources.conditions)
         self._list_quantities(draft)
         indices = self._quantities[self.quantity.currentIndex()].indices.ravel()
         self.bars.refresh(indices[self.state.settled.space.is_used[indices]].tolist())
         chosen = len(self.bars.chosen)
         self.widen.setText(f"Apply to {chosen:,} selected" if 0 < chosen < len(self.bars.indices) else "Apply to all")
-        self.budgets.refresh(len(can_fail))
+        self.budgets.refresh(conditions)
+        self.shape.setVisible(len(draft.ranged) > 1 or draft.is_ellipsoid)
+        self.shape.setCurrentIndex(draft.is_ellipsoid)
+        self.limits.setText(f"Limits ({len(conditions.limits):,})…" if conditions.limits else "Limits…")
+        self.limits.setEnabled(bool(draft.ranged) or LIMITS.name in self._study.tables)
+        self.limits.setToolTip("Your own limits on the ranges, which may depend on decisions")
         self._dials.setFixedHeight(min(_TALLEST_DIALS, self.budgets.wanted_height))
         futures = self._futures(natural_only=True)
         self.fit.setEnabled(bool(futures))
@@ -120,22 +145,45 @@ class SetEditor(View):
         if len(draft.space.periods) > 1:
             self.band.show_band(draft, self._current_series(), futures.get(_SCENARIOS))
         evidence = [
-            Evidence("Scenario" if name == _SCENARIOS else "Past date", paths, covered(draft, paths, can_fail))
+            Evidence("Scenario" if name == _SCENARIOS else "Past date", paths, covered(draft, paths, conditions))
             for name, paths in futures.items()
         ]
         self._show_faults(draft)
         self._show_coverage(draft, evidence)
-        self._show_projection(draft, can_fail, evidence)
+        self._show_projection(draft, conditions, evidence)
 
     def open_fit(self) -> FitDialog:
         assert self._document.sources is not None
         dialog = FitDialog(
-            self.state.settled, self._futures(natural_only=False), self._document.sources.data.outages.values, self
+            self.state.settled, self._futures(natural_only=False), self._document.sources.conditions, self
         )
         dialog.accepted.connect(lambda: self.state.edit("Fit the set", dialog.fitted))
         dialog.finished.connect(dialog.deleteLater)
         dialog.open()
         return dialog
+
+    def open_limits(self) -> LimitsDialog:
+        assert self._document.sources is not None
+        dialog = LimitsDialog(self._study, self._document.sources, self)
+        dialog.accepted.connect(lambda: self._document.edit(dialog.edited, "Change limits"))
+        dialog.finished.connect(dialog.deleteLater)
+        dialog.open()
+        return dialog
+
+    @property
+    def _study(self) -> Study:
+        assert self._document.study is not None
+        return self._document.study
+
+    def _conditions(self, general: Conditions) -> Conditions:
+        """For the chosen plan. One from before an edit still serves, since it is only a choice of decisions."""
+        results, draft = self._solving.results, self.state.draft
+        has_sites = bool(draft.outages and general.outages.needs)
+        depends = has_sites or draft.induced_budget is not None or any(limit.decisions for limit in general.limits)
+        plans = results.plans if results and depends else {}
+        offer(self.plan, {"": "Any plan", **{str(plan): plan.label for plan in plans}})
+        self._plan_row.setVisible(bool(plans))
+        return replace(general, plan=plans[name].plan.decisions) if (name := self.plan.currentData()) else general
 
     def _futures(self, *, natural_only: bool) -> dict[str, Paths]:
         self._tree.catch_up()
@@ -152,7 +200,7 @@ class SetEditor(View):
 
     def _list_quantities(self, draft: SetDraft) -> None:
         by_name: dict[str, Series] = {}
-        for series in all_series(draft.space, with_costs=False):
+        for series in all_series(draft.space):
             by_name.setdefault(series.quantity.name, series)
         self._quantities = list(by_name.values())
         if list(by_name) != [self.quantity.itemText(at) for at in range(self.quantity.count())]:
@@ -173,7 +221,7 @@ class SetEditor(View):
             )
         else:
             self.fault.say("")
-        if draft.outages or (draft.ranged and draft.overall_budget):
+        if draft.outages or draft.induced_budget is not None or (draft.ranged and draft.overall_budget):
             self.invitation.say("")
         elif draft.ranged:
             self.invitation.say("With a budget of 0 the set guards against nothing. Raise the budget.")
@@ -199,19 +247,19 @@ class SetEditor(View):
         self.coverage.setText(text)
         self.coverage.setVisible(not is_thin)
 
-    def _show_projection(self, draft: SetDraft, can_fail: Ints, evidence: list[Evidence]) -> None:
+    def _show_projection(self, draft: SetDraft, conditions: Conditions, evidence: list[Evidence]) -> None:
         space, ranged = draft.space, draft.ranged
         widest = sorted(ranged, key=lambda index: draft.spans[index].low - draft.spans[index].high)
-        failing = can_fail.tolist() if draft.outages else []
-        plotted = sorted({*ranged, *failing, *self.bars.indices})
+        others = conditions.induced.raises.tolist() + conditions.outages.values[:, 0].tolist() * bool(draft.outages)
+        plotted = sorted({*ranged, *others, *self.bars.indices})
         if plotted != self._plotted:
             self._plotted = plotted
-            for box, default in zip(self.axes, [*dict.fromkeys([*widest, *failing, *plotted]), *plotted], strict=False):
+            for box, default in zip(self.axes, [*dict.fromkeys([*widest, *others, *plotted]), *plotted], strict=False):
                 earlier = box.currentData()
                 box.clear()
                 for index in plotted:
                     box.addItem(space.label(index), index)
-                box.setCurrentIndex(plotted.index(earlier if earlier in ranged + failing else default))
+                box.setCurrentIndex(plotted.index(earlier if earlier in ranged + others else default))
             if self.axes[0].currentIndex() == self.axes[1].currentIndex():
                 self.axes[1].setCurrentIndex((self.axes[0].currentIndex() + 1) % len(plotted))
         pair = np.array([box.currentData() for box in self.axes])
@@ -223,13 +271,18 @@ class SetEditor(View):
                 else "With one value, its bar is the whole set.",
             )
         else:
-            self.projection.show_set(draft, pair, can_fail, evidence, self._worst_cases(pair))
+            self.projection.show_set(draft, pair, conditions, evidence, self._worst_cases(pair, conditions))
 
-    def _worst_cases(self, pair: Ints) -> dict[PlanName, Floats]:
+    def _worst_cases(self, pair: Ints, conditions: Conditions) -> dict[PlanName, Floats]:
         results = self._solving.results
         if results is None or self._solving.is_stale:
             return {}
-        return {plan: results.problem.futures.everything(each.values)[pair] for plan, each in results.exposures.items()}
+        futures, points = results.problem.futures, {}
+        for plan, exposure in results.exposures.items():
+            if self.plan.currentData() in ("", plan):
+                own = replace(conditions, plan=results.plans[plan].plan.decisions)
+                points[plan] = own.felt(futures.everything(exposure.values), futures.space.base)[pair]
+        return points
 
     def _targets(self) -> list[int]:
         return self.bars.chosen or self.bars.indices

@@ -2,8 +2,8 @@
 
 from PySide6.QtWidgets import QDialog, QDialogButtonBox, QWidget
 
-from planner.study.arrays import Ints
 from planner.study.wording import count, number, percent
+from planner.uncertainty.conditions import Conditions
 from planner.uncertainty.paths import Paths
 from planner.uncertainty.set_draft import SetDraft
 from planner.uncertainty.set_geometry import covered, fitted
@@ -13,10 +13,10 @@ from ui.widgets import choice, column, label
 
 
 class FitDialog(QDialog):
-    def __init__(self, draft: SetDraft, sources: dict[str, Paths], can_fail: Ints, parent: QWidget) -> None:
+    def __init__(self, draft: SetDraft, sources: dict[str, Paths], conditions: Conditions, parent: QWidget) -> None:
         super().__init__(parent)
         self.setWindowTitle("Fit the set")
-        self._draft, self._sources, self._can_fail = draft, sources, can_fail
+        self._draft, self._sources, self._conditions = draft, sources, conditions
         self.source = choice("Fit to", 40)
         self.source.addItems(list(sources))
         self.coverage = NumberBox("Coverage", 1, 100, 90, suffix=" %")
@@ -36,7 +36,7 @@ class FitDialog(QDialog):
     def _fit(self) -> None:
         paths = self._sources[self.source.currentText()]
         self.fitted = fitted(self._draft, paths, self.coverage.value() / 100)
-        inside = covered(self.fitted, paths, self._can_fail)
+        inside = covered(self.fitted, paths, self._conditions)
         ranges, budget = count(len(self.fitted.ranged), "range"), number(self.fitted.overall_budget)
         self.preview.setText(
             f"The set would have {ranges} and a budget of {budget}. It would cover {inside.sum():,} of {len(paths):,}, "

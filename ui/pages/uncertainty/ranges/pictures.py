@@ -1,7 +1,7 @@
 """Pictures of the set: a band through time, and its shadow on two values."""
 
 from collections.abc import Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 import pyqtgraph as pg
@@ -10,6 +10,7 @@ from PySide6.QtWidgets import QGraphicsPathItem
 from planner.analysis.variations import PlanName
 from planner.study.arrays import Flags, Floats, Ints
 from planner.study.wording import number
+from planner.uncertainty.conditions import Conditions
 from planner.uncertainty.paths import Paths
 from planner.uncertainty.set_draft import SetDraft
 from planner.uncertainty.set_geometry import projection
@@ -70,11 +71,18 @@ class BandChart(DraggableChart):
 
 
 class ProjectionChart(Chart):
+    corners: Floats
+
     def show_set(
-        self, draft: SetDraft, pair: Ints, can_fail: Ints, evidence: list[Evidence], worst: Mapping[PlanName, Floats]
+        self,
+        draft: SetDraft,
+        pair: Ints,
+        conditions: Conditions,
+        evidence: list[Evidence],
+        worst: Mapping[PlanName, Floats],
     ) -> None:
         colours, space = theme.colours(), draft.space
-        corners = projection(draft, int(pair[0]), int(pair[1]))
+        corners, can_fail = projection(draft, int(pair[0]), int(pair[1]), conditions), conditions.can_fail
         marks: list[tuple[Key, Floats, list[str], float]] = []
         for each, symbol, colour in zip(evidence, "od", (colours.text, theme.SERIES[1]), strict=False):
             chosen = np.arange(0, len(each.paths), 1 + len(each.paths) // _MOST_POINTS)
@@ -96,8 +104,13 @@ class ProjectionChart(Chart):
         self.begin("", [Key("The set", theme.faded(colours.accent, 0.35)), *(mark[0] for mark in marks)])
         self.title.hide()
         self.setAccessibleName(f"The set, seen from {space.label(pair[0])} and {space.label(pair[1])}")
+        self.corners = corners
         _add_area(self, corners)
-        extent = [corners, space.base[pair][None, :], *(mark[1] for mark in marks)]
+        if len(corners) == 1:
+            self.add_points(corners, Key("", colours.accent, "o"), 8)
+        # The same frame for every plan, so that their sets can be compared.
+        widest = projection(draft, int(pair[0]), int(pair[1]), replace(conditions, plan=None))
+        extent = [widest, space.base[pair][None, :], *(mark[1] for mark in marks)]
         for axis in np.flatnonzero(np.isin(pair, can_fail) & bool(draft.outages)):
             # An outage takes one value to zero, whatever the other does.
             edge = np.array([corners.min(axis=0), corners.max(axis=0)]) * (np.arange(2) != axis)
@@ -105,7 +118,7 @@ class ProjectionChart(Chart):
                 *edge.T, pen=pg.mkPen(colours.accent, width=3), symbol="s", symbolSize=6, symbolBrush=colours.accent
             )
             extent.append(edge)
-        if np.isin(pair, can_fail).all() and (draft.outages or 0) > 1:
+        if np.isin(pair, can_fail).all() and (draft.outages or 0) >= np.isin(can_fail, pair).any(axis=1).sum():
             self.add_points([0, 0], Key("", colours.accent), 8)
         for key, points, _, diameter in marks:
             self.add_points(points, key, diameter)
