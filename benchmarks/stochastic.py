@@ -1,4 +1,6 @@
-"""Full-size stochastic problems, beside the peers: python -m benchmarks.stochastic [sslp] [large] [others]
+"""Full-size stochastic problems, beside the peers: python -m benchmarks.stochastic [PART ...]
+
+The parts are sslp, large, others and disjunctive.
 
 HEDGEPLAN_SHARED names the folder that holds data/smps and cases/large. SCIP comes with the extra `benchmarks`.
 Every solve is a process of its own, and its time leaves out starting Python and reading the files.
@@ -164,6 +166,22 @@ def other_instances(folder: Path, optima: dict[str, tuple[float, float]]) -> lis
     return targets
 
 
+def disjunctive(folder: Path, optima: dict[str, tuple[float, float]]) -> list[bool]:
+    """The whole tree gets five times as long as `d2` took, and at least half a minute."""
+    methods, targets = ("integer-l-shaped", "d2", "d2-bac"), []
+    print_row("Instance", *(f"`{method}` (s)" for method in methods), "Whole tree (s)", "Peak of `d2` (MB)", "Target")
+    for name in ("sslp_5_25_50", "sslp_5_25_100", "sslp_15_45_5", "sslp_10_50_50"):
+        runs = [run for method in methods if (run := solve(folder / f"{name}.cor", method, 1e-4, CAP))]
+        d2 = runs[1]
+        peer = solve(folder / f"{name}.cor", "whole-tree", 1e-4, cap := max(30.0, 5 * d2.seconds))
+        seconds = peer.seconds if peer and peer.is_proven else cap
+        is_right = all(run.is_proven and run.brackets(*optima[name], 1e-4) for run in runs)
+        targets.append(is_right and d2.seconds < seconds and d2.megabytes < 1000)
+        about_peer = seconds if seconds < cap else f"over {cap:.0f}"
+        print_row(name, *(run.seconds for run in runs), about_peer, round(d2.megabytes), verdict(targets[-1]))
+    return targets
+
+
 def main() -> int:
     if not (shared := shared_folder()):
         return 0
@@ -174,6 +192,7 @@ def main() -> int:
         "sslp": lambda: server_location(folder, optima),
         "large": lambda: large_cases(shared / "cases" / "large"),
         "others": lambda: other_instances(folder, optima),
+        "disjunctive": lambda: disjunctive(folder, optima),
     }
     targets = [is_met for name in sys.argv[1:] or parts for is_met in parts[name]()]
     return int(not all(targets))

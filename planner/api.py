@@ -5,11 +5,12 @@ import threading
 from collections.abc import Callable, Mapping
 from concurrent.futures import ThreadPoolExecutor
 from pathlib import Path
-from typing import TYPE_CHECKING, TypeAlias
+from typing import TYPE_CHECKING, TypeAlias, TypeVar
 
 from planner.analysis.comparing import Audience, compare_all, solve_one
 from planner.analysis.decisions import decisions_side_by_side
-from planner.analysis.insights.answering import answers_for_report
+from planner.analysis.insights.answering import answer_all, answers_for_report
+from planner.analysis.insights.questions import Answer, AskStress, AskWorth, Question, Stress, Worth
 from planner.analysis.options import Options, approach_named
 from planner.analysis.problem import Problem, check_study
 from planner.analysis.results import Plan, Progress, Results
@@ -17,8 +18,10 @@ from planner.analysis.summary import FIGURES, figures_of
 from planner.analysis.verdict import verdict_of
 from planner.files import report, template
 from planner.files.opening import open_files
+from planner.own_model import Model
 from planner.program.monitor import Monitor
 from planner.study.findings import Finding, InputError
+from planner.study.tables import Study
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -27,6 +30,7 @@ __all__ = [
     "Comparison",
     "Finding",
     "InputError",
+    "Model",
     "Options",
     "Plan",
     "Progress",
@@ -37,6 +41,8 @@ __all__ = [
 ]
 
 _Path: TypeAlias = str | os.PathLike[str]
+_Source: TypeAlias = _Path | Model
+_Result = TypeVar("_Result")
 _Listener: TypeAlias = Callable[[Progress], None] | None
 
 
@@ -45,6 +51,7 @@ class Comparison:
 
     def __init__(self, _results: Results) -> None:
         self._results = _results
+        self._answers: Mapping[type[Answer], Answer] = {}
 
     @property
     def plans(self) -> Mapping[str, Plan]:
@@ -77,33 +84,64 @@ class Comparison:
         columns = {str(name): outcomes.costs.tolist() for name, outcomes in self._results.outcomes.items()}
         return _frame(columns, list(self._results.scenarios.names))
 
+    def measures(self) -> dict[str, float]:
+        """EV, RP, WS, EEV, ESSV, EIV, VSS, EVPI, LUSS and LUDS. Infinite where a plan fails."""
+        worth = self._answer(AskWorth())[Worth]
+        assert isinstance(worth, Worth)
+        return {name: each.value for name, each in worth.measures.items()}
+
+    def stress_test(self, futures: int = 1000) -> "pd.DataFrame":
+        """Every plan on the same fresh futures: a row per figure and a column per plan."""
+        stress = self._answer(AskStress(futures))[Stress]
+        assert isinstance(stress, Stress)
+        figures = {
+            str(name): [each.mean.value, each.mean.low, each.mean.high, each.tail, each.failures / stress.futures]
+            for name, each in stress.trials.items()
+        }
+        return _frame(figures, ["mean", "mean_low", "mean_high", "tail_cost", "chance_of_failing"])
+
+    def _answer(self, question: Question) -> Mapping[type[Answer], Answer]:
+        self._answers = _interruptibly(
+            lambda audience: answer_all(self._results, [question], Monitor(audience.is_cancelled), known=self._answers),
+            None,
+        )
+        return self._answers
+
     def write_report(self, path: _Path) -> None:
         """Write the Excel report, replacing any file of that name except the workbook itself."""
-        report.write_report(self._results, Path(path), answers_for_report(self._results, Monitor()))
+        report.write_report(
+            self._results, Path(path), {**answers_for_report(self._results, Monitor()), **self._answers}
+        )
 
 
-def check(path: _Path) -> tuple[Finding, ...]:
+def check(source: _Source, /) -> tuple[Finding, ...]:
     """Everything to know about a workbook before solving it, errors first."""
     try:
-        return check_study(open_files([Path(path)]).study).findings
+        return check_study(_study(source)).findings
     except InputError as error:
         return error.findings
 
 
 def solve(
-    path: _Path, approach: str, *, method: str = "auto", options: Options | None = None, progress: _Listener = None
+    source: _Source,
+    /,
+    approach: str,
+    *,
+    method: str = "auto",
+    options: Options | None = None,
+    progress: _Listener = None,
 ) -> Plan:
     """The "deterministic", "stochastic" or "robust" plan. Check its status before you use it."""
-    problem, chosen = _problem(path), approach_named(approach)
+    problem, chosen = _problem(source), approach_named(approach)
     results = _interruptibly(
         lambda audience: solve_one(problem, chosen, method, options or Options(), audience), progress
     )
     return results.entries[chosen].plan
 
 
-def compare(path: _Path, *, options: Options | None = None, progress: _Listener = None) -> Comparison:
+def compare(source: _Source, /, *, options: Options | None = None, progress: _Listener = None) -> Comparison:
     """Every plan that the workbook gives grounds for, evaluated on the same futures."""
-    problem = _problem(path)
+    problem = _problem(source)
     return Comparison(_interruptibly(lambda audience: compare_all(problem, options or Options(), audience), progress))
 
 
@@ -112,11 +150,15 @@ def write_template(family: str, path: _Path) -> None:
     template.write_new_template(family, Path(path))
 
 
-def _problem(path: _Path) -> Problem:
-    return check_study(open_files([Path(path)]).study).required()
+def _study(source: _Source) -> Study:
+    return source._study() if isinstance(source, Model) else open_files([Path(source)]).study
 
 
-def _interruptibly(work: Callable[[Audience], Results], progress: _Listener) -> Results:
+def _problem(source: _Source) -> Problem:
+    return check_study(_study(source)).required()
+
+
+def _interruptibly(work: Callable[[Audience], _Result], progress: _Listener) -> _Result:
     """Work on another thread, so that Ctrl+C ends the search instead of waiting for it."""
     cancelled = threading.Event()
     with ThreadPoolExecutor(1) as pool:

@@ -5,7 +5,7 @@ import numpy as np
 from tests.support import study_of
 
 
-def random_program(seed, *, first="mixed", whole_recourse=False, paths=5):
+def random_program(seed, *, first="mixed", whole_recourse=False, paths=5, is_fixed_binary=False):
     """`first` is continuous, binary or mixed. Recourse may be infeasible, and any kind of number may be random."""
     dice = np.random.default_rng(seed)
     variables, constraints, terms, inputs = [], [], [], []
@@ -21,6 +21,7 @@ def random_program(seed, *, first="mixed", whole_recourse=False, paths=5):
             terms.append((constraint, variable, value, None))
 
     of_costs, of_coupling, of_matrix = dice.choice([0, 0, 0.3], 3)
+    of_matrix *= not is_fixed_binary
     firsts, seconds = [f"x{at}" for at in range(dice.integers(2, 7))], [f"y{at}" for at in range(dice.integers(2, 6))]
     for name in firsts:
         kind = first if first != "mixed" else dice.choice(["continuous", "binary", "whole"])
@@ -29,7 +30,8 @@ def random_program(seed, *, first="mixed", whole_recourse=False, paths=5):
         term(None, name, figure(1, 9), of_costs)
     for name in seconds:
         is_whole = whole_recourse and dice.random() < 0.7
-        variables.append((name, 2, [0, 0, -2][dice.integers(3)], int(dice.integers(1, 6)), bool(is_whole)))
+        bounds = [0, 0, -2][dice.integers(3)], int(dice.integers(1, 6))
+        variables.append((name, 2, *((0, 1) if is_whole and is_fixed_binary else bounds), bool(is_whole)))
         term(None, name, figure(-4, 6), of_costs)
     constraints.append(("today", 1, None))
     terms += [("today", name, 1, None) for name in firsts]

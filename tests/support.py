@@ -113,3 +113,14 @@ def said(results, *questions):
     answers = answer_all(results, questions, Monitor())
     exhibits = [each for question in questions for each in exhibits_of(results, answers, ANSWER_TO[type(question)])]
     return " ".join(reply.answer for exhibit in exhibits for reply in exhibit.replies)
+
+
+def uniform_shop(spot_price=4):
+    """Bookings at 1 a unit, against a demand that is anywhere from 0 to 100."""
+    return study_of(
+        "transportation",
+        Suppliers=[("Supplier",), ("Mill",)],
+        Destinations=[("Destination", "Demand", "Spot price"), ("Shop", 50, spot_price)],
+        Lanes=[("From", "To", "Cost"), ("Mill", "Shop", 1)],
+        Distributions=[("Quantity", "Distribution", "Low", "High"), ("Demand", "uniform", 0, 100)],
+    )

@@ -2,14 +2,14 @@
 
 from dataclasses import replace
 
-from PySide6.QtWidgets import QDialog, QDialogButtonBox, QDoubleSpinBox, QFormLayout, QSpinBox, QWidget
+from PySide6.QtWidgets import QDialog, QDialogButtonBox, QDoubleSpinBox, QFormLayout, QLineEdit, QSpinBox, QWidget
 
 from planner.analysis.options import Options
 from ui.widgets import choice, column, label
 
 
 class AdvancedDialog(QDialog):
-    def __init__(self, options: Options, scenarios: tuple[str, ...], parent: QWidget) -> None:
+    def __init__(self, options: Options, scenarios: tuple[str, ...], scheduler: str, parent: QWidget) -> None:
         super().__init__(parent)
         self.setWindowTitle("Advanced")
         self._options = options
@@ -21,6 +21,10 @@ class AdvancedDialog(QDialog):
             self.forecast.addItem(f"Scenario: {name}", name.upper() if name in ("mean", "base") else name)
         self.forecast.setCurrentIndex(max(0, self.forecast.findData(options.forecast)))
         self.gap = QDoubleSpinBox(decimals=3, maximum=50, singleStep=0.01, suffix=" %", value=100 * options.gap)
+        self.sampling_gap = QDoubleSpinBox(
+            decimals=3, maximum=50, singleStep=0.1, suffix=" %", value=100 * options.sampling_gap
+        )
+        self.scheduler = QLineEdit(scheduler, placeholderText="This computer")
         self.time_limit = QSpinBox(maximum=604_800, singleStep=10, suffix=" s")
         self.time_limit.setSpecialValueText("None")
         self.time_limit.setValue(round(options.time_limit or 0))
@@ -33,9 +37,11 @@ class AdvancedDialog(QDialog):
         for name, field, meaning in (
             ("&Deterministic plan for", self.forecast, "The one future that the deterministic plan assumes."),
             ("&Gap", self.gap, "Stop once a plan is proven to be this close to the best possible."),
+            ("Sampling ga&p", self.sampling_gap, "The same, with 95% confidence, for futures that are sampled."),
             ("&Time limit", self.time_limit, "Then keep the best plans found so far."),
             ("&Workers", self.workers, "How many things to solve at once."),
             ("&Seed", self.seed, "The same seed draws the same sample."),
+            ("&Cluster", self.scheduler, "A Dask scheduler on a network that you trust, as tcp://name:8786."),
         ):
             form.addRow(name, field)
             hint = label(meaning, "small")
@@ -52,6 +58,7 @@ class AdvancedDialog(QDialog):
             self._options,
             forecast=self.forecast.currentData(),
             gap=self.gap.value() / 100,
+            sampling_gap=self.sampling_gap.value() / 100,
             time_limit=self.time_limit.value() or None,
             workers=self.workers.value() or None,
             seed=self.seed.value(),

@@ -5,11 +5,13 @@ import signal
 import sys
 from pathlib import Path
 
-from PySide6.QtCore import QObject, QSettings, QStandardPaths, QTimer
+from PySide6.QtCore import QLocale, QObject, QSettings, QStandardPaths, QTimer
 from PySide6.QtWidgets import QApplication
 
+from planner.study.wording import use_marks
 from planner.version import VERSION
 from ui import theme
+from ui.mishaps import Mishaps
 from ui.window import MainWindow
 
 
@@ -18,9 +20,12 @@ def run(path: Path | None) -> int:
     application.setApplicationName("Hedgeplan")
     application.setApplicationVersion(VERSION)
     theme.follow_system(application)
+    if (system := QLocale.system()) != QLocale.c():
+        use_marks(system.decimalPoint(), system.groupSeparator())
     share_the_interpreter(application)
     own_folder = Path(QStandardPaths.writableLocation(QStandardPaths.StandardLocation.AppLocalDataLocation))
     window = MainWindow(QSettings("Hedgeplan", "Hedgeplan"), own_folder / "recovery")
+    Mishaps(window, own_folder / "hedgeplan.log")
     signal.signal(signal.SIGINT, lambda *_: window.close())
     window.show()
     # Once the window is on screen, so that loading the rest does not hold it back.

@@ -28,9 +28,26 @@ class Preferences:
         self._settings.setValue("recent_files", [str(each) for each in paths][:_MOST_RECENT])
 
     @property
+    def scheduler(self) -> str:
+        stored = self._settings.value("scheduler", "")
+        return stored if isinstance(stored, str) else ""
+
+    def remember_scheduler(self, address: str) -> None:
+        self._settings.setValue("scheduler", address)
+
+    @property
     def geometry(self) -> QByteArray:
-        stored = self._settings.value("geometry")
-        return stored if isinstance(stored, QByteArray) else QByteArray()
+        return self._bytes("geometry")
 
     def remember_geometry(self, geometry: QByteArray) -> None:
         self._settings.setValue("geometry", geometry)
+
+    def panes(self, name: str) -> QByteArray:
+        return self._bytes(f"panes/{name}")
+
+    def remember_panes(self, name: str, state: QByteArray) -> None:
+        self._settings.setValue(f"panes/{name}", state)
+
+    def _bytes(self, key: str) -> QByteArray:
+        stored = self._settings.value(key)
+        return stored if isinstance(stored, QByteArray) else QByteArray()

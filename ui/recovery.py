@@ -29,7 +29,7 @@ class Recovery(QObject):
         self._lock = _lock_of(self.copy)
         self.writer = Worker(self)
         self.timer = QTimer(self, singleShot=True, interval=_MILLISECONDS_AFTER_AN_EDIT)
-        self.timer.timeout.connect(self._keep)
+        self.timer.timeout.connect(self.keep)
         for signal in (document.history.indexChanged, document.opened, document.history.cleanChanged):
             signal.connect(self._schedule)
 
@@ -61,7 +61,7 @@ class Recovery(QObject):
         elif not self.timer.isActive():  # Not restarted, or steady editing would never be kept.
             self.timer.start()
 
-    def _keep(self) -> None:
+    def keep(self) -> None:
         from planner.files.study_file import write_study
 
         if self.writer.is_busy:

@@ -35,6 +35,9 @@ class Solving(QObject):
         self.edition = 0
         self.progress: dict[PlanName, Progress] = {}
         self.failure = ""
+        # A preference, and never part of a study: opening a file must not connect anywhere.
+        self.scheduler = ""
+        self.has_lost_cluster = False
         self.is_stale = False
         self.process = SolverProcess()
         self._document = document
@@ -78,6 +81,11 @@ class Solving(QObject):
         elif not self._is_waiting_for_check:
             self.refused.emit()
 
+    def solve_locally(self) -> None:
+        """Until the window is closed, or Advanced says otherwise."""
+        self.scheduler = ""
+        self.solve()
+
     @property
     def plans_to_keep(self) -> dict[PlanName, Plan]:
         if self.is_stale or self._request is None:
@@ -117,7 +125,7 @@ class Solving(QObject):
     def run(self, request: Request | Inquiry, stop: threading.Event, tell: Callable[[News], None]) -> Ending:
         """For a background thread, which waits its turn for the solver."""
         with self._turn:
-            return Ending() if stop.is_set() else self.process.run(request, stop, tell)
+            return Ending() if stop.is_set() else self.process.run(request, stop, tell, self.scheduler)
 
     def stop(self) -> None:
         self._stop.set()
@@ -164,7 +172,7 @@ class Solving(QObject):
             self.changed.emit()
 
     def _end(self, ending: Ending) -> None:
-        self.failure = ending.failure
+        self.failure, self.has_lost_cluster = ending.failure, ending.is_about_cluster
         if ending.traceback:
             _log.error("Solving failed:\n%s", ending.traceback)
 

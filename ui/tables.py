@@ -118,7 +118,6 @@ class GridModel(QAbstractTableModel):
 class Grid(QTableView):
     # The rows, the column, and the text typed for them. Typing goes to every selected row.
     edited = Signal(object, int, str)
-    _copied = ""
 
     def __init__(self, name: str, history: QUndoStack | None = None) -> None:
         super().__init__()
@@ -213,12 +212,9 @@ class Grid(QTableView):
         chosen = self.selectedIndexes()
         rows, columns = sorted({each.row() for each in chosen}), sorted({each.column() for each in chosen})
         cells = ((self.grid_model.cell(row, column) for column in columns) for row in rows)
-        Grid._copied = clipboard_text([[cell.editable or cell.text for cell in row] for row in cells])
-        QApplication.clipboard().setText(Grid._copied)
-
-    @property
-    def is_clipboard_ours(self) -> bool:
-        return QApplication.clipboard().text() == Grid._copied
+        QApplication.clipboard().setText(
+            clipboard_text([[cell.editable or cell.text for cell in row] for row in cells])
+        )
 
     def paste_clipboard(self) -> None:
         if rows := clipboard_rows(QApplication.clipboard().text()):

@@ -6,13 +6,14 @@ from typing import TYPE_CHECKING
 
 from PySide6.QtCore import QEvent, QMimeData, QSettings, QSize, Qt, QTimer
 from PySide6.QtGui import QCloseEvent, QDragEnterEvent, QDropEvent
-from PySide6.QtWidgets import QMainWindow, QMessageBox, QStackedWidget, QWidget
+from PySide6.QtWidgets import QMainWindow, QMessageBox, QSplitter, QStackedWidget, QTabWidget, QWidget
 
 from planner.study.findings import Severity
 from planner.version import VERSION
 from ui.advanced import AdvancedDialog
 from ui.commands import Commands
 from ui.document import Document
+from ui.help import HelpWindow
 from ui.inputs import finish_typing
 from ui.opening import Opening
 from ui.pages.start import TEMPLATES, StartPage
@@ -46,6 +47,7 @@ class MainWindow(QMainWindow):
         self.opening, self.saving = Opening(self), Saving(self)
         self.recovery = Recovery(recovery_folder, self.document, self.saving.snapshot, self)
         self._may_close = False
+        self._splitters: dict[str, QSplitter] = {}
         self.commands = Commands(self, self.document.history)
         self.rail = Rail(("Start", "Data", "Uncertainty", "Plans", "Insights"), self.show_page)
         self.error = Banner(Severity.ERROR, closable=True)
@@ -77,6 +79,7 @@ class MainWindow(QMainWindow):
         from ui.solving import Solving
 
         solving = Solving(self.document, self)
+        solving.scheduler = self.preferences.scheduler
         solving.changed.connect(self._update_commands)
         solving.refused.connect(partial(self.show_page, "Data"))
         return solving
@@ -92,6 +95,10 @@ class MainWindow(QMainWindow):
         from ui.cases import Cases
 
         return Cases(self.document, self)
+
+    @cached_property
+    def help(self) -> HelpWindow:
+        return HelpWindow(self)
 
     @cached_property
     def data_page(self) -> "DataPage":
@@ -121,7 +128,7 @@ class MainWindow(QMainWindow):
         """Load the solver and the charts while the planner is still choosing a file."""
         if self.isVisible():
             self.solving.process.warm_up()
-            QTimer.singleShot(0, self, lambda: self.pages.addWidget(self.plans_page))
+            QTimer.singleShot(0, self, lambda: self._page("Plans"))
 
     def open_file(self, path: Path) -> None:
         self.opening.open([path])
@@ -131,10 +138,7 @@ class MainWindow(QMainWindow):
         self._list_recent_files()
 
     def show_page(self, name: str) -> None:
-        page: QWidget = getattr(self, f"{name.lower()}_page")
-        if self.pages.indexOf(page) < 0:
-            self.pages.addWidget(page)
-        self.pages.setCurrentWidget(page)
+        self.pages.setCurrentWidget(self._page(name))
         self.rail.choices[name].setChecked(True)
 
     def dragEnterEvent(self, event: QDragEnterEvent) -> None:
@@ -159,6 +163,8 @@ class MainWindow(QMainWindow):
             self.saving.once_safe(lambda: QTimer.singleShot(0, self, self.close_without_asking))
             return
         self.preferences.remember_geometry(self.saveGeometry())
+        for key, splitter in self._splitters.items():
+            self.preferences.remember_panes(key, splitter.saveState())
         # First out of sight, since a search may take a second to end.
         self.hide()
         if "inquiring" in vars(self):
@@ -174,6 +180,15 @@ class MainWindow(QMainWindow):
     def close_without_asking(self) -> None:
         self._may_close = True
         self.close()
+
+    def _page(self, name: str) -> QWidget:
+        page: QWidget = getattr(self, f"{name.lower()}_page")
+        if self.pages.indexOf(page) < 0:
+            self.pages.addWidget(page)
+            for number, splitter in enumerate(page.findChildren(QSplitter)):
+                self._splitters[key := f"{name}{number}"] = splitter
+                splitter.restoreState(self.preferences.panes(key))
+        return page
 
     def _connect(self) -> None:
         commands, document = self.commands, self.document
@@ -192,11 +207,17 @@ class MainWindow(QMainWindow):
             (commands.solve, self._solve),
             (commands.stop, lambda: self.solving.stop()),
             (commands.advanced, self._show_advanced),
+            (commands.help, lambda: self._show_help("Help")),
+            (commands.glossary, lambda: self._show_help("Glossary")),
+            (commands.next_tab, lambda: self._turn_tabs(1)),
+            (commands.previous_tab, lambda: self._turn_tabs(-1)),
             (commands.about, self._show_about),
         ):
             action.triggered.connect(finish_typing)
             action.triggered.connect(slot)
         commands.view_menu.addActions(list(self.rail.choices.values()))
+        commands.view_menu.addSeparator()
+        commands.view_menu.addActions([commands.next_tab, commands.previous_tab])
         for family, question in TEMPLATES.items():
             commands.templates.addAction(
                 f"{family.capitalize()}: {question}…", partial(self.saving.save_template, family)
@@ -265,10 +286,26 @@ class MainWindow(QMainWindow):
     def _show_advanced(self) -> None:
         problem = self.document.problem
         tree = problem.futures.tree if problem else None
-        dialog = AdvancedDialog(self.solving.options, tree.names if tree else (), self)
-        dialog.accepted.connect(lambda: self.solving.set_options(dialog.options))
+        dialog = AdvancedDialog(self.solving.options, tree.names if tree else (), self.preferences.scheduler, self)
+
+        def apply() -> None:
+            self.solving.scheduler = dialog.scheduler.text().strip()
+            self.preferences.remember_scheduler(self.solving.scheduler)
+            self.solving.set_options(dialog.options)
+
+        dialog.accepted.connect(apply)
         dialog.finished.connect(dialog.deleteLater)
         dialog.open()
+
+    def _turn_tabs(self, step: int) -> None:
+        if (page := self.pages.currentWidget()) and (tabs := page.findChild(QTabWidget)):
+            shown = [at for at in range(tabs.count()) if tabs.isTabVisible(at) or at == tabs.currentIndex()]
+            tabs.setCurrentIndex(shown[(shown.index(tabs.currentIndex()) + step) % len(shown)])
+
+    def _show_help(self, heading: str) -> None:
+        self.help.show()
+        self.help.activateWindow()
+        self.help.go_to(heading)
 
     def _show_about(self) -> None:
         text = f"Hedgeplan {VERSION}\n\nPlans under uncertainty, solved by HiGHS.\nMap: Natural Earth."

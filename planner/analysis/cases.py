@@ -11,6 +11,7 @@ from planner.families import FAMILIES
 from planner.families.network import COSTS
 from planner.study.schema import SETTINGS, Kind, Sheet, fold
 from planner.study.tables import Cell, Study, Table, cell_text
+from planner.study.wording import localised
 
 _ABSENT = "–"
 
@@ -90,7 +91,7 @@ def _rows_by_name(sheet: Sheet, table: Table) -> dict[tuple[str, int], tuple[str
 
 
 def _text(cell: Cell) -> str:
-    return f"{cell:,.12g}" if type(cell) is float else cell_text(cell) or "blank"
+    return localised(f"{cell:,.12g}") if type(cell) is float else cell_text(cell) or "blank"
 
 
 # Columns of text that describe a row without telling which row it is.

@@ -7,12 +7,20 @@ from dataclasses import replace
 
 import numpy as np
 
-from planner.analysis.infeasibility import explain_broken_rules, explain_infeasibility
-from planner.analysis.options import METHODS, ROBUST_METHODS, Approach, Options, worker_count
+from planner.analysis.infeasibility import explain_broken_rules
+from planner.analysis.notes import Notes, note_on_stopping
+from planner.analysis.options import (
+    METHODS,
+    ROBUST_METHODS,
+    SAMPLING_METHODS,
+    Approach,
+    Options,
+    sampling_target,
+    worker_count,
+)
 from planner.analysis.problem import Problem
 from planner.analysis.results import GIVEN, Entry, Outcomes, Plan, Progress, Results
-from planner.analysis.scenarios import forecast_of, scenarios_of
-from planner.analysis.stories import describe_future
+from planner.analysis.scenarios import forecast_of, sampler_of, scenarios_of
 from planner.analysis.variations import Variation
 from planner.methods.choosing import Task, best_method, solve_automatically, solve_by
 from planner.methods.evaluation import evaluate
@@ -20,10 +28,13 @@ from planner.methods.extensive import Fixed, as_columns, decided_at_root
 from planner.methods.risk import EXPECTATION, MeanAndTail, WorstPath
 from planner.methods.robust.ccg import RobustSolution
 from planner.methods.robust.choosing import RobustTask, best_robust_method, check_robust, solve_robustly
+from planner.methods.sampling.growing import best_sampling_method, solve_by_sampling
+from planner.methods.sampling.replications import Sampling
 from planner.methods.whole_tree import solve_future
 from planner.program.choices import Choice
+from planner.program.cluster import connect
 from planner.program.highs import Accuracy, Solution
-from planner.program.monitor import Bounds, Monitor, Threads
+from planner.program.monitor import Bounds, Executor, Monitor, Threads
 from planner.program.staged import StagedProgram
 from planner.program.status import Status, UnsupportedError, is_closed
 from planner.program.timing import Timing
@@ -31,7 +42,6 @@ from planner.program.worst_case import WorstCase
 from planner.study.arrays import Ints
 from planner.study.findings import refusal
 from planner.study.wording import listing
-from planner.uncertainty.tree import fan
 
 
 class Engine:
@@ -40,7 +50,9 @@ class Engine:
         self.program = program = problem.data.program(problem.futures.indices)
         self.scenarios = scenarios_of(problem, options.seed)
         self.accuracy = Accuracy(options.gap, seed=options.seed)
-        self.executor = Threads(worker_count(options))
+        self.sampling_accuracy = replace(self.accuracy, gap=sampling_target(options))
+        local = Threads(worker_count(options))
+        self.executor: Executor = connect(options.scheduler, local) if options.scheduler else local
         futures = problem.futures
         if (
             options.forecast == "mean"
@@ -91,7 +103,15 @@ class Engine:
         if uncertainty and variation and variation.budget is not None:
             uncertainty = uncertainty.with_budget(variation.budget)
         against = uncertainty and RobustTask(self.two_stage, uncertainty, locked, self.accuracy, self.executor)
-        chosen = method if method != "auto" else best_robust_method(against) if against else best_method(task)
+        sampling = self._sampling(method, task) if approach is Approach.STOCHASTIC and not variation else None
+        automatic = (
+            best_robust_method(against)
+            if against
+            else best_sampling_method(sampling)
+            if sampling
+            else best_method(task)
+        )
+        chosen = automatic if method == "auto" else method
 
         def as_plan(solution: Solution, note: str) -> Plan:
             columns = solution.columns
@@ -101,30 +121,41 @@ class Engine:
 
         def tell_bounds(bounds: Bounds) -> None:
             found = Solution(Status.FEASIBLE, bounds.objective, bounds.bound, bounds.columns)
-            plan = (
-                None if bounds.columns is None else as_plan(found, _STOPPED if found.objective < math.inf else _UNTRIED)
-            )
+            plan = None if bounds.columns is None else as_plan(found, note_on_stopping(found))
             assert tell is not None
-            tell(Progress(name, "Searching", bounds.objective, bounds.bound, plan))
+            tell(Progress(name, "Sampling" if sampling else "Searching", bounds.objective, bounds.bound, plan))
 
         monitor = monitor.telling(tell_bounds if tell else None)
+        notes = Notes(self.problem, monitor, self.executor, locked)
         try:
-            robust = solve_robustly(method, against, monitor) if against else None
-            solution = (
-                robust.root
-                if robust
-                else solve_automatically(task, monitor)
-                if method == "auto"
-                else solve_by(method, task, monitor)
-            )
+            if against:
+                robust = solve_robustly(method, against, monitor)
+                plan = as_plan(robust.root, notes.on_robust(self.two_stage, robust))
+                # Unless the base values took some weight, the search has already evaluated its own plan.
+                is_evaluated = plan.status.has_solution and against.uncertainty.worst_case_weight == 1 and not variation
+                return Entry(plan, exposure=self._exposure(robust, monitor) if is_evaluated else None)
+            if sampling:
+                chosen, sampled = solve_by_sampling(method, sampling, monitor)
+                return Entry(
+                    replace(as_plan(sampled.solution, notes.on_sampled(sampling, sampled)), _steps=sampled.steps)
+                )
+            solution = solve_automatically(task, monitor) if method == "auto" else solve_by(method, task, monitor)
         except UnsupportedError as error:
             raise refusal(f"The method {method} cannot make this plan. {error}", "Choose auto.") from error
-        if robust and uncertainty:
-            plan = as_plan(solution, self._note(approach, locked, solution, monitor, robust))
-            # Unless the base values took some weight, the search has already evaluated its own plan.
-            is_evaluated = plan.status.has_solution and uncertainty.worst_case_weight == 1 and not variation
-            return Entry(plan, exposure=self._exposure(robust, monitor) if is_evaluated else None)
-        return Entry(as_plan(solution, self._note(approach, locked, solution, monitor, None)))
+        tree = replace(self.forecast, names=("",)) if approach is Approach.DETERMINISTIC else self.scenarios
+        return Entry(as_plan(solution, notes.on_listed(self.program, tree, solution, chosen)))
+
+    def _sampling(self, method: str, task: Task) -> Sampling | None:
+        """Unasked, only for distributions. Scenarios can be solved exactly, and ranges say nothing of likelihood."""
+        futures, is_suited = self.problem.futures, task.tree.is_fan and not task.risk.weight
+        if method in SAMPLING_METHODS and not is_suited:
+            need = "no weight on bad cases" if task.risk.weight else "two stages"
+            raise refusal(f"The method {method} cannot make this plan. It needs {need}.", "Choose auto.")
+        if method in SAMPLING_METHODS or (method == "auto" and is_suited and futures.tree is None and futures.law):
+            return Sampling(
+                self.program, sampler_of(self.problem, self.scenarios), self.sampling_accuracy, self.executor
+            )
+        return None
 
     def _task(self, approach: Approach, variation: Variation | None, locked: Fixed) -> Task:
         if approach is Approach.DETERMINISTIC:
@@ -249,73 +280,12 @@ class Engine:
                 reasons[Approach.ROBUST] = str(error)
         return reasons
 
-    def _note(
-        self, approach: Approach, locked: Fixed, solution: Solution, monitor: Monitor, robust: RobustSolution | None
-    ) -> str:
-        if solution.status is Status.OPTIMAL:
-            return ""
-        if solution.status is Status.INFEASIBLE:
-            return self._why_infeasible(approach, locked, monitor, robust)
-        if solution.status is Status.UNBOUNDED:
-            return "The cost can fall without limit. Look for a negative cost with no capacity to limit it."
-        if solution.status is Status.NO_SOLUTION:
-            if monitor.is_cancelled():
-                return "Stopped before any plan was found."
-            return "No plan was found in the time allowed. Raise the time limit."
-        if solution.objective == math.inf and not robust:
-            return _UNTRIED
-        if solution.objective == math.inf:
-            return "It copes with every future that was tried, but that is not proven for the whole set."
-        if monitor.should_stop():
-            return _STOPPED
-        if robust and (self.program.integer & ~self.two_stage.committed).any():
-            return (
-                "Later decisions come in whole units, so the worst case can only be bounded. "
-                "The promise is a guarantee, and the true figure may be better."
-            )
-        uncertainty = self.problem.futures.uncertainty_set
-        if (
-            robust
-            and uncertainty
-            and any(
-                self.problem.futures.space.value(at).quantity.is_cost for at in uncertainty.indices[uncertainty.ranged]
-            )
-        ):
-            return (
-                "With ranges on both costs and quantities, the worst case can only be bounded. "
-                "The promise is a guarantee, and the true figure may be better."
-            )
-        return "The solver's rounding kept it from closing the gap."
-
-    def _why_infeasible(
-        self, approach: Approach, locked: Fixed, monitor: Monitor, robust: RobustSolution | None
-    ) -> str:
-        program, tree = self.program, self.scenarios
-        uncertainty = self.problem.futures.uncertainty_set
-        if robust and uncertainty and len(robust.futures) > 1 and any(limit.decisions for limit in uncertainty.limits):
-            # Each of the futures belongs to another plan's set, so solving for them together would explain nothing.
-            last = describe_future(self.problem, robust.futures[-1])
-            remedy = self.problem.family.infeasibility_remedy
-            return f"Every plan fails somewhere in its own set, the last one tried when {last}. {remedy}"
-        if robust:
-            # The latest future is the one that tipped the balance.
-            names = [f"the future in which {describe_future(self.problem, values)}" for values in robust.futures[::-1]]
-            chances = np.full(len(names), 1 / len(names))
-            program, tree = self.two_stage, fan(names, chances, np.array(robust.futures[::-1]), program.periods)
-        elif approach is Approach.DETERMINISTIC:
-            tree = replace(self.forecast, names=("",))
-        columns = as_columns(locked, program.width)
-        reason = explain_infeasibility(self.problem, program.within(columns, columns), tree, monitor, self.executor)
-        return f"With these decisions locked: {reason}" if locked else reason
-
-
-_UNTRIED = "Stopped early: this plan looked best, but it is not yet shown to cope with every future."
-_STOPPED = "Stopped early: this is the best plan found, and a better one may exist."
-
 
 def _check_method(method: str, approach: Approach, *, has_set: bool) -> None:
     if method not in METHODS:
-        raise refusal(f"There is no method called {method}.", f"Choose {listing(METHODS, 'or', most=20)}.")
+        raise refusal(f"There is no method called {method}.", f"Choose {listing(METHODS, 'or', most=30)}.")
+    if method in SAMPLING_METHODS and approach is not Approach.STOCHASTIC:
+        raise refusal(f"The method {method} makes only the stochastic plan.", "Choose auto.")
     if method != "auto" and (method in ROBUST_METHODS) != has_set:
         needs = "an uncertainty set" if method in ROBUST_METHODS else "futures that can be listed"
         message = f"The method {method} needs {needs}, and this {approach} plan is not made for that."

@@ -30,7 +30,7 @@ def explain_infeasibility(
     def is_impossible(values: Floats) -> bool:
         return len(tree) == 1 or solve_future(program, values, {}, Accuracy(1.0), monitor).status is Status.INFEASIBLE
 
-    hopeless = [path for path, fails in enumerate(executor.map(is_impossible, tree.values)) if fails]
+    hopeless = [path for path, fails in enumerate(executor.nearby.map(is_impossible, tree.values)) if fails]
     sentences = [
         _opening(tree, hopeless) if hopeless else "Each future can be met on its own, but no one plan meets them all."
     ]

@@ -29,9 +29,13 @@ def read_limits(study: Study, data: FamilyData, futures: Futures, findings: list
     uncertainty, names = futures.uncertainty_set, DecisionNames(data, futures.tree)
     ranged = set(futures.indices[uncertainty.ranged].tolist()) if uncertainty else set()
     rows: dict[str, list[int]] = defaultdict(list)
+    known = len(findings)
     for row, name in enumerate(records.texts("Limit")):
         rows[fold(name)].append(row)
-    values, amounts = values_named(records, data.space, ""), np.nan_to_num(records.numbers("Weight")).tolist()
+    values = values_named(records, data.space, "")
+    # Here a blank Item is the usual way to count every item, and needs no warning.
+    findings[known:] = [each for each in findings[known:] if each.value or each.severity is Severity.ERROR]
+    amounts = np.nan_to_num(records.numbers("Weight")).tolist()
     quantities, texts = records.texts("Quantity"), records.texts("Decision")
     limits = []
     for own in rows.values():

@@ -10,6 +10,7 @@ from planner.families.family import Family, FamilyData
 from planner.study.findings import Finding, InputError, Place, Severity, collapsed, has_errors
 from planner.study.records import Records, Settings
 from planner.study.tables import Study
+from planner.study.wording import counted
 from planner.uncertainty.conditions import Conditions
 from planner.uncertainty.distributions import Marginal
 from planner.uncertainty.futures import Futures, read_futures
@@ -121,6 +122,6 @@ def check_study(study: Study) -> Checked:
 def _held_out(history: History | None, settings: Settings) -> int:
     wanted, dates = settings.value("Held-out dates") or 0, len(history.dates) if history else 0
     if int(wanted) > dates:
-        message = f"History has {dates:,} usable dates, so no more than that can be held out."
+        message = f"History has {counted(dates)} usable dates, so no more than that can be held out."
         settings.report("Held-out dates", message, "Lower the setting.", Severity.WARNING)
     return min(int(wanted), dates)

@@ -11,7 +11,7 @@ import time
 import traceback
 from collections.abc import Callable, Mapping
 from contextlib import suppress
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from importlib import import_module
 from multiprocessing.process import BaseProcess
 from typing import Any, TypeAlias
@@ -21,8 +21,9 @@ from planner.analysis.options import Options
 from planner.analysis.problem import Problem
 from planner.analysis.results import Entry, Plan, Progress, Results
 from planner.analysis.variations import PlanName, Variation
-from planner.program.monitor import Monitor
+from planner.program.monitor import ClusterError, Monitor
 from planner.study.findings import InputError
+from planner.study.wording import marks, use_marks
 
 _STOP = b"stop"
 # HiGHS does not look for a stop request during presolve or a long LP.
@@ -53,6 +54,7 @@ class Ending:
     # What went wrong, in the planner's words, if anything did.
     failure: str = ""
     traceback: str = ""
+    is_about_cluster: bool = False
 
 
 class SolverProcess:
@@ -73,7 +75,7 @@ class SolverProcess:
         # Never fork: a child of a process that has threads, or has run HiGHS, can hang.
         context = multiprocessing.get_context("spawn")
         self._connection, theirs = context.Pipe()
-        self._process = context.Process(target=_serve, args=(theirs,), name="hedgeplan-solver", daemon=True)
+        self._process = context.Process(target=_serve, args=(theirs, *marks()), name="hedgeplan-solver", daemon=True)
         self._process.start()
         theirs.close()
 
@@ -85,14 +87,16 @@ class SolverProcess:
             self._connection.close()
             self._process = None
 
-    def run(self, request: Request | Inquiry, stop: threading.Event, tell: Callable[[News], None]) -> Ending:
+    def run(
+        self, request: Request | Inquiry, stop: threading.Event, tell: Callable[[News], None], scheduler: str = ""
+    ) -> Ending:
         """Solve, passing on all news. However it ends, the last results told hold the best plans found."""
         self.warm_up()
         results: Results | None = None
         incumbents: dict[PlanName, Plan] = {}
         ending, deadline = Ending(), math.inf
         try:
-            self._connection.send_bytes(pickle.dumps(request))
+            self._connection.send_bytes(pickle.dumps(_sent_to(scheduler or None, request)))
             while time.monotonic() < deadline:
                 if stop.is_set() and deadline == math.inf:
                     self._connection.send_bytes(_STOP)
@@ -117,7 +121,16 @@ class SolverProcess:
         return ending
 
 
-def _serve(connection: Any) -> None:
+def _sent_to(scheduler: str | None, request: Request | Inquiry) -> Request | Inquiry:
+    if isinstance(request, Request):
+        return replace(request, options=replace(request.options, scheduler=scheduler))
+    return replace(
+        request, results=replace(request.results, options=replace(request.results.options, scheduler=scheduler))
+    )
+
+
+def _serve(connection: Any, decimal: str, thousands: str) -> None:
+    use_marks(decimal, thousands)
     # Ctrl+C in a terminal reaches the whole process group, but it is the window's to handle.
     signal.signal(signal.SIGINT, signal.SIG_IGN)
     if "fork" in multiprocessing.get_all_start_methods():
@@ -155,7 +168,7 @@ def _serve(connection: Any) -> None:
                 compare_all(request.problem, request.options, audience, request.kept, request.variations)
             ending = Ending()
         except InputError as error:
-            ending = Ending(error.advice)
+            ending = Ending(error.advice, is_about_cluster=isinstance(error, ClusterError))
         except MemoryError:
             ending = Ending("There is not enough memory for this problem. Try fewer scenarios.")
         except Exception as error:

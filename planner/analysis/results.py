@@ -11,6 +11,7 @@ from planner.analysis.options import Approach, Options
 from planner.analysis.problem import Problem
 from planner.analysis.variations import PlanName, Variation
 from planner.families.family import Named, Operations
+from planner.program.certificate import Step
 from planner.program.staged import Layout
 from planner.program.status import Status, relative_gap
 from planner.program.worst_case import WorstCase
@@ -39,10 +40,16 @@ class Plan:
     decisions: Mapping[str, float] = field(default_factory=dict)
     # Why there is no plan, or why it is not proven to be the best.
     note: str = ""
+    _steps: tuple[Step, ...] = field(default=(), repr=False)
 
     @property
     def gap(self) -> float:
         return relative_gap(self.objective, self.bound)
+
+    @property
+    def confidence(self) -> float:
+        """1 where the bound is proven. For a plan from samples, the objective is an estimate and the gap this sure."""
+        return self._steps[-1].certificate.confidence if self._steps else 1.0
 
 
 @dataclass(frozen=True)

@@ -1,13 +1,14 @@
 """The futures that a problem's plans are made for."""
 
 from dataclasses import replace
+from functools import partial
 
 import numpy as np
 
 from planner.analysis.problem import Problem
 from planner.study.findings import did_you_mean, refusal
 from planner.study.records import Names
-from planner.uncertainty.sampling import sample_ranges
+from planner.uncertainty.sampling import Sampler, draw_ranges, draw_scenarios, sample_ranges
 from planner.uncertainty.tree import ScenarioTree, single_future
 
 
@@ -21,6 +22,19 @@ def scenarios_of(problem: Problem, seed: int) -> ScenarioTree:
     if futures.uncertainty_set and futures.uncertainty_set.ranged.any():
         return sample_ranges(futures.uncertainty_set, futures.sample_size, seed, problem.periods)
     return single_future("Base values", futures.base, problem.periods)
+
+
+def sampler_of(problem: Problem, scenarios: ScenarioTree) -> Sampler:
+    """Of whatever these scenarios are, or were drawn from."""
+    futures = problem.futures
+    if futures.tree is None and (law := futures.law):
+        return Sampler(
+            lambda random, size: futures.from_law(law.draw(random, size, is_stratified=True)),
+            np.isin(futures.indices, law.indices),
+        )
+    if futures.tree is None and (ranges := futures.uncertainty_set):
+        return Sampler(partial(draw_ranges, ranges), ranges.ranged)
+    return Sampler(partial(draw_scenarios, scenarios), (scenarios.values != scenarios.values[0]).sum(axis=0) > 0)
 
 
 def forecast_of(problem: Problem, choice: str) -> ScenarioTree:

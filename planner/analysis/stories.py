@@ -1,5 +1,7 @@
 """Futures and assumptions in words."""
 
+import math
+
 import numpy as np
 
 from planner.analysis.decisions import decision_text
@@ -7,8 +9,9 @@ from planner.analysis.options import Approach
 from planner.analysis.problem import Problem
 from planner.analysis.results import Results
 from planner.analysis.variations import CURRENT, PlanName, Variation
+from planner.program.certificate import Certificate
 from planner.study.arrays import Floats
-from planner.study.wording import count, listing, number, percent
+from planner.study.wording import count, counted, listing, number, percent
 from planner.uncertainty.sets import Limit
 from planner.uncertainty.values import ValueSpace
 
@@ -33,7 +36,7 @@ def describe_future(problem: Problem, values: Floats, most: int = 4) -> str:
             changes.append((-abs(level - base), text))
     ordered = list(dict.fromkeys(text for _, text in sorted(changes, key=lambda change: change[0])))
     if len(ordered) > most:
-        ordered = [*ordered[: most - 1], f"{len(ordered) - most + 1:,} more values change"]
+        ordered = [*ordered[: most - 1], f"{counted(len(ordered) - most + 1)} more values change"]
     return listing(ordered, most=most) or "every value is at its base"
 
 
@@ -90,7 +93,10 @@ def describe_limit(limit: Limit, space: ValueSpace) -> str:
 
     def total(terms: list[tuple[float, list[str]]]) -> str:
         parts = [signed(*term) for term in sorted(terms, key=lambda term: term[0] < 0)]
-        return " ".join([*parts[:8], *[f"and {len(parts) - 8:,} more"] * (len(parts) > 8)]).removeprefix("+ ") or "0"
+        return (
+            " ".join([*parts[:8], *[f"and {counted(len(parts) - 8)} more"] * (len(parts) > 8)]).removeprefix("+ ")
+            or "0"
+        )
 
     used = [(weight, [space.label(index), *[name] * bool(name)]) for (index, name), weight in limit.weights.items()]
     allowed = [(amount, [name] * bool(name)) for name, amount in limit.allowance.items()]
@@ -99,11 +105,33 @@ def describe_limit(limit: Limit, space: ValueSpace) -> str:
 
 def describe_sample(results: Results) -> str:
     if results.problem.futures.law:
-        return f"The futures are too many to list, so {len(results.scenarios):,} were sampled."
+        return (
+            f"The futures are too many to list, so the plans are compared "
+            f"on a sample of {counted(len(results.scenarios))}."
+        )
     return (
-        f"With no scenarios given, {len(results.scenarios):,} were sampled from the ranges: "
+        f"With no scenarios given, {counted(len(results.scenarios))} were sampled from the ranges: "
         "independent, peaked at the base, and ignoring budgets and outages."
     )
+
+
+def gap_text(gap: float) -> str:
+    """Rounded up, since it is a promise."""
+    step = 0.01 if gap >= 0.0995 else 0.001 if gap >= 0.00995 else 0.0001
+    return percent(max(1, math.ceil(gap / step - 1e-6)) * step)
+
+
+def describe_certificate(plan: PlanName, certificate: Certificate) -> str:
+    if certificate.failures:
+        return (
+            f"The {plan} plan fails in {counted(certificate.failures)} of {count(certificate.futures, 'fresh future')}."
+        )
+    if not math.isfinite(certificate.gap):
+        return f"The {plan} plan {'has no known gap' if math.isfinite(certificate.cost) else 'is not shown to cope'}."
+    within = f"within {gap_text(certificate.gap)} of the best possible plan"
+    if certificate.confidence == 1:
+        return f"The {plan} plan is proven to be {within}."
+    return f"The {plan} plan is {within}, with {percent(certificate.confidence)} confidence."
 
 
 def describe_approach(results: Results, approach: PlanName) -> str:
@@ -122,7 +150,8 @@ def describe_approach(results: Results, approach: PlanName) -> str:
     if approach is Approach.STOCHASTIC:
         if results.risk_weight:
             return f"Best on average, with {percent(results.risk_weight)} weight on bad cases"
-        return "Best on average over the scenarios"
+        is_sampled = (entry := results.entries.get(approach)) is not None and entry.plan.confidence < 1
+        return "Best on average, estimated from samples" if is_sampled else "Best on average over the scenarios"
     if futures.uncertainty_set is None:
         return "Best in the worst scenario"
     weight = futures.uncertainty_set.worst_case_weight
@@ -141,7 +170,7 @@ def _describe_variation(results: Results, variation: Variation) -> str:
     if len(variation.locked) == 1:
         [(name, value)] = variation.locked.items()
         return f"{purpose}, with {name} locked at {decision_text(name, value)}"
-    return f"{purpose}, with {len(variation.locked):,} decisions locked" if variation.locked else purpose
+    return f"{purpose}, with {counted(len(variation.locked))} decisions locked" if variation.locked else purpose
 
 
 def describe_budget(problem: Problem, budget: float) -> str:

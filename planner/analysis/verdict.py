@@ -8,10 +8,10 @@ import numpy as np
 from planner.analysis.options import Approach
 from planner.analysis.results import Outcomes, Results
 from planner.analysis.scorecard import noun, resolution, shown_money
-from planner.analysis.stories import describe_future, describe_sample
+from planner.analysis.stories import describe_certificate, describe_future, describe_sample
 from planner.analysis.variations import PlanName
 from planner.program.status import Status
-from planner.study.wording import count, listing, money, percent, rounded
+from planner.study.wording import count, counted, listing, money, percent, rounded
 
 _DETERMINISTIC, _STOCHASTIC, _ROBUST = Approach
 # Standard errors in a 95% interval. Student's value for 30 draws, a little wide for more.
@@ -32,6 +32,9 @@ class Verdict:
 def verdict_of(results: Results) -> Verdict:
     sentences = [*_on_average(results), *_in_the_worst_case(results)] or [_without_comparison(results)]
     sentences += [sentence for name in results.variations if (sentence := _own_plan(results, name))]
+    if _STOCHASTIC in results.plans and (steps := results.plans[_STOCHASTIC].plan._steps):
+        sentences.insert(1, describe_certificate(_STOCHASTIC, steps[-1].certificate))
+        sentences += [describe_sample(results)] * results.is_sampled
     return Verdict(sentences[0], tuple(sentences[1:]), tuple(_cautions(results)))
 
 
@@ -152,14 +155,15 @@ def _cautions(results: Results) -> list[str]:
     cautions += [f"No {name} plan: the search ended before it found one." for name in missing]
     if not results.problem.futures.is_certain:
         cautions += [f"No {name} plan: {reason}" for name, reason in results.unavailable.items()]
-    if results.is_sampled:
+    if results.is_sampled and (_STOCHASTIC not in results.plans or results.plans[_STOCHASTIC].plan.confidence == 1):
         cautions.append(f"{describe_sample(results)} The stochastic plan is judged on the draws it was made for.")
     exposure, outcomes = results.exposures.get(_ROBUST), results.outcomes.get(_ROBUST)
     if exposure and outcomes and not results.is_sampled:
         beyond = int((outcomes.costs > exposure.ceiling + resolution(results, exposure.ceiling)).sum())
         if beyond:
             cautions.append(
-                f"The set is milder than the scenarios: in {beyond:,} of {len(outcomes.costs):,}, the robust plan does "
+                f"The set is milder than the scenarios: in {counted(beyond)} of "
+                f"{counted(len(outcomes.costs))}, the robust plan does "
                 "worse than its worst case in the set. Widen the ranges or raise the budget before you rely on it."
             )
     elif outcomes and results.scenarios.is_multistage and not results.searches_set:
@@ -185,7 +189,7 @@ def _gain(results: Results, old: Outcomes, new: Outcomes) -> float:
 def _failures(results: Results, outcomes: Outcomes) -> str:
     names = [results.scenarios.names[path] for path in np.flatnonzero(outcomes.fails)]
     if len(names) > (1 if results.is_sampled else 3):
-        return f"fails in {len(names):,} of {count(len(outcomes.costs), 'scenario')}, such as {names[0]}"
+        return f"fails in {counted(len(names))} of {count(len(outcomes.costs), 'scenario')}, such as {names[0]}"
     return f"fails in {'scenario' if len(names) == 1 else 'scenarios'} {listing(names)}"
 
 

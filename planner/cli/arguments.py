@@ -4,6 +4,7 @@ import argparse
 from pathlib import Path
 
 from planner.analysis.options import METHODS
+from planner.program.certificate import Repair, Scheme, Ties
 from planner.version import VERSION
 
 
@@ -42,9 +43,9 @@ def build_parser() -> argparse.ArgumentParser:
         nargs="+",
         action="extend",
         default=[],
-        choices=("skeleton", "reference", "stages", "stress", "drivers", "risk", "robustness", "all"),
+        choices=("skeleton", "reference", "stages", "stress", "check", "drivers", "risk", "robustness", "all"),
         metavar="TOPIC",
-        help="further answers: skeleton, reference, stages, stress, drivers, risk, robustness, or all that apply",
+        help="further answers: skeleton, reference, stages, stress, check, drivers, risk, robustness or all",
     )
     insights.add_argument("--reference", metavar="SCENARIO", help="the scenario to plan for (default: the costliest)")
     insights.add_argument("--classes", type=int, metavar="N", help="classes of reduced cost (default: 3)")
@@ -52,6 +53,13 @@ def build_parser() -> argparse.ArgumentParser:
     insights.add_argument(
         "--source", choices=("distributions", "history", "scenarios", "ranges"), help="of the fresh futures"
     )
+    for flag, kinds, meaning in (
+        ("--ties", Ties, "how shared decisions are tied (default: branch)"),
+        ("--scheme", Scheme, "which ties are cut together (default: single)"),
+        ("--repair", Repair, "how the upper bound is found (default: subtrees)"),
+    ):
+        insights.add_argument(flag, choices=[str(each) for each in kinds], help=f"for checking a tree: {meaning}")
+    insights.add_argument("--share", type=float, help="for checking a tree: the share of ties to cut (default: 0.5)")
     insights.add_argument("--report", type=Path, metavar="OUT.xlsx", help="also write the Excel report")
     _add_solving_flags(insights)
     export = command("export", "write the data as a tidy workbook, or the model as SMPS or MPS")
@@ -65,9 +73,12 @@ def build_parser() -> argparse.ArgumentParser:
 
 
 def _add_solving_flags(parser: argparse.ArgumentParser) -> None:
-    parser.add_argument("--gap", type=float, default=1e-4, help="relative gap at which to stop (default: 0.0001)")
+    parser.add_argument(
+        "--gap", type=float, help="relative gap at which to stop (default: 0.0001, or 0.001 for samples)"
+    )
     parser.add_argument("--time-limit", type=float, metavar="SECONDS", help="for the whole command (default: none)")
     parser.add_argument("--workers", type=int, help="threads to solve on (default: every core)")
+    parser.add_argument("--scheduler", metavar="ADDRESS", help="share the work with this Dask cluster")
     parser.add_argument("--seed", type=int, default=0, help="for sampling and the solver (default: 0)")
     parser.add_argument("--risk-weight", type=float, metavar="L", help="overrides the setting Risk weight")
     parser.add_argument("--risk-level", type=float, metavar="A", help="overrides the setting Risk level")

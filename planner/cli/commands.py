@@ -168,7 +168,9 @@ def _template(request: argparse.Namespace) -> int:
 
 def _options(request: argparse.Namespace) -> Options:
     return Options(
-        gap=request.gap,
+        gap=Options.gap if request.gap is None else request.gap,
+        sampling_gap=Options.sampling_gap if request.gap is None else request.gap,
+        scheduler=request.scheduler,
         time_limit=request.time_limit,
         workers=request.workers,
         seed=request.seed,

@@ -14,6 +14,7 @@ from planner.analysis.insights.questions import ANSWER_TO, Answer, Answers, Ques
 from planner.analysis.insights.summary import KEYS, summary_of
 from planner.analysis.results import Results
 from planner.cli.output import print_table
+from planner.program.certificate import Relaxation, Repair, Scheme, Ties
 from planner.study.findings import refusal
 
 _SECONDS_BETWEEN_LINES = 2.0
@@ -26,13 +27,23 @@ def questions_of(request: argparse.Namespace, results: Results) -> list[Question
     implied = {
         "skeleton": request.classes is not None,
         "reference": request.reference is not None,
-        "stress": request.futures is not None or source is not None,
+        "stress": request.futures is not None or (source is not None and "check" not in request.also),
+        "check": any(each is not None for each in (request.ties, request.scheme, request.share, request.repair)),
     }
+    usual = Relaxation()
+    how = Relaxation(
+        Ties(request.ties or usual.ties),
+        Scheme(request.scheme or usual.scheme),
+        usual.share if request.share is None else request.share,
+    )
     offered: list[Question] = [
         ask.AskSkeleton() if request.classes is None else ask.AskSkeleton(request.classes),
         ask.AskReference(scenario),
         ask.AskStages(scenario),
         ask.AskStress(source=source) if request.futures is None else ask.AskStress(request.futures, source),
+        ask.AskCheck(
+            source if "check" in request.also else None, False, how, Repair(request.repair or Repair.SUBTREES)
+        ),
         ask.AskDrivers(),
         ask.AskRisk(),
         ask.AskRobustness(),

@@ -14,7 +14,7 @@ from planner.analysis.decisions import decisions_side_by_side
 from planner.analysis.options import Approach
 from planner.analysis.results import Entry, Plan, Progress, Results
 from planner.analysis.scorecard import noun, scorecard, shown_money
-from planner.analysis.stories import describe_approach, describe_sample
+from planner.analysis.stories import describe_approach, describe_certificate, describe_sample
 from planner.analysis.summary import figures_of, finite
 from planner.analysis.variations import PlanName
 from planner.analysis.verdict import verdict_of
@@ -54,7 +54,9 @@ def print_findings(findings: Sequence[Finding], stream: TextIO) -> None:
 
 
 def print_plan_warnings(results: Results, plan: Plan) -> None:
-    if plan.approach is Approach.STOCHASTIC and results.is_sampled:
+    if plan._steps:
+        print(f"note: {describe_certificate(plan.approach, plan._steps[-1].certificate)}", file=sys.stderr)
+    elif plan.approach is Approach.STOCHASTIC and results.is_sampled:
         print(f"note: {describe_sample(results)}", file=sys.stderr)
     if plan.note:
         print(f"{'warning' if plan.status.has_solution else 'no plan'}: {plan.note}", file=sys.stderr)
@@ -126,6 +128,7 @@ def plan_json(plan: Plan) -> dict[str, object]:
         "objective": finite(plan.objective),
         "bound": finite(plan.bound),
         "gap": finite(plan.gap),
+        "confidence": plan.confidence,
         "method": plan.method,
         "seconds": round(plan.seconds, 3),
         "note": plan.note,

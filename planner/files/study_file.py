@@ -5,7 +5,7 @@ import math
 import os
 import re
 from collections.abc import Mapping
-from dataclasses import asdict, astuple, dataclass, field
+from dataclasses import asdict, astuple, dataclass, field, replace
 from pathlib import Path
 from typing import Any, TypeVar
 
@@ -18,6 +18,7 @@ from planner.families import FAMILIES
 from planner.files.formats import read_bytes
 from planner.files.limits import MOST_FILE_BYTES, check_cells
 from planner.files.writing import write_atomically
+from planner.program.certificate import Certificate, Step
 from planner.program.status import Status
 from planner.study.findings import Finding, InputError, Severity, refusal
 from planner.study.provenance import Provenance
@@ -47,7 +48,7 @@ def write_study(saved: Saved, path: Path) -> None:
         "written_by": VERSION,
         "name": study.name,
         "family": study.family,
-        "options": asdict(saved.options),
+        "options": _options_json(saved.options),
         "plans": {approach: _plan_json(plan) for approach, plan in saved.plans.items()},
         "variations": [
             asdict(each) | {"name": str(each.name), "colour": each.name.colour} for each in saved.variations
@@ -106,7 +107,33 @@ def _saved(content: Any, path: Path) -> Saved:
     cases = tuple(_case(each, study) for each in content.get("cases", ()))
     if not all(sheets.issuperset(case.study.tables) for case in cases):
         raise ValueError("unknown table")
-    return Saved(study, Options(**content["options"]), plans, variations, cases)
+    return Saved(study, _options(content["options"]), plans, variations, cases)
+
+
+def _options_json(options: Options) -> dict[str, object]:
+    return {name: value for name, value in asdict(options).items() if name != "scheduler"}
+
+
+def _options(content: Any) -> Options:
+    """A study never chooses a cluster, whatever it says."""
+    return replace(Options(**content), scheduler=None)
+
+
+def _step_json(step: Step) -> dict[str, object]:
+    figures = {name: value if math.isfinite(value) else None for name, value in asdict(step.certificate).items()}
+    return {"scenarios": step.scenarios, "change": step.change, **figures}
+
+
+def _step(content: Any) -> Step:
+    figures = (
+        math.inf if content[key] is None else _number(content[key])
+        for key in ("cost", "margin", "excess", "confidence")
+    )
+    cost, margin, excess, confidence = figures
+    certificate = Certificate(
+        cost, margin, excess, confidence, _a(int, content["futures"]), _a(int, content["failures"])
+    )
+    return Step(_a(int, content["scenarios"]), certificate, _number(content["change"]))
 
 
 def _variation(content: Any) -> Variation:
@@ -126,7 +153,7 @@ def _case_json(case: Case, study: Study) -> dict[str, object]:
 
     return {
         "name": case.name,
-        "options": asdict(case.options),
+        "options": _options_json(case.options),
         "currency": case.currency,
         "is_profit": case.is_profit,
         "plans": {
@@ -150,7 +177,7 @@ def _case(content: Any, study: Study) -> Case:
     return Case(
         _a(str, content["name"]),
         Study(study.name, study.family, tables),
-        Options(**content["options"]),
+        _options(content["options"]),
         _a(str, content["currency"]),
         _a(bool, content["is_profit"]),
         {name: plan(kept) for name, kept in content["plans"].items()},
@@ -196,6 +223,7 @@ def _plan_json(plan: Plan) -> dict[str, object]:
         "seconds": plan.seconds,
         "note": plan.note,
         "decisions": dict(plan.decisions),
+        "steps": [_step_json(step) for step in plan._steps],
     }
 
 
@@ -210,6 +238,7 @@ def _plan(approach: PlanName, content: Any) -> Plan:
         _number(content["seconds"]),
         _decisions(content["decisions"]),
         _a(str, content["note"]),
+        tuple(map(_step, content.get("steps", ()))),
     )
 
 

@@ -14,7 +14,7 @@ from planner.study import edits
 from planner.study.findings import refusal
 from planner.study.schema import SETTINGS, Field, Kind, Sheet, fold
 from planner.study.tables import Cell, Table, Unreadable, cell_text
-from planner.study.wording import number
+from planner.study.wording import marks, number
 
 _FIGURE = Field("", Kind.NUMBER, "", lowest=-float("inf"))
 
@@ -32,7 +32,7 @@ def clipboard_text(rows: list[list[str]]) -> str:
 
 
 def typed_number(text: str, field: Field = _FIGURE) -> float:
-    value = as_number(text.strip(), field, "")
+    value = as_number(text.strip(), field, marks()[0])
     if isinstance(value, Unreadable):
         raise refusal(value.reason, value.remedy)
     if not isinstance(value, float):

@@ -4,22 +4,27 @@ from dataclasses import dataclass, replace
 
 from planner.methods.decomposition.l_shaped import solve_integer_l_shaped, solve_l_shaped
 from planner.methods.decomposition.stages import branches_once, split
-from planner.methods.extensive import Fixed, build_extensive_form, decided_at_root
+from planner.methods.disjunctive.binary import solve_by_disjunctions
+from planner.methods.disjunctive.continuous import solve_by_splitting
+from planner.methods.extensive import Fixed, as_columns, build_extensive_form, decided_at_root
 from planner.methods.risk import TailRisk
 from planner.methods.skeleton import solve_from_skeleton
 from planner.methods.tightened_tree import solve_tightened
 from planner.methods.tightening import with_covers
+from planner.methods.validation.bounding import solve_by_bounds
 from planner.methods.whole_tree import solve_form
 from planner.program.highs import Accuracy, Solution
 from planner.program.monitor import Executor, Monitor
 from planner.program.staged import StagedProgram
-from planner.program.status import SolverError
+from planner.program.status import SolverError, UnsupportedError
 from planner.study.arrays import Floats
 from planner.uncertainty.tree import ScenarioTree
 
 # Where each method starts to win in benchmarks/stochastic.py. Sizes are nonzeros of the whole tree.
 _SIZE_TO_TIGHTEN = 60_000
 _SIZE_TO_DECOMPOSE, _SIZE_TO_DECOMPOSE_AN_LP = 15_000, 100_000
+# Beyond this, one model needs gigabytes.
+_SIZE_TO_BOUND = 20_000_000
 _PATHS_TO_DECOMPOSE, _PATHS_TO_DECOMPOSE_AN_LP = 4, 100
 _WHOLE_LATER_TO_DECOMPOSE = 500
 # A search tree without the solver's cuts copes with only so many.
@@ -36,11 +41,11 @@ class Task:
     executor: Executor
 
 
-def best_method(task: Task) -> str:
+def best_method(task: Task, fewest_paths: int = _PATHS_TO_DECOMPOSE) -> str:
     program, paths = task.program, len(task.tree)
     is_today, is_whole = decided_at_root(program, task.tree), program.integer & (program.lower < program.upper)
     size = paths * int((~program.row_committed[program.entry_rows]).sum())
-    if paths >= _PATHS_TO_DECOMPOSE and branches_once(task.tree):
+    if paths >= fewest_paths and branches_once(task.tree):
         stages = split(program, task.tree, task.fixed)
         is_small = stages.is_binary_where_whole and (is_whole & is_today).sum() <= _MOST_BINARIES_IN_A_MASTER
         if stages.has_whole_recourse:
@@ -51,6 +56,8 @@ def best_method(task: Task) -> str:
                 return "l-shaped"
         elif paths >= _PATHS_TO_DECOMPOSE_AN_LP and size >= _SIZE_TO_DECOMPOSE_AN_LP:
             return "l-shaped"
+    if size >= _SIZE_TO_BOUND and not branches_once(task.tree) and not task.risk.weight:
+        return "tree-bounds"
     return "tightened-tree" if is_whole.any() and paths > 1 and size >= _SIZE_TO_TIGHTEN else "whole-tree"
 
 
@@ -79,7 +86,17 @@ def solve_by(method: str, task: Task, monitor: Monitor, start: Floats | None = N
         solve = solve_l_shaped if method == "l-shaped" else solve_integer_l_shaped
         stages = split(task.program, task.tree, task.fixed)
         return solve(stages, task.risk, task.accuracy, monitor, task.executor, start)
+    if method in ("d2", "d2-bac", "d2-cbac"):
+        arguments = split(task.program, task.tree, task.fixed), task.risk, task.accuracy, monitor, task.executor
+        if method == "d2-cbac":
+            return solve_by_splitting(*arguments)
+        return solve_by_disjunctions(*arguments, start, branches=method == "d2-bac")
     program = task.program
+    if method == "tree-bounds":
+        if task.risk.weight:
+            raise UnsupportedError("It bounds only the expected cost, with no weight on bad cases.")
+        given = as_columns(task.fixed, program.width)
+        return solve_by_bounds(program.within(given, given), task.tree, task.accuracy, monitor, task.executor)
     if method == "tightened-tree":
         program = with_covers(program, decided_at_root(program, task.tree))
     form = build_extensive_form(program, task.tree, task.risk, task.fixed)

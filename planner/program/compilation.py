@@ -17,7 +17,11 @@ from planner.study.arrays import Sparse
 _NONE = -1
 
 
-class _Expansion:
+class NonlinearError(ValueError):
+    pass
+
+
+class Expansion:
     """Splits expressions into terms of at most one column and one symbol."""
 
     def __init__(self, variables: list[Term], symbols: list[Term]) -> None:
@@ -39,7 +43,7 @@ class _Expansion:
             else:
                 nonlinear = True
         if nonlinear:
-            raise ValueError(f"{name} is not linear in the decisions and in the uncertain values.")
+            raise NonlinearError(f"{name} is not linear.")
 
     def vector(self, expression: Term, name: str) -> Affine:
         """One entry per column, and a last one for the terms without a column."""
@@ -64,7 +68,7 @@ def compile_program(future: SingleFuture) -> StagedProgram:
     model = future.model
     variables = [variable for block in future.blocks.values() for variable, _ in block]
     timings = [timing for block in future.blocks.values() for _, timing in block]
-    expansion = _Expansion(variables, [*model.uncertain_values.values(), *model.value_products.values()])
+    expansion = Expansion(variables, [*model.uncertain_values.values(), *model.value_products.values()])
 
     row_starts, row_lower, row_upper, row_switch = [0], [], [], []
     rules = {}

@@ -8,6 +8,7 @@ from dataclasses import dataclass, replace
 from typing import Protocol, TypeVar
 
 from planner.study.arrays import Floats
+from planner.study.findings import InputError
 
 _Item = TypeVar("_Item")
 _Result = TypeVar("_Result")
@@ -15,6 +16,10 @@ _Result = TypeVar("_Result")
 
 class StoppedError(Exception):
     """The monitor stopped work that is of no use unfinished."""
+
+
+class ClusterError(InputError):
+    """The cluster cannot be used, but this computer still could."""
 
 
 @dataclass(frozen=True)
@@ -52,8 +57,15 @@ class Monitor:
 
 
 class Executor(Protocol):
+    @property
+    def workers(self) -> int: ...
+
+    @property
+    def nearby(self) -> "Executor":
+        """For tasks that keep state between calls, or are too brief to send anywhere."""
+
     def map(self, task: Callable[[_Item], _Result], items: Iterable[_Item]) -> list[_Result]:
-        """The task's result for each item, in the items' order."""
+        """The task's result for each item, in the items' order. It may raise StoppedError."""
 
 
 @dataclass(frozen=True)
@@ -61,6 +73,10 @@ class Threads:
     """Threads are enough, because HiGHS releases the interpreter lock while it runs."""
 
     workers: int
+
+    @property
+    def nearby(self) -> Executor:
+        return self
 
     def map(self, task: Callable[[_Item], _Result], items: Iterable[_Item]) -> list[_Result]:
         # Never the caller's thread: HiGHS fixes a thread's scheduler at its first run there,

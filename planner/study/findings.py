@@ -5,6 +5,8 @@ from dataclasses import dataclass, field, replace
 from difflib import get_close_matches
 from enum import StrEnum
 
+from planner.study.wording import counted
+
 _LONG_RUN = 8
 
 
@@ -39,7 +41,7 @@ class Finding:
 
     @property
     def where(self) -> str:
-        return f"{self.sheet} {self.cell}".strip() + (f" and {len(self.repeats):,} more" if self.repeats else "")
+        return f"{self.sheet} {self.cell}".strip() + (f" and {counted(len(self.repeats))} more" if self.repeats else "")
 
     def __str__(self) -> str:
         where = " ".join(part for part in (self.where, self.value and f'("{self.value}")') if part)

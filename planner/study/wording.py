@@ -2,8 +2,25 @@
 
 import math
 from collections.abc import Sequence
+from typing import SupportsInt
 
 _SYMBOLS = {"EUR": "€", "USD": "$", "GBP": "£", "JPY": "¥", "INR": "₹"}
+
+# One for the whole process, as the system's format is.
+_marks = {ord("."): ".", ord(","): ","}
+
+
+def use_marks(decimal: str, thousands: str) -> None:
+    """Only the window calls this. The command line and the API always write 1,234.5."""
+    _marks.update({ord("."): "," if decimal == "," else ".", ord(","): thousands})
+
+
+def marks() -> tuple[str, str]:
+    return _marks[ord(".")], _marks[ord(",")]
+
+
+def localised(figure: str) -> str:
+    return figure.translate(_marks)
 
 
 def currency_symbol(currency: str) -> str:
@@ -24,7 +41,11 @@ def number(value: float) -> str:
     text = f"{abs(value):,.{decimals_for(value)}f}"
     if "." in text:
         text = text.rstrip("0").rstrip(".")
-    return f"−{text}" if value < 0 and text != "0" else text
+    return localised(f"−{text}" if value < 0 and text != "0" else text)
+
+
+def counted(count: SupportsInt) -> str:
+    return localised(f"{int(count):,}")
 
 
 def rounded(value: float) -> float:
@@ -35,7 +56,7 @@ def rounded(value: float) -> float:
 def money(value: float, currency: str) -> str:
     text = number(value)
     digits = text.lstrip("−")
-    if "." in digits and len(digits.partition(".")[2]) == 1:
+    if len(digits.partition(marks()[0])[2]) == 1:
         digits += "0"
     sign = "−" if text.startswith("−") else ""
     symbol = currency_symbol(currency)
@@ -49,12 +70,12 @@ def amount(value: float, unit: str) -> str:
 def percent(share: float) -> str:
     """A share that is small but not nothing, or large but not everything, never rounds to either."""
     if 0 < abs(share) < 0.0001:
-        return "under 0.01%"
+        return localised("under 0.01%")
     if 0.995 <= share < 1 - 1e-9:
         return "over 99%"
     decimals = 0 if abs(share) >= 0.0995 else 1 if abs(share) >= 0.00995 else 2
     text = f"{100 * share:,.{decimals}f}"
-    return (text.rstrip("0").rstrip(".") if "." in text else text) + "%"
+    return localised(text.rstrip("0").rstrip(".") if "." in text else text) + "%"
 
 
 def count(quantity: float, noun: str, plural: str = "") -> str:
@@ -62,7 +83,7 @@ def count(quantity: float, noun: str, plural: str = "") -> str:
 
 
 def listing(items: Sequence[str], conjunction: str = "and", most: int = 4) -> str:
-    shown = list(items) if len(items) <= most else [*items[: most - 1], f"{len(items) - most + 1:,} more"]
+    shown = list(items) if len(items) <= most else [*items[: most - 1], f"{counted(len(items) - most + 1)} more"]
     if len(shown) <= 1:
         return "".join(shown)
     return f"{', '.join(shown[:-1])} {conjunction} {shown[-1]}"

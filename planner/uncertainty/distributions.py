@@ -10,6 +10,7 @@ import numpy as np
 
 from planner.study.arrays import Floats, Ints
 from planner.study.findings import refusal
+from planner.study.wording import counted
 from planner.uncertainty.paths import Paths, equally_likely
 from planner.uncertainty.series import clipped, tidied
 from planner.uncertainty.values import ValueSpace
@@ -109,10 +110,11 @@ def sample(space: ValueSpace, marginals: Mapping[int, Marginal], sampling: Sampl
     count, size = sampling.count, len(indices)
     if count * size > MOST_DRAWN_VALUES:
         raise refusal(
-            f"That is {count * size:,} values to draw.", f"Draw at most {MOST_DRAWN_VALUES // size:,} scenarios."
+            f"That is {counted(count * size)} values to draw.",
+            f"Draw at most {counted(MOST_DRAWN_VALUES // size)} scenarios.",
         )
     if sampling.is_sobol and size > _MOST_SOBOL_DIMENSIONS:
-        raise refusal(f"Sobol sampling stops at {_MOST_SOBOL_DIMENSIONS:,} values.", "Choose Latin hypercube.")
+        raise refusal(f"Sobol sampling stops at {counted(_MOST_SOBOL_DIMENSIONS)} values.", "Choose Latin hypercube.")
     random = np.random.default_rng(sampling.seed)
     with warnings.catch_warnings():
         warnings.filterwarnings("ignore", "The balance properties of Sobol")

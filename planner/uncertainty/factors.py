@@ -8,6 +8,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from planner.study.findings import refusal
+from planner.study.wording import counted
 from planner.uncertainty.paths import Paths
 from planner.uncertainty.series import Series, clipped, tidied
 from planner.uncertainty.values import ValueSpace
@@ -43,7 +44,9 @@ def combinations(space: ValueSpace, factors: Sequence[Factor]) -> Paths:
     """The factors are independent. Where two move the same value, their changes multiply."""
     levels = [factor.levels() for factor in factors]
     if (count := math.prod(map(len, levels))) > MOST_SCENARIOS:
-        raise refusal(f"That makes {count:,} scenarios.", "Remove a factor, or sample from distributions instead.")
+        raise refusal(
+            f"That makes {counted(count)} scenarios.", "Remove a factor, or sample from distributions instead."
+        )
     indices = np.unique(np.concatenate([factor.series.indices.ravel() for factor in factors]))
     members = [np.isin(indices, factor.series.indices) for factor in factors]
     names, chances, values = [], [], np.tile(space.base[indices], (count, 1))

@@ -9,7 +9,7 @@ from planner.study.arrays import Floats, Ints
 from planner.study.findings import Severity
 from planner.study.records import Names, Records
 from planner.study.schema import fold
-from planner.study.wording import listing, percent
+from planner.study.wording import counted, listing, percent
 from planner.uncertainty.columns import QuantityColumns
 from planner.uncertainty.tree import MOST_NODES, ROOT, ScenarioTree, fan
 from planner.uncertainty.values import ValueSpace
@@ -84,7 +84,7 @@ def _gather(records: Records, name_field: str, periods: Ints) -> list[_Node]:
     labels = set(records.texts(name_field))
     if len(labels) > MOST_NODES:
         records.report(
-            f"There are {len(labels):,}, and a tree can have {MOST_NODES:,} nodes at most.",
+            f"There are {counted(len(labels))}, and a tree can have {counted(MOST_NODES)} nodes at most.",
             "Keep fewer.",
             column=name_field,
         )

@@ -8,6 +8,7 @@ import numpy as np
 
 from planner.study.arrays import Floats, Ints
 from planner.study.findings import refusal
+from planner.study.wording import counted
 from planner.uncertainty.draft import Cells, NameBook, Node, TreeDraft, empty_draft
 from planner.uncertainty.draft_sheets import by_series
 from planner.uncertainty.paths import Paths
@@ -33,7 +34,9 @@ def forward_selection(points: Floats, probabilities: Floats, count: int) -> Sele
     A point's gain only falls as others are kept, so an old gain bounds it and few need computing again.
     """
     if len(points) > _MOST_PATHS:
-        raise refusal(f"{len(points):,} scenarios are too many to reduce.", f"Start from {_MOST_PATHS:,} or fewer.")
+        raise refusal(
+            f"{counted(len(points))} scenarios are too many to reduce.", f"Start from {counted(_MOST_PATHS)} or fewer."
+        )
     distances, weights = _distances(points), probabilities.astype(np.float32)
     kept = [int(np.argmin(distances @ weights))]
     left = distances[kept[0]].copy()

@@ -9,6 +9,7 @@ import numpy as np
 from planner.study.arrays import Floats, Ints
 from planner.study.schema import fold
 from planner.study.tables import Cell
+from planner.study.wording import counted
 from planner.uncertainty.draft import Cells, Columns, NameBook, Node, TreeDraft, empty_draft
 from planner.uncertainty.series import tidied
 from planner.uncertainty.tree import MOST_NODES
@@ -159,7 +160,7 @@ def copy_branching(draft: TreeDraft, name: str) -> TreeDraft:
             else "Today has no peers."
         )
     if len(targets) * len(list(draft.subtree(name))) > MOST_NODES:
-        raise EditError(f"That would make more than {MOST_NODES:,} nodes. Reduce the tree first.")
+        raise EditError(f"That would make more than {counted(MOST_NODES)} nodes. Reduce the tree first.")
     gone = {node.name for other in targets for child in draft.children[other] for node in draft.subtree(child)}
     kept = {key: node for key, node in draft.nodes.items() if key not in gone}
     names, copies = NameBook(kept), list[Node]()

@@ -29,6 +29,7 @@ def test_solve_prints_one_object_and_progress_beside_it(run):
         "objective": 30,
         "bound": 30,
         "gap": 0,
+        "confidence": 1,
         "method": "whole-tree",
         "seconds": 0,
         "note": "",
@@ -98,7 +99,7 @@ def test_the_command_line_loads_no_qt(tmp_path):
 def test_insights_answers_in_words_and_in_json(run, tmp_path):
     status, found, _ = run("insights", newsvendor(shortage_cost=None), "--json", "--also", "all", "--futures", "30")
     assert (status, found["RP"], found["EVPI"], found["VSS"], found["fails_in"]["VSS"]) == (0, 30, 10, None, ["High"])
-    assert {"skeleton", "reference", "stress", "drivers", "risk"} == set(found) & {*KEYS.values()}
+    assert {"skeleton", "reference", "stress", "check", "drivers", "risk"} == set(found) & {*KEYS.values()}
     status, text, _ = run("insights", newsvendor(), "--report", str(tmp_path / "report.xlsx"))
     assert "What would a perfect forecast be worth?" in text
     assert (tmp_path / "report.xlsx").exists()

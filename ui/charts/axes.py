@@ -11,7 +11,7 @@ from PySide6.QtCore import QRectF, Qt
 from PySide6.QtGui import QFontMetrics
 from PySide6.QtWidgets import QApplication
 
-from planner.study.wording import number
+from planner.study.wording import localised, number
 
 _LONGEST_NAME = 230
 
@@ -72,7 +72,7 @@ class Axis(pg.AxisItem):  # type: ignore[misc]
         # Rounded for reading, unless the range is so narrow that neighbours would look the same.
         is_rounded_away = spacing < 1 and all(texts) and len(set(texts)) < len(texts)
         decimals = min(9, 1 - math.floor(math.log10(spacing)))
-        return [f"{value:,.{decimals}f}" for value in values] if is_rounded_away else texts
+        return [localised(f"{value:,.{decimals}f}") for value in values] if is_rounded_away else texts
 
     def boundingRect(self) -> QRectF:
         """With a grid, pyqtgraph leaves no room for the labels at the ends, and so drops the zero."""

@@ -11,7 +11,7 @@ from planner.analysis.results import Results
 from planner.analysis.scorecard import breakdown, noun, shown
 from planner.analysis.variations import PlanName
 from planner.study.arrays import Floats
-from planner.study.wording import money, percent
+from planner.study.wording import counted, money, percent
 from ui import theme
 from ui.charts.bars import draw_plan_bars, plan_keys
 from ui.charts.chart import Chart, Key, nearest
@@ -76,7 +76,7 @@ class SpreadChart(Chart):
 
 def _with_failures(results: Results, plan: PlanName) -> str:
     failures = int(results.outcomes[plan].fails.sum())
-    return f"{plan.label} (fails in {failures:,})" if failures else plan.label
+    return f"{plan.label} (fails in {counted(failures)})" if failures else plan.label
 
 
 class BreakdownChart(Chart):

@@ -152,16 +152,19 @@ class ExhibitChart(Chart):
         self.name_axes(chart.x_title, chart.y_title)
         if chart.is_labelled:
             self.plot.addItem(Overlay(self._paint_labels), ignoreBounds=True)
-        plans = {spot.variation.name: spot for spot in self.spots}
+        plans = {spot.variation.name: spot for spot in self.spots if spot.variation}
         self.offers = [(f"Compare the plan {name}", partial(self.chosen.emit, spot)) for name, spot in plans.items()]
 
         def readout(x: float, y: float) -> str:
             spot = self._spot_at(x, y)
-            self.plot.viewport().setCursor(Qt.CursorShape.PointingHandCursor if spot else Qt.CursorShape.ArrowCursor)
+            is_offered = bool(spot and spot.variation)
+            self.plot.viewport().setCursor(
+                Qt.CursorShape.PointingHandCursor if is_offered else Qt.CursorShape.ArrowCursor
+            )
             if spot is None:
                 return ""
             figures = f"{chart.x_title}: {write_x(spot.x)}\n{chart.y_title}: {write_y(spot.y)}"
-            return f"{spot.variation.name.label}\n{figures}\nClick to add it to the comparison."
+            return f"{spot.name}\n{figures}" + "\nClick to add it to the comparison." * is_offered
 
         self.readout = readout
 
@@ -187,7 +190,7 @@ class ExhibitChart(Chart):
         return self.spots[int(np.argmin(distances))] if min(distances, default=math.inf) <= _REACH_PIXELS else None
 
     def _choose(self, x: float, y: float) -> None:
-        if spot := self._spot_at(x, y):
+        if (spot := self._spot_at(x, y)) and spot.variation:
             self.chosen.emit(spot)
 
 

@@ -8,7 +8,7 @@ from planner.families.family import with_unit
 from planner.families.network import Network
 from planner.families.transportation.results import TransportOperations
 from planner.study.arrays import Floats
-from planner.study.wording import amount, number, percent
+from planner.study.wording import amount, counted, number, percent
 from ui import theme
 from ui.charts.chart import Chart, Key, nearest
 from ui.charts.network import Flows, Marker, NetworkChart
@@ -77,7 +77,10 @@ def draw_bookings(chart: Chart, operations: TransportOperations, unit: str, colo
     lanes = np.argsort(-booked, kind="stable")[: (booked > 0).sum()]
     title = with_unit("Booked against used" + (", all periods" if len(operations.periods) > 1 else ""), unit)
     if len(lanes) > _MOST_LANE_BARS:
-        title, lanes = (f"{title}: the {_MOST_LANE_BARS} largest of {len(lanes):,} lanes", lanes[:_MOST_LANE_BARS])
+        title, lanes = (
+            f"{title}: the {_MOST_LANE_BARS} largest of {counted(len(lanes))} lanes",
+            lanes[:_MOST_LANE_BARS],
+        )
     names = [*(" → ".join(operations.network.ends(lane)) for lane in lanes), "Spot purchases"]
     spot = operations.spot.sum()
     keys = [Key("Used", colour), Key("Booked, not used", theme.faded(colour, 0.3)), Key("Spot", theme.colours().error)]

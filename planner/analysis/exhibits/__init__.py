@@ -1,6 +1,7 @@
 """Each answer in plain words, with its chart and its table."""
 
 from planner.analysis.exhibits.caution import show_risk, show_robustness
+from planner.analysis.exhibits.check import show_check
 from planner.analysis.exhibits.day import show_day
 from planner.analysis.exhibits.drivers import show_drivers
 from planner.analysis.exhibits.forms import Exhibit
@@ -21,6 +22,7 @@ TITLES: dict[type[Answer], str] = {
     kinds.Reference: "One scenario",
     kinds.Stages: "Stage by stage",
     kinds.Stress: "Stress test",
+    kinds.Check: "Check",
     kinds.Drivers: "Cost drivers",
     kinds.RiskFrontier: "Risk aversion",
     kinds.RobustFrontier: "Price of robustness",
@@ -48,6 +50,8 @@ def exhibits_of(results: Results, answers: Answers, kind: type[Answer], plan: Pl
             return show_stages(tell, answer)
         case kinds.Stress():
             return show_stress(tell, answer)
+        case kinds.Check():
+            return show_check(tell, answer)
         case kinds.Drivers():
             return show_drivers(tell, answer, plan)
         case kinds.RiskFrontier():

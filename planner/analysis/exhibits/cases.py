@@ -8,7 +8,7 @@ from planner.analysis.decisions import decision_text
 from planner.analysis.exhibits.forms import GREY, Bars, Cell, Exhibit, Reply, Series, Table, written
 from planner.analysis.exhibits.telling import FAILS
 from planner.analysis.scorecard import Measure
-from planner.study.wording import count, money, percent, rounded
+from planner.study.wording import count, counted, money, percent, rounded
 
 _MOST_ROWS = 500
 
@@ -64,7 +64,7 @@ def show_cases(baseline: Case, others: Sequence[Case], plan: str) -> list[Exhibi
     if others:
         inputs = differing_inputs(cases)
         listed: list[list[Cell | str]] = [[label, *map(Cell, texts)] for label, texts in inputs[:_MOST_ROWS]]
-        listed += [[f"… and {len(inputs) - _MOST_ROWS:,} more", *[""] * len(cases)]] * (len(inputs) > _MOST_ROWS)
+        listed += [[f"… and {counted(len(inputs) - _MOST_ROWS)} more", *[""] * len(cases)]] * (len(inputs) > _MOST_ROWS)
         answer = f"{count(len(inputs), 'input')}." if inputs else "None."
         exhibits.append(
             Exhibit([Reply("Which inputs differ?", answer)], table=Table(("Input", *names), listed) if inputs else None)

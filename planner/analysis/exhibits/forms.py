@@ -77,9 +77,13 @@ class Spot:
     x: float
     y: float
     label: str
-    # What a click adds to the comparison.
-    variation: Variation
-    plan: Plan
+    # What a click adds to the comparison, if anything.
+    variation: Variation | None = None
+    plan: Plan | None = None
+
+    @property
+    def name(self) -> str:
+        return self.variation.name.label if self.variation else self.label
 
 
 @dataclass(frozen=True)

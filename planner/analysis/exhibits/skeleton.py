@@ -8,7 +8,7 @@ from planner.analysis.exhibits.forms import INDIGO, Arrangement, Bars, Exhibit, 
 from planner.analysis.exhibits.telling import Teller, where_it_fails
 from planner.analysis.insights.questions import Skeleton
 from planner.analysis.scorecard import Measure
-from planner.study.wording import count, number
+from planner.study.wording import count, counted, number
 
 _QUESTION = "Which options can be ruled out safely?"
 _BINS = 12
@@ -51,7 +51,10 @@ def _verdict(tell: Teller, answer: Skeleton) -> str:
         return f"None: without the least promising, {tell.decisions(names)}, a plan fails {where_it_fails(loss)}."
     if not _is_safe(tell, answer):
         return f"None for certain: ruling out the least promising, {tell.decisions(names)}, costs {tell.loss(loss)}."
-    verdict = f"{len(names):,} of {count(len(answer.decisions), 'unused option')}, at no loss: {tell.decisions(names)}."
+    verdict = (
+        f"{counted(len(names))} of {count(len(answer.decisions), 'unused option')}, "
+        f"at no loss: {tell.decisions(names)}."
+    )
     if answer.cut > 1:
         further = answer.losses[answer.cut - 1]
         harm = f"fail {where_it_fails(further)}" if further.is_infinite else f"cost {tell.loss(further)}"

@@ -6,12 +6,13 @@ from itertools import combinations
 from planner.analysis.exhibits.forms import Arrangement, Bars, Cell, Exhibit, Reply, Series, Table
 from planner.analysis.exhibits.telling import Teller, share
 from planner.analysis.insights.estimate import Estimate
-from planner.analysis.insights.questions import CONFIDENCE, Source, Stress
+from planner.analysis.insights.questions import Source, Stress
 from planner.analysis.options import Approach
 from planner.analysis.results import Results
 from planner.analysis.scorecard import resolution
 from planner.analysis.variations import PlanName
-from planner.study.wording import count, listing, percent
+from planner.program.certificate import CONFIDENCE
+from planner.study.wording import count, counted, listing, percent
 
 SOURCES = {
     Source.DISTRIBUTIONS: "the distributions",
@@ -32,7 +33,9 @@ _INTERVAL = f"{CONFIDENCE:.0%} interval"
 def show_stress(tell: Teller, answer: Stress) -> list[Exhibit]:
     reference = Approach.STOCHASTIC if Approach.STOCHASTIC in answer.trials else next(iter(answer.trials))
     others = [name for name in answer.trials if name != reference]
-    failing = [f"the {name} plan fails in {each.failures:,}" for name, each in answer.trials.items() if each.failures]
+    failing = [
+        f"the {name} plan fails in {counted(each.failures)}" for name, each in answer.trials.items() if each.failures
+    ]
     sentences = [f"Of these, {listing(failing, most=8)}."] * bool(failing)
     sentences += [_comparison(tell, answer, reference, other) for other in others]
     sentences = sentences or [f"The {reference} plan copes with all of them."]

@@ -6,6 +6,7 @@ from contextlib import suppress
 from planner.analysis.engine import Engine
 from planner.analysis.insights import questions as ask
 from planner.analysis.insights.bench import Bench
+from planner.analysis.insights.checking import check_all_plans
 from planner.analysis.insights.day import operate_day
 from planner.analysis.insights.drivers import find_drivers
 from planner.analysis.insights.frontiers import trace_risk, trace_robustness
@@ -61,6 +62,8 @@ def _steps(bench: Bench, question: Question, worth: Answer | None) -> Iterator[A
     match question:
         case ask.AskStress():
             yield from stress_test(bench, question)
+        case ask.AskCheck():
+            yield from check_all_plans(bench, question)
         case ask.AskDrivers():
             yield from find_drivers(bench)
         case ask.AskRisk():

@@ -9,7 +9,7 @@ import numpy as np
 
 from planner.analysis.insights.bench import Bench
 from planner.analysis.insights.questions import Point, RiskFrontier, RobustFrontier, no_plan
-from planner.analysis.options import Approach, worker_count
+from planner.analysis.options import Approach
 from planner.analysis.results import NO_SHORTAGE, Entry, Plan, tail_cost
 from planner.analysis.variations import OwnName, Variation
 from planner.methods.risk import MeanAndTail
@@ -85,7 +85,7 @@ def trace_robustness(bench: Bench) -> Iterator[RobustFrontier]:
     def entry_at(budget: float) -> Entry:
         return _evaluated(bench, Variation(_TRIAL, Approach.ROBUST, budget=budget))
 
-    answer, workers = RobustFrontier(()), worker_count(bench.results.options)
+    answer, workers = RobustFrontier(()), bench.engine.executor.workers
     for start in range(0, len(budgets), workers):
         chosen = budgets[start : start + workers]
         for budget, entry in zip(chosen, bench.engine.executor.map(entry_at, chosen), strict=True):

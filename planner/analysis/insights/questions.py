@@ -1,5 +1,6 @@
 """What can be asked, and the form of each answer. Plain data, so that both can cross between processes."""
 
+import math
 from collections.abc import Mapping
 from dataclasses import dataclass, field
 from enum import StrEnum
@@ -11,12 +12,13 @@ from planner.analysis.insights.estimate import Estimate
 from planner.analysis.results import Plan, Results
 from planner.analysis.variations import PlanName
 from planner.families.family import Operations
+from planner.program.certificate import Certificate, Relaxation, Repair
 from planner.study.arrays import Floats, Ints
 from planner.study.findings import InputError, refusal
+from planner.study.wording import counted
 
 MOST_CLASSES = 20
 MOST_FUTURES = 1_000_000
-CONFIDENCE = 0.95
 # A report waits this long for the standard measures, and says so if they are not finished.
 SECONDS_FOR_A_REPORT = 15.0
 
@@ -66,7 +68,17 @@ class AskStress:
 
     def __post_init__(self) -> None:
         if not 2 <= self.futures <= MOST_FUTURES:
-            raise refusal("The number of futures is out of range.", f"Give 2 to {MOST_FUTURES:,}.")
+            raise refusal("The number of futures is out of range.", f"Give 2 to {counted(MOST_FUTURES)}.")
+
+
+@dataclass(frozen=True)
+class AskCheck:
+    # With neither of these, the first of `check_sources`.
+    source: Source | None = None
+    is_on_scenarios: bool = False
+    # For a tree.
+    relaxation: Relaxation = field(default_factory=Relaxation)
+    repair: Repair = Repair.SUBTREES
 
 
 @dataclass(frozen=True)
@@ -91,7 +103,16 @@ class AskDay:
 
 
 Question: TypeAlias = (
-    AskWorth | AskSkeleton | AskReference | AskStages | AskStress | AskDrivers | AskRisk | AskRobustness | AskDay
+    AskWorth
+    | AskSkeleton
+    | AskReference
+    | AskStages
+    | AskStress
+    | AskCheck
+    | AskDrivers
+    | AskRisk
+    | AskRobustness
+    | AskDay
 )
 
 
@@ -168,6 +189,16 @@ class Stress(Answer):
 
 
 @dataclass(frozen=True)
+class Check(Answer):
+    # None where the gaps are proven, for the study's own scenarios.
+    source: Source | None
+    certificates: Mapping[PlanName, Certificate]
+    # On a tree: the relaxation's bound, and what its repair reached for each plan.
+    relaxed: float = -math.inf
+    repaired: Mapping[PlanName, float] = field(default_factory=dict)
+
+
+@dataclass(frozen=True)
 class Running:
     """One plan in one future. Where it fails, the cost is infinite and the rest is empty."""
 
@@ -231,13 +262,14 @@ ANSWER_TO: Mapping[type[Question], type[Answer]] = {
     AskReference: Reference,
     AskStages: Stages,
     AskStress: Stress,
+    AskCheck: Check,
     AskDrivers: Drivers,
     AskRisk: RiskFrontier,
     AskRobustness: RobustFrontier,
     AskDay: Day,
 }
 # These try the plans that are being compared. The others need only the problem.
-ABOUT_PLANS = (Stress, Drivers, Day)
+ABOUT_PLANS = (Stress, Check, Drivers, Day)
 
 
 def sources_of(results: Results) -> list[Source]:
@@ -253,6 +285,14 @@ def sources_of(results: Results) -> list[Source]:
     return sorted(sources, key=lambda source: source is Source.HISTORY and not problem.held_out)
 
 
+def check_sources(results: Results) -> list[Source | None]:
+    """None stands for the scenarios as they are. History has too few dates for independent samples."""
+    sources = [each for each in sources_of(results) if each is not Source.HISTORY and results.scenarios.is_fan]
+    is_exact = results.problem.futures.tree is not None or not sources
+    at = int(Source.DISTRIBUTIONS in sources)
+    return [*sources[:at], *[None] * is_exact, *sources[at:]]
+
+
 def unseen_dates(results: Results) -> list[int]:
     """The positions of History's held-out dates, or with none held out, of all that are not scenarios."""
     dates, seen = results.problem.history.dates if results.problem.history else (), set(results.scenarios.names)
@@ -261,7 +301,7 @@ def unseen_dates(results: Results) -> list[int]:
 
 def obstacle_to(kind: type[Answer], results: Results) -> str:
     """Why this kind of answer cannot be given for the study, and what to add."""
-    if kind in (Worth, Skeleton, Reference, Stages, RiskFrontier) and not results.has_scenarios:
+    if kind in (Worth, Skeleton, Reference, Stages, Check, RiskFrontier) and not results.has_scenarios:
         return "This needs scenarios. Add Scenarios, a Tree or Ranges."
     if kind is Stages and not results.scenarios.is_multistage:
         return "This needs a tree in which some commitments are made later."

@@ -9,11 +9,11 @@ import numpy as np
 
 from planner.analysis.insights.bench import Bench
 from planner.analysis.insights.estimate import Estimate
-from planner.analysis.insights.questions import CONFIDENCE, AskStress, Source, Stress, Trial, sources_of, unseen_dates
+from planner.analysis.insights.questions import AskStress, Source, Stress, Trial, sources_of, unseen_dates
 from planner.analysis.insights.trying import Trials
-from planner.analysis.options import worker_count
 from planner.analysis.results import NO_SHORTAGE, Results, tail_cost
 from planner.analysis.variations import PlanName
+from planner.program.certificate import CONFIDENCE
 from planner.study.arrays import Floats, Ints
 from planner.study.findings import refusal
 from planner.study.wording import listing
@@ -29,7 +29,7 @@ def stress_test(bench: Bench, question: AskStress) -> Iterator[Stress]:
     source = question.source or offered[0]
     if source not in offered:
         raise refusal(f"This study has no {source} to draw fresh futures from.", f"Choose {listing(offered, 'or')}.")
-    indices, draw = _supply(results, source)
+    indices, draw = supply(results, source)
     total = min(question.futures, len(unseen_dates(results))) if source is Source.HISTORY else question.futures
     trials = Trials(bench, indices)
     futures = trials.engine.problem.futures
@@ -46,7 +46,7 @@ def stress_test(bench: Bench, question: AskStress) -> Iterator[Stress]:
         values[:, positions] = draw(random, numbers)
         return trials.costs(values)
 
-    step = _BATCH * max(worker_count(results.options), min(total // (_BATCH * _UPDATES), 200))
+    step = _BATCH * max(bench.engine.executor.workers, min(total // (_BATCH * _UPDATES), 200))
     for start in range(0, total, step):
         firsts = range(start, done := min(start + step, total), _BATCH)
         for first, found in zip(firsts, bench.engine.executor.map(try_batch, firsts), strict=True):
@@ -59,10 +59,10 @@ def stress_test(bench: Bench, question: AskStress) -> Iterator[Stress]:
         yield Stress(source, done, summaries, differences, progress=done / total)
 
 
-def _supply(results: Results, source: Source) -> tuple[Ints, fresh.Draw]:
+def supply(results: Results, source: Source, *, is_stratified: bool = False) -> tuple[Ints, fresh.Draw]:
     problem, futures = results.problem, results.problem.futures
     if source is Source.DISTRIBUTIONS and (law := futures.law):
-        return law.indices, lambda random, numbers: law.draw(random, len(numbers))
+        return law.indices, lambda random, numbers: law.draw(random, len(numbers), is_stratified=is_stratified)
     if source is Source.HISTORY and problem.history:
         paths, _ = problem.history.paths(problem.history.natural_use)
         values = paths.values[unseen_dates(results)]

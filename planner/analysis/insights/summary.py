@@ -1,5 +1,6 @@
 """The answers as plain numbers, for programs. All are costs, and an infinite or unknown one is None."""
 
+import math
 from collections.abc import Mapping
 
 from planner.analysis.insights import questions as kinds
@@ -26,6 +27,7 @@ KEYS: Mapping[type[Answer], str] = {
     kinds.Reference: "reference",
     kinds.Stages: "stages",
     kinds.Stress: "stress",
+    kinds.Check: "check",
     kinds.Drivers: "drivers",
     kinds.RiskFrontier: "risk",
     kinds.RobustFrontier: "robustness",
@@ -64,6 +66,13 @@ def _part(answer: Answer) -> dict[str, object]:
                     {"plan": one, "less": other} | _interval(each) for (one, other), each in answer.differences.items()
                 ],
             }
+        case kinds.Check():
+            plans = {
+                name: {"expected_cost": finite(each.cost), "gap": finite(each.gap), "confidence": each.confidence}
+                | {"failures": each.failures, "repaired": finite(answer.repaired.get(name, math.inf))}
+                for name, each in answer.certificates.items()
+            }
+            return {"source": answer.source, "relaxed": finite(answer.relaxed), "plans": plans}
         case kinds.Drivers():
             return {
                 "plans": {

@@ -44,6 +44,9 @@ def measure_worth(bench: Bench) -> Iterator[Worth]:
 def _entry(bench: Bench, shown: Approach | None, wanted: Approach | Variation) -> Entry:
     """The plan that the planner is looking at, where there is one, since an optimum need not be unique."""
     entry = bench.results.plans.get(shown) if shown else None
+    if entry and entry.plan.confidence < 1:
+        # It was made for other samples, and every measure must be about this one.
+        entry = None
     entry = entry or bench.engine.make_plan(wanted, bench.monitor)
     if entry.plan.status is Status.NO_SOLUTION:
         raise StoppedError

@@ -14,7 +14,7 @@ from planner.study.arrays import Flags, Floats, Ints, Sparse
 from planner.study.findings import Finding
 from planner.study.records import Names, Records, Settings
 from planner.study.tables import Study
-from planner.study.wording import count
+from planner.study.wording import count, counted
 from planner.uncertainty.sets import NO_OUTAGES, NOTHING_INDUCED, Induced, Outages
 from planner.uncertainty.values import Quantity, ValueSpace, per_period
 
@@ -122,7 +122,7 @@ class ModelData:
         return ""
 
     def sizes(self) -> list[str]:
-        whole = f" ({self.is_whole.sum():,} whole)" * bool(self.is_whole.any())
+        whole = f" ({counted(self.is_whole.sum())} whole)" * bool(self.is_whole.any())
         stages = count(len(self.space.periods) + 1, "stage")
         return [count(len(self.variables), "variable") + whole, count(len(self.constraints), "constraint"), stages]
 

@@ -8,6 +8,7 @@ from pathlib import Path
 from planner.files import limits
 from planner.files.formats.grid import Cells, Grid
 from planner.study.findings import InputError, refusal
+from planner.study.wording import counted
 
 TEXT_ENDINGS = (".csv", ".tsv", ".txt")
 _OLD_OFFICE_FILE = b"\xd0\xcf\x11\xe0"
@@ -36,7 +37,9 @@ def read_bytes(path: Path) -> bytes:
         if path.exists() and not path.is_file():
             raise refusal(f"{path} is not a file.", "Choose a workbook.")
         if path.stat().st_size > limits.MOST_FILE_BYTES:
-            message = f"{path.name} is larger than {limits.MOST_FILE_BYTES // 10**6:,} MB, the most that can be read."
+            message = (
+                f"{path.name} is larger than {counted(limits.MOST_FILE_BYTES // 10**6)} MB, the most that can be read."
+            )
             raise refusal(message, "Save a copy with only the planning sheets.")
         return path.read_bytes()
     except FileNotFoundError as error:
@@ -59,7 +62,7 @@ def _read_workbook(path: Path, content: bytes) -> dict[str, Cells]:
     with zipfile.ZipFile(io.BytesIO(content)) as archive:
         # The zip reader gives no more of a part than its declared size.
         if sum(part.file_size for part in archive.infolist()) > limits.MOST_UNZIPPED_BYTES:
-            message = f"{path.name} unzips to more than the {limits.MOST_UNZIPPED_BYTES // 10**6:,} MB allowed."
+            message = f"{path.name} unzips to more than the {counted(limits.MOST_UNZIPPED_BYTES // 10**6)} MB allowed."
             raise refusal(message, "Save a copy with only the planning sheets.")
         parts = archive.namelist()
         if "xl/workbook.xml" in parts and xlsx.is_plain(archive):

@@ -23,6 +23,7 @@ from planner.files.reading.vocabulary import COMMENT
 from planner.study.findings import Finding, Severity
 from planner.study.schema import SETTINGS, Sheet, fold
 from planner.study.tables import Cell, Origin, Table, cell_text
+from planner.study.wording import counted
 from planner.uncertainty.sheets import SCENARIOS
 
 
@@ -133,5 +134,5 @@ def _even_out_probabilities(context: Context) -> None:
     ):
         rows = tuple((*row[:at], None, *row[at + 1 :]) for row in table.rows)
         context.tables[table.name] = replace(table, rows=rows)
-        message = f"Every probability is {share:g}, which was taken as one in {scenarios:,}, rounded."
+        message = f"Every probability is {share:g}, which was taken as one in {counted(scenarios)}, rounded."
         context.remarks.append(Finding(Severity.NOTE, message, "", table.sheet_title, table.address(0, at)))

@@ -10,6 +10,7 @@ from openpyxl.utils import get_column_letter
 from planner.analysis.cases import Case
 from planner.analysis.exhibits import TITLES, UNFINISHED, exhibits_of, teller_for
 from planner.analysis.exhibits.cases import show_cases
+from planner.analysis.exhibits.check import show_settling
 from planner.analysis.exhibits.forms import Bars, Cell, Curve, Exhibit, Table, text_of
 from planner.analysis.exhibits.regret import regret_of, show_regret
 from planner.analysis.insights.questions import Answers, Day, Drivers
@@ -42,6 +43,8 @@ class InsightSheets:
         results = self._results
         if regret := regret_of(results, answers):
             self._sheet("Regret", show_regret(teller_for(results, answers), regret))
+        if settling := show_settling(teller_for(results, answers)):
+            self._sheet("Sampling", settling)
         for kind, title in TITLES.items():
             if (answer := answers.get(kind)) is None:
                 continue
@@ -152,7 +155,7 @@ class InsightSheets:
             self._figures(
                 curve.title,
                 [Column("Plan"), Column(curve.x_title, styles[0]), Column(line.name, styles[1])],
-                [[spot.variation.name.label, spot.x, spot.y] for spot in line.spots],
+                [[spot.name, spot.x, spot.y] for spot in line.spots],
             )
             for line in curve.lines
         ]

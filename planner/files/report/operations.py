@@ -7,6 +7,7 @@ import numpy as np
 from planner.analysis.results import Results
 from planner.families.family import Listing
 from planner.files.report.page import QUIET, Column, Entry, Page, fitting_width, quantity_format
+from planner.study.wording import counted
 
 # A report is for reading. Past this many rows, an even spread of the scenarios stands for the rest.
 _MOST_ROWS = 12_000
@@ -29,7 +30,8 @@ def write_operations(book: Any, results: Results) -> None:
     )
     if len(paths) < len(results.scenarios):
         remarks.append(
-            f"{len(paths):,} of the {len(results.scenarios):,} scenarios are listed, evenly from hardest to easiest."
+            f"{counted(len(paths))} of the {counted(len(results.scenarios))} "
+            f"scenarios are listed, evenly from hardest to easiest."
         )
     remarks.append("Filter by plan and scenario. Where a plan fails, it has no rows.")
     for listing, rows in sheets.values():

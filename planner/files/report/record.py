@@ -10,7 +10,7 @@ from planner.analysis.stories import describe_approach, describe_future, describ
 from planner.analysis.verdict import verdict_of
 from planner.files.report.page import QUIET, Column, Entry, Page, Styled, quantity_format
 from planner.study.records import Settings
-from planner.study.wording import count, number
+from planner.study.wording import count, counted, number
 from planner.version import VERSION
 
 _MOST_UNCERTAIN_VALUES = 500
@@ -19,7 +19,7 @@ _MOST_UNCERTAIN_VALUES = 500
 def write_assumptions(book: Any, results: Results) -> None:
     problem = results.problem
     page = Page(book, "Assumptions", "What the plans assume", [36, 12, *[18] * 5])
-    sizes = [f"{name} ({len(table.rows):,})" for name, table in problem.study.tables.items() if table.rows]
+    sizes = [f"{name} ({counted(len(table.rows))})" for name, table in problem.study.tables.items() if table.rows]
     page.text(f"Sheets used, with their rows: {', '.join(sizes)}.", QUIET)
 
     page.section("Settings")
@@ -63,7 +63,8 @@ def _describe_futures(results: Results) -> list[str]:
         sentences.append(f"Every plan is evaluated on the same {count(len(futures.tree), 'scenario')}. {timing}")
     if uncertainty := futures.uncertainty_set:
         sentences += [
-            f"Budget for {budget.name}: up to {number(budget.limit)} of {budget.members.sum():,} reach an end at once."
+            f"Budget for {budget.name}: up to {number(budget.limit)} of "
+            f"{counted(budget.members.sum())} reach an end at once."
             for budget in uncertainty.budgets
             if budget.members.any()
         ]
@@ -103,7 +104,7 @@ def _write_uncertain_values(page: Page, results: Results) -> None:
         )
     page.table([Column("Uncertain value"), *(Column(name, "General") for name in series)], rows)
     if len(rows) < len(futures.indices):
-        page.text(f"The workbook has {len(futures.indices) - len(rows):,} more.", QUIET)
+        page.text(f"The workbook has {counted(len(futures.indices) - len(rows))} more.", QUIET)
 
 
 def write_warnings(book: Any, results: Results) -> None:

@@ -5,6 +5,7 @@ Both run in one search tree over an LP master, so that no cut is found twice and
 
 import math
 from collections import defaultdict
+from collections.abc import Callable
 from contextlib import suppress
 from dataclasses import replace
 from enum import IntEnum
@@ -42,7 +43,8 @@ class _Visit(IntEnum):
     CUT = 1
     # A large sample has had its say.
     SAMPLED = 2
-    SETTLED = 3
+    CONVEXIFIED = 3
+    SETTLED = 4
 
 
 def solve_l_shaped(
@@ -63,8 +65,16 @@ def solve_integer_l_shaped(
 
 class Search:
     def __init__(
-        self, stages: TwoStages, risk: TailRisk, accuracy: Accuracy, monitor: Monitor, executor: Executor
+        self,
+        stages: TwoStages,
+        risk: TailRisk,
+        accuracy: Accuracy,
+        monitor: Monitor,
+        executor: Executor,
+        convexify: Callable[[Floats], tuple[Floats, bool] | None] | None = None,
     ) -> None:
+        """At a whole point, `convexify` gives each scenario a cut that is above its LP's, and says if all are exact."""
+        self._convexify = convexify
         self._stages, self._accuracy, self._monitor = stages, accuracy, monitor
         first, paths = stages.first, len(stages.tree)
         self._is_searched = bool((first.integer & (first.lower < first.upper)).any())
@@ -270,6 +280,13 @@ class Search:
                 self._visits[key] = _Visit.SAMPLED
                 if self._separator.closely(point, relaxed):
                     return True
+            if self._convexify and visits < _Visit.CONVEXIFIED and (found := self._convexify(point)):
+                self._visits[key] = _Visit.CONVEXIFIED
+                cuts, are_exact = found
+                if are_exact:
+                    self._offer(point, self._master.total(cuts @ np.append(point, 1.0), point))
+                self._master.add_cuts(self._master.grouped(cuts, point), relaxed)
+                return True
             self._settle(point, self._whole)
             self._visits[key] = _Visit.SETTLED
             return True

@@ -55,10 +55,11 @@ class Adversary:
         self._climb = climb_of(program, moves, commitments, self._monitor)
         self._try(self._climb.point)
 
-    def search_exactly(self) -> None:
+    def search_exactly(self, rough_gap: float = 0.0) -> None:
         """Exact for continuous recourse. With integers, it finds the worst case of their relaxation."""
         if not self.worst.fails:
-            ceiling = self._climb.prove(self._accuracy)
+            rough = replace(self._accuracy, gap=max(rough_gap, self._accuracy.gap), most_nodes=0)
+            ceiling = self._climb.prove(rough if rough_gap else self._accuracy)
             self._try(self._climb.point)
             if not self._later_integers.any():
                 self._prove(ceiling)

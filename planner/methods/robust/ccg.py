@@ -11,13 +11,15 @@ from planner.methods.robust.master import Master
 from planner.program.highs import Accuracy, Solution
 from planner.program.monitor import Bounds, Monitor, StoppedError
 from planner.program.staged import StagedProgram
-from planner.program.status import Status, is_closed
+from planner.program.status import Status, is_closed, relative_gap
 from planner.program.worst_case import WorstCase
 from planner.study.arrays import Floats
 from planner.uncertainty.sets import UncertaintySet
 
 # Only the last master needs a proof. A solution this near its bound is good enough to reveal the next future.
 _RIPE_GAP = 0.005
+# A plan that is known not to be the last needs only a rough guarantee.
+_ROUGHEST = 0.03
 
 
 @dataclass(frozen=True)
@@ -120,8 +122,10 @@ class Generation:
 
         # Proof is dear. It waits until cheaper searches find nothing, or it may halve the gap.
         incumbent = self._best.root.objective
-        if not is_broken() or floor() < (incumbent + self._bound) / 2:
+        if not is_broken():
             adversary.search_exactly()
+        elif floor() < (incumbent + self._bound) / 2:
+            adversary.search_exactly(min(_ROUGHEST, relative_gap(floor(), promised)))
         if not is_broken() or self._best.worst is None:
             adversary.bound_integer_recourse()
         worst = adversary.worst

@@ -54,7 +54,7 @@ class Climb:
         """Go on to the costliest point, and return a ceiling on the cost, which is infinite if none is proven."""
         while math.isfinite(self.cost):
             reached = self.cost
-            verdict = self._search.beyond(reached, accuracy.gap * abs(reached), accuracy.seed, self._monitor)
+            verdict = self._search.beyond(reached, accuracy, self._monitor)
             if verdict.depths is not None:
                 self._ascend(verdict.depths)
             if self._search.is_bounded or self.cost == reached:

@@ -15,6 +15,7 @@ from dataclasses import dataclass
 import numpy as np
 from scipy import sparse
 
+from planner.methods.robust.narrowing import below, narrowed
 from planner.methods.robust.price_bounds import price_bounds
 from planner.methods.robust.recourse import Recourse
 from planner.program import highs, scip
@@ -28,6 +29,8 @@ from planner.study.arrays import Flags, Floats, Ints, Sparse
 _NOISE = 1e-6
 _TOLERANCE = 1e-8
 _ROUNDING = 1e-9
+# Narrowing pays where branching on the moves is hopeless, for as long as each round leaves at most this share.
+_MANY_MOVES, _MOST_HUBS, _PROGRESS = 40, 60, 0.93
 
 
 @dataclass(frozen=True)
@@ -55,31 +58,44 @@ class DualSearch:
 
         # The scale s is one more price, after those of the rows.
         self._scale = len(lower)
-        self._lower = np.append(lower / self._cost_unit, 0.0)
-        self._upper = np.append(upper / self._cost_unit, 1.0)
-        self._columns = sparse.hstack([recourse.matrix.T, -recourse.cost[:, None] / self._cost_unit], format="csr")
+        self._all_columns = sparse.hstack([recourse.matrix.T, -recourse.cost[:, None] / self._cost_unit], format="csr")
         # Each product that counts, with its two factors. A round set has no vertices at which they would be exact.
         self._bilinear = np.zeros((0, 3), dtype=int)
         self._cones: list[Ints] = []
         self._switched = np.flatnonzero(recourse.switch >= 0)
         self._is_direct = np.append((np.diff(recourse.effects.indptr) > 0) | (recourse.switch >= 0), True)
-        self.is_bounded = bool(np.isfinite((self._upper - self._lower)[self._is_direct]).all())
-        box = 1 + np.abs(recourse.cost).max(initial=0) / self._cost_unit
+        self.is_bounded = bool(np.isfinite((upper - lower)[self._is_direct[:-1]]).all())
+        self._proven = lower, upper
+        self._confine(lower, upper)
+
+    def _confine(self, lower: Floats, upper: Floats) -> None:
+        self._lower = np.append(lower / self._cost_unit, 0.0)
+        self._upper = np.append(upper / self._cost_unit, 1.0)
+        # With the scale at 1, a dual constraint that the bounds imply only makes the model larger.
+        ends = np.append(self._upper[:-1], 1.0), np.append(self._lower[:-1], 1.0)
+        can_bind = _extreme_gains(self._all_columns.T, *ends) > 0
+        self._columns = self._all_columns[can_bind] if self.is_bounded else self._all_columns
+        box = 1 + np.abs(self.recourse.cost).max(initial=0) / self._cost_unit
         self._box_lower = np.where(self._is_direct & np.isinf(self._lower), -box, self._lower)
         self._box_upper = np.where(self._is_direct & np.isinf(self._upper), box, self._upper)
         if not self.is_bounded:
             # Scaling down draws every price toward zero, so the box must hold zero.
             self._box_lower, self._box_upper = np.minimum(self._box_lower, 0), np.maximum(self._box_upper, 0)
 
-    def beyond(self, target: float, slack: float, seed: int, monitor: Monitor) -> Verdict:
+    def beyond(self, target: float, wanted: Accuracy, monitor: Monitor) -> Verdict:
         """Look for a point that costs more than the target, which some point of the set is known to reach.
 
-        The ceiling may exceed the true worst cost by the slack.
+        The ceiling may exceed the true worst cost by the gap. With no nodes allowed, a large search ends at its root.
         """
         if not len(self._moves):
             return Verdict(None, target)
-        unit = self._cost_unit * self._amount_unit
+        unit, slack, seed = self._cost_unit * self._amount_unit, wanted.gap * abs(target), wanted.seed
         threshold = target if self.is_bounded else target + max(_ROUNDING * abs(target), slack * self._moves.is_round)
+        self._confine(*self._proven)
+        # Narrowing sets aside whatever lies within the slack.
+        unseen, reach = self._narrow((threshold - self.recourse.offset) / unit, slack / unit, monitor)
+        if reach <= unseen or (unseen and not wanted.most_nodes):
+            return Verdict(None, target + max(reach, unseen) * unit)
         assembly, depths = self._formulate((threshold - self.recourse.offset) / unit)
         accuracy = (
             Accuracy(0.0, slack / unit, _TOLERANCE, seed, is_lean=True)
@@ -87,10 +103,13 @@ class DualSearch:
             # Any costlier point is progress, and the next round starts from its cost.
             else Accuracy(0.2, _NOISE, _TOLERANCE, seed, is_lean=True)
         )
+        linear = below(assembly.finish(), -unseen) if unseen else assembly.finish()
         if self._moves.is_round:
-            solution = scip.solve(assembly.finish(), self._bilinear, self._cones, accuracy, monitor)
+            solution = scip.solve(linear, self._bilinear, self._cones, accuracy, monitor)
         else:
-            solution = highs.solve(assembly.finish(), accuracy, monitor.telling(None))
+            solution = highs.solve(linear, accuracy, monitor.telling(None))
+        if solution.status is Status.INFEASIBLE and unseen:
+            return Verdict(None, target + unseen * unit)
         if solution.status in (Status.INFEASIBLE, Status.UNBOUNDED):
             raise SolverError(
                 "The search for the worst case broke down. "
@@ -100,8 +119,25 @@ class DualSearch:
         if solution.columns is not None and -solution.objective > (0 if self.is_bounded else _NOISE):
             found = self._moves.drawn_in(np.round(solution.columns[depths], 12))
         if self.is_bounded:
-            return Verdict(found, target + max(0.0, -solution.bound) * unit)
+            return Verdict(found, target + max(unseen, min(reach, -solution.bound)) * unit)
         return Verdict(found, threshold if -solution.bound <= 2 * _NOISE else math.inf)
+
+    def _narrow(self, threshold: float, slack: float, monitor: Monitor) -> tuple[float, float]:
+        """How far beyond the threshold the points that are set aside may lie, and how far the others."""
+        hubs, reach = np.flatnonzero(~self._is_direct), math.inf
+        if not self.is_bounded or len(self._switched) or len(self._moves) < _MANY_MOVES or len(hubs) > _MOST_HUBS:
+            return 0.0, reach
+        while reach > slack:
+            least, lower, upper = narrowed(self._formulate(threshold)[0].finish(), hubs, -slack, monitor)
+            previous, reach = reach, min(reach, -least)
+            self._confine(
+                *price_bounds(
+                    self.recourse, (lower[: self._scale] * self._cost_unit, upper[: self._scale] * self._cost_unit)
+                )
+            )
+            if not reach < _PROGRESS * previous:
+                break
+        return slack, reach
 
     def _formulate(self, threshold: float) -> tuple[Assembly, Ints]:
         recourse, moves = self.recourse, self._moves

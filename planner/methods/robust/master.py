@@ -108,7 +108,7 @@ class Master:
         tree = fan([""] * paths, np.eye(1, paths)[0], values, program.periods)
         if self._executor and not self._sketches:
             task = Task(program, tree, self._measure, fixed, accuracy, self._executor)
-            if best_method(task) == "l-shaped":
+            if best_method(task, fewest_paths=1) == "l-shaped":
                 return solve_by("l-shaped", task, monitor, start)
         known_at = tree.known_at.copy()
         for period in range(program.periods if self._sketches else 0):

@@ -13,7 +13,7 @@ from planner.study.arrays import Floats, Ints, Sparse
 _ROUNDS = 12
 
 
-def price_bounds(recourse: Recourse) -> tuple[Floats, Floats]:
+def price_bounds(recourse: Recourse, known: tuple[Floats, Floats] | None = None) -> tuple[Floats, Floats]:
     """Bounds on the prices p, which satisfy matrix.T @ p <= cost. Infinite where nothing is proven."""
     entries = recourse.matrix.tocoo()
     rises, falls = entries.data > 0, entries.data < 0
@@ -21,8 +21,7 @@ def price_bounds(recourse: Recourse) -> tuple[Floats, Floats]:
     # A switched row's price is zero while it is off, so only a free or falling price can be moved.
     gains_by_rising = (least >= 0) & (recourse.switch < 0)
     gains_by_falling = (greatest <= 0) & ((recourse.switch < 0) | ~recourse.is_equation)
-    lower = np.where(recourse.is_equation, -np.inf, 0.0)
-    upper = np.full(len(lower), np.inf)
+    lower, upper = known or (np.where(recourse.is_equation, -np.inf, 0.0), np.full(len(least), np.inf))
     for _ in range(_ROUNDS):
         before = lower, upper
         # Feasibility: even with the others at their most favourable, a price must fit each column's cost.

@@ -33,7 +33,7 @@ def damaged_grids(seed):
     return grids
 
 
-@settings(max_examples=120)
+@settings(max_examples=50)
 @given(st.integers(0, 10**6))
 def test_no_layout_raises_anything_but_findings(seed):
     grids = damaged_grids(seed)

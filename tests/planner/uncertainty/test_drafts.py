@@ -110,4 +110,11 @@ def test_a_set_written_by_the_editor_is_the_set_that_was_read(family, seed):
 
 def _described(uncertainty):
     budgets = [(each.name, each.members, each.limit) for each in uncertainty.budgets]
-    return [uncertainty.low, uncertainty.high, uncertainty.can_fail, uncertainty.outages, budgets]
+    return [
+        uncertainty.low,
+        uncertainty.high,
+        uncertainty.can_fail,
+        uncertainty.outages.most,
+        uncertainty.worst_case_weight,
+        budgets,
+    ]

@@ -3,7 +3,7 @@
 from collections.abc import Callable, Mapping, Sequence
 from functools import partial
 
-from PySide6.QtCore import QLocale, QPoint, Qt
+from PySide6.QtCore import QPoint, Qt
 from PySide6.QtGui import QAction, QKeySequence
 from PySide6.QtWidgets import QInputDialog, QMenu
 
@@ -15,6 +15,7 @@ from planner.study import edits
 from planner.study.findings import Finding, Place, Severity
 from planner.study.schema import SETTINGS, Kind, Sheet, loose
 from planner.study.tables import Cell, Study, Table, cell_text
+from planner.study.wording import localised, marks
 from ui import theme
 from ui.document import Document
 from ui.inputs import finish_typing
@@ -60,12 +61,12 @@ class SheetGrid(Grid):
         is_another, self._name = name != self._name, name
         table, colours = self._table, theme.colours()
         fills = {Severity.ERROR: colours.error_fill, Severity.WARNING: colours.warning_fill, Severity.NOTE: ""}
-        marks = {each.place: each for first in reversed(findings) for each in (first, *first.repeats)}
+        placed = {each.place: each for first in reversed(findings) for each in (first, *first.repeats)}
 
         def cell(row: int, column: int) -> Shown:
             value = table.rows[row][column] if row < len(table.rows) else None
-            exact = repr(value).removesuffix(".0") if type(value) is float else cell_text(value)
-            mark = marks.get(Place(name, row, column)) or marks.get(Place(name, row))
+            exact = localised(repr(value).removesuffix(".0")) if type(value) is float else cell_text(value)
+            mark = placed.get(Place(name, row, column)) or placed.get(Place(name, row))
             if mark is None:
                 return Shown(cell_shown(value), editable=exact)
             return Shown(cell_shown(value), fills[mark.severity], f"{mark.message} {mark.remedy}", editable=exact)
@@ -85,13 +86,11 @@ class SheetGrid(Grid):
             max(0, min(self.selected_rows(), default=0)),
             min((each.column() for each in self.selectedIndexes()), default=0),
         )
-        # Excel copies numbers as the system writes them.
-        mark = "." if self.is_clipboard_ours else QLocale.system().decimalPoint()
         if len(rows) == len(rows[0]) == 1:
-            self._type({(each.row(), each.column()): rows[0][0] for each in self.selectedIndexes()}, "Paste", mark)
+            self._type({(each.row(), each.column()): rows[0][0] for each in self.selectedIndexes()}, "Paste")
         else:
             paste = partial(
-                with_pasted, sheet=self.sheet, family=self._family, top=top, left=left, rows=rows, mark=mark
+                with_pasted, sheet=self.sheet, family=self._family, top=top, left=left, rows=rows, mark=marks()[0]
             )
             self._change("Paste", paste, may_rename=len(rows[0]) == 1)
 
@@ -114,8 +113,8 @@ class SheetGrid(Grid):
             after = before.with_table(change(self._table))
             self._document.edit(following_renames(before, after, self.sheet) if may_rename else after, description)
 
-    def _type(self, texts: Mapping[tuple[int, int], str], description: str, mark: str = ".") -> None:
-        """Typed numbers are read as this table shows them, with a decimal point."""
+    def _type(self, texts: Mapping[tuple[int, int], str], description: str) -> None:
+        """Typed numbers are read as the system writes them, as do this table and Excel."""
         # An undo can take away a column while its cell is being typed in.
         width = len(self._table.columns) if self._name in self._study.tables else 0
         texts = {place: text for place, text in texts.items() if place[1] < width}
@@ -123,7 +122,7 @@ class SheetGrid(Grid):
             # A whole column that is selected includes the spare row, which was not meant.
             texts = {place: text for place, text in texts.items() if place[0] < len(self._table.rows)}
         self._change(
-            description, lambda table: with_texts(table, self.sheet, self._family, texts, mark), may_rename=True
+            description, lambda table: with_texts(table, self.sheet, self._family, texts, marks()[0]), may_rename=True
         )
 
     def _cut(self) -> None:
@@ -207,7 +206,7 @@ class SheetGrid(Grid):
 def cell_shown(cell: Cell) -> str:
     if type(cell) is not float or abs(cell) >= 1e15:
         return cell_text(cell)
-    return f"{cell:,.{6 if abs(cell) >= 1e-4 else 12}f}".rstrip("0").rstrip(".")
+    return localised(f"{cell:,.{6 if abs(cell) >= 1e-4 else 12}f}".rstrip("0").rstrip("."))
 
 
 def headings_of(table: Table, sheet: Sheet | None) -> list[Heading]:

@@ -53,6 +53,7 @@ class InsightsPage(View):
             self.notice.say("")
 
     def _compare(self, spot: Spot) -> None:
+        assert spot.variation is not None
         name = spot.variation.name
         if not self._inquiring.can_ask:
             self.notice.say("A plan can be added once the comparison is finished and up to date.")

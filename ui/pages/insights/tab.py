@@ -25,11 +25,12 @@ class QuestionTab(ResultsTab):
     INVITATION: ClassVar[Reply]
     # Whether it is worked out unasked.
     IS_CHEAP = False
+    ACTION = "Work it out"
 
     def __init__(self, solving: Solving, inquiring: Inquiring) -> None:
         super().__init__(solving)
         self._inquiring = inquiring
-        self.start = button("Work it out", self._ask, "primary")
+        self.start = button(self.ACTION, self._ask, "primary")
         self.stop = button("Stop", lambda: inquiring.stop(self.KIND))
         self.status = label(role="muted")
         self._bar = QProgressBar(textVisible=False)
@@ -56,6 +57,9 @@ class QuestionTab(ResultsTab):
         """Whose figures to show, where the answer has them for every plan."""
         return None
 
+    def further_exhibits(self, results: Results) -> list[Exhibit]:
+        return []
+
     def show_results(self, results: Results) -> None:
         inquiring, kind = self._inquiring, self.KIND
         obstacle = obstacle_to(kind, results)
@@ -79,7 +83,7 @@ class QuestionTab(ResultsTab):
         self.failure.say(inquiring.failures.get(kind, ""))
         invitation = Reply(self.INVITATION.question, obstacle) if obstacle else self.INVITATION
         exhibits = exhibits_of(results, inquiring.answers, kind, self.plan()) or [Exhibit([invitation])]
-        self.exhibits.show_exhibits(exhibits, results.problem.currency)
+        self.exhibits.show_exhibits([*exhibits, *self.further_exhibits(results)], results.problem.currency)
 
     def _ask(self) -> None:
         finish_typing()

@@ -11,6 +11,7 @@ from ui.cases import Cases
 from ui.document import Document
 from ui.inquiring import Inquiring
 from ui.pages.plans.cases import CasesTab
+from ui.pages.plans.check import CheckTab
 from ui.pages.plans.day import DayTab
 from ui.pages.plans.decisions import DecisionsTab
 from ui.pages.plans.operations import OperationsTab
@@ -44,6 +45,7 @@ class PlansPage(View):
         self.scenarios, self.operations = ScenariosTab(solving), OperationsTab(solving)
         self.regret, self.cases = RegretTab(solving, inquiring), CasesTab(document, solving, cases)
         self.day = DayTab(document, solving, inquiring)
+        self.check = CheckTab(solving, inquiring)
         self.own_plans = OwnPlansMenu(solving, self)
         self.tabs = QTabWidget()
         self.tabs.setCornerWidget(menu_button("Your plans", self.own_plans))
@@ -52,6 +54,7 @@ class PlansPage(View):
             (self.decisions, "Decisions"),
             (self.scenarios, "Scenarios"),
             (self.regret, "Regret"),
+            (self.check, "Check"),
             (self.operations, "Operations"),
             (self.cases, "What if"),
             (self.day, "On the day"),
@@ -74,6 +77,8 @@ class PlansPage(View):
         has_plans = bool(results and results.plans)
         has_verdict = results is not None and bool(results.entries) and is_over
         self.failure.say(solving.failure, "Solve again", solving.solve)
+        if solving.failure and solving.has_lost_cluster:
+            self.failure.also("Solve on this computer", solving.solve_locally)
         self.progress.setVisible(solving.is_running)
         self.tabs.setVisible(has_plans)
         self._verdict.setVisible(has_verdict)
@@ -86,7 +91,7 @@ class PlansPage(View):
         )
         for banner in (self.state, self.cautions, self.offer):
             banner.say("")
-        for tab in (self.scenarios, self.regret) if results else ():
+        for tab in (self.scenarios, self.regret, self.check) if results else ():
             self.tabs.setTabVisible(self.tabs.indexOf(tab), bool(results and results.has_scenarios))
         if results and has_verdict:
             self._conclude(results)

@@ -12,7 +12,7 @@ from planner.analysis.insights.questions import AskDay, Day
 from planner.analysis.results import Results
 from planner.files.typing_in import typed_number
 from planner.study.findings import InputError, Severity
-from planner.study.wording import number
+from planner.study.wording import localised, number
 from ui import theme
 from ui.document import Document
 from ui.inquiring import Inquiring
@@ -87,7 +87,7 @@ class DayTab(ResultsTab):
             if column < 2:
                 return Shown(number(space.base[at]) if column else space.label(at))
             value = actuals.get(at, space.base[at])
-            typed = f"{value:.15g}" if math.isfinite(value) else ""
+            typed = localised(f"{value:.15g}") if math.isfinite(value) else ""
             return Shown(number(value), fill if at in actuals else "", editable=typed, is_quiet=at not in actuals)
 
         self.grid.show_cells(_HEADINGS, range(len(indices)), cell)

@@ -4,7 +4,7 @@ from PySide6.QtWidgets import QCheckBox
 
 from planner.analysis.decisions import decisions_side_by_side
 from planner.analysis.results import Results
-from planner.study.wording import count
+from planner.study.wording import count, counted
 from ui import theme
 from ui.charts.decisions import DecisionChart
 from ui.results_tab import ResultsTab
@@ -42,7 +42,7 @@ class DecisionsTab(ResultsTab):
             remarks.append(f"The plans differ on {count(len(differing), 'decision')}.")
             remarks += [f"Shaded cells differ from the {plans[0]} plan."] if differing else []
         if len(taken) < len(everything):
-            remarks.append(f"Left out: {len(everything) - len(taken):,} at zero in every plan.")
+            remarks.append(f"Left out: {counted(len(everything) - len(taken))} at zero in every plan.")
         self._remark.setText(" ".join(remarks))
         fill = theme.colours().warning_fill
 

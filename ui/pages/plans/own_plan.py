@@ -13,7 +13,7 @@ from planner.analysis.variations import LONGEST_NAME, OwnName, Variation, unused
 from planner.files.typing_in import typed_number
 from planner.study.findings import InputError, Severity, refusal
 from planner.study.schema import fold
-from planner.study.wording import count
+from planner.study.wording import count, counted, localised
 from ui import theme
 from ui.inputs import finish_typing
 from ui.solving import Solving
@@ -93,7 +93,7 @@ class OwnPlanDialog(QDialog):
             if column == 0:
                 return Shown(name, is_ticked=name in locked if is_locking else None)
             text = decision_text(name, values[name])
-            typed = text if text.isalpha() else f"{values[name]:.15g}"
+            typed = text if text.isalpha() else localised(f"{values[name]:.15g}")
             is_free = is_locking and name not in locked
             return Shown(text, fill * (values[name] != start[name]), editable=typed, is_quiet=is_free)
 
@@ -102,7 +102,7 @@ class OwnPlanDialog(QDialog):
         self.grid.stretch_column(0)
         units = self._results.problem.data.decision_units(self._results.problem.unit)
         changes = count(sum(values[name] != start[name] for name in values), "decision")
-        state = f"Tick a decision to keep it, or type a value. Locked: {len(locked):,}."
+        state = f"Tick a decision to keep it, or type a value. Locked: {counted(len(locked))}."
         self.remark.setText(f"{units} {state if is_locking else f'Type a new value. Changed: {changes}.'}")
 
     def _lock(self, position: int, is_locked: bool) -> None:

@@ -7,6 +7,7 @@ from PySide6.QtWidgets import QComboBox
 from planner.files.reading.numbers import as_number
 from planner.study.arrays import Floats
 from planner.study.schema import Field, Kind
+from planner.study.wording import localised, marks
 from planner.uncertainty.series import Series, tidied
 from planner.uncertainty.tree_edits import EditError
 
@@ -25,7 +26,7 @@ def typed_values(text: str, base: Floats, *, is_change: bool = False, is_total: 
     if text.casefold() in ("down", "out", "off"):
         return 0 * base
     is_share = text.endswith("%")
-    amount = as_number(text + "%" * (is_change and not is_share), _FIGURE, ".")
+    amount = as_number(text + "%" * (is_change and not is_share), _FIGURE, marks()[0])
     if not isinstance(amount, float) or not math.isfinite(amount):
         raise EditError(f"“{text}” is not understood. {HINT}")
     if is_share or is_change:
@@ -45,7 +46,7 @@ def shared_out(total: float, like: Floats) -> Floats:
 
 def plain(value: float) -> str:
     """A number in full, for editing."""
-    return f"{value:.12g}"
+    return localised(f"{value:.12g}")
 
 
 def list_series(box: QComboBox, series: list[Series], current: Series | None = None) -> None:

@@ -7,7 +7,7 @@ from PySide6.QtCore import QTimer
 from PySide6.QtWidgets import QDialog, QDialogButtonBox, QTabWidget, QWidget
 
 from planner.study.findings import Severity
-from planner.study.wording import count, number, percent
+from planner.study.wording import count, counted, localised, number, percent
 from planner.uncertainty.paths import TAIL, Paths, statistics_of
 from ui.charts.fan import FanChart, Levels
 from ui.document import Document
@@ -112,7 +112,9 @@ class GeneratorDialog(QDialog):
             self.series.setCurrentIndex(varied[0])
         self.failure.say("")
         self.apply.setEnabled(True)
-        self.summary.setText(" → ".join([*(f"{len(each):,}" for each in earlier), count(len(paths), "scenario")]))
+        self.summary.setText(
+            " → ".join([*(f"{counted(len(each))}" for each in earlier), count(len(paths), "scenario")])
+        )
         self.remark.setText(self.proposal.remark)
         self._show_preview()
 
@@ -133,7 +135,13 @@ class GeneratorDialog(QDialog):
         if len(rows) == 2:
             changes = (new / old - 1 if old else 0.0 for old, new in zip(*figures, strict=True))
             rows.append(
-                ["Change", *(f"{each:+.1%}".replace("-", "−") if abs(each) >= 0.0005 else "none" for each in changes)]
+                [
+                    "Change",
+                    *(
+                        localised(f"{each:+.1%}").replace("-", "−") if abs(each) >= 0.0005 else "none"
+                        for each in changes
+                    ),
+                ]
             )
         span = "Of the average over the periods" if len(draft.space.periods) > 1 else ""
         headings = [Heading(""), *(Heading(name, True, span) for name in _STATISTICS)]

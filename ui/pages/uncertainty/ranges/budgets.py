@@ -8,7 +8,7 @@ from functools import partial
 from PySide6.QtCore import QSignalBlocker
 from PySide6.QtWidgets import QWidget
 
-from planner.study.wording import count, number, percent
+from planner.study.wording import count, counted, number, percent
 from planner.uncertainty.conditions import Conditions
 from planner.uncertainty.set_draft import SetDraft
 from ui.inputs import NumberBox, Slider
@@ -130,7 +130,11 @@ def in_words(draft: SetDraft, members: list[int], limit: float) -> str:
     if limit == 0:
         return "every value stays at its base"
     if limit >= len(members):
-        return f"all {len(members):,} {noun}s can {verb} at once" if len(members) > 1 else f"the one {noun} can {verb}"
+        return (
+            f"all {counted(len(members))} {noun}s can {verb} at once"
+            if len(members) > 1
+            else f"the one {noun} can {verb}"
+        )
     return f"up to {number(limit)} of {count(len(members), noun)} {verb} at once"
 
 

@@ -10,7 +10,7 @@ from planner.analysis.variations import PlanName
 from planner.study.arrays import Floats, Ints
 from planner.study.findings import InputError, Severity
 from planner.study.tables import Study
-from planner.study.wording import count, percent
+from planner.study.wording import count, counted, percent
 from planner.uncertainty.conditions import Conditions
 from planner.uncertainty.draft import TreeDraft
 from planner.uncertainty.history import Use
@@ -127,11 +127,13 @@ class SetEditor(View):
         indices = self._quantities[self.quantity.currentIndex()].indices.ravel()
         self.bars.refresh(indices[self.state.settled.space.is_used[indices]].tolist())
         chosen = len(self.bars.chosen)
-        self.widen.setText(f"Apply to {chosen:,} selected" if 0 < chosen < len(self.bars.indices) else "Apply to all")
+        self.widen.setText(
+            f"Apply to {counted(chosen)} selected" if 0 < chosen < len(self.bars.indices) else "Apply to all"
+        )
         self.budgets.refresh(conditions)
         self.shape.setVisible(len(draft.ranged) > 1 or draft.is_ellipsoid)
         self.shape.setCurrentIndex(draft.is_ellipsoid)
-        self.limits.setText(f"Limits ({len(conditions.limits):,})…" if conditions.limits else "Limits…")
+        self.limits.setText(f"Limits ({counted(len(conditions.limits))})…" if conditions.limits else "Limits…")
         self.limits.setEnabled(bool(draft.ranged) or LIMITS.name in self._study.tables)
         self.limits.setToolTip("Your own limits on the ranges, which may depend on decisions")
         self._dials.setFixedHeight(min(_TALLEST_DIALS, self.budgets.wanted_height))
@@ -232,7 +234,7 @@ class SetEditor(View):
     def _show_coverage(self, draft: SetDraft, evidence: list[Evidence]) -> None:
         shares = [float(each.paths.probabilities[each.inside].sum()) for each in evidence]
         parts = [
-            f"{each.inside.sum():,} of {count(len(each.paths), each.noun.lower())} ({percent(share)})"
+            f"{counted(each.inside.sum())} of {count(len(each.paths), each.noun.lower())} ({percent(share)})"
             for each, share in zip(evidence, shares, strict=True)
         ]
         text = (

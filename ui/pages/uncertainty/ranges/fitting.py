@@ -2,7 +2,7 @@
 
 from PySide6.QtWidgets import QDialog, QDialogButtonBox, QWidget
 
-from planner.study.wording import count, number, percent
+from planner.study.wording import count, counted, number, percent
 from planner.uncertainty.conditions import Conditions
 from planner.uncertainty.paths import Paths
 from planner.uncertainty.set_draft import SetDraft
@@ -39,7 +39,8 @@ class FitDialog(QDialog):
         inside = covered(self.fitted, paths, self._conditions)
         ranges, budget = count(len(self.fitted.ranged), "range"), number(self.fitted.overall_budget)
         self.preview.setText(
-            f"The set would have {ranges} and a budget of {budget}. It would cover {inside.sum():,} of {len(paths):,}, "
+            f"The set would have {ranges} and a budget of {budget}. It would "
+            f"cover {counted(inside.sum())} of {counted(len(paths))}, "
             f"with {percent(paths.probabilities[inside].sum())} of the probability."
             + " The most extreme are left out."
             * (not inside.all())

@@ -1,6 +1,7 @@
 """The dialog for the planner's own limits on the set, which may depend on decisions."""
 
 from collections.abc import Mapping, Sequence
+from contextlib import suppress
 
 from PySide6.QtCore import QSignalBlocker, Qt, Signal
 from PySide6.QtWidgets import (
@@ -16,9 +17,11 @@ from PySide6.QtWidgets import (
 from planner.analysis.limits import read_limits
 from planner.analysis.problem import Sources
 from planner.analysis.stories import describe_limit
-from planner.study.findings import Finding, Severity
+from planner.files.typing_in import typed_number
+from planner.study.findings import Finding, InputError, Severity
 from planner.study.schema import fold
 from planner.study.tables import Study
+from planner.study.wording import localised
 from planner.uncertainty.limit_drafts import LimitDraft, Term, limit_drafts, with_limit_drafts
 from ui.inputs import finish_typing
 from ui.tables import Grid, Heading, Index, Shown
@@ -74,6 +77,7 @@ class _Terms(Grid):
             if position >= len(shown):
                 return Shown(self._more * (column == 0), editable="", is_quiet=True)
             text = getattr(shown[position], field)
+            text = localised(text) if field == "weight" else text
             return Shown(text or blanks.get(field, ""), editable=text, is_quiet=not text)
 
         self.show_cells(self._headings, range(len(terms) + 1), cell, [130] * len(self._fields))
@@ -83,6 +87,8 @@ class _Terms(Grid):
 
     def _enter(self, rows: list[int], column: int, text: str) -> None:
         """Clearing a row's first cell removes the row."""
+        with suppress(InputError):  # What is no number stays as typed, for the check to name.
+            text = f"{typed_number(text):.15g}" if self._fields[column] == "weight" else text
         for position in reversed(rows):
             if position == len(self.terms):
                 if not text.strip():

@@ -6,7 +6,7 @@ from PySide6.QtCore import QEvent, QObject, QPointF, QRectF, Qt
 from PySide6.QtGui import QKeyEvent, QMouseEvent, QPainter, QPaintEvent, QResizeEvent, QWheelEvent
 from PySide6.QtWidgets import QAbstractScrollArea, QFrame, QLineEdit, QToolTip
 
-from planner.study.wording import number, percent
+from planner.study.wording import localised, number, percent
 from planner.uncertainty.draft import Fault, TreeDraft
 from ui.pages.uncertainty.tree.actions import TreeActions
 from ui.pages.uncertainty.tree.layout import Folding, Placed, arrange
@@ -267,7 +267,7 @@ class TreeCanvas(QAbstractScrollArea):
         if node.parent is not None:
             box, text = (
                 self.scene.pill(self.place_of(node.name)).adjusted(-6, -2, 2, 2),
-                f"{100 * node.probability:.4g}",
+                localised(f"{100 * node.probability:.4g}"),
             )
             self._open_field(box, text, lambda typed: self._commands.type_probability(node.name, typed))
             if begun:

@@ -7,7 +7,7 @@ from dataclasses import dataclass, field
 from PySide6.QtCore import QLineF, QPointF, QRectF, Qt
 from PySide6.QtGui import QColor, QPainter, QPainterPath, QPen, QPixmap
 
-from planner.study.wording import count, number, percent
+from planner.study.wording import count, counted, number, percent
 from planner.uncertainty.draft import Fault, TreeDraft
 from ui import theme
 from ui.charts.fan import Levels
@@ -211,7 +211,9 @@ class Scene:
         painter.drawRoundedRect(box, 6, 6)
         is_all = each.hidden == len(self.draft.children[each.name])
         painter.drawText(
-            box, _CENTRED, f"Show {count(each.hidden, 'branch', 'branches')}" if is_all else f"{each.hidden:,} more…"
+            box,
+            _CENTRED,
+            f"Show {count(each.hidden, 'branch', 'branches')}" if is_all else f"{counted(each.hidden)} more…",
         )
 
     def _paint_pill(self, painter: QPainter, each: Placed) -> None:

@@ -9,7 +9,7 @@ from planner.families import FAMILIES
 from planner.study.arrays import Floats, Ints
 from planner.study.records import Records
 from planner.study.tables import Study
-from planner.study.wording import number, percent
+from planner.study.wording import localised, number, percent
 from planner.uncertainty.draft import TreeDraft
 from planner.uncertainty.series import Series, clipped, tidied
 from planner.uncertainty.tree_edits import EditError, set_values
@@ -57,7 +57,7 @@ class ValueGrid(Grid):
             change = (now / was - 1) if was else 0.0
             if column == _CHANGE:
                 text = f"{'+' if change > 0 else '−'}{percent(abs(change))}" if abs(change) >= 0.0001 else ""
-                return Shown(text, editable=f"{100 * change:+.4g}%" if text else "", tip=HINT)
+                return Shown(text, editable=localised(f"{100 * change:+.4g}%") if text else "", tip=HINT)
             if column == _VALUE:
                 return Shown(number(now), fill * is_changed, HINT, editable=plain(now))
             return Shown(number(was), is_quiet=True)

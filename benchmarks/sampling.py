@@ -1,0 +1,134 @@
+"""Plans from samples, beside the sampled whole tree: python -m benchmarks.sampling [quality] [speed]
+
+HEDGEPLAN_SHARED names the folder that holds data/smps. Every search is a process of its own.
+"""
+
+import json
+import math
+import statistics
+import sys
+import time
+from concurrent.futures import ThreadPoolExecutor
+from pathlib import Path
+
+import numpy as np
+
+from benchmarks.measuring import print_row, run_python, shared_folder, verdict
+from planner.analysis.engine import Engine
+from planner.analysis.options import Approach, Options
+from planner.analysis.problem import check_study
+from planner.analysis.scenarios import sampler_of
+from planner.files.opening import open_files
+from planner.methods.choosing import Task, solve_by
+from planner.methods.extensive import as_columns
+from planner.methods.risk import EXPECTATION
+from planner.methods.sampling.replications import Sampling
+from planner.methods.sampling.stochastic_decomposition import Decomposition
+from planner.program.monitor import Monitor, Threads
+from planner.study.arrays import Floats
+
+# The most that a plan may cost, from the optima of Linderoth, Shapiro and Wright (2006), and the futures to try it on.
+_TARGETS = {
+    "pgp2": (447.32 * 1.001, 0),
+    "lands_large": (225.62 * 1.001, 20_000),
+    "20term": (254_311 * 1.001, 8_000),
+    "storm": (15_498_739 * 1.0005, 4_000),
+    "ssn": (10.3, 12_000),
+}
+_SAMPLES, _CAP = 8, 120.0
+
+
+def _engine(path: str | Path, workers: int | None = None) -> Engine:
+    return Engine(check_study(open_files([Path(path)]).study).required(), Options(workers=workers))
+
+
+def _sampling(engine: Engine) -> Sampling:
+    return Sampling(
+        engine.program, sampler_of(engine.problem, engine.scenarios), engine.sampling_accuracy, engine.executor
+    )
+
+
+def _cost(engine: Engine, plan: Floats, futures: int) -> tuple[float, float]:
+    """With its 95% margin, on samples that no search uses. Listed scenarios are all tried instead."""
+    sampling = _sampling(engine)
+    trees = (
+        [sampling.sample(futures // _SAMPLES, 10**6, at) for at in range(_SAMPLES)]
+        if futures
+        else [engine.scenarios] * 2
+    )
+    means = engine.executor.map(lambda tree: float(tree.probabilities @ sampling.costs(plan, tree, Monitor())), trees)
+    return statistics.mean(means), 2.365 * statistics.stdev(means) / math.sqrt(_SAMPLES)
+
+
+def plan_here(path: str, method: str) -> None:
+    engine = _engine(path)
+    plan = engine.make_plan(Approach.STOCHASTIC, Monitor(), method=method).plan
+    print(
+        json.dumps([plan.method, plan.seconds, plan.gap, as_columns(engine.fixed(plan), engine.program.width).tolist()])
+    )
+
+
+def sample_here(path: str, method: str, size: int) -> None:
+    """One plan from so many futures, with no certificate."""
+    sampling, monitor, began = _sampling(_engine(path, 1)), Monitor().lasting(_CAP), time.perf_counter()
+    plan: Floats | None
+    if method == "sd":
+        plan = Decomposition(sampling, monitor, is_regularised=True).advance(size, monitor)
+    else:
+        task = Task(sampling.program, sampling.sample(size, 0), EXPECTATION, {}, sampling.fine_accuracy, Threads(1))
+        plan = solve_by("l-shaped" if method == "saa" else method, task, monitor).columns
+    print(json.dumps([time.perf_counter() - began, None if plan is None else plan.tolist()]))
+
+
+def quality(folder: Path) -> list[bool]:
+    print_row("Instance", "Method", "Time (s)", "Peak (MB)", "Certified gap (%)", "Independent cost", "±", "Target")
+    targets = []
+    for name, (most, futures) in _TARGETS.items():
+        path = folder / f"{name}.cor"
+        for wanted in ("auto",) if futures else ("saa", "sd"):
+            run = run_python("-c", f"from benchmarks.sampling import plan_here; plan_here({str(path)!r}, {wanted!r})")
+            method, seconds, gap, plan = json.loads(run.output)
+            cost, margin = _cost(_engine(path), np.array(plan), futures)
+            targets.append(cost <= most and seconds < 180 and run.megabytes < 2000)
+            print_row(name, method, seconds, round(run.megabytes), 100 * gap, cost, margin, verdict(targets[-1]))
+    return targets
+
+
+def speed(folder: Path) -> list[bool]:
+    """Each method doubles its sample until its plan meets the target, on futures that are the same for all."""
+    print_row("Instance", "Method", "Futures", "Time (s)", "Peak (MB)", "Independent cost")
+    targets = []
+    for name, first in (("20term", 25), ("ssn", 250)):
+        path, most = folder / f"{name}.cor", _TARGETS[name][0]
+        engine = _engine(path, 1)
+
+        def race(
+            method: str, path: Path = path, most: float = most, engine: Engine = engine, size: int = first
+        ) -> float:
+            while True:
+                script = f"from benchmarks.sampling import sample_here; sample_here({str(path)!r}, {method!r}, {size})"
+                run = run_python("-c", script)
+                seconds, plan = json.loads(run.output)
+                cost = math.inf if plan is None else _cost(engine, np.array(plan), 2_000)[0]
+                if cost <= most or seconds >= _CAP:
+                    print_row(path.stem, method, size, seconds, round(run.megabytes), cost)
+                    return float(seconds)
+                size *= 2
+
+        with ThreadPoolExecutor(2) as pool:
+            peer, *ours = pool.map(race, ("whole-tree", "sd", "saa"))
+        targets.append(peer >= 5 * min(ours))
+        print(f"{name}: {peer / min(ours):.1f}× the whole tree: {verdict(targets[-1])}")
+    return targets
+
+
+def main() -> int:
+    if not (shared := shared_folder()):
+        return 0
+    parts = {"quality": quality, "speed": speed}
+    targets = [is_met for name in sys.argv[1:] or parts for is_met in parts[name](shared / "data" / "smps")]
+    return int(not all(targets))
+
+
+if __name__ == "__main__":
+    sys.exit(main())

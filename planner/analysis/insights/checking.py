@@ -1,0 +1,94 @@
+"""How far from the best possible each plan can be."""
+
+import math
+from collections.abc import Iterator
+from dataclasses import replace
+
+import numpy as np
+
+from planner.analysis.insights.bench import Bench
+from planner.analysis.insights.questions import AskCheck, Check, Source, check_sources, no_plan
+from planner.analysis.insights.stress import supply
+from planner.analysis.options import Approach
+from planner.analysis.variations import OwnName, PlanName, Variation
+from planner.methods.extensive import as_columns
+from planner.methods.sampling.growing import check_plans
+from planner.methods.sampling.replications import Sampling
+from planner.methods.validation.relaxing import relax
+from planner.methods.validation.repairing import Repairer, expected_cost
+from planner.program.certificate import Certificate
+from planner.study.arrays import Floats
+from planner.study.findings import refusal
+from planner.study.wording import listing
+from planner.uncertainty.sampling import Sampler
+
+
+def check_all_plans(bench: Bench, question: AskCheck) -> Iterator[Check]:
+    results, offered = bench.results, check_sources(bench.results)
+    if not results.plans:
+        raise no_plan("There are no plans to check.", "Solve first.")
+    if question.source and question.source not in offered:
+        remedy = f"Choose {listing([each for each in offered if each] or ['none'], 'or')}."
+        raise refusal(f"These plans cannot be checked against {question.source}.", remedy)
+    if source := question.source or (None if question.is_on_scenarios else offered[0]):
+        yield from _by_sampling(bench, source)
+    elif bench.tree.is_fan:
+        costs = {name: bench.expected_cost(each.plan, each.outcomes).high for name, each in results.plans.items()}
+        yield Check(None, _proven(costs, _known_bound(bench, must_know=True)))
+    else:
+        yield from _by_bounds(bench, question)
+
+
+def _by_sampling(bench: Bench, source: Source) -> Iterator[Check]:
+    indices, draw = supply(bench.results, source, is_stratified=True)
+    engine = bench.engine.widened(indices)
+    futures = engine.problem.futures
+
+    def draw_futures(random: np.random.Generator, count: int) -> Floats:
+        values = np.tile(futures.base, (count, 1))
+        values[:, np.searchsorted(futures.indices, indices)] = draw(random, range(count))
+        return values
+
+    sampler = Sampler(draw_futures, np.isin(futures.indices, indices))
+    sampling = Sampling(engine.program, sampler, engine.sampling_accuracy, engine.executor)
+    plans = {
+        name: as_columns(engine.fixed(each.plan), engine.program.width) for name, each in bench.results.plans.items()
+    }
+    answer = None
+    for done, certificates in enumerate(check_plans(sampling, list(plans.values()), bench.monitor), 1):
+        yield (answer := Check(source, dict(zip(plans, certificates, strict=True)), progress=1 - 0.7**done))
+    if answer:
+        yield replace(answer, progress=1.0)
+
+
+def _by_bounds(bench: Bench, question: AskCheck) -> Iterator[Check]:
+    """The relaxation bounds the best plan from below. With a plan fixed, its repair bounds that from above."""
+    engine, program, tree, how = bench.engine, bench.program, bench.tree, question.relaxation
+    plans, monitor = bench.results.plans, bench.monitor
+    relaxed = relax(program, tree, how, engine.accuracy, monitor, engine.executor).bound
+    bound, repairer = max(relaxed, _known_bound(bench, must_know=False)), Repairer(how, engine.accuracy, monitor)
+    repaired: dict[PlanName, float] = {}
+    costs: dict[PlanName, float] = {}
+    for name, entry in plans.items():
+        today = bench.columns(entry.plan.decisions)
+        fixed = program.within(today, today)
+        start = relax(fixed, tree, how, engine.accuracy, monitor, engine.executor).columns
+        columns = None if start is None else repairer.repair(question.repair, fixed, tree, start, engine.executor)
+        repaired[name] = expected_cost(program, tree, columns)
+        costs[name] = min(repaired[name], entry.outcomes.expected_cost if entry.outcomes else math.inf)
+        yield Check(None, _proven(costs, bound), relaxed, dict(repaired), progress=len(costs) / len(plans))
+
+
+def _known_bound(bench: Bench, *, must_know: bool) -> float:
+    entry = bench.results.plans.get(Approach.STOCHASTIC)
+    if entry and not bench.results.risk_weight and entry.plan.confidence == 1:
+        return entry.plan.bound
+    neutral = Variation(OwnName("neutral"), Approach.STOCHASTIC, risk_weight=0.0)
+    return bench.engine.make_plan(neutral, bench.monitor).plan.bound if must_know else -math.inf
+
+
+def _proven(costs: dict[PlanName, float], bound: float) -> dict[PlanName, Certificate]:
+    return {
+        name: Certificate(cost, 0.0, max(0.0, cost - bound) if cost < math.inf else cost, 1.0)
+        for name, cost in costs.items()
+    }

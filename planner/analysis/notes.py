@@ -1,0 +1,103 @@
+"""Why there is no plan, or why a plan is not proven to be the best."""
+
+import math
+from dataclasses import dataclass
+
+import numpy as np
+
+from planner.analysis.infeasibility import explain_infeasibility
+from planner.analysis.problem import Problem
+from planner.analysis.stories import describe_future
+from planner.methods.extensive import Fixed, as_columns
+from planner.methods.robust.ccg import RobustSolution
+from planner.methods.sampling.growing import Sampled
+from planner.methods.sampling.replications import FEWEST_TO_CONCLUDE, REPLICATIONS, Sampling
+from planner.program.highs import Solution
+from planner.program.monitor import Executor, Monitor
+from planner.program.staged import StagedProgram
+from planner.program.status import Status
+from planner.study.wording import counted, percent
+from planner.uncertainty.tree import ScenarioTree, fan
+
+_GUARANTEE = "the worst case can only be bounded. The promise is a guarantee, and the true figure may be better."
+
+
+def note_on_stopping(solution: Solution) -> str:
+    if solution.objective == math.inf:
+        return "Stopped early: this plan looked best, but it is not yet shown to cope with every future."
+    return "Stopped early: this is the best plan found, and a better one may exist."
+
+
+@dataclass(frozen=True)
+class Notes:
+    problem: Problem
+    monitor: Monitor
+    executor: Executor
+    locked: Fixed
+
+    def on_listed(self, program: StagedProgram, tree: ScenarioTree, solution: Solution, method: str = "") -> str:
+        if solution.status is Status.INFEASIBLE:
+            columns = as_columns(self.locked, program.width)
+            reason = explain_infeasibility(
+                self.problem, program.within(columns, columns), tree, self.monitor, self.executor
+            )
+            return f"With these decisions locked: {reason}" if self.locked else reason
+        if method == "tree-bounds" and solution.status is not Status.OPTIMAL and not self.monitor.should_stop():
+            found = "leave this gap" if solution.status.has_solution else "gave no plan that suits every scenario"
+            return f"The tree was bounded and not solved, and the bounds {found}. Reduce it, or choose whole-tree."
+        return self._on_ending(solution)
+
+    def on_sampled(self, sampling: Sampling, sampled: Sampled) -> str:
+        if sampled.witness:
+            return self.on_listed(sampling.program, sampled.witness, sampled.solution)
+        if not sampled.steps:
+            unchecked = "The time ran out before it could be checked on fresh futures. Raise the time limit."
+            return unchecked if sampled.solution.status.has_solution else self._on_ending(sampled.solution)
+        certificate, wanted = sampled.steps[-1].certificate, sampling.accuracy.gap
+        if certificate.failures:
+            return (
+                "No sample was large enough to rule out failing. Put a price on shortage, or limit the distributions."
+            )
+        if certificate.gap > wanted:
+            return f"Sampling ended before the gap was down to {percent(wanted)}. A longer time limit would narrow it."
+        is_thin = certificate.futures < REPLICATIONS * FEWEST_TO_CONCLUDE
+        return f"It was checked on only {counted(certificate.futures)} futures, which may miss rare ones." * is_thin
+
+    def on_robust(self, program: StagedProgram, robust: RobustSolution) -> str:
+        problem, solution, uncertainty = self.problem, robust.root, self.problem.futures.uncertainty_set
+        assert uncertainty is not None
+        if solution.status is Status.INFEASIBLE:
+            # The latest future is the one that tipped the balance.
+            stories = [describe_future(problem, values) for values in robust.futures[::-1]]
+            if len(stories) > 1 and any(limit.decisions for limit in uncertainty.limits):
+                # Each belongs to another plan's set, so solving for them together would explain nothing.
+                remedy = problem.family.infeasibility_remedy
+                return f"Every plan fails somewhere in its own set, the last one tried when {stories[0]}. {remedy}"
+            names, chances = (
+                [f"the future in which {story}" for story in stories],
+                np.full(len(stories), 1 / len(stories)),
+            )
+            return self.on_listed(
+                program, fan(names, chances, np.array(robust.futures[::-1]), program.periods), solution
+            )
+        if solution.status is Status.FEASIBLE and solution.objective == math.inf:
+            return "It copes with every future that was tried, but that is not proven for the whole set."
+        if solution.status is Status.FEASIBLE and not self.monitor.should_stop():
+            if (program.integer & ~program.committed).any():
+                return f"Later decisions come in whole units, so {_GUARANTEE}"
+            if any(problem.futures.space.value(at).quantity.is_cost for at in uncertainty.indices[uncertainty.ranged]):
+                return f"With ranges on both costs and quantities, {_GUARANTEE}"
+        return self._on_ending(solution)
+
+    def _on_ending(self, solution: Solution) -> str:
+        if solution.status is Status.OPTIMAL:
+            return ""
+        if solution.status is Status.UNBOUNDED:
+            return "The cost can fall without limit. Look for a negative cost with no capacity to limit it."
+        if solution.status is Status.NO_SOLUTION:
+            if self.monitor.is_cancelled():
+                return "Stopped before any plan was found."
+            return "No plan was found in the time allowed. Raise the time limit."
+        if solution.objective == math.inf or self.monitor.should_stop():
+            return note_on_stopping(solution)
+        return "The solver's rounding kept it from closing the gap."

@@ -1,0 +1,109 @@
+"""The scenario LPs in Ntaimo's form: minimise q(ω) y with W y >= r(ω) − T(ω) x and 0 <= y <= upper."""
+
+from dataclasses import dataclass, replace
+
+import numpy as np
+from scipy import sparse
+
+from planner.methods.decomposition.stages import TwoStages
+from planner.program.highs import Resolver
+from planner.program.linear import LinearProgram
+from planner.program.monitor import Monitor, StoppedError
+from planner.program.status import SolverError, Status, UnsupportedError
+from planner.study.arrays import Flags, Floats, Sparse
+
+_WHOLE = 1e-6
+_MOST_NUMBERS = 60_000_000
+
+
+@dataclass(frozen=True)
+class Answer:
+    # A function of the first stage that is below the LP's cost, or if it fails, at most zero wherever it does not.
+    cut: Floats
+    # None if it fails.
+    columns: Floats | None
+
+
+@dataclass(frozen=True)
+class Subproblems:
+    """Functions of the first stage are rows of slopes and a constant."""
+
+    matrix: Sparse
+    # By scenario: a function for each row, the costs of y, and a function for the cost that y does not change.
+    sides: Floats
+    costs: Floats
+    offsets: Floats
+    upper: Floats
+    is_binary: Flags
+
+    @property
+    def box(self) -> Floats:
+        return np.array([np.zeros(len(self.upper)), self.upper])
+
+    def with_row(self, row: Floats, sides: Floats) -> "Subproblems":
+        matrix = sparse.vstack([self.matrix, row[None, :]], format="csr")
+        return replace(self, matrix=matrix, sides=np.concatenate([self.sides, sides[:, None]], axis=1))
+
+    def with_side(self, path: int, row: int, side: Floats) -> "Subproblems":
+        sides = self.sides.copy()
+        sides[path, row] = side
+        return replace(self, sides=sides)
+
+    def fractions(self, columns: Floats) -> Floats:
+        """How far each binary is from whole, and 0 within the tolerance."""
+        distances = np.where(self.is_binary, np.abs(columns - np.round(columns)), 0.0)
+        return np.where(distances > _WHOLE, distances, 0.0)
+
+    def solve(
+        self, path: int, point: Floats, resolver: Resolver, monitor: Monitor, box: Floats | None = None
+    ) -> Answer:
+        """The `box` is a lower and an upper bound for each column."""
+        extended, height = np.append(point, 1.0), self.matrix.shape[0]
+        lower, upper = self.box if box is None else box
+        sides = self.sides[path] @ extended
+        linear = LinearProgram(
+            self.costs[path], lower, upper, self.is_binary, self.matrix, sides, np.full(height, np.inf)
+        )
+        found = resolver.solve(linear, monitor)
+        if fails := found.status is Status.INFEASIBLE:
+            elastic = replace(
+                linear,
+                cost=np.pad(np.ones(height), (len(lower), 0)),
+                lower=np.pad(lower, (0, height)),
+                upper=np.pad(upper, (0, height), constant_values=np.inf),
+                matrix=sparse.hstack([self.matrix, sparse.eye_array(height)], format="csr"),
+            )
+            found = Resolver().solve(elastic, monitor)
+        if found.status is Status.UNBOUNDED:
+            raise SolverError("The cost can fall without limit in one of the futures. Look for a negative cost.")
+        if found.prices is None:
+            raise StoppedError
+        cut = found.prices @ self.sides[path]
+        cut[-1] += found.objective - cut @ extended
+        return Answer(cut, None) if fails else Answer(cut + self.offsets[path], found.columns)
+
+
+def subproblems_of(stages: TwoStages) -> Subproblems:
+    program, is_later, paths = stages.later, ~stages.is_first, len(stages.tree)
+    origin = program.lower[is_later]
+    upper, is_whole = program.upper[is_later] - origin, program.integer[is_later]
+    if not is_later.any() or np.isinf(origin).any():
+        raise UnsupportedError("It needs later decisions, each with a lower bound.")
+    if (upper[is_whole] > 1).any():
+        raise UnsupportedError("It needs every later whole number to be a yes or a no, and some of these are counts.")
+    if 2 * paths * program.height * (len(stages.columns) + 1) > _MOST_NUMBERS:
+        raise UnsupportedError("It keeps every scenario’s rows in memory, and these are too many.")
+    sides, costs, offsets = [], [], []
+    for path, values in enumerate(stages.tree.values):
+        symbols = program.symbols(values)
+        (low, high), cost, both = program.row_bounds_at(symbols), program.cost.at(symbols), program.matrix_at(symbols)
+        limits, both = np.append(low, -high), sparse.vstack([both, -both], format="csr")
+        if not path:
+            applies = np.isfinite(limits)
+            matrix = both[applies][:, is_later]
+        elif (np.isfinite(limits) != applies).any() or (both[applies][:, is_later] != matrix).nnz:
+            raise UnsupportedError("It needs fixed recourse, and here the later rows differ between scenarios.")
+        sides.append(np.column_stack([-both[applies][:, stages.is_first].toarray(), limits[applies] - matrix @ origin]))
+        costs.append(cost[:-1][is_later])
+        offsets.append(np.append(cost[:-1][stages.is_first], cost[-1] + costs[-1] @ origin))
+    return Subproblems(matrix, np.array(sides), np.array(costs), np.array(offsets), upper, is_whole)

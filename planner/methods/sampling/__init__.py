@@ -1,0 +1,1 @@
+"""Two-stage plans from samples, with a statistical certificate."""

@@ -1,0 +1,127 @@
+"""Sample more and more, until the certificate is good enough or the time is up."""
+
+import math
+import time
+from collections.abc import Generator, Iterator
+from contextlib import suppress
+from dataclasses import dataclass
+
+import numpy as np
+
+from planner.methods.sampling.replications import FEWEST_TO_CONCLUDE, Sampling
+from planner.methods.sampling.stochastic_decomposition import Decomposition, obstacle_to_decomposition
+from planner.program.certificate import Certificate, Step
+from planner.program.highs import Solution
+from planner.program.monitor import Bounds, Monitor, StoppedError
+from planner.program.status import SolverError, Status, UnsupportedError
+from planner.study.arrays import Floats
+from planner.uncertainty.tree import ScenarioTree
+
+# With no time limit, the samples stop growing after this long.
+_PATIENCE = 60.0
+_FIRST_SIZE, _LARGEST_SIZE = 8, 20_000
+# A plan's sample is this many times as large as a replication's. Whole numbers make a large one dear.
+_LEAD, _LEAD_WITH_WHOLE_NUMBERS = 10, 3
+
+# Decomposition takes so many more, since each future costs it only two LPs.
+_HEAD_START = 400
+
+
+@dataclass(frozen=True)
+class Sampled:
+    solution: Solution
+    steps: tuple[Step, ...] = ()
+    # For an infeasible problem, a sample that no plan can meet.
+    witness: ScenarioTree | None = None
+
+
+def best_sampling_method(sampling: Sampling) -> str:
+    return "saa" if obstacle_to_decomposition(sampling) else "sd"
+
+
+def solve_by_sampling(method: str, sampling: Sampling, monitor: Monitor) -> tuple[str, Sampled]:
+    """With the method that was used, since only trying shows whether every plan copes, as decomposition needs."""
+    if method == "auto" and (best := best_sampling_method(sampling)) != "saa":
+        with suppress(UnsupportedError, SolverError):
+            return best, _grow(best, sampling, monitor)
+    method = "saa" if method == "auto" else method
+    return method, _grow(method, sampling, monitor)
+
+
+def _grow(method: str, sampling: Sampling, monitor: Monitor) -> Sampled:
+    """Each plan is certified on samples of its own, drawn after it was made."""
+    lead = _LEAD_WITH_WHOLE_NUMBERS if sampling.program.integer.any() else _LEAD
+    patient, plan, certified = _patiently(monitor), None, list[tuple[int, Floats, Certificate]]()
+    decomposition = None if method == "saa" else Decomposition(sampling, monitor, is_regularised=method == "sd")
+    growth = _sizes(sampling.accuracy.gap, patient)
+    with suppress(StoppedError, StopIteration):
+        size = next(growth)
+        while True:
+            # The first plan is worth waiting for.
+            watch, stage = monitor if plan is None else patient, len(certified)
+            if decomposition:
+                plan, used = decomposition.advance(_HEAD_START + lead * size, watch), decomposition.observations
+            else:
+                tree = sampling.sample(used := lead * size, 0, stage)
+                found = sampling.solve(tree, watch, plan, sampling.executor)
+                if found.status in (Status.INFEASIBLE, Status.UNBOUNDED):
+                    return Sampled(found, witness=tree)
+                if found.columns is None:
+                    break
+                plan = found.columns
+            if not certified:
+                monitor.report(Bounds(columns=plan))
+            [certificate] = sampling.certify([plan], size, 1 + stage, patient)
+            certified.append((used, plan, certificate))
+            monitor.report(Bounds(certificate.cost, columns=plan))
+            monitor.report(Bounds(certificate.cost, _bound(certificate)))
+            size = growth.send(certificate.gap)
+    if not certified:
+        return Sampled(Solution(Status.NO_SOLUTION if plan is None else Status.FEASIBLE, columns=plan))
+    _, final, certificate = certified[-1]
+    steps = tuple(Step(used, each, _change(columns, final)) for used, columns, each in certified)
+    return Sampled(Solution(Status.FEASIBLE, certificate.cost, _bound(certificate), final), steps)
+
+
+def check_plans(sampling: Sampling, plans: list[Floats], monitor: Monitor) -> Iterator[list[Certificate]]:
+    """Ever tighter, for as long as sampling and not the plans themselves accounts for the least of the gaps."""
+    patient = _patiently(monitor)
+    growth, previous = _sizes(sampling.accuracy.gap, patient), math.inf
+    with suppress(StopIteration):
+        size = next(growth)
+        while True:
+            try:
+                certificates = sampling.certify(plans, size, 1000 + size, patient if size > _FIRST_SIZE else monitor)
+            except StoppedError:
+                if monitor.should_stop():
+                    raise
+                return
+            yield certificates
+            least = min(each.gap for each in certificates)
+            size, previous = growth.send(0.0 if least >= 0.9 * previous else least), least
+
+
+def _patiently(monitor: Monitor) -> Monitor:
+    return monitor.lasting(_PATIENCE) if monitor.deadline == math.inf else monitor
+
+
+def _sizes(wanted: float, monitor: Monitor) -> Generator[int, float, None]:
+    """It is sent the gap that each size gave. That shrinks about as fast as the size grows, and time a bit faster."""
+    size = _FIRST_SIZE
+    while size <= _LARGEST_SIZE:
+        began = time.monotonic()
+        gap = yield size
+        if gap <= wanted and size >= FEWEST_TO_CONCLUDE:
+            return
+        affordable = (monitor.seconds_left / max(time.monotonic() - began, 1e-3)) ** 0.8
+        if (factor := min(affordable, 2.6 if gap < 3 * wanted else 4.0)) < 1.3:
+            return
+        size = math.ceil(size * factor)
+
+
+def _bound(certificate: Certificate) -> float:
+    return certificate.cost - certificate.excess if math.isfinite(certificate.excess) else -math.inf
+
+
+def _change(plan: Floats, final: Floats) -> float:
+    return float(np.nansum(np.abs(plan - final)) / (np.nansum(np.maximum(np.abs(plan), np.abs(final))) or 1))

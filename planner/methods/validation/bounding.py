@@ -1,0 +1,45 @@
+"""A plan for a tree, with a proven gap, from ever tighter relaxations."""
+
+import math
+from contextlib import suppress
+
+import numpy as np
+
+from planner.methods.extensive import decided_at_root
+from planner.methods.validation.relaxing import relax
+from planner.methods.validation.repairing import Repairer, expected_cost
+from planner.program.certificate import Relaxation, Repair, Scheme
+from planner.program.highs import Accuracy, Solution
+from planner.program.monitor import Bounds, Executor, Monitor, StoppedError
+from planner.program.staged import StagedProgram
+from planner.program.status import Status, is_closed
+from planner.uncertainty.tree import ScenarioTree
+
+# The first two fall into many small problems. The last leaves one plan for today that suits every scenario.
+_LADDER = (
+    Relaxation(scheme=Scheme.FORWARD, share=1.0),
+    Relaxation(scheme=Scheme.FORWARD, share=0.1),
+    Relaxation(),
+    Relaxation(scheme=Scheme.LATER),
+)
+
+
+def solve_by_bounds(
+    program: StagedProgram, tree: ScenarioTree, accuracy: Accuracy, monitor: Monitor, executor: Executor
+) -> Solution:
+    objective, bound, best, is_today = math.inf, -math.inf, None, decided_at_root(program, tree)
+    with suppress(StoppedError):
+        for how in _LADDER:
+            relaxed = relax(program, tree, how, accuracy, monitor, executor)
+            if (bound := max(bound, relaxed.bound)) == math.inf:
+                return Solution(Status.INFEASIBLE, bound=bound)
+            monitor.report(Bounds(objective, bound))
+            if relaxed.columns is not None and not is_closed(objective, bound, accuracy.gap):
+                repairer = Repairer(how, accuracy, monitor.telling(None))
+                columns = repairer.repair(Repair.SUBTREES, program, tree, relaxed.columns, executor)
+                if columns is not None and (cost := expected_cost(program, tree, columns)) < objective:
+                    objective, best = cost, np.where(is_today, columns[0], np.nan)
+                    monitor.report(Bounds(objective, bound, best))
+            if is_closed(objective, bound, accuracy.gap):
+                return Solution(Status.OPTIMAL, objective, min(bound, objective), best)
+    return Solution(Status.NO_SOLUTION if best is None else Status.FEASIBLE, objective, bound, best)

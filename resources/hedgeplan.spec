@@ -1,0 +1,25 @@
+# The double-click build. From the project's folder, on the system that it is for:
+#     pip install . pyinstaller && pyinstaller resources/hedgeplan.spec
+import sys
+from pathlib import Path
+
+from PyInstaller.utils.hooks import collect_data_files, collect_submodules, copy_metadata
+
+launcher = Path(workpath, "launcher.py")
+launcher.write_text("import sys\nfrom ui.launch import main\nsys.exit(main())\n")
+# Pyomo and parts of Hedgeplan load their modules by name.
+hidden = [name for package in ("planner", "ui", "pyomo.core", "pyomo.repn", "pyomo.common") for name in collect_submodules(package)]
+analysis = Analysis(
+    [str(launcher)],
+    hiddenimports=[name for name in hidden if ".tests" not in name],
+    datas=[*collect_data_files("planner.samples"), *collect_data_files("ui.resources"), *copy_metadata("highspy")],
+    excludes=["tkinter", "matplotlib", "IPython", "pytest", "distributed", "dask"],
+)
+archive = PYZ(analysis.pure)
+programs = [
+    EXE(archive, analysis.scripts, exclude_binaries=True, name=name, console=console)
+    for name, console in (("Hedgeplan", False), ("hedgeplan-cli", True))
+]
+folder = COLLECT(*programs, analysis.binaries, analysis.datas, name="Hedgeplan")
+if sys.platform == "darwin":
+    BUNDLE(folder, name="Hedgeplan.app")

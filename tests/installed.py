@@ -1,0 +1,50 @@
+"""The main job in an installed Hedgeplan, through its window. `.ci/run` runs this file outside the checkout."""
+
+import os
+import tempfile
+import time
+from pathlib import Path
+
+
+def main():
+    os.environ.setdefault("QT_QPA_PLATFORM", "offscreen")
+    from PySide6.QtCore import QSettings
+    from PySide6.QtWidgets import QApplication
+
+    import planner
+    from planner.files.report import write_report
+    from ui import theme
+    from ui.samples import shipped_samples
+    from ui.window import MainWindow
+
+    assert Path(planner.__file__).parent != Path(__file__).parent.parent / "planner", "This is the checkout."
+    application = QApplication()
+    theme.follow_system(application)
+
+    def wait(is_busy):
+        deadline = time.monotonic() + 120
+        application.processEvents()
+        while is_busy():
+            assert time.monotonic() < deadline
+            application.processEvents()
+            time.sleep(0.01)
+
+    with tempfile.TemporaryDirectory() as folder:
+        window = MainWindow(QSettings(f"{folder}/preferences.ini", QSettings.Format.IniFormat), Path(folder))
+        window.show()
+        window.commands.help.trigger()
+        try:
+            for sample in shipped_samples():
+                window.open_file(sample.path)
+                wait(lambda: window.document.reader.is_busy)
+                window.commands.solve.trigger()
+                wait(lambda: window.solving.is_running)
+                assert len(window.solving.results.outcomes) == 3, window.solving.failure
+            write_report(window.solving.results, Path(folder, "report.xlsx"))
+        finally:
+            window.close_without_asking()
+    print(f"The installed application solved {len(shipped_samples())} samples.")
+
+
+if __name__ == "__main__":
+    main()

@@ -1,0 +1,105 @@
+"""Sampled plans and their certificates, against a newsvendor whose costs are known in closed form."""
+
+import numpy as np
+import pytest
+
+from planner.analysis.engine import Engine
+from planner.analysis.insights.questions import AskCheck, AskWorth
+from planner.analysis.options import Options
+from planner.analysis.problem import check_study
+from planner.analysis.scenarios import sampler_of
+from planner.analysis.verdict import verdict_of
+from planner.files.study_file import Saved, read_study, write_study
+from planner.methods.extensive import as_columns
+from planner.methods.sampling.replications import Sampling
+from planner.program.monitor import Monitor
+from planner.study.findings import InputError
+from tests.random_studies import FAMILIES, random_study, with_columns, with_scenarios
+from tests.support import answer_to, changed, compared, newsvendor, plan_of, said, shop, uniform_shop
+
+BEST = 75 + 4 * 25**2 / 200
+
+
+def true_cost(booked):
+    return booked + 4 * (100 - booked) ** 2 / 200
+
+
+@pytest.mark.parametrize("method", ["saa", "sd", "sd-linear", "auto"])
+def test_the_plan_is_as_good_as_its_certificate_says(method):
+    plan = plan_of(uniform_shop(), "stochastic", Options(gap=0.002), method)
+    [booked] = plan.decisions.values()
+    assert (plan.status, plan.confidence, plan.note) == ("feasible", 0.95, "")
+    assert true_cost(booked) - BEST <= plan.objective - plan.bound <= 0.002 * plan.objective
+    assert plan.objective == pytest.approx(true_cost(booked), rel=0.005)
+
+
+def test_the_intervals_cover_the_true_gap():
+    covered, widths = [], []
+    for seed in range(40):
+        engine = Engine(check_study(uniform_shop()).required(), Options(seed=seed, workers=1))
+        sampler = sampler_of(engine.problem, engine.scenarios)
+        sampling = Sampling(engine.program, sampler, engine.sampling_accuracy, engine.executor)
+        plans = [as_columns(dict.fromkeys(engine.decisions.values(), each), engine.program.width) for each in (50, 70)]
+        for booked, certificate in zip((50, 70), sampling.certify(plans, 12, 0, Monitor()), strict=True):
+            covered.append(true_cost(booked) - BEST <= certificate.excess)
+            widths.append(certificate.excess - (true_cost(booked) - BEST))
+    assert np.mean(covered) >= 0.925
+    assert np.mean(widths) < 0.01 * BEST
+
+
+@pytest.mark.parametrize("family", FAMILIES)
+def test_saa_finds_the_optimum_of_listed_scenarios(family):
+    study = with_scenarios(*random_study(family, 2))
+    plan, expected = (plan_of(study, "stochastic", Options(gap=0.005), method) for method in ("saa", "whole-tree"))
+    results = compared(changed(study, **{"Current plan": [("Decision", "Value"), *plan.decisions.items()]}))
+    assert results.outcomes["current"].expected_cost == pytest.approx(expected.objective, rel=0.005)
+
+
+@pytest.mark.parametrize("method", ["sd", "sd-linear"])
+def test_sd_copes_with_a_random_coefficient_on_todays_decision(method):
+    study = with_columns(newsvendor(), "Sites", Status=lambda _: "open")
+    rows = [("A", 0.5, 10, 1), ("B", 0.3, 30, 0.5), ("C", 0.2, 20, 0.8)]
+    study = changed(study, Scenarios=[("Scenario", "Probability", "Demand: Shop", "Available: Depot"), *rows])
+    plan, expected = (plan_of(study, "stochastic", Options(gap=0.01), each) for each in (method, "whole-tree"))
+    assert plan.decisions == pytest.approx(expected.decisions, rel=0.01)
+
+
+@pytest.mark.parametrize(
+    ("study", "method", "words"),
+    [
+        (newsvendor(), "sd", "whole numbers"),
+        (uniform_shop(spot_price=None), "sd", "every plan to cope"),
+        (changed(uniform_shop(), {"Risk weight": 0.5}), "saa", "no weight on bad cases"),
+        (shop([("a", "Now", 1, "1", 1), ("b", "a", 0.5, "2", 1), ("c", "a", 0.5, "2", 2)]), "saa", "two stages"),
+    ],
+)
+def test_what_sampling_cannot_treat_is_refused_by_name(study, method, words):
+    with pytest.raises(InputError, match=f"{method} cannot make this plan.*{words}"):
+        plan_of(study, "stochastic", Options(), method)
+
+
+def test_a_plan_that_fails_in_fresh_futures_gets_no_certificate():
+    plan = plan_of(uniform_shop(spot_price=None), "stochastic", Options(time_limit=1.5))
+    assert plan.method == "saa"
+    assert plan.decisions["Book: Mill > Shop @ 1"] > 98
+    assert plan.gap == np.inf or plan.objective == pytest.approx(100, rel=0.01)
+    assert plan.note or plan.gap <= 1e-3
+
+
+def test_every_plan_is_checked_and_the_certificate_is_kept(tmp_path):
+    study = changed(uniform_shop(), **{"Current plan": [("Decision", "Value"), ("Book: Mill > Shop", 90)]})
+    results = compared(study, Options(gap=0.003))
+    assert "of the best possible plan, with 95% confidence." in str(verdict_of(results))
+    check = answer_to(results, AskCheck())
+    for name, booked in (("deterministic", 50), ("current", 90)):
+        assert check.certificates[name].excess == pytest.approx(true_cost(booked) - BEST, rel=0.05)
+    # The measures are about the 30 futures that the plans are compared on, and not about the larger sample.
+    assert answer_to(results, AskWorth()).measures["RP"].value <= results.outcomes["stochastic"].expected_cost + 1e-9
+    plans = {name: entry.plan for name, entry in results.plans.items()}
+    write_study(Saved(study, Options(scheduler="tcp://127.0.0.1:1"), plans), tmp_path / "a.hedgeplan")
+    saved = read_study(tmp_path / "a.hedgeplan")
+    assert (saved.plans, saved.options.scheduler) == (plans, None)
+
+
+def test_listed_scenarios_give_a_proof():
+    assert "The deterministic plan is proven to be within 15% of the best" in said(compared(newsvendor()), AskCheck())
