@@ -1,4 +1,4 @@
-"""Plans from samples, beside the sampled whole tree: python -m benchmarks.sampling [quality] [speed]
+"""Plans from samples, beside the sampled whole tree: python -m benchmarks.sampling [quality] [target] [thousand]
 
 HEDGEPLAN_SHARED names the folder that holds data/smps. Every search is a process of its own.
 """
@@ -94,38 +94,45 @@ def quality(folder: Path) -> list[bool]:
     return targets
 
 
-def speed(folder: Path) -> list[bool]:
-    """Each method doubles its sample until its plan meets the target, on futures that are the same for all."""
+def _race(folder: Path, firsts: dict[str, int], *, until_target: bool) -> list[bool]:
+    """All plans are tried on the same 2,000 futures."""
+
+    def run(name: str, method: str) -> float:
+        path, size = folder / f"{name}.cor", firsts[name]
+        while True:
+            found = run_python(
+                "-c", f"from benchmarks.sampling import sample_here; sample_here({str(path)!r}, {method!r}, {size})"
+            )
+            seconds, plan = json.loads(found.output)
+            cost = math.inf if plan is None else _cost(_engine(path, 1), np.array(plan), 2_000)[0]
+            if not until_target or cost <= _TARGETS[name][0] or seconds >= _CAP:
+                print_row(name, method, size, seconds, round(found.megabytes), cost)
+                return float(seconds)
+            size *= 2
+
     print_row("Instance", "Method", "Futures", "Time (s)", "Peak (MB)", "Independent cost")
     targets = []
-    for name, first in (("20term", 25), ("ssn", 250)):
-        path, most = folder / f"{name}.cor", _TARGETS[name][0]
-        engine = _engine(path, 1)
-
-        def race(
-            method: str, path: Path = path, most: float = most, engine: Engine = engine, size: int = first
-        ) -> float:
-            while True:
-                script = f"from benchmarks.sampling import sample_here; sample_here({str(path)!r}, {method!r}, {size})"
-                run = run_python("-c", script)
-                seconds, plan = json.loads(run.output)
-                cost = math.inf if plan is None else _cost(engine, np.array(plan), 2_000)[0]
-                if cost <= most or seconds >= _CAP:
-                    print_row(path.stem, method, size, seconds, round(run.megabytes), cost)
-                    return float(seconds)
-                size *= 2
-
+    for name in firsts:
         with ThreadPoolExecutor(2) as pool:
-            peer, *ours = pool.map(race, ("whole-tree", "sd", "saa"))
+            peer, *ours = pool.map(run, [name] * 3, ("whole-tree", "sd", "saa"))
         targets.append(peer >= 5 * min(ours))
         print(f"{name}: {peer / min(ours):.1f}× the whole tree: {verdict(targets[-1])}")
     return targets
 
 
+def to_the_target(folder: Path) -> list[bool]:
+    """Each method doubles its sample until its plan is good enough."""
+    return _race(folder, {"20term": 25, "ssn": 250}, until_target=True)
+
+
+def at_a_thousand(folder: Path) -> list[bool]:
+    return _race(folder, {"20term": 1000, "ssn": 1000}, until_target=False)
+
+
 def main() -> int:
     if not (shared := shared_folder()):
         return 0
-    parts = {"quality": quality, "speed": speed}
+    parts = {"quality": quality, "target": to_the_target, "thousand": at_a_thousand}
     targets = [is_met for name in sys.argv[1:] or parts for is_met in parts[name](shared / "data" / "smps")]
     return int(not all(targets))
 

@@ -5,7 +5,7 @@ from pathlib import Path
 from typing import TYPE_CHECKING
 
 from PySide6.QtCore import QEvent, QMimeData, QSettings, QSize, Qt, QTimer
-from PySide6.QtGui import QCloseEvent, QDragEnterEvent, QDropEvent
+from PySide6.QtGui import QCloseEvent, QDragEnterEvent, QDropEvent, QTextCursor
 from PySide6.QtWidgets import QMainWindow, QMessageBox, QSplitter, QStackedWidget, QTabWidget, QWidget
 
 from planner.study.findings import Severity
@@ -306,6 +306,7 @@ class MainWindow(QMainWindow):
         self.help.show()
         self.help.activateWindow()
         self.help.go_to(heading)
+        self.help.page.moveCursor(QTextCursor.MoveOperation.StartOfBlock)
 
     def _show_about(self) -> None:
         text = f"Hedgeplan {VERSION}\n\nPlans under uncertainty, solved by HiGHS.\nMap: Natural Earth."

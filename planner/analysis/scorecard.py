@@ -12,7 +12,7 @@ from planner.analysis.stories import describe_future
 from planner.analysis.variations import PlanName
 from planner.program.status import Status, is_closed
 from planner.program.worst_case import WorstCase
-from planner.study.wording import amount, count, listing, money, percent
+from planner.study.wording import amount, count, gap_text, listing, money, percent
 
 
 class Measure(Enum):
@@ -188,7 +188,7 @@ def _promise(results: Results, entry: Entry) -> Figure:
         return Figure("not proven", detail=plan.note)
     remark = ""
     if plan.status is not Status.OPTIMAL or plan.gap > 1e-4:
-        remark = f"gap {percent(plan.gap)}" if math.isfinite(plan.gap) else "gap unknown"
+        remark = f"gap {gap_text(plan.gap)}" if math.isfinite(plan.gap) else "gap unknown"
     return Figure(shown_money(results, plan.objective), shown(results, plan.objective), remark, plan.note)
 
 

@@ -11,7 +11,7 @@ from planner.analysis.results import Results
 from planner.analysis.variations import CURRENT, PlanName, Variation
 from planner.program.certificate import Certificate
 from planner.study.arrays import Floats
-from planner.study.wording import count, counted, listing, number, percent
+from planner.study.wording import count, counted, gap_text, listing, number, percent
 from planner.uncertainty.sets import Limit
 from planner.uncertainty.values import ValueSpace
 
@@ -115,12 +115,6 @@ def describe_sample(results: Results) -> str:
     )
 
 
-def gap_text(gap: float) -> str:
-    """Rounded up, since it is a promise."""
-    step = 0.01 if gap >= 0.0995 else 0.001 if gap >= 0.00995 else 0.0001
-    return percent(max(1, math.ceil(gap / step - 1e-6)) * step)
-
-
 def describe_certificate(plan: PlanName, certificate: Certificate) -> str:
     if certificate.failures:
         return (
@@ -130,7 +124,7 @@ def describe_certificate(plan: PlanName, certificate: Certificate) -> str:
         return f"The {plan} plan {'has no known gap' if math.isfinite(certificate.cost) else 'is not shown to cope'}."
     within = f"within {gap_text(certificate.gap)} of the best possible plan"
     if certificate.confidence == 1:
-        return f"The {plan} plan is proven to be {within}."
+        return f"The {plan} plan is proven to be {within if certificate.gap > 1e-9 else 'the best possible'}."
     return f"The {plan} plan is {within}, with {percent(certificate.confidence)} confidence."
 
 

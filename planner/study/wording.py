@@ -78,6 +78,12 @@ def percent(share: float) -> str:
     return localised(text.rstrip("0").rstrip(".") if "." in text else text) + "%"
 
 
+def gap_text(gap: float) -> str:
+    """Rounded up, since it is a promise."""
+    step = 0.01 if gap >= 0.0995 else 0.001 if gap >= 0.00995 else 0.0001
+    return percent(max(1, math.ceil(gap / step - 1e-6)) * step)
+
+
 def count(quantity: float, noun: str, plural: str = "") -> str:
     return f"{number(quantity)} {noun if quantity == 1 else plural or noun + 's'}"
 

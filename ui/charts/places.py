@@ -64,7 +64,7 @@ def draw_sites_and_flows(chart: NetworkChart, operations: FacilityOperations, un
                 Marker(Key("Customer left short", colours.error, "o"), size, f"{text}\nShort: {amount(short, unit)}")
             )
         elif need > base * (1 + 1e-9):
-            markers.append(Marker(Key("Served, demand above base", theme.SERIES[1], "o"), size, text))
+            markers.append(Marker(Key("Served, demand above base", theme.SERIES[2], "o"), size, text))
         else:
             markers.append(Marker(Key("Customer served", colours.muted, "o"), size, text))
     lanes = np.flatnonzero(operations.flow > 0)

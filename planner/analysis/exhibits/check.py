@@ -21,9 +21,9 @@ from planner.analysis.exhibits.telling import Teller, share
 from planner.analysis.insights.questions import Check
 from planner.analysis.options import Approach, sampling_target
 from planner.analysis.scorecard import Measure, shown
-from planner.analysis.stories import describe_certificate, gap_text
+from planner.analysis.stories import describe_certificate
 from planner.program.certificate import Certificate, Step
-from planner.study.wording import count, counted, percent
+from planner.study.wording import count, counted, gap_text, percent
 
 QUESTION = "How far from the best possible can each plan be?"
 

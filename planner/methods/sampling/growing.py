@@ -106,14 +106,14 @@ def _patiently(monitor: Monitor) -> Monitor:
 
 
 def _sizes(wanted: float, monitor: Monitor) -> Generator[int, float, None]:
-    """It is sent the gap that each size gave. That shrinks about as fast as the size grows, and time a bit faster."""
+    """It is sent the gap that each size gave. That shrinks about as fast as the size grows, and time much faster."""
     size = _FIRST_SIZE
     while size <= _LARGEST_SIZE:
         began = time.monotonic()
         gap = yield size
         if gap <= wanted and size >= FEWEST_TO_CONCLUDE:
             return
-        affordable = (monitor.seconds_left / max(time.monotonic() - began, 1e-3)) ** 0.8
+        affordable = (monitor.seconds_left / max(time.monotonic() - began, 1e-3)) ** 0.65
         if (factor := min(affordable, 2.6 if gap < 3 * wanted else 4.0)) < 1.3:
             return
         size = math.ceil(size * factor)

@@ -64,7 +64,8 @@ class Sampling:
 
     @property
     def fine_accuracy(self) -> Accuracy:
-        return replace(self.accuracy, gap=self.accuracy.gap / 10)
+        """What a solve leaves open adds to the certificate. With whole numbers, closing it further is too dear."""
+        return replace(self.accuracy, gap=self.accuracy.gap / (3 if self.program.integer.any() else 10))
 
     def costs(self, plan: Floats, tree: ScenarioTree, monitor: Monitor) -> Floats:
         operator = Operator(LaterStage(self.program, ~np.isnan(plan)), self.fine_accuracy, monitor)

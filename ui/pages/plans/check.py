@@ -46,6 +46,8 @@ class CheckTab(QuestionTab):
         self._on_a_tree.setToolTip(
             "Ties make scenarios that share a node decide alike. Cutting some gives an easier problem."
         )
+        # Or both would count toward the width of the page.
+        self._on_a_tree.hide()
         return [self._against, self._on_a_tree]
 
     def offer_choices(self, results: Results) -> None:
