@@ -187,9 +187,6 @@ class Grid(QTableView):
     def stretch_column(self, column: int) -> None:
         self.horizontalHeader().setSectionResizeMode(column, QHeaderView.ResizeMode.Stretch)
 
-    def text_at(self, row: int, column: int) -> str:
-        return self.grid_model.cell(row, column).text
-
     def keyPressEvent(self, event: QKeyEvent) -> None:
         if event.matches(QKeySequence.StandardKey.Copy):
             self.copy()

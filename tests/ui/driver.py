@@ -8,6 +8,10 @@ from planner.files.tidy import write_tidy_workbook
 PATIENCE = 60_000
 
 
+def text_at(grid, row, column):
+    return grid.model().index(row, column).data()
+
+
 class Driver:
     def __init__(self, window, qtbot, folder, monkeypatch):
         self.window, self.qtbot, self.folder, self.monkeypatch = window, qtbot, folder, monkeypatch

@@ -10,6 +10,7 @@ from PySide6.QtWidgets import QApplication
 
 from planner.files.study_file import read_study
 from tests.support import SAMPLES, changed, newsvendor, records, write_sheets
+from tests.ui.driver import text_at
 from ui.importing.assistant import ImportAssistant
 
 Key, CONTROL, SHIFT = Qt.Key, Qt.KeyboardModifier.ControlModifier, Qt.KeyboardModifier.ShiftModifier
@@ -130,7 +131,7 @@ def test_the_planner_corrects_an_outline_and_a_match(app):
     app.qtbot.keyClicks(assistant.form.matches["Ovens"], "F")
     app.wait(lambda: assistant.checked)
     assert records(assistant.checked.study, "Sites") == [{"Site": "East", "Fixed cost": 50}]
-    assert assistant.preview.text_at(0, 1) == "50"
+    assert text_at(assistant.preview, 0, 1) == "50"
     assistant.reject()
     assert app.window.document.study is None
 

@@ -9,6 +9,7 @@ from PySide6.QtWidgets import QAbstractButton, QHeaderView, QScrollBar, QSplitte
 from planner.study import wording
 from planner.study.findings import Place
 from tests.support import SAMPLES, changed, newsvendor, records, uniform_shop
+from tests.ui.driver import text_at
 from ui.mishaps import Mishaps
 from ui.window import MainWindow
 
@@ -115,7 +116,7 @@ def test_numbers_are_shown_and_typed_as_the_system_writes_them(app):
         page = app.go_to("Data")
         page.go_to(Place("Customers"))
         app.wait()
-        assert (page.grid.text_at(0, 1), page.grid.grid_model.cell(0, 1).editable) == ("1.234,5", "1234,5")
+        assert (text_at(page.grid, 0, 1), page.grid.grid_model.cell(0, 1).editable) == ("1.234,5", "1234,5")
         for typed, meant in (("1,125", 1.125), ("2.125", 2125)):
             app.click_cell(page.grid, 0, 1)
             app.keys(typed, Qt.Key.Key_Return)

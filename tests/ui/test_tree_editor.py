@@ -5,6 +5,7 @@ from PySide6.QtCore import QPoint, Qt
 from PySide6.QtWidgets import QApplication
 
 from planner.uncertainty.draft_sheets import draft_of
+from tests.ui.driver import text_at
 from tests.support import BRANCHING, SAMPLES, changed, newsvendor, plan_of, read_workbook, records, shop
 from ui.pages.uncertainty.generators.dialog import GeneratorDialog
 from ui.pages.uncertainty.tree.layout import Folding, arrange
@@ -81,7 +82,7 @@ def test_an_uneven_three_stage_tree_by_keyboard(app):
     editor.inspector.tabs.setCurrentIndex(1)
     grid = editor.inspector.outcome
     # Stochastic: book 1 and buy 2 on the spot, then book the 5 that are sure to be needed.
-    assert [(grid.text_at(row, 0), grid.text_at(row, 2)) for row in (0, 2)] == [
+    assert [(text_at(grid, row, 0), text_at(grid, row, 2)) for row in (0, 2)] == [
         ("Cost", "14"),
         ("Book: Mill > Shop @ 2", "5"),
     ]
@@ -147,7 +148,7 @@ def test_a_generator_previews_before_it_applies_and_the_result_exports(app):
     dialog = editor.open_generator(3)
     app.wait(lambda: dialog.proposal)
     assert dialog.summary.text() == "50 → 10 scenarios"
-    assert [dialog.statistics.text_at(row, 0) for row in range(3)] == ["Before", "After", "Change"]
+    assert text_at([dialog.statistics, row, 0) for row in range(3)] == ["Before", "After", "Change"]
     app.click(dialog.apply)
     app.answer_file_dialog(app.folder / "out.xlsx")
     app.window.commands.export_data.trigger()

@@ -5,9 +5,8 @@ from dataclasses import dataclass, replace
 from enum import Enum, auto
 
 import numpy as np
-from scipy import sparse
-from scipy.sparse.csgraph import connected_components
 
+from planner.methods.graphs import components
 from planner.methods.later_stage import Dual, LaterStage, Pricer
 from planner.methods.robust.copies import Copier, Span
 from planner.methods.robust.dependence import DependentSet
@@ -207,8 +206,9 @@ class DependentMaster:
         is_limited = self._set.is_limited
         if self._variant is Variant.SCALED:
             return is_limited & (depths > 0)
-        rows = sparse.csr_array(np.vstack([self._set.moves.weights > 0, self._set.weights.any(axis=2)]).astype(float))
-        _, component = connected_components(rows.T @ rows, directed=False)
+        counts = np.vstack([self._set.moves.weights > 0, self._set.weights.any(axis=2)])
+        row, move = np.nonzero(counts)
+        component = components(move, len(moves) + row, len(moves) + len(counts))[: len(moves)]
         varying = (
             np.isin(component, component[is_limited]) & self._copier.can_vary & ~(moves.is_curved & moves.is_round)
         )

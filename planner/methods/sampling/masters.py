@@ -8,7 +8,6 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 from scipy import sparse
-from scipy.optimize import nnls
 
 from planner.program import highs
 from planner.program.highs import Accuracy
@@ -77,6 +76,8 @@ class RegularisedMaster:
         self._duals: tuple[Floats, Floats, float, float] = np.zeros(0), np.zeros(0), 0.0, 1.0
 
     def propose(self, cuts: Floats, incumbent: Floats, monitor: Monitor) -> Proposal:
+        from scipy.optimize import nnls  # Slow to load, and only this needs it.
+
         values, slopes = cuts @ np.append(incumbent, 1.0), cuts[:, :-1]
         if not self._sigma:
             steepness = float(np.linalg.norm(slopes[-1])) or 1.0

@@ -5,7 +5,6 @@ from collections.abc import Sequence
 from dataclasses import dataclass, replace
 
 import numpy as np
-from scipy.special import stdtrit
 
 from planner.methods.choosing import Task, solve_automatically
 from planner.methods.later_stage import LaterStage, Operator
@@ -73,6 +72,8 @@ class Sampling:
 
 
 def _certificate(costs: Floats, gaps: Floats, failures: Floats, size: int) -> Certificate:
+    from scipy.special import stdtrit  # Slow to load, and only this needs it.
+
     count = len(costs)
     if np.isinf(costs).any():
         return Certificate(math.inf, 0.0, math.inf, CONFIDENCE, count * size, round(failures.sum()))

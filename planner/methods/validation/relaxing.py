@@ -3,9 +3,8 @@
 from dataclasses import dataclass
 
 import numpy as np
-from scipy import sparse
-from scipy.sparse.csgraph import connected_components
 
+from planner.methods.graphs import components
 from planner.methods.later_stage import batches
 from planner.program import highs
 from planner.program.certificate import Relaxation, Scheme, Ties
@@ -92,11 +91,6 @@ def _merged_copies(
     is_path = partner < len(tree)
     links = np.concatenate([path, partner[is_path]]), np.concatenate([by_label[0], by_label[1][is_path]])
     return merged.reshape(len(tree), width), components(*links, len(tree) + len(ends))[: len(tree)]
-
-
-def components(starts: Ints, ends: Ints, size: int) -> Ints:
-    graph = sparse.coo_array((np.ones(len(starts), dtype=bool), (starts, ends)), shape=(size, size))
-    return np.asarray(connected_components(graph, directed=False)[1], dtype=int)
 
 
 def _partners(owners: Ints, ties: Ties) -> Ints:

@@ -6,8 +6,9 @@ from dataclasses import dataclass
 import numpy as np
 from scipy import sparse
 
+from planner.methods.graphs import components
 from planner.methods.risk import EXPECTATION
-from planner.methods.validation.relaxing import components, first_sharers, moment_of, owners_in_order, relax
+from planner.methods.validation.relaxing import first_sharers, moment_of, owners_in_order, relax
 from planner.methods.whole_tree import solve_whole_tree
 from planner.program import highs
 from planner.program.certificate import Relaxation, Repair
