@@ -1,17 +1,21 @@
 """From an analyst's Pyomo model of one future to the sheets of a general model, which are plain data."""
 
+import math
 from collections.abc import Iterator, Mapping, Sequence
 from typing import Any
 
-from pyomo.core import Block, Constraint, Expression, Objective, Param, RangeSet, Set, Suffix, Var, maximize, value
-from pyomo.core.expr import identify_mutable_parameters, replace_expressions
+from pyomo import core
+from pyomo.core import Block, Constraint, Objective, Param, Var, maximize, value
+from pyomo.core.expr import identify_mutable_parameters, identify_variables, replace_expressions
+from pyomo.core.expr.numeric_expr import MaxExpression, MinExpression
 
 from planner.families.model import sheets
-from planner.program.compilation import Expansion, NonlinearError
+from planner.program.compilation import Expansion, NonlinearError, StrangerError
 from planner.study.findings import did_you_mean, refusal
 from planner.study.tables import Cell, Table
 
-_UNDERSTOOD = (Block, Constraint, Expression, Objective, Param, RangeSet, Set, Suffix, Var)
+_INERT = (core.BuildAction, core.BuildCheck, core.RangeSet, core.Set, core.SetOf, core.Suffix)
+_UNDERSTOOD = (Block, Constraint, core.Expression, Objective, Param, Var, *_INERT)
 _Row = tuple[Cell, ...]
 
 
@@ -23,8 +27,8 @@ class Translation:
     ) -> None:
         objectives = _checked_objectives(model)
         self.is_maximised = objectives[0].sense == maximize
-        self._variables, self._inputs = list(model.component_data_objects(Var)), _members(uncertain, Param, "uncertain")
         today = {id(each) for each in _members(commitments, Var, "commitments")}
+        self._variables, self._inputs = _variables(model, today), _members(uncertain, Param, "uncertain")
         if not today <= set(map(id, self._variables)) or any(each.model() is not model for each in self._inputs):
             raise refusal("Something that is marked belongs to another model.", "Mark the components of this one.")
         known = {
@@ -63,7 +67,11 @@ class Translation:
             return _number(variable), _number(variable), None
         bounds = [variable.lower, variable.upper]
         if any(map(self._is_uncertain, bounds)):
-            self._add_constraint(f"bounds of {variable.name}", bounds[0], variable, bounds[1])
+            # Pyomo joins a bound to the domain's own, which comes last.
+            lower, upper = (
+                each.args[0] if isinstance(each, MaxExpression | MinExpression) else each for each in bounds
+            )
+            self._add_constraint(f"bounds of {variable.name}", lower, variable, upper)
             bounds = [
                 each if not self._is_uncertain(each) else end
                 for each, end in zip(bounds, variable.domain.bounds(), strict=True)
@@ -92,6 +100,8 @@ class Translation:
         except NonlinearError as error:
             remedy = "A term can be a number times a variable times one uncertain input, and no more."
             raise refusal(str(error), remedy) from error
+        except StrangerError as error:
+            raise refusal(str(error), "If the variable was declared again, state this again too.") from error
         self._terms += [(row, variables[at], float(factor), inputs[symbol]) for at, symbol, factor in terms if factor]
 
 
@@ -109,6 +119,16 @@ def _checked_objectives(model: Any) -> list[Any]:
     return objectives
 
 
+def _variables(model: Any, marked: set[int]) -> list[Any]:
+    """Those of a deactivated block count only where they are still in use."""
+    kept = marked | set(map(id, model.component_data_objects(Var, active=True)))
+    variables = list(model.component_data_objects(Var))
+    if not kept.issuperset(map(id, variables)):
+        parts = model.component_data_objects((Constraint, Objective), active=True)
+        kept |= {id(each) for part in parts for each in identify_variables(part.expr)}
+    return [each for each in variables if id(each) in kept]
+
+
 def _members(components: Sequence[Any], kind: type, argument: str) -> list[Any]:
     def each_of(component: Any) -> Iterator[Any]:
         if getattr(component, "ctype", None) is not kind or (
@@ -118,15 +138,13 @@ def _members(components: Sequence[Any], kind: type, argument: str) -> list[Any]:
             raise refusal(
                 f"{component} in {argument} is not {wanted}.", "Declare it so, and pass the component itself."
             )
-        # A default value has no member until it is asked for.
-        indices = (
-            component.index_set()
-            if component.is_indexed() and kind is Param
-            else component.keys()
-            if component.is_indexed()
-            else None
-        )
-        yield from [component] if indices is None else (component[index] for index in indices)
+        if not component.is_indexed():
+            yield component
+        elif kind is Param and component.index_set().isfinite():
+            # A default value has no member until it is asked for.
+            yield from (component[index] for index in component.index_set())
+        else:
+            yield from component.values()
 
     return list({id(each): each for component in components for each in each_of(component)}.values())
 
@@ -135,6 +153,6 @@ def _number(term: Any) -> float | None:
     if term is None:
         return None
     number = value(term, exception=False)
-    if number is None:
+    if number is None or math.isnan(number):
         raise refusal(f"{term} has no value.", "Give it one. That of an uncertain input is its base.")
-    return float(number) if abs(number) < float("inf") else None
+    return float(number) if math.isfinite(number) else None

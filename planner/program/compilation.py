@@ -2,7 +2,7 @@
 
 from collections import defaultdict
 from collections.abc import Iterator
-from itertools import accumulate
+from itertools import accumulate, chain
 
 import numpy as np
 from pyomo.core import Constraint
@@ -21,6 +21,10 @@ class NonlinearError(ValueError):
     pass
 
 
+class StrangerError(ValueError):
+    """A variable that is neither a column nor a symbol."""
+
+
 class Expansion:
     """Splits expressions into terms of at most one column and one symbol."""
 
@@ -33,6 +37,9 @@ class Expansion:
         """Each term as column, symbol and coefficient, with _NONE for a factor that it lacks."""
         form = generate_standard_repn(expression, quadratic=True)
         nonlinear = form.nonlinear_expr is not None
+        for variable in chain(form.linear_vars, *form.quadratic_vars):
+            if id(variable) not in self._columns and id(variable) not in self._symbols:
+                raise StrangerError(f"{name} uses {variable}, which is not a variable of this model.")
         yield _NONE, _NONE, float(form.constant)
         for variable, coefficient in zip(form.linear_vars, form.linear_coefs, strict=True):
             yield self._columns.get(id(variable), _NONE), self._symbols.get(id(variable), _NONE), coefficient

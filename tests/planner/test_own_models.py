@@ -105,3 +105,35 @@ def test_the_server_location_sample_has_the_optimum_of_its_model():
     sources = example["build"](example["generate"](5, 15, 20)), SAMPLES / "server-location.xlsx"
     model, workbook = (planner.solve(each, "stochastic") for each in sources)
     assert workbook.objective == pytest.approx(model.objective, rel=2e-4)
+
+
+def test_a_variable_that_is_not_in_the_model_is_refused():
+    model = newsvendor()
+    model.del_component(model.sell)
+    model.sell = pyo.Var(bounds=(0, 5))
+    with pytest.raises(planner.InputError, match=r"uses .*, which is not a variable of this model"):
+        marked(model)
+
+
+def test_a_bound_that_is_not_a_number_is_refused():
+    model = newsvendor()
+    model.most = pyo.Param(initialize=float("nan"), mutable=True)
+    model.capped = pyo.Constraint(expr=model.order <= model.most)
+    with pytest.raises(planner.InputError, match="most has no value"):
+        marked(model)
+
+
+def test_domains_and_idle_parts_leave_the_optimum_alone():
+    model = newsvendor()
+    model.fee = pyo.Var(domain=pyo.NonNegativeReals, bounds=(model.demand - 15, None))
+    model.bonus = pyo.Var(domain=pyo.Binary, bounds=(0, model.demand / 20))
+    model.profit.expr += 2 * model.bonus - model.fee
+    model.idle = pyo.Block()
+    model.idle.impossible = pyo.Var(bounds=(model.demand, 0))
+    model.idle.deactivate()
+    model.names, model.action = pyo.SetOf([1]), pyo.BuildAction(rule=lambda _: None)
+    model.any = pyo.Param(pyo.Any, initialize={"a": 1}, mutable=True)
+    study = planner.Model(model, commitments=[model.order], uncertain=[model.demand, model.any])
+    for demand in (10, 30):
+        study.add_scenario(str(demand), {"demand": demand})
+    assert planner.solve(study, "stochastic").objective == pytest.approx(-(60 - 30 + 5 + 2 / 2 - 15 / 2))
