@@ -151,6 +151,9 @@ class Engine:
         if method in SAMPLING_METHODS and not is_suited:
             need = "no weight on bad cases" if task.risk.weight else "two stages"
             raise refusal(f"The method {method} cannot make this plan. It needs {need}.", "Choose auto.")
+        if method in SAMPLING_METHODS and not task.tree.probabilities.all():
+            reason = "It never draws a scenario with a probability of 0, and the plan must cope with that too."
+            raise refusal(f"The method {method} cannot make this plan. {reason}", "Choose auto.")
         if method in SAMPLING_METHODS or (method == "auto" and is_suited and futures.tree is None and futures.law):
             return Sampling(
                 self.program, sampler_of(self.problem, self.scenarios), self.sampling_accuracy, self.executor

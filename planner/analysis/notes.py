@@ -11,7 +11,7 @@ from planner.analysis.stories import describe_future
 from planner.methods.extensive import Fixed, as_columns
 from planner.methods.robust.ccg import RobustSolution
 from planner.methods.sampling.growing import Sampled
-from planner.methods.sampling.replications import FEWEST_TO_CONCLUDE, REPLICATIONS, Sampling
+from planner.methods.sampling.replications import Sampling
 from planner.program.highs import Solution
 from planner.program.monitor import Executor, Monitor
 from planner.program.staged import StagedProgram
@@ -51,7 +51,7 @@ class Notes:
         if sampled.witness:
             return self.on_listed(sampling.program, sampled.witness, sampled.solution)
         if not sampled.steps:
-            unchecked = "The time ran out before it could be checked on fresh futures. Raise the time limit."
+            unchecked = f"Sampling ended before it could be checked on fresh futures.{self._more_time()}"
             return unchecked if sampled.solution.status.has_solution else self._on_ending(sampled.solution)
         certificate, wanted = sampled.steps[-1].certificate, sampling.accuracy.gap
         if certificate.failures:
@@ -59,9 +59,14 @@ class Notes:
                 "No sample was large enough to rule out failing. Put a price on shortage, or limit the distributions."
             )
         if certificate.gap > wanted:
-            return f"Sampling ended before the gap was down to {percent(wanted)}. A longer time limit would narrow it."
-        is_thin = certificate.futures < REPLICATIONS * FEWEST_TO_CONCLUDE
+            return f"Sampling ended before the gap was down to {percent(wanted)}.{self._more_time()}"
+        is_thin = certificate.futures < sampling.fewest_futures
         return f"It was checked on only {counted(certificate.futures)} futures, which may miss rare ones." * is_thin
+
+    def _more_time(self) -> str:
+        if self.monitor.is_cancelled():
+            return ""
+        return " Set a time limit of some minutes." if self.monitor.deadline == math.inf else " Raise the time limit."
 
     def on_robust(self, program: StagedProgram, robust: RobustSolution) -> str:
         problem, solution, uncertainty = self.problem, robust.root, self.problem.futures.uncertainty_set
@@ -81,10 +86,13 @@ class Notes:
                 program, fan(names, chances, np.array(robust.futures[::-1]), program.periods), solution
             )
         if solution.status is Status.FEASIBLE and solution.objective == math.inf:
-            return "It copes with every future that was tried, but that is not proven for the whole set."
+            why = "the search was stopped before that was" if self.monitor.should_stop() else "that is not"
+            return f"It copes with every future that was tried, but {why} proven for the whole set."
         if solution.status is Status.FEASIBLE and not self.monitor.should_stop():
             if (program.integer & ~program.committed).any():
                 return f"Later decisions come in whole units, so {_GUARANTEE}"
+            if uncertainty.is_ellipsoid:
+                return f"In this ellipsoid, {_GUARANTEE}"
             if any(problem.futures.space.value(at).quantity.is_cost for at in uncertainty.indices[uncertainty.ranged]):
                 return f"With ranges on both costs and quantities, {_GUARANTEE}"
         return self._on_ending(solution)

@@ -31,10 +31,12 @@ def sampler_of(problem: Problem, scenarios: ScenarioTree) -> Sampler:
         return Sampler(
             lambda random, size: futures.from_law(law.draw(random, size, is_stratified=True)),
             np.isin(futures.indices, law.indices),
+            law.rarest,
         )
     if futures.tree is None and (ranges := futures.uncertainty_set):
         return Sampler(partial(draw_ranges, ranges), ranges.ranged)
-    return Sampler(partial(draw_scenarios, scenarios), (scenarios.values != scenarios.values[0]).sum(axis=0) > 0)
+    varies = (scenarios.values != scenarios.values[0]).sum(axis=0) > 0
+    return Sampler(partial(draw_scenarios, scenarios), varies, float(scenarios.probabilities.min()))
 
 
 def forecast_of(problem: Problem, choice: str) -> ScenarioTree:

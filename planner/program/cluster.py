@@ -117,12 +117,13 @@ def _packed(task: object, name: str) -> tuple[bytes, list[Monitor]]:
 def _remote_monitor(name: str) -> Monitor:
     import distributed
 
-    asked, is_set = time.monotonic(), False
+    # Only the worker's own thread can find the client, and the task runs on another.
+    event, asked, is_set = distributed.Event(name, distributed.get_client()), time.monotonic(), False
 
     def is_cancelled() -> bool:
         nonlocal asked, is_set
         if not is_set and time.monotonic() - asked > 1:
-            asked, is_set = time.monotonic(), distributed.Event(name, distributed.get_client()).is_set()
+            asked, is_set = time.monotonic(), event.is_set()
         return is_set
 
     return Monitor(is_cancelled)

@@ -17,6 +17,9 @@ from planner.uncertainty.sheets import BUDGETS, DISTRIBUTIONS, OUTCOMES, RANGES,
 from planner.uncertainty.tree import ScenarioTree
 from planner.uncertainty.values import ValueSpace
 
+# So few combinations of outcomes are solved exactly, and no sample can then miss a rare one.
+_MOST_TO_LIST = 100
+
 
 @dataclass(frozen=True)
 class Futures:
@@ -102,4 +105,8 @@ def read_futures(
             message = f"{name} is not used, because there are no ranges."
             settings.report(name, message, "Add a Ranges sheet, or delete the setting.", Severity.WARNING)
     uncertainty_set = ranges.over(indices, space, settings, outages, induced) if has_set else None
-    return Futures(space, indices, tree, uncertainty_set, int(settings.number("Sample size")), law)
+    futures = Futures(space, indices, tree, uncertainty_set, int(settings.number("Sample size")), law)
+    if tree is None and law and law.has_two_stages and law.count <= max(futures.sample_size, _MOST_TO_LIST):
+        combinations = law.listed()
+        return replace(futures, tree=replace(combinations, values=futures.from_law(combinations.values)))
+    return futures

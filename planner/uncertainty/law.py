@@ -4,6 +4,7 @@ import math
 from collections.abc import Mapping
 from dataclasses import dataclass
 from functools import cached_property
+from itertools import product
 
 import numpy as np
 
@@ -43,6 +44,25 @@ class Law:
         return math.inf if self.marginals else math.prod(float(len(each.probabilities)) for each in self.events)
 
     @property
+    def rarest(self) -> float:
+        """The least probability of any outcome that can happen."""
+        return min((float(each.probabilities[each.probabilities > 0].min()) for each in self.events), default=1.0)
+
+    @property
+    def has_two_stages(self) -> bool:
+        return bool(self.space.is_used.all()) or len(self.space.periods) == 1
+
+    def listed(self) -> ScenarioTree:
+        """Every combination of outcomes that can happen, for two stages and no distributions."""
+        combinations = np.array(list(product(*(np.flatnonzero(each.probabilities) for each in self.events))))
+        values, chances = np.empty((len(combinations), len(self.indices))), np.ones(len(combinations))
+        for event, outcomes in zip(self.events, combinations.T, strict=True):
+            values[:, np.searchsorted(self.indices, event.indices)] = event.values[outcomes]
+            chances *= event.probabilities[outcomes]
+        names = [f"Combination {at + 1}" for at in range(len(values))]
+        return fan(names, chances, clipped(self.space, self.indices, values), len(self.space.periods))
+
+    @property
     def mean(self) -> Floats:
         levels = (np.arange(2000) + 0.5) / 2000
         mean: Floats = self._values(np.tile(levels[:, None], self._dimensions)).mean(axis=0)
@@ -64,7 +84,7 @@ class Law:
     def sample(self, random: np.random.Generator, count: int) -> ScenarioTree:
         """Where each value belongs to one stage, a tree of about that many paths, so that no stage sees the next."""
         periods = len(self.space.periods)
-        if self.space.is_used.all() or periods == 1:
+        if self.has_two_stages:
             values = self.draw(random, count, is_stratified=True)
             return fan(_names(count), np.full(count, 1 / count), values, periods)
         revealing = np.unique(self.indices % periods)

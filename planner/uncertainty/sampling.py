@@ -17,6 +17,8 @@ class Sampler:
     draw: Callable[[np.random.Generator, int], Floats]
     # The values in which they can differ.
     varies: Flags
+    # The least probability of an outcome, where outcomes are listed.
+    rarest: float = 1.0
 
     def tree(self, random: np.random.Generator, size: int, periods: int) -> ScenarioTree:
         """Equal draws become one scenario."""

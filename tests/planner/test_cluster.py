@@ -42,6 +42,16 @@ def test_the_cluster_gives_what_this_computer_gives(cluster):
     assert remote == figures_of(compared(uniform_shop(), options))
 
 
+def test_a_long_task_can_ask_whether_to_stop(cluster):
+    monitor = Monitor()
+
+    def ask(_):
+        time.sleep(1.1)
+        return monitor.should_stop()
+
+    assert connect(cluster.scheduler_address, Threads(1)).map(ask, range(2)) == [False, False]
+
+
 def test_a_stop_reaches_the_workers(cluster):
     executor, stop = connect(cluster.scheduler_address, Threads(1)), threading.Event()
     monitor = Monitor(stop.is_set)

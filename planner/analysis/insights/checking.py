@@ -49,7 +49,8 @@ def _by_sampling(bench: Bench, source: Source) -> Iterator[Check]:
         values[:, np.searchsorted(futures.indices, indices)] = draw(random, range(count))
         return values
 
-    sampler = Sampler(draw_futures, np.isin(futures.indices, indices))
+    rarest = futures.law.rarest if source is Source.DISTRIBUTIONS and futures.law else 1.0
+    sampler = Sampler(draw_futures, np.isin(futures.indices, indices), rarest)
     sampling = Sampling(engine.program, sampler, engine.sampling_accuracy, engine.executor)
     plans = {
         name: as_columns(engine.fixed(each.plan), engine.program.width) for name, each in bench.results.plans.items()

@@ -95,6 +95,9 @@ class Search:
 
     def run(self, start: Floats | None = None) -> Solution:
         first = self._stages.first
+        if start is not None and np.isnan(start[self._stages.is_first]).any():
+            # A plan holds only the named decisions, and a master needs all of today's.
+            start = None
         with suppress(StoppedError), one_blas_thread():
             if (first.lower > first.upper).any() or not self._solve_root(start):
                 return Solution(Status.INFEASIBLE, bound=math.inf)

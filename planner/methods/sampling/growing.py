@@ -8,7 +8,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from planner.methods.sampling.replications import FEWEST_TO_CONCLUDE, Sampling
+from planner.methods.sampling.replications import REPLICATIONS, Sampling
 from planner.methods.sampling.stochastic_decomposition import Decomposition, obstacle_to_decomposition
 from planner.program.certificate import Certificate, Step
 from planner.program.highs import Solution
@@ -20,6 +20,8 @@ from planner.uncertainty.tree import ScenarioTree
 # With no time limit, the samples stop growing after this long.
 _PATIENCE = 60.0
 _FIRST_SIZE, _LARGEST_SIZE = 8, 20_000
+# An outcome that is too rare for this is named in a caution, and not waited for.
+_LARGEST_FOR_RARITY = 1_000
 # A plan's sample is this many times as large as a replication's. Whole numbers make a large one dear.
 _LEAD, _LEAD_WITH_WHOLE_NUMBERS = 10, 3
 
@@ -53,7 +55,7 @@ def _grow(method: str, sampling: Sampling, monitor: Monitor) -> Sampled:
     lead = _LEAD_WITH_WHOLE_NUMBERS if sampling.program.integer.any() else _LEAD
     patient, plan, certified = _patiently(monitor), None, list[tuple[int, Floats, Certificate]]()
     decomposition = None if method == "saa" else Decomposition(sampling, monitor, is_regularised=method == "sd")
-    growth = _sizes(sampling.accuracy.gap, patient)
+    growth = _sizes(sampling, patient)
     with suppress(StoppedError, StopIteration):
         size = next(growth)
         while True:
@@ -77,6 +79,7 @@ def _grow(method: str, sampling: Sampling, monitor: Monitor) -> Sampled:
             monitor.report(Bounds(certificate.cost, _bound(certificate)))
             size = growth.send(certificate.gap)
     if not certified:
+        plan = decomposition.plan if decomposition else plan
         return Sampled(Solution(Status.NO_SOLUTION if plan is None else Status.FEASIBLE, columns=plan))
     _, final, certificate = certified[-1]
     steps = tuple(Step(used, each, _change(columns, final)) for used, columns, each in certified)
@@ -86,7 +89,7 @@ def _grow(method: str, sampling: Sampling, monitor: Monitor) -> Sampled:
 def check_plans(sampling: Sampling, plans: list[Floats], monitor: Monitor) -> Iterator[list[Certificate]]:
     """Ever tighter, for as long as sampling and not the plans themselves accounts for the least of the gaps."""
     patient = _patiently(monitor)
-    growth, previous = _sizes(sampling.accuracy.gap, patient), math.inf
+    growth, previous = _sizes(sampling, patient), math.inf
     with suppress(StopIteration):
         size = next(growth)
         while True:
@@ -105,13 +108,14 @@ def _patiently(monitor: Monitor) -> Monitor:
     return monitor.lasting(_PATIENCE) if monitor.deadline == math.inf else monitor
 
 
-def _sizes(wanted: float, monitor: Monitor) -> Generator[int, float, None]:
+def _sizes(sampling: Sampling, monitor: Monitor) -> Generator[int, float, None]:
     """It is sent the gap that each size gave. That shrinks about as fast as the size grows, and time much faster."""
-    size = _FIRST_SIZE
+    size, wanted = _FIRST_SIZE, sampling.accuracy.gap
+    fewest = min(sampling.fewest_futures / REPLICATIONS, _LARGEST_FOR_RARITY)
     while size <= _LARGEST_SIZE:
         began = time.monotonic()
         gap = yield size
-        if gap <= wanted and size >= FEWEST_TO_CONCLUDE:
+        if gap <= wanted and size >= fewest:
             return
         affordable = (monitor.seconds_left / max(time.monotonic() - began, 1e-3)) ** 0.65
         if (factor := min(affordable, 2.6 if gap < 3 * wanted else 4.0)) < 1.3:

@@ -20,7 +20,7 @@ from planner.uncertainty.tree import ScenarioTree
 
 REPLICATIONS = 10
 # A smaller sample can miss a rare and costly future every time, and so look certain.
-FEWEST_TO_CONCLUDE = 50
+_FEWEST_FUTURES = 500
 
 
 @dataclass(frozen=True)
@@ -30,6 +30,11 @@ class Sampling:
     # Its gap is the one wanted of the certificate.
     accuracy: Accuracy
     executor: Executor
+
+    @property
+    def fewest_futures(self) -> float:
+        """Over all replications. Three expected sightings leave a chance of 5% that the rarest outcome is missed."""
+        return max(_FEWEST_FUTURES, 3 / self.sampler.rarest)
 
     def sample(self, size: int, *stream: int) -> ScenarioTree:
         """Each stream is independent of the others, and is the same whoever draws it."""

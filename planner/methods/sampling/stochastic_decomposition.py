@@ -77,6 +77,10 @@ class Decomposition:
     def observations(self) -> int:
         return self._seen.count
 
+    @property
+    def plan(self) -> Floats | None:
+        return self._stages.widened(self._incumbent.point[:-1]) if self._incumbent else None
+
     def advance(self, fewest: int, monitor: Monitor) -> Floats:
         """The incumbent, once it passes the bootstrap test after this many futures, or at half as many again."""
         if self._incumbent is None:
@@ -94,8 +98,8 @@ class Decomposition:
                     self._iterate(values, monitor)
                 if self._passes(monitor):
                     break
-        assert self._incumbent is not None
-        return self._stages.widened(self._incumbent.point[:-1])
+        assert self.plan is not None
+        return self.plan
 
     def _iterate(self, values: Floats, monitor: Monitor) -> None:
         seen, incumbent, candidate = self._seen, self._incumbent, self._candidate

@@ -15,7 +15,7 @@ from planner.methods.sampling.replications import Sampling
 from planner.program.monitor import Monitor
 from planner.study.findings import InputError
 from tests.random_studies import FAMILIES, random_study, with_columns, with_scenarios
-from tests.support import answer_to, changed, compared, newsvendor, plan_of, said, shop, uniform_shop
+from tests.support import answer_to, changed, compared, newsvendor, plan_of, said, shop, study_of, uniform_shop
 
 BEST = 75 + 4 * 25**2 / 200
 
@@ -103,3 +103,34 @@ def test_every_plan_is_checked_and_the_certificate_is_kept(tmp_path):
 
 def test_listed_scenarios_give_a_proof():
     assert "The deterministic plan is proven to be within 15% of the best" in said(compared(newsvendor()), AskCheck())
+
+
+def with_a_rare_rush():
+    return study_of(
+        "transportation",
+        Suppliers=[("Supplier",), ("Mill",)],
+        Destinations=[("Destination", "Demand", "Spot price"), ("Shop", 100, 5000)],
+        Lanes=[("From", "To", "Cost"), ("Mill", "Shop", 1)],
+        Outcomes=[
+            ("Event", "Probability", "Quantity", "Value"),
+            ("Rush", 0.9996, "Demand", 100),
+            ("Rush", 0.0004, "Demand", 1000),
+        ],
+    )
+
+
+def test_a_few_outcomes_are_listed_and_solved_exactly():
+    plan = plan_of(with_a_rare_rush(), "stochastic")
+    assert (plan.status, plan.confidence, plan.objective) == ("optimal", 1, pytest.approx(1000))
+
+
+@pytest.mark.parametrize("seed", range(4))
+def test_sampling_waits_for_a_rare_outcome(seed):
+    plan = plan_of(with_a_rare_rush(), "stochastic", Options(seed=seed, time_limit=20), "saa")
+    assert plan.objective == pytest.approx(1000)
+
+
+def test_a_scenario_that_is_never_drawn_is_refused():
+    study = changed(newsvendor(), Scenarios=[("Scenario", "Probability", "Demand: Shop"), ("A", 1, 10), ("B", 0, 30)])
+    with pytest.raises(InputError, match="probability of 0"):
+        plan_of(study, "stochastic", Options(), "saa")
