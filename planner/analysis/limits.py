@@ -76,8 +76,11 @@ def _fault(limit: Limit, choices: Mapping[str, Choice], futures: Futures) -> tup
     if limit.weights and not limit.allowance:
         return (
             f"{limit.name} has no allowance.",
-            "Add a row with no Quantity, whose Weight is the most that is allowed.",
+            "Add the most that is allowed. In the sheet, that is the Weight of a row with no Quantity.",
         )
+    if least(limit.allowance) == -math.inf:
+        message = f"A decision with no limit of its own would take the allowance of {limit.name} below zero."
+        return message, "Give that decision a limit, such as Capacity or Unloading."
     if least(limit.allowance) < -1e-9:
         return (
             f"Some decisions would take the allowance of {limit.name} below zero.",

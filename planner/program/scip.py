@@ -28,6 +28,7 @@ def solve(linear: LinearProgram, products: Ints, cones: list[Ints], accuracy: Ac
         {
             "limits/gap": accuracy.gap,
             "limits/absgap": accuracy.absolute_gap,
+            "limits/totalnodes": accuracy.most_nodes,
             "limits/time": min(monitor.seconds_left, 1e20),
             "numerics/feastol": max(accuracy.tolerance, 1e-8),
             "randomization/randomseedshift": accuracy.seed % 2**31,
@@ -56,7 +57,7 @@ def solve(linear: LinearProgram, products: Ints, cones: list[Ints], accuracy: Ac
     model.attachEventHandlerCallback(poll, [pyscipopt.SCIP_EVENTTYPE.NODESOLVED])
     model.optimizeNogil()
     status = model.getStatus()
-    if status not in ("optimal", "gaplimit", "timelimit", "userinterrupt"):
+    if status not in ("optimal", "gaplimit", "timelimit", "totalnodelimit", "userinterrupt"):
         raise SolverError(f"SCIP gave up ({status}). Look for numbers of very different sizes.")
     bound = -math.inf if model.isInfinity(-model.getDualbound()) else model.getDualbound() + linear.offset
     if not model.getNSols():

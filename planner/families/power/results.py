@@ -41,12 +41,12 @@ class PowerOperations:
     def listings(self) -> list[Listing]:
         balance = {
             "Demand (MW)": self.demand,
+            "Shed: could not be generated (MW)": self.not_generated,
+            "Shed: to hold reserve (MW)": self.shed_for_reserve,
             "Generated (MW)": self.output.sum(axis=0),
             "Wind (MW)": self.wind,
             "Solar (MW)": self.solar,
             "Spilled (MW)": self.spilled,
-            "Shed: could not be generated (MW)": self.not_generated,
-            "Shed: to hold reserve (MW)": self.shed_for_reserve,
         }
         return [
             Listing("Balance", ("Period", *balance), list(zip(self.periods, *balance.values(), strict=True))),

@@ -1,7 +1,7 @@
 """The transportation family's data, read and checked."""
 
 import math
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import TYPE_CHECKING
 
 import numpy as np
@@ -10,6 +10,7 @@ from planner.families.family import Formulated, Named, Totals
 from planner.families.network import Network, read_network, read_places
 from planner.families.periods import read_periods
 from planner.families.transportation import arithmetic, model, results, sheets
+from planner.program.choices import Choice
 from planner.study.arrays import Flags, Floats
 from planner.study.findings import Finding
 from planner.study.records import Names, Records, Settings
@@ -61,6 +62,16 @@ class TransportationData(Formulated):
 
     def formulate(self, future: "SingleFuture") -> None:
         model.formulate(self, future)
+
+    def choices(self) -> dict[str, Choice]:
+        # The model limits bookings by a rule and not by a bound, so that it can say when the limit is to blame.
+        most = self.unloading[self.network.destination] / self.lot
+        limits = {
+            model.booking_name(self, lane, label): float(most[lane])
+            for label in self.space.periods.labels
+            for lane in range(len(self.network))
+        }
+        return {name: replace(each, highest=limits.get(name, each.highest)) for name, each in super().choices().items()}
 
     def operations(self, quantities: Named, solution: Named) -> results.TransportOperations:
         return results.operations(self, quantities, solution)

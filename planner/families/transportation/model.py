@@ -18,6 +18,10 @@ def formulate(data: "TransportationData", future: "SingleFuture") -> None:
     _balance_stock(data, future, used)
 
 
+def booking_name(data: "TransportationData", lane: int, period: str) -> str:
+    return f"Book: {' > '.join(data.network.ends(lane))} @ {period}"
+
+
 def _book_lanes(data: "TransportationData", future: "SingleFuture") -> list[list[Term]]:
     """Used <= booked, and bookings <= unloading. Returns the quantity used, by period and lane."""
     network = data.network
@@ -26,7 +30,7 @@ def _book_lanes(data: "TransportationData", future: "SingleFuture") -> list[list
         booked = [
             future.decide(
                 "booked",
-                Timing(period, committed=True, name=f"Book: {' > '.join(network.ends(lane))} @ {label}"),
+                Timing(period, committed=True, name=booking_name(data, lane, label)),
                 whole=data.in_vehicles,
             )
             for lane in range(len(network))

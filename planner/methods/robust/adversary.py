@@ -44,6 +44,8 @@ class Adversary:
         self._moves = moves
         self._commitments = commitments
         self._accuracy = accuracy
+        # For one of many searches. Halving the regions refines it in any case.
+        self._brief = replace(accuracy, most_nodes=1)
         self._monitor = monitor.telling(None)
         self._later_integers = program.integer & ~program.committed
         self._searches = 0
@@ -55,11 +57,20 @@ class Adversary:
         self._climb = climb_of(program, moves, commitments, self._monitor)
         self._try(self._climb.point)
 
-    def search_exactly(self, rough_gap: float = 0.0) -> None:
+    def search_exactly(self) -> None:
         """Exact for continuous recourse. With integers, it finds the worst case of their relaxation."""
+        self._search(self._brief if self._later_integers.any() else self._accuracy)
+
+    def bound_roughly(self, gap: float) -> None:
+        rough = replace(self._accuracy, gap=max(gap, self._accuracy.gap), most_nodes=0)
+        if not self._later_integers.any():
+            self._search(rough)
+        elif not self.worst.fails:
+            self._prove(self._region_ceiling(self._moves, self.worst.values, rough)[0])
+
+    def _search(self, accuracy: Accuracy) -> None:
         if not self.worst.fails:
-            rough = replace(self._accuracy, gap=max(rough_gap, self._accuracy.gap), most_nodes=0)
-            ceiling = self._climb.prove(rough if rough_gap else self._accuracy)
+            ceiling = self._climb.prove(accuracy)
             self._try(self._climb.point)
             if not self._later_integers.any():
                 self._prove(ceiling)
@@ -73,14 +84,14 @@ class Adversary:
         if self.worst.fails or not self._later_integers.any():
             return
         order = count()
-        ceiling, points = self._region_ceiling(self._moves, self.worst.values)
+        ceiling, points = self._region_ceiling(self._moves, self.worst.values, self._brief)
         regions = [(-ceiling, next(order), self._moves, points)]
         self._prove(ceiling)
         while self._is_open(-regions[0][0]) and self._searches < _SEARCHES_PER_PLAN and len(regions[0][2]):
             negated, _, region, points = heapq.heappop(regions)
             for half in region.halves(_most_disputed(region, points)):
                 half = half.only(half.reach > 0)
-                ceiling, points = self._region_ceiling(half, half.base)
+                ceiling, points = self._region_ceiling(half, half.base, self._brief)
                 heapq.heappush(regions, (max(-ceiling, negated), next(order), half, points))
             self._prove(-regions[0][0])
 
@@ -88,7 +99,7 @@ class Adversary:
         is_settled = self.worst.fails or is_closed(ceiling, self.worst.floor, 2 * self._accuracy.gap)
         return not is_settled and not self._monitor.should_stop()
 
-    def _region_ceiling(self, region: Moves, first: Floats) -> tuple[float, list[Floats]]:
+    def _region_ceiling(self, region: Moves, first: Floats, accuracy: Accuracy) -> tuple[float, list[Floats]]:
         """The least ceiling of a few choices, each the best for the futures that defeated the earlier ones."""
         program = self._program
         static = replace(program, committed=program.committed | program.integer)
@@ -104,7 +115,7 @@ class Adversary:
             self._searches += 1
             climb = climb_of(program, region, choice.columns, self._monitor)
             if climb.cost < least:
-                least = min(least, climb.prove(self._accuracy))
+                least = min(least, climb.prove(accuracy))
             self._try(climb.point)
             points.append(climb.point)
             if is_closed(least, choice.objective, 2 * self._accuracy.gap):

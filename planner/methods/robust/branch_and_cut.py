@@ -79,6 +79,7 @@ class _Search:
         self._at_hand = node.bound
         while relaxed := self._master.solve(node.lower, node.upper):
             node = replace(node, bound=max(node.bound, relaxed.value))
+            self._at_hand = node.bound
             if node.bound >= self._cutoff:
                 break
             columns, rounds = fractional(relaxed.point, self._first.integer), rounds - 1

@@ -55,7 +55,9 @@ class Generation:
         self._final = replace(accuracy, gap=0.7 * accuracy.gap)
         self._inner = replace(self._final, gap=0.1 * accuracy.gap)
         self._best = RobustSolution(Solution(Status.NO_SOLUTION))
-        self._bound = -math.inf
+        self._bound, self._best_floor = -math.inf, math.inf
+        # How far apart a worst case's own bounds have stayed. Chasing much less than that gains nothing.
+        self._blur = 0.0
         self._latest: Floats | None = None
         self._start: Floats | None = None
         self._withstood: set[bytes] = set()
@@ -118,20 +120,23 @@ class Generation:
 
         def is_broken() -> bool:
             is_new = not self._master.has_copy(adversary.worst.values, commitments)
-            return is_new and not is_closed(floor(), promised, self._inner.gap)
+            return is_new and not is_closed(floor(), promised, max(self._inner.gap, self._blur / 10))
 
-        # Proof is dear. It waits until cheaper searches find nothing, or it may halve the gap.
-        incumbent = self._best.root.objective
-        if not is_broken():
+        # Proof is dear, and waits until cheaper searches find nothing. A rough one keeps a plan ready for a stop.
+        incumbent, worst_so_far = self._best.root.objective, self._best_floor
+        if is_broken() and floor() < (worst_so_far + self._bound) / 2:
+            adversary.bound_roughly(min(_ROUGHEST, relative_gap(floor(), promised)))
+        elif not is_broken():
             adversary.search_exactly()
-        elif floor() < (incumbent + self._bound) / 2:
-            adversary.search_exactly(min(_ROUGHEST, relative_gap(floor(), promised)))
-        if not is_broken() or self._best.worst is None:
-            adversary.bound_integer_recourse()
+            if not is_broken():
+                adversary.bound_integer_recourse()
+            if math.isfinite(adversary.worst.ceiling):
+                self._blur = relative_gap(adversary.worst.ceiling, adversary.worst.floor)
         worst = adversary.worst
         ceiling = self._blend(worst.ceiling, adversary.at_base.objective)
         if worst.columns is not None and ceiling <= incumbent:
             self._best = RobustSolution(Solution(Status.FEASIBLE, ceiling, columns=commitments), worst)
+            self._best_floor = floor()
             self._monitor.report(Bounds(ceiling, min(self._bound, ceiling), commitments))
         if not is_broken():
             self._withstood.add(commitments.tobytes())

@@ -12,6 +12,7 @@ from planner.methods.robust.costs import moves_costs, solve_with_switched_order
 from planner.methods.robust.dependence import dependent_set
 from planner.methods.robust.dependent_master import DependentMaster, Refinements, Variant, can_be_scaled
 from planner.methods.robust.master import Master
+from planner.methods.robust.moves import Moves
 from planner.methods.robust.recourse import check_supported
 from planner.program.highs import Accuracy, Solution
 from planner.program.monitor import Executor, Monitor
@@ -53,7 +54,8 @@ def best_robust_method(task: RobustTask) -> str:
     moves = dependent_set(program, task.uncertainty)
     if not moves.is_fixed:
         return "ccg" if can_be_scaled(program, moves) else "parametric-ccg"
-    if (program.committed & (program.lower < program.upper)).sum() < _SITES_TO_BRANCH_AND_CUT:
+    is_small = (program.committed & (program.lower < program.upper)).sum() < _SITES_TO_BRANCH_AND_CUT
+    if is_small or _has_two_bases(task.uncertainty, moves.moves):
         return "ccg"
     try:
         assignments_of(program, moves.moves)
@@ -78,12 +80,15 @@ def solve_robustly(method: str, task: RobustTask, monitor: Monitor) -> RobustSol
             raise UnsupportedError("It needs a set that is fixed or can be made so, and this one depends on decisions.")
         master = DependentMaster(program, moves, uncertainty.base, weight, Variant.SCALED, task.refinements)
     elif method == "branch-and-cut":
+        if _has_two_bases(uncertainty, moves.moves):
+            raise UnsupportedError("It cannot weigh a normal day with induced demand.")
         found = solve_by_branch_and_cut(assignments_of(program, moves.moves), weight, accuracy, monitor)
         return _with_worst_case(found, task, monitor)
     elif (
         len(moves.moves)
         and moves_costs(program, moves.moves).all()
         and not (program.integer & ~program.committed).any()
+        and not _has_two_bases(uncertainty, moves.moves)
     ):
         return _with_worst_case(
             solve_with_switched_order(program, moves.moves, weight, accuracy, monitor), task, monitor
@@ -91,6 +96,11 @@ def solve_robustly(method: str, task: RobustTask, monitor: Monitor) -> RobustSol
     else:
         master = Master(task.program, moves.moves, uncertainty.base, weight, task.fixed, executor)
     return Generation(task.program, moves, uncertainty, master, accuracy, monitor).run()
+
+
+def _has_two_bases(uncertainty: UncertaintySet, moves: Moves) -> bool:
+    """Induced shares move up from their low ends, while on the normal day they are at their midpoints."""
+    return uncertainty.worst_case_weight < 1 and bool((moves.base != uncertainty.base).any())
 
 
 def _with_worst_case(found: Solution, task: RobustTask, monitor: Monitor) -> RobustSolution:

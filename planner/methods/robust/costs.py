@@ -92,7 +92,7 @@ class CostClimb:
             return proven
 
         parts = [(-ceiling(0, self._most), 0.0, self._most)]
-        for _ in range(_MOST_DIVISIONS * bool(self._most)):
+        for _ in range(min(_MOST_DIVISIONS, accuracy.most_nodes) * bool(self._most)):
             if self.cost == math.inf or is_closed(-parts[0][0], self.cost, accuracy.gap) or self._monitor.should_stop():
                 break
             negated, low, high = heapq.heappop(parts)

@@ -45,7 +45,7 @@ def can_be_scaled(program: StagedProgram, uncertainty: DependentSet) -> bool:
     moves, weights, limits = uncertainty.moves, uncertainty.weights, uncertainty.limits
     if weights[:, :, :-1].any() or ((weights[:, :, -1] > 0).sum(axis=0) > 1).any():
         return False
-    upper = Copier(program, moves).upper[uncertainty.columns]
+    ends = np.array([program.lower, Copier(program, moves).upper])[:, uncertainty.columns]
     is_shared = (moves.weights[(moves.weights.sum(axis=1) > moves.limits) & _has_several_values(moves)] > 0).any(axis=0)
     for row, limit in zip(weights[:, :, -1], limits, strict=True):
         own, decisions = np.flatnonzero(row), np.flatnonzero(limit[:-1])
@@ -55,7 +55,8 @@ def can_be_scaled(program: StagedProgram, uncertainty: DependentSet) -> bool:
         is_switch = len(decisions) == 1 and _is_binary(program)[uncertainty.columns[decisions[0]]]
         is_neutralised = is_switch and {reach[-1], reach.sum()} == {0, 1}
         is_box = not is_shared[own].any() and (moves.reach[own] == 1).all()
-        if not (is_neutralised or (is_box and reach[-1] + reach[decisions].clip(min=0) @ upper[decisions] <= 1 + 1e-9)):
+        furthest = reach[-1] + (reach[decisions] * ends[:, decisions]).max(axis=0).sum()
+        if not (is_neutralised or (is_box and furthest <= 1 + 1e-9)):
             return False
     return True
 

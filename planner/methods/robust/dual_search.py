@@ -10,7 +10,7 @@ box. It then answers "does any point cost more than this?", and never relies on 
 """
 
 import math
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 from scipy import sparse
@@ -29,6 +29,8 @@ from planner.study.arrays import Flags, Floats, Ints, Sparse
 _NOISE = 1e-6
 _TOLERANCE = 1e-8
 _ROUNDING = 1e-9
+# Branching on a cone closes the last of a gap very slowly.
+_MOST_CONIC_NODES = 500
 # Narrowing pays where branching on the moves is hopeless, for as long as each round leaves at most this share.
 _MANY_MOVES, _MOST_HUBS, _PROGRESS = 40, 60, 0.93
 
@@ -105,6 +107,9 @@ class DualSearch:
         )
         linear = below(assembly.finish(), -unseen) if unseen else assembly.finish()
         if self._moves.is_round:
+            # A search that is cut short still bounds the cost, but says nothing of whether the plan copes.
+            nodes = (_MOST_CONIC_NODES if wanted.most_nodes else 1) * (1 if self.is_bounded else 100)
+            accuracy = replace(accuracy, most_nodes=nodes)
             solution = scip.solve(linear, self._bilinear, self._cones, accuracy, monitor)
         else:
             solution = highs.solve(linear, accuracy, monitor.telling(None))

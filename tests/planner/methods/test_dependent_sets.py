@@ -203,3 +203,56 @@ def test_branch_and_cut_matches_ccg(seed):
 def test_branch_and_cut_refuses_what_its_cuts_cannot_see(column):
     with pytest.raises(InputError, match="branch-and-cut cannot make this plan"):
         plan_of(with_columns(medians(1), "Sites", **{column: lambda _: 12}), "robust", method="branch-and-cut")
+
+
+@pytest.mark.parametrize("method", ["auto", "ccg"])
+def test_the_normal_day_has_induced_demand_even_where_the_set_has_none(method):
+    study = study_of(
+        "facility",
+        {"Induced budget": 0, "Worst-case weight": 0.5},
+        Sites=[("Site", "Fixed cost"), ("A", 10), ("B", 60)],
+        Customers=[("Customer", "Demand", "Shortage cost"), ("X", 100, 50)],
+        Lanes=[("From", "To", "Cost"), ("A", "X", 1), ("B", "X", 1)],
+        Ranges=[("Quantity", "High"), ("Lane cost factor", 2)],
+        **{"Induced demand": [("Site", "Customer", "Low", "High"), ("A", "X", 0, 4)]},
+    )
+    assert plan_of(study, "robust", EXACT, method).objective == pytest.approx(60 + (100 + 200) / 2)
+    with pytest.raises(InputError, match="normal day with induced demand"):
+        plan_of(changed(study, {"Site outages": 1}, Ranges=None), "robust", EXACT, "branch-and-cut")
+
+
+def test_a_decision_below_zero_can_widen_the_set():
+    study = study_of(
+        "model",
+        {"Budget": 1},
+        Variables=[("Variable", "Stage", "Cost", "Lower", "Upper"), ("x", 1, 1, -20, 5), ("y", 2, 1, 0, None)],
+        Constraints=[("Constraint", "Lower"), ("c", 0), ("k", 0)],
+        Terms=[
+            ("Constraint", "Variable", "Coefficient", "Input"),
+            *(("c", "y", 1, None), ("c", None, -1, "d"), ("k", "y", 1, None), ("k", "x", 2, None)),
+        ],
+        Inputs=[("Input", "Value"), ("d", 10)],
+        Ranges=[("Quantity", "Item", "High"), ("Input", "d", 12)],
+        Limits=[
+            ("Limit", "Quantity", "Weight", "Decision"),
+            *(("L", "Input", 1, None), ("L", None, 0.5, None), ("L", None, -0.1, "x")),
+        ],
+    )
+    assert plan_of(study, "robust", EXACT).objective == pytest.approx(-6 + 12)
+
+
+def test_a_booking_can_shrink_the_set_as_far_as_unloading_allows():
+    study = study_of(
+        "transportation",
+        {"Budget": 1},
+        Suppliers=[("Supplier",), ("Mill",)],
+        Destinations=[("Destination", "Demand", "Spot price", "Unloading"), ("Shop", 10, 5, 40)],
+        Lanes=[("From", "To", "Cost"), ("Mill", "Shop", 1)],
+        Ranges=[("Quantity", "High"), ("Demand", 30)],
+        Limits=[
+            ("Limit", "Quantity", "Weight", "Decision"),
+            *(("L", "Demand", 1, None), ("L", None, 1, None), ("L", None, -0.025, "Book: Mill > Shop")),
+        ],
+    )
+    # The worst demand is 30 - booked / 2.
+    assert plan_of(study, "robust", EXACT).objective == pytest.approx(20)
