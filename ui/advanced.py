@@ -2,9 +2,11 @@
 
 from dataclasses import replace
 
-from PySide6.QtWidgets import QDialog, QDialogButtonBox, QDoubleSpinBox, QFormLayout, QLineEdit, QSpinBox, QWidget
+from PySide6.QtCore import Qt
+from PySide6.QtWidgets import QDialog, QDialogButtonBox, QFormLayout, QLineEdit, QSpinBox, QWidget
 
 from planner.analysis.options import Options
+from ui.inputs import NumberBox
 from ui.widgets import choice, column, label
 
 
@@ -20,10 +22,13 @@ class AdvancedDialog(QDialog):
         for name in scenarios:
             self.forecast.addItem(f"Scenario: {name}", name.upper() if name in ("mean", "base") else name)
         self.forecast.setCurrentIndex(max(0, self.forecast.findData(options.forecast)))
-        self.gap = QDoubleSpinBox(decimals=3, maximum=50, singleStep=0.01, suffix=" %", value=100 * options.gap)
-        self.sampling_gap = QDoubleSpinBox(
-            decimals=3, maximum=50, singleStep=0.1, suffix=" %", value=100 * options.sampling_gap
-        )
+        self.gap = NumberBox("Gap", 0, 50, 100 * options.gap, 3, " %")
+        self.gap.setSingleStep(0.01)
+        self.sampling_gap = NumberBox("Sampling gap", 0, 50, 100 * options.sampling_gap, 3, " %")
+        self.sampling_gap.setSingleStep(0.1)
+        for box in (self.gap, self.sampling_gap):
+            box.setKeyboardTracking(True)
+            box.setAlignment(Qt.AlignmentFlag.AlignLeft)
         self.scheduler = QLineEdit(scheduler, placeholderText="This computer")
         self.time_limit = QSpinBox(maximum=604_800, singleStep=10, suffix=" s")
         self.time_limit.setSpecialValueText("None")

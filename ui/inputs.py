@@ -1,7 +1,9 @@
 """Fields that behave well in an editor where every change is an undo step."""
 
+import re
+
 from PySide6.QtCore import QEvent, Qt, Signal
-from PySide6.QtGui import QKeyEvent, QKeySequence, QMouseEvent, QWheelEvent
+from PySide6.QtGui import QKeyEvent, QKeySequence, QMouseEvent, QValidator, QWheelEvent
 from PySide6.QtWidgets import QAbstractSpinBox, QApplication, QDoubleSpinBox, QLineEdit, QSlider
 
 
@@ -30,6 +32,27 @@ class NumberBox(QDoubleSpinBox):
         self.setGroupSeparatorShown(True)
         self.setAlignment(Qt.AlignmentFlag.AlignRight)
         self.setFocusPolicy(Qt.FocusPolicy.StrongFocus)
+
+    def validate(self, text: str, position: int) -> tuple[QValidator.State, str, int]:
+        meant = self._as_meant(text)
+        verdict = super().validate(meant, position)
+        if meant == text:
+            return verdict
+        state = verdict[0]
+        return state if state == QValidator.State.Acceptable else QValidator.State.Intermediate, text, position
+
+    def valueFromText(self, text: str) -> float:
+        return super().valueFromText(self._as_meant(text))
+
+    def fixup(self, text: str) -> str:
+        return text if self._as_meant(text) != text else super().fixup(text)
+
+    def _as_meant(self, text: str) -> str:
+        """Qt drops a thousands separator wherever it stands, so in Germany a typed 2.5 would become 25."""
+        decimal = self.locale().decimalPoint()
+        other = re.escape("." if decimal == "," else ",")
+        is_decimal = decimal not in text and re.search(rf"{other}(?!\d{{3}}(?!\d))|(?<![\d.,])0{other}", text)
+        return re.sub(other, decimal, text) if is_decimal else text
 
     def event(self, event: QEvent) -> bool:
         if event.type() == QEvent.Type.ShortcutOverride and isinstance(event, QKeyEvent):

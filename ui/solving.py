@@ -98,7 +98,7 @@ class Solving(QObject):
         self.options, self.variations = options, variations
         if plans and (problem := self._document.problem):
             kept = {approach: Entry(plan) for approach, plan in plans.items()}
-            self._start(Request(problem, replace(options, time_limit=None), kept, variations))
+            self._start(Request(problem, options, kept, variations))
 
     def finish_evaluating(self) -> None:
         """Evaluate the plans that a stop or a time limit left, without searching again."""

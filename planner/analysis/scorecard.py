@@ -32,6 +32,8 @@ class Figure:
     is_best: bool = False
     is_failure: bool = False
     is_pending: bool = False
+    # How much better the true figure may be.
+    doubt: float = 0.0
 
 
 @dataclass(frozen=True)
@@ -177,7 +179,13 @@ def _worst_case(results: Results, exposure: WorstCase | None) -> Figure:
         return Figure(f"{shown_money(results, exposure.floor)} or worse", detail=detail)
     is_exact = is_closed(exposure.ceiling, exposure.floor, max(results.options.gap, 1e-4))
     remark = "" if is_exact else f"or as good as {shown_money(results, exposure.floor)}"
-    return Figure(shown_money(results, exposure.ceiling), shown(results, exposure.ceiling), remark, detail)
+    return Figure(
+        shown_money(results, exposure.ceiling),
+        shown(results, exposure.ceiling),
+        remark,
+        detail,
+        doubt=exposure.ceiling - exposure.floor,
+    )
 
 
 def _promise(results: Results, entry: Entry) -> Figure:
@@ -201,7 +209,9 @@ def _with_best(results: Results, line: Line) -> Line:
         for name, figure in line.figures.items()
     }
     least = min(costs.values(), default=0.0)
-    best = {name for name, cost in costs.items() if cost <= least + resolution(results, least)}
+    best = {
+        name for name, cost in costs.items() if cost - line.figures[name].doubt <= least + resolution(results, least)
+    }
     if len(best) == len(costs):
         return line
     return replace(line, figures={name: replace(each, is_best=name in best) for name, each in line.figures.items()})
@@ -212,7 +222,10 @@ def describe_outcome(results: Results, plan: PlanName, scenario: int | None) -> 
     outcomes, exposure = results.outcomes.get(plan), results.exposures.get(plan)
     if scenario is None and exposure:
         future = describe_future(results.problem, exposure.values, most=6)
-        return f"The {plan} plan cannot cope when {future}." if exposure.fails else f"Here {future}."
+        if exposure.fails:
+            return f"The {plan} plan cannot cope when {future}."
+        is_proven = is_closed(exposure.ceiling, exposure.floor, max(results.options.gap, 1e-4))
+        return f"Here {future}." if is_proven else f"In the worst future found, which may not be the worst, {future}."
     if scenario is not None and outcomes:
         if outcomes.fails[scenario]:
             return f"The {plan} plan cannot cope with {results.scenarios.names[scenario]}."

@@ -10,7 +10,7 @@ from planner.analysis.problem import Problem
 from planner.analysis.results import Results
 from planner.analysis.variations import CURRENT, PlanName, Variation
 from planner.program.certificate import Certificate
-from planner.study.arrays import Floats
+from planner.study.arrays import Floats, Ints
 from planner.study.wording import count, counted, gap_text, listing, number, percent
 from planner.uncertainty.sets import Limit
 from planner.uncertainty.values import ValueSpace
@@ -19,7 +19,7 @@ from planner.uncertainty.values import ValueSpace
 def describe_future(problem: Problem, values: Floats, most: int = 4) -> str:
     """The values that differ from the base, outages first and then the largest changes."""
     futures = problem.futures
-    changed = np.flatnonzero(values != futures.base)
+    changed = _changed(problem, values)
     changes, is_down = [], futures.everything(values)[problem.data.outages.values] == 0
     wholly_down = problem.data.outages.values[is_down.all(axis=1)]
     for position in changed:
@@ -29,6 +29,8 @@ def describe_future(problem: Problem, values: Floats, most: int = 4) -> str:
             changes.append((-np.inf, f"{value.item_name} is down"))
         elif value.quantity.name == "Available" and level == 0:
             changes.append((-np.inf, f"{value.item_name} is down{when}"))
+        elif value.quantity.is_internal:
+            changes.append((0.0, f"{value.item_name} draws {percent(level)} more"))
         else:
             whose = f" at {value.item_name}" if value.item_name else ""
             direction = "rises" if level > base else "falls"
@@ -40,15 +42,24 @@ def describe_future(problem: Problem, values: Floats, most: int = 4) -> str:
     return listing(ordered, most=most) or "every value is at its base"
 
 
+def _changed(problem: Problem, values: Floats) -> Ints:
+    """An induced share rests at its low end wherever it does not matter, which is not worth telling."""
+    futures, induced = problem.futures, problem.data.induced
+    is_changed, shares = values != futures.base, np.searchsorted(futures.indices, induced.values)
+    is_changed[shares] &= values[shares] > induced.low
+    return np.flatnonzero(is_changed)
+
+
 def tell_future(problem: Problem, values: Floats) -> str:
     """Like `describe_future`, but with many changes gathered by quantity and direction."""
     futures = problem.futures
-    changed = np.flatnonzero(values != futures.base)
+    changed = _changed(problem, values)
     if len(changed) <= 3:
         return describe_future(problem, values)
     groups: dict[tuple[str, str], list[int]] = {}
     for position in sorted(changed.tolist(), key=lambda at: -abs(values[at] - futures.base[at])):
         name, level = futures.space.value(futures.indices[position]).quantity.name, values[position]
+        level = np.inf if futures.space.value(futures.indices[position]).quantity.is_internal else level
         event = "down" if name == "Available" and level == 0 else "rises" if level > futures.base[position] else "falls"
         groups.setdefault((name, event), []).append(position)
     clauses = []
@@ -60,8 +71,11 @@ def tell_future(problem: Problem, values: Floats) -> str:
         if event == "down":
             clauses.append(f"{listing(items, most=4)} {'are' if len(items) > 1 else 'is'} down{when}")
             continue
+        if moved[0].quantity.is_internal:
+            clauses.append(f"induced demand is high at {listing(items, most=4)}")
+            continue
         before, after = futures.base[positions].sum(), values[positions].sum()
-        size = f" by {percent(abs(after / before - 1))}" if 0 < before < np.inf else ""
+        size = f" by {percent(abs(after / before - 1))}{' in all' * (len(items) > 1)}" if 0 < before < np.inf else ""
         clauses.append(f"{_subject(name)} {event}{size}{f' at {listing(items, most=4)}' * bool(items)}{when}")
     return ", while ".join(clauses[:2]) + "".join(f"; {clause}" for clause in clauses[2:])
 
@@ -124,7 +138,9 @@ def describe_certificate(plan: PlanName, certificate: Certificate) -> str:
         return f"The {plan} plan {'has no known gap' if math.isfinite(certificate.cost) else 'is not shown to cope'}."
     within = f"within {gap_text(certificate.gap)} of the best possible plan"
     if certificate.confidence == 1:
-        return f"The {plan} plan is proven to be {within if certificate.gap > 1e-9 else 'the best possible'}."
+        return (
+            f"The {plan} plan is proven to be {within if certificate.gap > 1e-9 else 'the best possible on average'}."
+        )
     return f"The {plan} plan is {within}, with {percent(certificate.confidence)} confidence."
 
 

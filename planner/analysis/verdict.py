@@ -80,8 +80,10 @@ def _on_average(results: Results) -> list[str]:
         return [f"The {name} plan {price}, and is {_sum(results, protection)} better in bad cases{reason}."]
     if gain < 0:
         return [f"The deterministic plan is {_sum(results, -gain)} better on average than the {name} plan found."]
+    if not reason and _is_unfinished(results, name):
+        return [f"The best {name} plan found is the same as the deterministic plan."]
     if not reason:
-        return [f"The deterministic and {name} plans are the same: uncertainty does not change the best choice."]
+        return [f"The deterministic and {name} plans are the same: uncertainty does not change the best on average."]
     doubt = "the sampling error" if results.is_sampled else "the accuracy of the search"
     return [f"The deterministic and {name} plans tie on average: any difference is within {doubt}."]
 
@@ -92,11 +94,12 @@ def _in_the_worst_case(results: Results) -> list[str]:
     if _ROBUST not in worst or not others:
         return []
     other = others[0]
-    (_, robust_ceiling), (other_floor, _) = worst[_ROBUST], worst[other]
+    (robust_floor, robust_ceiling), (other_floor, other_ceiling) = worst[_ROBUST], worst[other]
     reason = _reason(results, other, _ROBUST)
     where = "the worst case in the set" if results.searches_set else "the worst scenario"
     if not reason:
-        return [f"The robust plan is the same as the {other} plan."]
+        which = "best robust plan found" if _is_unfinished(results, _ROBUST) else "robust plan"
+        return [f"The {which} is the same as the {other} plan."]
     if robust_ceiling == math.inf:
         return []
     if other_floor == math.inf:
@@ -104,9 +107,19 @@ def _in_the_worst_case(results: Results) -> list[str]:
         opening = f"The {other} plan fails{f' when {future}' if future else ''}. The robust plan always copes"
     elif (protection := other_floor - robust_ceiling) > resolution(results, robust_ceiling):
         opening = f"In {where}, the robust plan is {_sum(results, protection)} better than the {other} plan"
+    elif (loss := robust_floor - other_ceiling) > resolution(results, robust_floor):
+        why = "its search was not finished" if _is_unfinished(results, _ROBUST) else "it also counts the normal day"
+        opening, reason = (
+            f"In {where}, the robust plan is {_sum(results, loss)} worse than the {other} plan",
+            f", since {why}",
+        )
     else:
         opening, reason = f"In {where}, the robust plan is not measurably better than the {other} plan", ""
     return [f"{opening}{reason}.", *_price_of_robustness(results, other)]
+
+
+def _is_unfinished(results: Results, name: PlanName) -> bool:
+    return results.entries[name].plan.status is not Status.OPTIMAL
 
 
 def _price_of_robustness(results: Results, other: PlanName) -> list[str]:
@@ -158,7 +171,7 @@ def _cautions(results: Results) -> list[str]:
     if results.is_sampled and (_STOCHASTIC not in results.plans or results.plans[_STOCHASTIC].plan.confidence == 1):
         cautions.append(f"{describe_sample(results)} The stochastic plan is judged on the draws it was made for.")
     exposure, outcomes = results.exposures.get(_ROBUST), results.outcomes.get(_ROBUST)
-    if exposure and outcomes and not results.is_sampled:
+    if exposure and outcomes and results.problem.futures.tree is not None:
         beyond = int((outcomes.costs > exposure.ceiling + resolution(results, exposure.ceiling)).sum())
         if beyond:
             cautions.append(

@@ -39,6 +39,8 @@ class LikeScenarios:
         )
         self._mean = tree.mean[self._is_blurred]
         self._deviations = tree.values[:, self._is_blurred] - self._mean
+        # A general model's inputs have no stated limits, but one that is never negative surely cannot be.
+        self._floor = np.where((tree.values[:, self._is_blurred] >= 0).all(axis=0), 0.0, -np.inf)
         # Silverman's rule of thumb, on the effective number of scenarios.
         self._bandwidth = 1.06 * float(tree.probabilities @ tree.probabilities) ** 0.2
 
@@ -54,5 +56,5 @@ class LikeScenarios:
             noise /= np.sqrt(_MOST_MIXED)
         values, blurred = tree.values[chosen], self._indices[self._is_blurred]
         spread = (self._deviations[chosen] + self._bandwidth * noise) / np.hypot(1, self._bandwidth)
-        values[:, self._is_blurred] = clipped(self._space, blurred, self._mean + spread)
+        values[:, self._is_blurred] = clipped(self._space, blurred, np.maximum(self._mean + spread, self._floor))
         return values

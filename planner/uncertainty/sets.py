@@ -104,6 +104,14 @@ class UncertaintySet:
         return np.isin(self.indices, self.outages.values) & bool(self.outages.most)
 
     @property
+    def extremes(self) -> tuple[Floats, Floats]:
+        """The least and the most of each value, counting outages and induced shares."""
+        low, high, shares = np.where(self.can_fail, 0.0, self.low), self.high.copy(), self.induced
+        at = np.searchsorted(self.indices, shares.values)
+        low[at], high[at] = shares.low, shares.high
+        return low, high
+
+    @property
     def depends_on_the_plan(self) -> bool:
         has_guards = bool(self.outages.most) and any(self.outages.guards)
         return has_guards or bool(len(self.induced.values)) or any(limit.decisions for limit in self.limits)

@@ -3,13 +3,14 @@
 import sys
 
 import pytest
-from PySide6.QtCore import QSettings, Qt, QTimer
+from PySide6.QtCore import QLocale, QSettings, Qt, QTimer
 from PySide6.QtWidgets import QAbstractButton, QHeaderView, QScrollBar, QSplitter, QTabBar, QTabWidget, QWidget
 
 from planner.study import wording
 from planner.study.findings import Place
 from tests.support import SAMPLES, changed, newsvendor, records, uniform_shop
 from tests.ui.driver import text_at
+from ui.inputs import NumberBox
 from ui.mishaps import Mishaps
 from ui.window import MainWindow
 
@@ -92,9 +93,9 @@ def test_the_panes_are_remembered(app):
     app.open(newsvendor())
     splitter = app.go_to("Uncertainty").tree.findChild(QSplitter)
     before = splitter.sizes()
-    splitter.setSizes([before[0] + 60, before[1] - 60])
+    splitter.setSizes([before[0] - 60, before[1] + 60])
     sizes = splitter.sizes()
-    assert sizes[0] > before[0] + 50
+    assert sizes[0] < before[0] - 50
     app.window.close()
     again = MainWindow(QSettings(str(app.folder / "preferences.ini"), QSettings.Format.IniFormat), app.folder)
     again.resize(1366, 700)
@@ -153,3 +154,23 @@ def test_a_cluster_that_cannot_be_used_comes_with_an_offer_to_solve_here(app):
     app.click(app.plans.failure.other_button)
     app.wait_for_plans()
     assert len(app.window.solving.results.plans) == 3
+
+
+@pytest.mark.parametrize(
+    ("country", "typed", "meant"),
+    [
+        ("de_DE", "2.5", 2.5),
+        ("de_DE", "2,5", 2.5),
+        ("de_DE", "1.200", 1200),
+        ("en_GB", "2,5", 2.5),
+        ("en_GB", "1,200", 1200),
+    ],
+)
+def test_a_box_does_not_take_a_decimal_mark_for_a_thousands_separator(qtbot, country, typed, meant):
+    box = NumberBox("Budget", 0, 1e6, 7, decimals=2)
+    qtbot.addWidget(box)
+    box.setLocale(QLocale(country))
+    box.selectAll()
+    qtbot.keyClicks(box, typed)
+    qtbot.keyClick(box, Qt.Key.Key_Return)
+    assert box.value() == meant

@@ -8,8 +8,8 @@ from PySide6.QtSvg import QSvgRenderer
 from PySide6.QtWidgets import QApplication
 
 from planner.analysis.insights import questions as ask
-from tests.ui.driver import text_at
 from tests.support import changed, newsvendor
+from tests.ui.driver import text_at
 from ui.charts.exporting import menu_for
 
 DEMANDS = [("Scenario", "Probability", "Demand: Shop"), ("A", 0.8, 10), ("B", 0.1, 20), ("C", 0.1, 40)]
@@ -142,7 +142,7 @@ def test_a_case_is_kept_compared_and_brought_back(app):
     app.window.document.edit(newsvendor(shortage_cost=1.5), "Edit")
     app.solve()
     assert answers(cases.exhibits) == "Latest has an expected cost 5 (17%) lower, with other decisions. 1 input."
-    assert text_at([cases.exhibits.cards[1].grid, 0, at) for at in (1, 2)] == ["3", "1.5"]
+    assert [text_at(cases.exhibits.cards[1].grid, 0, at) for at in (1, 2)] == ["3", "1.5"]
     cases.menu.aboutToShow.emit()
     choose(cases.menu.actions()[0].menu(), "Try its")
     settle(app)

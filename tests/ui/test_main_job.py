@@ -6,8 +6,8 @@ from PySide6.QtCore import QMimeData, QPoint, QPointF, Qt, QUrl
 from PySide6.QtGui import QDragEnterEvent, QDropEvent
 from PySide6.QtWidgets import QApplication, QLabel
 
-from tests.ui.driver import text_at
 from tests.support import SAMPLES, changed, newsvendor
+from tests.ui.driver import text_at
 from ui import system_check, theme
 from ui.advanced import AdvancedDialog
 from ui.charts.chart import Chart
@@ -39,7 +39,12 @@ def test_from_a_sample_to_the_report(app):
     assert app.plans.headline.text().startswith("The stochastic plan saves €256,000 (13%) on average")
     assert app.plans.overview.scorecard.texts["Worst case in the set", "robust"] == "€2,272,605"
     assert "Sites, and flows by volume" in visit_every_tab(app)
-    assert text_at([app.plans.decisions.grid, 0, column) for column in range(4)] == ["Open: Antwerp", "no", "yes", "yes"]
+    assert [text_at(app.plans.decisions.grid, 0, column) for column in range(4)] == [
+        "Open: Antwerp",
+        "no",
+        "yes",
+        "yes",
+    ]
     app.export(app.folder / "report.xlsx")
     assert load_workbook(app.folder / "report.xlsx")["Summary"]["A4"].value == app.plans.headline.text()
     assert "report.xlsx" in app.window.notice.text

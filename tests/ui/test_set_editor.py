@@ -74,7 +74,10 @@ def test_a_mild_set_is_called_out_and_can_be_fitted(app):
     dialog = editor.open_fit()
     dialog.accept()
     app.wait()
-    assert (editor.thin_coverage.text, editor.coverage.text()) == ("", "The set covers 2 of 2 scenarios (100%).")
+    assert (editor.thin_coverage.text, editor.coverage.text()) == (
+        "",
+        "The set covers 2 of 2 scenarios (100% of the probability).",
+    )
 
 
 def test_a_band_and_a_slider_drag_as_one_step_each(app):

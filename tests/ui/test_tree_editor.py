@@ -5,8 +5,8 @@ from PySide6.QtCore import QPoint, Qt
 from PySide6.QtWidgets import QApplication
 
 from planner.uncertainty.draft_sheets import draft_of
-from tests.ui.driver import text_at
 from tests.support import BRANCHING, SAMPLES, changed, newsvendor, plan_of, read_workbook, records, shop
+from tests.ui.driver import text_at
 from ui.pages.uncertainty.generators.dialog import GeneratorDialog
 from ui.pages.uncertainty.tree.layout import Folding, arrange
 
@@ -148,7 +148,7 @@ def test_a_generator_previews_before_it_applies_and_the_result_exports(app):
     dialog = editor.open_generator(3)
     app.wait(lambda: dialog.proposal)
     assert dialog.summary.text() == "50 → 10 scenarios"
-    assert text_at([dialog.statistics, row, 0) for row in range(3)] == ["Before", "After", "Change"]
+    assert [text_at(dialog.statistics, row, 0) for row in range(3)] == ["Before", "After", "Change"]
     app.click(dialog.apply)
     app.answer_file_dialog(app.folder / "out.xlsx")
     app.window.commands.export_data.trigger()

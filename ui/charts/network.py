@@ -122,8 +122,9 @@ class _Drawing(pg.GraphicsObject):  # type: ignore[misc]
             pen.setCapStyle(Qt.PenCapStyle.RoundCap)
             painter.setPen(pen)
             painter.drawLine(QLineF(pixels[network.origin[lane]], pixels[origins + network.destination[lane]]))
-        # The largest first, so that a site and a customer in one city can both be seen.
-        for at in sorted(range(len(pixels)), key=lambda at: -self._markers[at].size):
+        # The largest first, so that a site and a customer in one city can both be seen. In a crowd, sites go on top.
+        is_crowded = len(pixels) > _MOST_LABELS
+        for at in sorted(range(len(pixels)), key=lambda at: (is_crowded and at < origins, -self._markers[at].size)):
             draw_symbol(painter, pixels[at], self._markers[at].key, self._markers[at].size)
         self._write_names(painter, pixels, frame)
 
@@ -135,6 +136,8 @@ class _Drawing(pg.GraphicsObject):  # type: ignore[misc]
         metrics = painter.fontMetrics()
         radii = [marker.size / 2 for marker in self._markers]
         visible = [at for at in range(len(pixels)) if frame.contains(pixels[at])]
+        if len(visible) > 2 * _MOST_LABELS and self._is_map:
+            visible = [at for at in visible if at < origins]
         order = sorted(visible, key=lambda at: (at >= origins, -radii[at]))[:_MOST_LABELS]
         taken = [
             QRectF(pixels[at].x() - radii[at], pixels[at].y() - radii[at], 2 * radii[at], 2 * radii[at]) for at in order

@@ -101,7 +101,9 @@ def _price(tell: Teller, points: tuple[Point, ...]) -> str:
     results, problem = tell.results, tell.results.problem
     first, last = points[0], points[-1]
     if all(point.plan.decisions == first.plan.decisions for point in points):
-        return f"Nothing: the same plan is best up to {describe_budget(problem, last.dial)}."
+        verb = "was found" if _gaps(points) else "is best"
+        least, most = describe_budget(problem, first.dial), describe_budget(problem, last.dial)
+        return f"The same plan {verb} from {least} up to {most}."
     safest = min(points, key=lambda point: (round(point.chance_of_shortage, 9), point.expected_cost))
     safest = safest if results.has_scenarios and safest is not first else last
     budget, when = (
@@ -122,7 +124,7 @@ def _price(tell: Teller, points: tuple[Point, ...]) -> str:
     )
     before, after = percent(first.chance_of_shortage), percent(safest.chance_of_shortage)
     shortage = f", and takes the chance of {problem.family.shortage} from {before} to {after}" * (before != after)
-    return f"Against no protection, {budget} {effect} {when}{shortage}."
+    return f"Against {describe_budget(problem, first.dial)}, {budget} {effect} {when}{shortage}."
 
 
 def _gaps(points: tuple[Point, ...]) -> list[str]:

@@ -52,7 +52,11 @@ def show_check(tell: Teller, answer: Check) -> list[Exhibit]:
         rows.append(["Bound from the relaxation", *[_bound(tell, answer.relaxed)] * len(certificates)])
         rows.append(["Reached by its repair", *(_bound(tell, cost) for cost in answer.repaired.values())])
     rows.append(["Gap, at most", *map(_gap, certificates.values())])
-    return [Exhibit([reply], chart), Exhibit([], table=Table(("", *(name.label for name in certificates)), rows))]
+    has_gaps = any(each.gap > 1e-9 for each in certificates.values())
+    return [
+        Exhibit([reply], chart if has_gaps else None),
+        Exhibit([], table=Table(("", *(name.label for name in certificates)), rows)),
+    ]
 
 
 def show_settling(tell: Teller) -> list[Exhibit]:
@@ -123,8 +127,6 @@ def _bound(tell: Teller, cost: float) -> Cell:
 
 
 def _gap(certificate: Certificate) -> Cell:
-    return (
-        Cell(gap_text(certificate.gap), certificate.gap, Measure.SHARE)
-        if math.isfinite(certificate.gap)
-        else Cell("unknown")
-    )
+    if not math.isfinite(certificate.gap):
+        return Cell("unknown")
+    return Cell("none" if certificate.confidence == 1 and certificate.gap <= 1e-9 else gap_text(certificate.gap))

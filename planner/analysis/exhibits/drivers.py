@@ -87,15 +87,12 @@ def _story(tell: Teller, answer: Drivers) -> Exhibit:
     elif math.isfinite(worst.cost) and math.isfinite(calm.cost):
         rises = {kind: cost - calm.breakdown[kind] for kind, cost in worst.breakdown.items()}
         cause = max(rises, key=rises.__getitem__)
+        mainly = f", mainly through {cause.lower()}" * (rises[cause] > 0)
+        short = f"{amount(worst.shortage, problem.unit)} of" if worst.shortage > NO_SHORTAGE else "no"
         sentences.append(
             f"The robust plan’s {tell.noun} goes from {tell.exact(calm.cost)} at the base values "
             f"to {tell.exact(worst.cost)}"
-            + f", mainly through {cause.lower()}" * (rises[cause] > 0)
-            + (
-                f", with {amount(worst.shortage, problem.unit)} of {problem.family.shortage}."
-                if worst.shortage > NO_SHORTAGE
-                else f", with no {problem.family.shortage}."
-            )
+            + ("." if problem.family.is_general else f"{mainly}, with {short} {problem.family.shortage}.")
         )
     others = [
         f"the {name} plan {'fails' if math.isinf(run.cost) else f'comes to {tell.exact(run.cost)}'}"

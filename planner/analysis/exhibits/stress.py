@@ -45,7 +45,10 @@ def show_stress(tell: Teller, answer: Stress) -> list[Exhibit]:
         _small_print(tell.results, answer),
     )
     return [
-        Exhibit([reply], _chart(tell, answer, reference, others) if others else None),
+        Exhibit(
+            [reply],
+            _chart(tell, answer, reference, others) if any(each.high for each in answer.differences.values()) else None,
+        ),
         Exhibit([], table=_plans(tell, answer)),
         *([Exhibit([], table=_pairs(tell, answer))] if others else []),
     ]

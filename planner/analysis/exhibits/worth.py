@@ -57,6 +57,10 @@ def _planning(tell: Teller, worth: Worth) -> Reply:
         notes.append(f"The average plan here is the {purpose}.")
     elif _averages_a_switch(tell):
         notes.append("The average of an on/off value is no possible future: try the base values, under Advanced.")
+    if (entry := results.plans.get(Approach.STOCHASTIC)) and entry.plan.confidence < 1:
+        notes.append(
+            "The stochastic plan is made anew here for the sample of the comparison, which flatters it a little."
+        )
     notes += ["The risk-neutral plan is the stochastic plan with no weight on bad cases."] * bool(results.risk_weight)
     return Reply("What is planning for uncertainty worth?", answer, " ".join(notes))
 

@@ -13,12 +13,13 @@ from planner.analysis.variations import PlanName
 from planner.methods.later_stage import batches
 from planner.study.arrays import Floats, Ints
 from planner.uncertainty.futures import Futures
+from planner.uncertainty.tree import ScenarioTree
 
 
 def find_drivers(bench: Bench) -> Iterator[Drivers]:
     """One input at a time goes to each end, in all its periods at once, while the others stay at their base."""
     futures, trials = bench.results.problem.futures, Trials(bench)
-    base, (low, high) = futures.base, _ends(futures)
+    base, (low, high) = futures.base, _ends(futures, bench.tree)
     headings = np.array([futures.space.value(index).heading for index in futures.indices])
     inputs = tuple(dict.fromkeys(headings[low < high].tolist()))
     levels = np.array([[each[headings == name].mean() for each in (low, base, high)] for name in inputs]).reshape(-1, 3)
@@ -40,12 +41,7 @@ def find_drivers(bench: Bench) -> Iterator[Drivers]:
     yield answer if answer.worst_values is None else replace(answer, in_worst=trials.runs(answer.worst_values))
 
 
-def _ends(futures: Futures) -> tuple[Floats, Floats]:
+def _ends(futures: Futures, scenarios: ScenarioTree) -> tuple[Floats, Floats]:
     """The furthest that any scenario, range or outage takes each value."""
-    reached = [futures.base, *(futures.tree.values if futures.tree else ())]
-    if uncertainty := futures.uncertainty_set:
-        reached += [np.where(uncertainty.can_fail, 0.0, uncertainty.low), uncertainty.high]
-        for end in (uncertainty.induced.low, uncertainty.induced.high):
-            reached.append(futures.base.copy())
-            reached[-1][np.searchsorted(futures.indices, uncertainty.induced.values)] = end
+    reached = [futures.base, *scenarios.values, *(futures.uncertainty_set.extremes if futures.uncertainty_set else ())]
     return np.min(reached, axis=0), np.max(reached, axis=0)

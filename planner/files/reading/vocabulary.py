@@ -2,7 +2,7 @@
 
 import re
 from collections.abc import Iterable, Sequence
-from functools import lru_cache
+from functools import cache, lru_cache
 
 from planner.files.reading.units import is_unit, without_unit
 from planner.study.schema import Field, Sheet, loose
@@ -115,6 +115,13 @@ def fit_of_sheet(title: str, sheet: Sheet) -> int:
     )
 
 
+@cache
+def _ranks(name: str, *, is_synonym: bool) -> dict[str, int]:
+    """The list of synonyms runs from the most telling to the least."""
+    words = _stems(_FIELDS.get(name, "")) if is_synonym else (stem(name),)
+    return {word + end: rank for rank, word in reversed(list(enumerate(words))) for end in ("", "name", "id")}
+
+
 def match_fields(headings: Sequence[str], fields: Iterable[Field]) -> dict[int, tuple[Field, str]]:
     """By position, each heading's field and unit. A field's own name wins over another word for it."""
     free = list(fields)
@@ -131,16 +138,13 @@ def match_fields(headings: Sequence[str], fields: Iterable[Field]) -> dict[int, 
         for field in free:
             if any(field is taken for taken, _ in matched.values()):
                 continue
-            words = _stems(_FIELDS.get(field.name, "")) if is_synonym else (stem(field.name),)
-            # The list of synonyms runs from the most telling to the least.
+            ranks = _ranks(field.name, is_synonym=is_synonym)
             fitting = [
-                (rank, at, unit)
+                (ranks[text], at, unit)
                 for at, text, unit in readings
-                if at not in matched
-                for rank, word in enumerate(words)
+                if text in ranks and at not in matched
                 # An hour names a period, while hours measure one.
                 if not (field.name == "Hours" and loose(without_unit(headings[at])[0]) == "hour")
-                if text in (word, f"{word}name", f"{word}id")
             ]
             if fitting:
                 _, at, unit = min(fitting)

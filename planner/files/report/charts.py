@@ -75,6 +75,12 @@ def bars(block: Block, form: Bars, remark: str, number_format: str) -> Any:
     values = [value for each in form.series for value in (*each.values, *(low for low, _ in each.intervals))]
     if not any(-math.inf < value < 0 for value in values):
         chart.y_axis.scaling.min = 0
+    if (
+        highest := max((high for each in form.series for _, high in each.intervals if math.isfinite(high)), default=0)
+    ) > 0:
+        # Excel's own scale ignores the error bars.
+        step = 10 ** math.floor(math.log10(highest))
+        chart.y_axis.scaling.max = math.ceil(1.02 * highest / step) * step
     _styled(chart, form.title + remark, number_format)
     if not form.is_upright:
         # In reading order, with the scale still at the bottom.

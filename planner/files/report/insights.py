@@ -46,7 +46,8 @@ class InsightSheets:
         if settling := show_settling(teller_for(results, answers)):
             self._sheet("Sampling", settling)
         for kind, title in TITLES.items():
-            if (answer := answers.get(kind)) is None:
+            # Looking at the tab asks about the day, even with nothing entered.
+            if (answer := answers.get(kind)) is None or (isinstance(answer, Day) and not answer.actuals):
                 continue
             exhibits = exhibits_of(results, answers, kind)
             if isinstance(answer, Drivers):
@@ -61,6 +62,7 @@ class InsightSheets:
 
     def finish(self) -> None:
         if self._data:
+            self._data.sheet.print_area = f"A1:H{self._data.row}"
             self._book.move_sheet(self._data.sheet, len(self._book.sheetnames) - 1 - self._book.index(self._data.sheet))
 
     def _sheet(self, title: str, exhibits: Sequence[Exhibit], caution: str = "") -> None:

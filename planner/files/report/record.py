@@ -10,7 +10,7 @@ from planner.analysis.stories import describe_approach, describe_future, describ
 from planner.analysis.verdict import verdict_of
 from planner.files.report.page import QUIET, Column, Entry, Page, Styled, quantity_format
 from planner.study.records import Settings
-from planner.study.wording import count, counted, number
+from planner.study.wording import count, counted, listing, number
 from planner.version import VERSION
 
 _MOST_UNCERTAIN_VALUES = 500
@@ -18,7 +18,7 @@ _MOST_UNCERTAIN_VALUES = 500
 
 def write_assumptions(book: Any, results: Results) -> None:
     problem = results.problem
-    page = Page(book, "Assumptions", "What the plans assume", [36, 12, *[18] * 5])
+    page = Page(book, "Assumptions", "What the plans assume", [36, 16, *[18] * 5])
     sizes = [f"{name} ({counted(len(table.rows))})" for name, table in problem.study.tables.items() if table.rows]
     page.text(f"Sheets used, with their rows: {', '.join(sizes)}.", QUIET)
 
@@ -61,6 +61,12 @@ def _describe_futures(results: Results) -> list[str]:
             else "All commitments are made now."
         )
         sentences.append(f"Every plan is evaluated on the same {count(len(futures.tree), 'scenario')}. {timing}")
+    shapes = (
+        [f"{futures.space.label(at)} is {each.shape}" for at, each in futures.law.marginals.items()]
+        if futures.law
+        else []
+    )
+    sentences += [f"By the distributions, {listing(shapes, most=12)}."] * bool(shapes)
     if uncertainty := futures.uncertainty_set:
         sentences += [
             f"Budget for {budget.name}: up to {number(budget.limit)} of "
@@ -93,8 +99,8 @@ def _write_uncertain_values(page: Page, results: Results) -> None:
             "Mean of scenarios": tree.mean,
             "Highest scenario": tree.values.max(axis=0),
         }
-    if futures.uncertainty_set and futures.uncertainty_set.ranged.any():
-        series |= {"Low end of range": futures.uncertainty_set.low, "High end of range": futures.uncertainty_set.high}
+    if futures.uncertainty_set:
+        series |= zip(("Least in the set", "Most in the set"), futures.uncertainty_set.extremes, strict=True)
     rows: list[list[Entry]] = []
     for at, label in enumerate(futures.labels[:_MOST_UNCERTAIN_VALUES]):
         values = [float(each[at]) for each in series.values()]

@@ -1,6 +1,6 @@
 """Checking every plan against the best possible."""
 
-from PySide6.QtWidgets import QWidget
+from PySide6.QtWidgets import QCheckBox, QWidget
 
 from planner.analysis.exhibits.check import QUESTION, show_settling
 from planner.analysis.exhibits.forms import Exhibit, Reply
@@ -48,7 +48,9 @@ class CheckTab(QuestionTab):
         )
         # Or both would count toward the width of the page.
         self._on_a_tree.hide()
-        return [self._against, self._on_a_tree]
+        self.for_analysts = QCheckBox("Choose the bounds")
+        self.for_analysts.toggled.connect(self.invalidate)
+        return [self._against, self.for_analysts, self._on_a_tree]
 
     def offer_choices(self, results: Results) -> None:
         offer(
@@ -56,7 +58,8 @@ class CheckTab(QuestionTab):
             {str(each or ""): SOURCES[each] if each else "the scenarios" for each in ask.check_sources(results)},
         )
         self._against.setVisible(results.scenarios.is_fan)
-        self._on_a_tree.setVisible(not results.scenarios.is_fan)
+        self.for_analysts.setVisible(not results.scenarios.is_fan)
+        self._on_a_tree.setVisible(not results.scenarios.is_fan and self.for_analysts.isChecked())
 
     def further_exhibits(self, results: Results) -> list[Exhibit]:
         return show_settling(Teller(results))

@@ -90,7 +90,7 @@ class DayTab(ResultsTab):
             typed = localised(f"{value:.15g}") if math.isfinite(value) else ""
             return Shown(number(value), fill if at in actuals else "", editable=typed, is_quiet=at not in actuals)
 
-        self.grid.show_cells(_HEADINGS, range(len(indices)), cell)
+        self.grid.show_cells(_HEADINGS, range(len(indices)), cell, widths=(60, 72, 72))
         self.grid.stretch_column(0)
         return actuals
 

@@ -39,7 +39,9 @@ class DecisionsTab(ResultsTab):
         self._title.setText(results.problem.data.decision_units(results.problem.unit).rstrip("."))
         remarks = []
         if is_comparing:
-            remarks.append(f"The plans differ on {count(len(differing), 'decision')}.")
+            remarks.append(
+                f"The plans differ on {count(len(differing), 'decision')}." if differing else "The plans are the same."
+            )
             remarks += [f"Shaded cells differ from the {plans[0]} plan."] if differing else []
         if len(taken) < len(everything):
             remarks.append(f"Left out: {counted(len(everything) - len(taken))} at zero in every plan.")

@@ -12,7 +12,7 @@ from ui.plan_chooser import PlanChooser
 from ui.results_tab import ResultsTab
 from ui.solving import Solving
 from ui.tables import Grid, Heading, Shown
-from ui.widgets import ACROSS, ElidedLabel, card, choice, column, label, row, split
+from ui.widgets import ACROSS, card, choice, column, label, row, split
 
 
 class OperationsView(QWidget):
@@ -66,7 +66,7 @@ class OperationsTab(ResultsTab):
         self.chooser.changed.connect(self.invalidate)
         self.future = choice("Future", 26)
         self.future.activated.connect(self.invalidate)
-        self.outcome = ElidedLabel(role="muted")
+        self.outcome = label(role="muted", wrap=True)
         controls = row(self.chooser, label("  in"), self.future, spacing=6)
         controls.addSpacing(6)
         controls.addWidget(self.outcome, 1)

@@ -36,11 +36,11 @@ class Dial(QWidget):
             field.released.connect(lambda: state.drop(f"Change {name.lower()}"))
         self.box.valueChanged.connect(self._set)
 
-    def show_value(self, sentence: str, value: float, most: int) -> None:
+    def show_value(self, sentence: str, value: float, most: float) -> None:
         self.sentence.setText(sentence)
         with QSignalBlocker(self.slider), QSignalBlocker(self.box):
-            self.slider.setMaximum(most * self._notches)
-            self.slider.setValue(round(value * self._notches))
+            self.slider.setMaximum(math.ceil(most * self._notches - 1e-9))
+            self.slider.setValue(self.slider.maximum() if value >= most else round(value * self._notches))
             self.box.setValue(value)
 
     def _set(self, value: float) -> None:
@@ -93,8 +93,9 @@ class Budgets(QWidget):
             self.groups[name].show_value(f"In {name}, {in_words(draft, members, limit)}", limit, len(members))
         self.outages.setVisible(draft.outages is not None)
         items, noun = len(conditions.outages.values), conditions.outages.noun
-        failing = f"Up to {draft.outages} of {count(items, noun)} can fail at once" + ", unless protected" * any(
-            conditions.outages.guards
+        failing = (
+            f"Up to {min(draft.outages or 0, items)} of {count(items, noun)} can fail at once"
+            + ", unless protected" * any(conditions.outages.guards)
         )
         self.outages.show_value(failing if draft.outages else f"No {noun} fails outright", draft.outages or 0, items)
         most = float((conditions.induced.high - conditions.induced.low).sum())
@@ -102,7 +103,7 @@ class Budgets(QWidget):
         drawn = f"Induced shares exceed their low ends by {percent(induced)} in all"
         self.induced.setVisible(draft.induced_budget is not None)
         self.induced.show_value(
-            drawn if induced < most else "Every induced share can be at its high end", induced, math.ceil(most)
+            drawn if induced < most else "Every induced share can be at its high end", induced, most
         )
         weight = draft.worst_case_weight
         blend = f"The worst case counts {percent(weight)}, and the normal day {percent(1 - weight)}"

@@ -50,7 +50,7 @@ from ui.widgets import (
 _SCENARIOS = "The scenarios"
 # Below this share of the probability, the set is much milder than what the planner expects.
 _THIN_COVERAGE = 0.5
-_TALLEST_DIALS = 170
+_TALLEST_DIALS = 215
 
 
 class SetEditor(View):
@@ -60,6 +60,7 @@ class SetEditor(View):
         self.state = state = SetState(document, self)
         self._quantities: list[Series] = []
         self._plotted: list[int] = []
+        self._ranges_plotted, self._are_axes_chosen = 0, False
         self._paths: tuple[TreeDraft, Paths] | None = None
         self.quantity = choice("Quantity", 12)
         self.spread = NumberBox("Spread", 1, 500, 20, suffix=" %")
@@ -111,6 +112,8 @@ class SetEditor(View):
             *(box.activated for box in (self.plan, *self.axes)),
         ):
             signal.connect(self.invalidate)
+        for box in self.axes:
+            box.activated.connect(lambda: setattr(self, "_are_axes_chosen", True))
         self.spread.valueChanged.connect(self.invalidate)
         self.quantity.activated.connect(self._choose_quantity)
         document.opened.connect(self._forget)
@@ -234,7 +237,8 @@ class SetEditor(View):
     def _show_coverage(self, draft: SetDraft, evidence: list[Evidence]) -> None:
         shares = [float(each.paths.probabilities[each.inside].sum()) for each in evidence]
         parts = [
-            f"{counted(each.inside.sum())} of {count(len(each.paths), each.noun.lower())} ({percent(share)})"
+            f"{counted(each.inside.sum())} of {count(len(each.paths), each.noun.lower())} "
+            f"({percent(share)} of the probability)"
             for each, share in zip(evidence, shares, strict=True)
         ]
         text = (
@@ -254,10 +258,10 @@ class SetEditor(View):
         widest = sorted(ranged, key=lambda index: draft.spans[index].low - draft.spans[index].high)
         others = conditions.induced.raises.tolist() + conditions.outages.values[:, 0].tolist() * bool(draft.outages)
         plotted = sorted({*ranged, *others, *self.bars.indices})
-        if plotted != self._plotted:
-            self._plotted = plotted
+        if plotted != self._plotted or len(ranged) != self._ranges_plotted:
+            self._plotted, self._ranges_plotted = plotted, len(ranged)
             for box, default in zip(self.axes, [*dict.fromkeys([*widest, *others, *plotted]), *plotted], strict=False):
-                earlier = box.currentData()
+                earlier = box.currentData() if self._are_axes_chosen else None
                 box.clear()
                 for index in plotted:
                     box.addItem(space.label(index), index)
@@ -317,7 +321,7 @@ class SetEditor(View):
             self.bars.setCurrentIndex(self.bars.grid_model.index(self.bars.indices.index(index), 2))
 
     def _forget(self) -> None:
-        self._plotted = []
+        self._plotted, self._are_axes_chosen = [], False
         for box in (self.quantity, *self.axes):
             box.clear()
         self.bars.show_cells([], [], self.bars.grid_model.cell)

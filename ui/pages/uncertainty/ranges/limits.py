@@ -3,7 +3,8 @@
 from collections.abc import Mapping, Sequence
 from contextlib import suppress
 
-from PySide6.QtCore import QSignalBlocker, Qt, Signal
+from PySide6.QtCore import QSignalBlocker, Qt, QTimer, Signal
+from PySide6.QtGui import QKeyEvent
 from PySide6.QtWidgets import (
     QComboBox,
     QDialog,
@@ -45,6 +46,11 @@ class _Suggestions(QStyledItemDelegate):
             completer.setCompletionMode(completer.CompletionMode.PopupCompletion)
         box.activated.connect(self._take)
         return box
+
+    def setEditorData(self, editor: QWidget, index: Index) -> None:
+        super().setEditorData(editor, index)
+        if isinstance(editor, QComboBox) and (field := editor.lineEdit()):
+            field.selectAll()
 
     def _take(self) -> None:
         if isinstance(box := self.sender(), QComboBox):
@@ -98,7 +104,8 @@ class _Terms(Grid):
                 del self.terms[position]
             else:
                 setattr(self.terms[position], self._fields[column], text.strip())
-        self.show_terms(self.terms)
+        # Later, since a new row would otherwise take away the editor that is still closing.
+        QTimer.singleShot(0, self, lambda: self.show_terms(self.terms))
         self.changed.emit()
 
 
@@ -175,6 +182,11 @@ class LimitsDialog(QDialog):
         if self._drafts == limit_drafts(self._study):
             return self._study
         return with_limit_drafts(self._study, self._drafts)
+
+    def keyPressEvent(self, event: QKeyEvent) -> None:
+        # Enter finishes a cell, and must not go on to close the dialog.
+        if event.key() not in (Qt.Key.Key_Return, Qt.Key.Key_Enter):
+            super().keyPressEvent(event)
 
     def accept(self) -> None:
         finish_typing()

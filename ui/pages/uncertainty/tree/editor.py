@@ -110,7 +110,12 @@ class TreeEditor(View):
             self._explain_undrawable()
             return
         draft = state.draft
-        if draft.is_empty:
+        if draft.is_empty and self._document.sources and self._document.sources.futures.law:
+            self.invitation.say(
+                "Solve takes the futures that it needs from your distributions. "
+                "Scenarios that you add here would take their place."
+            )
+        elif draft.is_empty:
             text = "There are no scenarios yet. Click + for each way things could go, or generate some."
             self.invitation.say(text, "Start with low, base and high", partial(self.open_generator, 0))
         if (faults := draft.faults()) and state.selected not in faults:
