@@ -76,7 +76,6 @@ def walk_here(path: str) -> None:
     window = MainWindow(QSettings(str(folder / "preferences.ini"), QSettings.Format.IniFormat), folder)
     window.show()
     window.warm_up()
-    window.solving.options = Options(gap=0.005, time_limit=_SOLVE_LIMIT)
     time.sleep(2)
 
     def timed(action: Callable[[], object]) -> float:
@@ -87,6 +86,10 @@ def walk_here(path: str) -> None:
             time.sleep(0.005)
             application.processEvents()
         return time.perf_counter() - began
+
+    def solve() -> None:
+        window.solving.set_options(Options(gap=0.005, time_limit=_SOLVE_LIMIT))
+        window.commands.solve.trigger()
 
     def look_at_everything() -> None:
         for name in ("Data", "Uncertainty", "Plans"):
@@ -102,7 +105,7 @@ def walk_here(path: str) -> None:
         assert window.solving.results is not None and window.solving.results.plans
         write_report(window.solving.results, folder / "report.xlsx")
 
-    steps = (lambda: window.open_file(Path(path)), window.commands.solve.trigger, export, look_at_everything)
+    steps = (lambda: window.open_file(Path(path)), solve, export, look_at_everything)
     print(json.dumps([timed(step) for step in steps]))
     window.close_without_asking()
 
