@@ -43,6 +43,7 @@ class Master:
         self._fixed, self._executor = fixed, executor
         self._copies = [base] * is_apart + [moves.base]
         self._sketches: list[Floats] = []
+        self._copy_against: dict[bytes, int] = {}
         self.futures = [moves.base]
         self._undecided = program.integer & program.committed
         self._undecided[list(fixed)] = False
@@ -97,7 +98,11 @@ class Master:
             if sketched >= wanted:
                 self._sketches.append(values)
                 return
-        self._copies.append(values)
+        # Every copy weighs on the proof of a large master, so a worse future for the same plan takes over its copy.
+        at = len(self._copies)
+        if self._is_large:
+            at = self._copy_against.setdefault(commitments.tobytes(), at)
+        self._copies[at : at + 1] = [values]
 
     def _solve(
         self, program: StagedProgram, fixed: Fixed, accuracy: Accuracy, monitor: Monitor, start: Floats | None
