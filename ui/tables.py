@@ -180,7 +180,7 @@ class Grid(QTableView):
         measure = self.fontMetrics().horizontalAdvance
         rows = range(0, len(row_labels), max(1, len(row_labels) // (_ROWS_MEASURED if len(headings) < 30 else 5)))
         for column, heading in enumerate(headings):
-            cells = [Shown(heading.text), *(cell(row, column) for row in rows)]
+            cells = [*map(Shown, heading.text.split("\n")), *(cell(row, column) for row in rows)]
             width = max(measure(each.text) + (24 if each.icon else 0) for each in cells)
             self.setColumnWidth(column, min(_WIDEST_COLUMN, max(64, width + 22)))
 

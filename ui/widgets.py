@@ -34,8 +34,18 @@ PAGE_MARGIN = 16
 ACROSS, DOWN = Qt.Orientation.Horizontal, Qt.Orientation.Vertical
 
 
+class _Paragraph(QLabel):
+    """Qt would end a line between a minus and a currency's symbol, so that a loss reads as a gain."""
+
+    def setText(self, text: str) -> None:
+        super().setText(text.replace("−", "−\N{WORD JOINER}").replace(" ± ", "\N{NO-BREAK SPACE}±\N{NO-BREAK SPACE}"))
+
+    def text(self) -> str:
+        return super().text().replace("\N{WORD JOINER}", "").replace("\N{NO-BREAK SPACE}±\N{NO-BREAK SPACE}", " ± ")
+
+
 def label(text: str = "", role: str = "", *, wrap: bool = False) -> QLabel:
-    widget = QLabel()
+    widget = _Paragraph() if wrap else QLabel()
     widget.setTextFormat(Qt.TextFormat.PlainText)
     widget.setText(text)
     widget.setProperty("role", role)

@@ -151,6 +151,15 @@ class MainWindow(QMainWindow):
             # Later, or a question about saving would hold up the program that the files came from.
             QTimer.singleShot(0, self, partial(self.opening.open, paths))
 
+    def focusNextPrevChild(self, forward: bool) -> bool:
+        """A button that vanishes under the click passes the focus on, and that should not take it off the page."""
+        old, page = self.focusWidget(), self.pages.currentWidget()
+        has_vanished = old and page and page.isAncestorOf(old) and not (old.isVisible() and old.isEnabled())
+        has_moved = super().focusNextPrevChild(forward)
+        if has_vanished and (new := self.focusWidget()) and self.rail.isAncestorOf(new):
+            getattr(page, "tabs", self.pages).setFocus()
+        return has_moved
+
     def changeEvent(self, event: QEvent) -> None:
         if event.type() == QEvent.Type.PaletteChange and self.centralWidget():
             self._repaint_icons()

@@ -3,7 +3,7 @@
 import sys
 
 import pytest
-from PySide6.QtCore import QLocale, QSettings, Qt, QTimer
+from PySide6.QtCore import QLocale, QSettings, Qt, QTextBoundaryFinder, QTimer
 from PySide6.QtWidgets import QAbstractButton, QHeaderView, QScrollBar, QSplitter, QTabBar, QTabWidget, QWidget
 
 from planner.study import wording
@@ -12,6 +12,7 @@ from tests.support import SAMPLES, changed, newsvendor, records, uniform_shop
 from tests.ui.driver import text_at
 from ui.inputs import NumberBox
 from ui.mishaps import Mishaps
+from ui.widgets import label
 from ui.window import MainWindow
 
 PAGES = ("Start", "Data", "Uncertainty", "Plans", "Insights")
@@ -141,9 +142,22 @@ def test_the_check_tab_certifies_and_shows_the_plan_settling(app):
     app.plans.tabs.setCurrentWidget(tab)
     app.wait()
     assert tab.exhibits.cards[1].replies[0].question == "Were there enough scenarios?"
+    app.window.activateWindow()
+    app.wait(app.window.isActiveWindow)
+    tab.start.setFocus()
     app.click(tab.start)
     app.wait(lambda: not app.window.inquiring.is_busy)
     assert "The deterministic plan is within 13%" in tab.exhibits.cards[0].replies[0].answer
+    assert app.plans.isAncestorOf(app.window.focusWidget())
+
+
+def test_no_line_ends_between_a_sign_and_its_amount(qapp):
+    text = "It earns −€1,200 ± €30 here"
+    paragraph = label(text, wrap=True)
+    finder = QTextBoundaryFinder(QTextBoundaryFinder.BoundaryType.Line, shown := paragraph.property("text"))
+    ends = [0, *iter(finder.toNextBoundary, -1)]
+    assert [shown[start] for start in ends[:-1]] == ["I", "e", "−", "h"]
+    assert paragraph.text() == text
 
 
 def test_a_cluster_that_cannot_be_used_comes_with_an_offer_to_solve_here(app):
@@ -174,3 +188,27 @@ def test_a_box_does_not_take_a_decimal_mark_for_a_thousands_separator(qtbot, cou
     qtbot.keyClicks(box, typed)
     qtbot.keyClick(box, Qt.Key.Key_Return)
     assert box.value() == meant
+
+
+def test_a_wide_table_of_operations_names_the_columns_of_zeros_that_it_leaves_out(app):
+    app.open(SAMPLES / "heatwave.xlsx")
+    app.solve()
+    tab = app.plans.operations
+    app.plans.tabs.setCurrentWidget(tab)
+    app.wait()
+    shown = [each.text.replace("\n", " ") for each in tab.view.grid.grid_model.headings]
+    assert shown[:3] == ["Period", "Demand (MW)", "Generated (MW)"]
+    assert "Shed: could not be generated (MW)" in tab.view.left_out.text()
+
+
+def test_a_generator_keeps_its_colour_in_every_future(app):
+    app.open(SAMPLES / "heatwave.xlsx")
+    app.solve()
+    tab, seen = app.plans.operations, set()
+    app.plans.tabs.setCurrentWidget(tab)
+    app.wait()
+    for future in range(tab.future.count()):
+        tab.future.setCurrentIndex(future)
+        tab.redraw()
+        seen |= {(key.text, key.colour) for key in tab.view.picture.main.legend.keys}
+    assert len(seen) == len(dict(seen)) > 5

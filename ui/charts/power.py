@@ -1,5 +1,7 @@
 """Pictures for power scheduling."""
 
+from collections.abc import Sequence
+
 import numpy as np
 import pyqtgraph as pg
 
@@ -49,8 +51,12 @@ def draw_dispatch(chart: Chart, operations: PowerOperations) -> None:
     energy = operations.output @ operations.hours
     running = np.argsort(-energy, kind="stable")[: (energy > 0).sum()]
     named = running if len(running) <= len(theme.SERIES) else running[: len(theme.SERIES) - 1]
-    layers = [(operations.generators[each], operations.output[each], theme.SERIES[at]) for at, each in enumerate(named)]
     others = running[len(named) :]
+    palette = theme.SERIES[:-1] if len(others) else theme.SERIES
+    layers = [
+        (operations.generators[each], operations.output[each], colour)
+        for each, colour in _steady_colours(sorted(named.tolist()), palette).items()
+    ]
     layers += [
         (f"{len(others)} others", operations.output[others].sum(axis=0), theme.SERIES[-1]),
         ("Wind", operations.wind, _WIND),
@@ -111,6 +117,12 @@ def draw_commitment(chart: Chart, operations: PowerOperations, colour: str) -> N
         return f"{operations.generators[at[0]]}, period {operations.periods[at[1]]}\n{state}"
 
     chart.readout = readout
+
+
+def _steady_colours(generators: list[int], palette: Sequence[str]) -> dict[int, str]:
+    """A generator keeps its colour from plan to plan. Those too far down the sheet to have one take what is left."""
+    spare = (colour for at, colour in enumerate(palette) if at not in generators)
+    return {each: palette[each] if each < len(palette) else next(spare) for each in generators}
 
 
 def _add_columns(chart: Chart, floor: Floats, heights: Floats, colour: object, width: float) -> None:

@@ -47,7 +47,7 @@ class RegretChart(Chart):
                 painter.setPen(pg.mkPen(colours.surface, width=2 if width > 20 else 1))
                 painter.drawRect(box(column, row, row))
                 if has_room and amounts[column, row]:
-                    is_dark = QColor(*pixels[column, row].tolist()).lightnessF() < 0.62
+                    is_dark = QColor(*pixels[column, row].tolist()).lightnessF() < 0.56
                     painter.setPen(QColor(theme.DARK.text if is_dark else theme.LIGHT.text))
                     painter.drawText(
                         box(column, row, row), Qt.AlignmentFlag.AlignCenter, write(amounts.item(column, row))

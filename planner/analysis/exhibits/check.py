@@ -31,7 +31,8 @@ QUESTION = "How far from the best possible can each plan be?"
 def show_check(tell: Teller, answer: Check) -> list[Exhibit]:
     certificates = answer.certificates
     sentences = [describe_certificate(name, each) for name, each in certificates.items()]
-    reply = Reply(QUESTION, " ".join(sentences), _small_print(tell, answer))
+    basis = f"A gap is a share of the plan’s own {tell.noun}, rounded up."
+    reply = Reply(QUESTION, " ".join(sentences), f"{_small_print(tell, answer)} {basis}")
     series = [
         Series(name.label, name.colour, [each.excess if other == name else math.nan for other in certificates])
         for name, each in certificates.items()

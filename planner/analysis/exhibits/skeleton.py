@@ -19,7 +19,8 @@ def show_skeleton(tell: Teller, answer: Skeleton) -> list[Exhibit]:
         return [Exhibit([Reply(_QUESTION, "None: the average plan uses every option.")])]
     small_print = (
         "The options are those that the average plan leaves unused. Their reduced cost is how much cheaper each would "
-        f"have to be to pay, and sorts them into {count(answer.classes, 'class', 'classes')} of equal width."
+        f"have to be to pay, and sorts them into {count(answer.classes, 'class', 'classes')} of equal width. "
+        "GLUSS, the generalised loss using the skeleton solution, is what ruling out classes costs."
     )
     order = np.argsort(-answer.reduced_costs, kind="stable")
     options = [
@@ -95,4 +96,4 @@ def _losses(tell: Teller, answer: Skeleton) -> Bars | None:
         for first, loss in zip(firsts, losses, strict=True)
     ]
     series = [Series("Loss", INDIGO, [loss.value for loss in losses])]
-    return Bars(f"Lost by ruling them out: GLUSS(p, {top})", names, series, notes=notes) if firsts else None
+    return Bars("Lost on average by ruling out classes (GLUSS)", names, series, notes=notes) if firsts else None

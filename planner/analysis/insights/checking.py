@@ -56,7 +56,8 @@ def _by_sampling(bench: Bench, source: Source) -> Iterator[Check]:
         name: as_columns(engine.fixed(each.plan), engine.program.width) for name, each in bench.results.plans.items()
     }
     answer = None
-    for done, certificates in enumerate(check_plans(sampling, list(plans.values()), bench.monitor), 1):
+    rounds = check_plans(sampling, list(plans.values()), bench.monitor, bench.results.options.time_limit)
+    for done, certificates in enumerate(rounds, 1):
         yield (answer := Check(source, dict(zip(plans, certificates, strict=True)), progress=1 - 0.7**done))
     if answer:
         yield replace(answer, progress=1.0)

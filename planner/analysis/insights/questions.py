@@ -310,7 +310,7 @@ def obstacle_to(kind: type[Answer], results: Results) -> str:
     if kind is Drivers and not len(results.problem.futures.indices):
         return "Nothing is uncertain. Add Scenarios, a Tree or Ranges."
     if kind is RobustFrontier and not results.searches_set:
-        return "This needs an uncertainty set to vary the budget of. Add Ranges."
+        return "This tries different budgets, so it needs an uncertainty set. Add Ranges."
     return ""
 
 

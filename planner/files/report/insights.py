@@ -73,7 +73,7 @@ class InsightSheets:
         if caution:
             page.text(caution, ALARM)
         for exhibit in exhibits:
-            page.keep_together(4 * len(exhibit.replies) + 21 * bool(exhibit.chart))
+            page.keep_together(8 * len(exhibit.replies) + 20 * bool(exhibit.chart))
             for reply in exhibit.replies:
                 page.section(reply.question)
                 page.text(reply.answer)

@@ -30,7 +30,8 @@ _LEFT_AFTER_NUMBER = Alignment("left", "center", wrap_text=True, indent=1)
 _RIGHT = Alignment("right", "center", wrap_text=True)
 SHARE = "0.0%"
 _CHART_ROWS = 19
-_ROWS_ON_A_PAGE = 52
+# In points: a plain row, a character of column width, and what an upright and a turned page hold, with some to spare.
+_ROW, _CHARACTER, _UPRIGHT, _TURNED = 15.0, 5.25, (523, 670), (770, 430)
 _MOST_ROWS_ABOVE_A_CHART = 45
 
 
@@ -79,7 +80,11 @@ class Page:
         set_widths(sheet, widths)
         sheet.sheet_view.showGridLines = False
         sheet.page_setup.paperSize = sheet.PAPERSIZE_A4
-        sheet.page_setup.orientation = "landscape" if sum(widths) > 150 else "portrait"
+        is_turned = sum(widths) > 150
+        sheet.page_setup.orientation = "landscape" if is_turned else "portrait"
+        across, down = _TURNED if is_turned else _UPRIGHT
+        # A wide sheet is shrunk to fit, so that more of its rows do too.
+        self._page_height = down * max(1, sum(widths) * _CHARACTER / across)
         sheet.page_setup.fitToHeight = 0
         sheet.sheet_properties.pageSetUpPr.fitToPage = True
         sheet.page_margins.left = sheet.page_margins.right = 0.5
@@ -131,17 +136,18 @@ class Page:
         """A chart as wide as the page, which printing never cuts in two."""
         if self.row <= _MOST_ROWS_ABOVE_A_CHART:
             self.sheet.page_setup.fitToHeight = 1
-        else:
-            self.sheet.row_breaks.append(Break(id=self.row))
         self.place(chart)
 
     def keep_together(self, rows: int) -> None:
         """Start a new printed page unless this many more rows fit on the present one."""
-        last = max((each.id for each in self.sheet.row_breaks.brk), default=0)
-        if (self.row - last) % _ROWS_ON_A_PAGE + rows > _ROWS_ON_A_PAGE:
+        last, heights = max((each.id for each in self.sheet.row_breaks.brk), default=0), self.sheet.row_dimensions
+        used = sum(heights[row].height or _ROW if row in heights else _ROW for row in range(last + 1, self.row))
+        if used and used + rows * _ROW > self._page_height:
             self.sheet.row_breaks.append(Break(id=self.row - 1))
 
     def place(self, chart: Any) -> None:
+        if not self.sheet.page_setup.fitToHeight:
+            self.keep_together(_CHART_ROWS + 1)
         corners = AnchorMarker(col=0, row=self.row), AnchorMarker(col=len(self._widths), row=self.row + _CHART_ROWS)
         self.sheet.add_chart(chart, TwoCellAnchor("twoCell", *corners))
         self.row += _CHART_ROWS + 1

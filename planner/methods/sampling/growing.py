@@ -86,9 +86,11 @@ def _grow(method: str, sampling: Sampling, monitor: Monitor) -> Sampled:
     return Sampled(Solution(Status.FEASIBLE, certificate.cost, _bound(certificate), final), steps)
 
 
-def check_plans(sampling: Sampling, plans: list[Floats], monitor: Monitor) -> Iterator[list[Certificate]]:
+def check_plans(
+    sampling: Sampling, plans: list[Floats], monitor: Monitor, patience: float | None
+) -> Iterator[list[Certificate]]:
     """Ever tighter, for as long as sampling and not the plans themselves accounts for the least of the gaps."""
-    patient = _patiently(monitor)
+    patient = _patiently(monitor, patience)
     growth, previous = _sizes(sampling, patient), math.inf
     with suppress(StopIteration):
         size = next(growth)
@@ -104,8 +106,8 @@ def check_plans(sampling: Sampling, plans: list[Floats], monitor: Monitor) -> It
             size, previous = growth.send(0.0 if least >= 0.9 * previous else least), least
 
 
-def _patiently(monitor: Monitor) -> Monitor:
-    return monitor.lasting(_PATIENCE) if monitor.deadline == math.inf else monitor
+def _patiently(monitor: Monitor, seconds: float | None = None) -> Monitor:
+    return monitor.lasting(seconds or _PATIENCE) if monitor.deadline == math.inf else monitor
 
 
 def _sizes(sampling: Sampling, monitor: Monitor) -> Generator[int, float, None]:

@@ -1,10 +1,12 @@
 import zipfile
 
 import pytest
-from openpyxl import load_workbook
+from openpyxl import Workbook, load_workbook
+from openpyxl.chart import BarChart
 
 import planner
 from planner.files.report import write_report
+from planner.files.report.page import Page
 from planner.study.findings import InputError
 from tests.support import SAMPLES, changed, compared, newsvendor
 
@@ -74,3 +76,14 @@ def test_a_failed_write_leaves_the_old_file_whole(tmp_path, monkeypatch):
     with pytest.raises(InputError, match="No space left"):
         write_report(compared(newsvendor()), path)
     assert [(each.name, each.read_text()) for each in tmp_path.iterdir()] == [("report.xlsx", "old")]
+
+
+def test_tall_rows_never_push_a_chart_across_two_pages():
+    page = Page(Workbook(), "Sheet", "Title", [20] * 4)
+    for _ in range(8):
+        page.text("A name that runs on and on. " * 12)
+    # Few rows, but they take more than half of an A4 page, and the chart needs the other half.
+    first = page.row
+    page.place(BarChart())
+    page.place(BarChart())
+    assert [each.id for each in page.sheet.row_breaks.brk] == [first - 1]

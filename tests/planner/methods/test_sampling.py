@@ -1,5 +1,7 @@
 """Sampled plans and their certificates, against a newsvendor whose costs are known in closed form."""
 
+from dataclasses import replace
+
 import numpy as np
 import pytest
 
@@ -99,6 +101,13 @@ def test_every_plan_is_checked_and_the_certificate_is_kept(tmp_path):
     write_study(Saved(study, Options(scheduler="tcp://127.0.0.1:1"), plans), tmp_path / "a.hedgeplan")
     saved = read_study(tmp_path / "a.hedgeplan")
     assert (saved.plans, saved.options.scheduler) == (plans, None)
+
+
+def test_a_check_stops_growing_at_the_time_limit():
+    results = compared(uniform_shop(), Options(gap=0.003))
+    hurried = replace(results, options=replace(results.options, time_limit=1e-6))
+    quick, full = (answer_to(each, AskCheck()).certificates["stochastic"] for each in (hurried, results))
+    assert 0 < quick.futures < full.futures
 
 
 def test_listed_scenarios_give_a_proof():

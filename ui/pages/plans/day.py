@@ -49,7 +49,7 @@ class DayTab(ResultsTab):
         inputs = card(row(self.fill, STRETCH, self.everything), self.refusal, self.grid)
         answer = column(row(self.chooser, STRETCH), self.outcome, self.view)
         answer.setStretch(2, 1)
-        self.setLayout(column(split(ACROSS, (inputs, 29), (holder(answer), 71))))
+        self.setLayout(column(split(ACROSS, (inputs, 33), (holder(answer), 67))))
         inquiring.changed.connect(self.invalidate)
         document.opened.connect(self._actuals.clear)
 
@@ -90,7 +90,7 @@ class DayTab(ResultsTab):
             typed = localised(f"{value:.15g}") if math.isfinite(value) else ""
             return Shown(number(value), fill if at in actuals else "", editable=typed, is_quiet=at not in actuals)
 
-        self.grid.show_cells(_HEADINGS, range(len(indices)), cell, widths=(60, 72, 72))
+        self.grid.show_cells(_HEADINGS, range(len(indices)), cell, widths=(60, 64, 64))
         self.grid.stretch_column(0)
         return actuals
 

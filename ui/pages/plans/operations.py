@@ -1,5 +1,7 @@
 """What one plan does in one future."""
 
+import textwrap
+
 from PySide6.QtWidgets import QTabBar, QWidget
 
 from planner.analysis.problem import Problem
@@ -14,6 +16,8 @@ from ui.solving import Solving
 from ui.tables import Grid, Heading, Shown
 from ui.widgets import ACROSS, card, choice, column, label, row, split
 
+_COLUMNS_THAT_FIT, _HEADING_WIDTH = 5, 10
+
 
 class OperationsView(QWidget):
     """The family's picture, beside the same operations as tables."""
@@ -25,8 +29,9 @@ class OperationsView(QWidget):
         self._tabs = QTabBar(expanding=False)
         self._tabs.currentChanged.connect(self._show_listing)
         self.grid = Grid("Operations")
-        self._table_card = card(self._tabs, self.grid)
-        self.setLayout(column(split(ACROSS, (card(self.picture), 56), (self._table_card, 44))))
+        self.left_out = label(role="muted", wrap=True)
+        self._table_card = card(self._tabs, self.grid, self.left_out)
+        self.setLayout(column(split(ACROSS, (card(self.picture), 52), (self._table_card, 48))))
 
     def show_operations(self, operations: Operations | None, problem: Problem, colour: str, excuse: str) -> None:
         if operations:
@@ -46,16 +51,26 @@ class OperationsView(QWidget):
         if not 0 <= self._tabs.currentIndex() < len(self._listings):
             return
         listing = self._listings[self._tabs.currentIndex()]
+        rows, everything = listing.rows, range(len(listing.headings))
+        idle = [at for at in everything if rows and all(cells[at] == 0 for cells in rows)]
+        # In a wide table, columns of zeros would push the telling ones out of sight.
+        kept = [at for at in everything if at not in idle or len(everything) <= _COLUMNS_THAT_FIT]
+        names = [listing.headings[at] for at in everything if at not in kept]
+        self.left_out.setText(f"Zero throughout: {'; '.join(names)}.")
+        self.left_out.setVisible(bool(names))
 
         def cell(position: int, column: int) -> Shown:
-            value = listing.rows[position][column]
+            value = rows[position][kept[column]]
             return Shown(number(value) if isinstance(value, float) else value or "")
 
         headings = [
-            Heading(heading, any(isinstance(cells[at], float) for cells in listing.rows))
-            for at, heading in enumerate(listing.headings)
+            Heading(_stacked(listing.headings[at]), any(isinstance(cells[at], float) for cells in rows)) for at in kept
         ]
-        self.grid.show_cells(headings, range(len(listing.rows)), cell)
+        self.grid.show_cells(headings, range(len(rows)), cell)
+
+
+def _stacked(heading: str) -> str:
+    return textwrap.fill(heading, max(_HEADING_WIDTH, len(heading) // 2 - 1), break_long_words=False)
 
 
 class OperationsTab(ResultsTab):
