@@ -14,6 +14,12 @@ from planner.uncertainty.values import Quantity, ValueSpace
 
 def unknown_quantity(name: str, space: ValueSpace) -> tuple[str, str]:
     known = [quantity.name for quantity in space.quantities if not quantity.is_internal]
+    if owners := [
+        each.name
+        for each in space.quantities
+        if each.name in known and each.items and each.items.find(name) is not None
+    ]:
+        return f"{name} is an item, not a quantity.", f"Give it as the item of {listing(owners, 'or', most=9)}."
     return (
         f"{name} cannot be uncertain in this kind of problem.",
         f"{did_you_mean(name, known)}Use {listing(known, 'or', most=9)}.",

@@ -59,6 +59,16 @@ def test_a_format_1_study_opens_whole():
         assert planner.solve(FORMAT_1, approach).objective == pytest.approx(plan.objective, rel=1e-4)
 
 
+def test_format_1_keeps_an_own_model_and_its_sampled_plan():
+    path = FORMAT_1.with_name("format-1-model.hedgeplan")
+    saved = read_study(path)
+    assert (saved.options.sampling_gap, saved.plans["stochastic"].confidence) == (0.005, 0.95)
+    # Bought at 1 and sold at 3, with 5 besides, against a demand from 0 to 60 that the set keeps at 12 or more.
+    assert saved.plans["stochastic"].decisions["order"] == pytest.approx(40, abs=1)
+    assert planner.solve(path, "deterministic").objective == pytest.approx(-65, rel=0.01)
+    assert planner.solve(path, "robust").objective == pytest.approx(-29)
+
+
 @pytest.mark.parametrize(
     ("change", "words"),
     [

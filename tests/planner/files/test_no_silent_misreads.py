@@ -3,13 +3,14 @@
 import pytest
 
 import planner
+from planner.analysis.problem import check_study
 from planner.analysis.renaming import following_renames
 from planner.families import FAMILIES
 from planner.files.reading import UnrecognisedError
 from planner.files.reading.gathering import gather
 from planner.files.reloading import with_new_figures
 from planner.files.typing_in import with_pasted, with_texts
-from tests.support import read_workbook, records, write_sheets
+from tests.support import changed, newsvendor, read_workbook, records, write_sheets
 
 # Both sites open for 300. A has room for 50 and is 2 cheaper on every lane, so a demand of x at X costs 440 + 3x.
 BASE = {
@@ -134,3 +135,10 @@ def test_a_rename_does_not_keep_old_scenarios_over_new_ones(tmp_path):
         old, old.with_table(with_texts(old.tables["Customers"], sheet, FACILITY, {(0, 0): "Xx"})), sheet
     )
     assert records(with_new_figures(renamed, new)[0], "Scenarios") == [{"Scenario": "S", "Demand: X": 2}]
+
+
+def test_an_item_in_the_place_of_its_quantity_is_named_as_such():
+    study = changed(newsvendor(), Ranges=[("Quantity", "Low", "High"), ("Shop", 10, 30)])
+    [finding] = [each for each in check_study(study).findings if each.sheet == "Ranges"]
+    assert finding.message == "Shop is an item, not a quantity."
+    assert "Demand" in finding.remedy
