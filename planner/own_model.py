@@ -84,7 +84,10 @@ class Model:
         path, study = Path(path), check_study(self._study()).required().study
         if path.suffix.lower() not in (ENDING, ".xlsx"):
             raise refusal(f"{path.name} has neither of the endings that can be saved.", f"End it in {ENDING} or .xlsx.")
-        write_study(Saved(study), path) if path.suffix.lower() == ENDING else export_data(study, path)
+        if path.suffix.lower() == ENDING:
+            write_study(Saved(study), path)
+        else:
+            export_data(study, path)
 
     def _study(self) -> Study:
         tables = [table_of("Settings", [("Setting", "Value"), *self._settings.items()]), *self._tables]

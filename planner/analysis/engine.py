@@ -104,14 +104,12 @@ class Engine:
             uncertainty = uncertainty.with_budget(variation.budget)
         against = uncertainty and RobustTask(self.two_stage, uncertainty, locked, self.accuracy, self.executor)
         sampling = self._sampling(method, task) if approach is Approach.STOCHASTIC and not variation else None
-        automatic = (
-            best_robust_method(against)
-            if against
-            else best_sampling_method(sampling)
-            if sampling
-            else best_method(task)
-        )
-        chosen = automatic if method == "auto" else method
+        if method != "auto":
+            chosen = method
+        elif against:
+            chosen = best_robust_method(against)
+        else:
+            chosen = best_sampling_method(sampling) if sampling else best_method(task)
 
         def as_plan(solution: Solution, note: str) -> Plan:
             columns = solution.columns

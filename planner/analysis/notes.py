@@ -8,7 +8,7 @@ import numpy as np
 from planner.analysis.infeasibility import explain_infeasibility
 from planner.analysis.problem import Problem
 from planner.analysis.stories import describe_future
-from planner.methods.extensive import Fixed, as_columns
+from planner.methods.extensive import Fixed, with_fixed
 from planner.methods.robust.ccg import RobustSolution
 from planner.methods.sampling.growing import Sampled
 from planner.methods.sampling.replications import Sampling
@@ -37,9 +37,8 @@ class Notes:
 
     def on_listed(self, program: StagedProgram, tree: ScenarioTree, solution: Solution, method: str = "") -> str:
         if solution.status is Status.INFEASIBLE:
-            columns = as_columns(self.locked, program.width)
             reason = explain_infeasibility(
-                self.problem, program.within(columns, columns), tree, self.monitor, self.executor
+                self.problem, with_fixed(program, self.locked), tree, self.monitor, self.executor
             )
             return f"With these decisions locked: {reason}" if self.locked else reason
         if method == "tree-bounds" and solution.status is not Status.OPTIMAL and not self.monitor.should_stop():

@@ -168,6 +168,10 @@ def _failure(results: Results, outcomes: Outcomes) -> Figure | None:
     return Figure("fails", None, remark, f"The plan cannot cope with {listing(names, most=20)}.", is_failure=True)
 
 
+def _is_proven(results: Results, exposure: WorstCase) -> bool:
+    return is_closed(exposure.ceiling, exposure.floor, max(results.options.gap, 1e-4))
+
+
 def _worst_case(results: Results, exposure: WorstCase | None) -> Figure:
     if exposure is None:
         return _PENDING
@@ -177,8 +181,7 @@ def _worst_case(results: Results, exposure: WorstCase | None) -> Figure:
     detail = f"The worst future found: {future}."
     if exposure.ceiling == math.inf:
         return Figure(f"{shown_money(results, exposure.floor)} or worse", detail=detail)
-    is_exact = is_closed(exposure.ceiling, exposure.floor, max(results.options.gap, 1e-4))
-    remark = "" if is_exact else f"or as good as {shown_money(results, exposure.floor)}"
+    remark = "" if _is_proven(results, exposure) else f"or as good as {shown_money(results, exposure.floor)}"
     return Figure(
         shown_money(results, exposure.ceiling),
         shown(results, exposure.ceiling),
@@ -224,8 +227,9 @@ def describe_outcome(results: Results, plan: PlanName, scenario: int | None) -> 
         future = describe_future(results.problem, exposure.values, most=6)
         if exposure.fails:
             return f"The {plan} plan cannot cope when {future}."
-        is_proven = is_closed(exposure.ceiling, exposure.floor, max(results.options.gap, 1e-4))
-        return f"Here {future}." if is_proven else f"In the worst future found, which may not be the worst, {future}."
+        if _is_proven(results, exposure):
+            return f"Here {future}."
+        return f"In the worst future found, which may not be the worst, {future}."
     if scenario is not None and outcomes:
         if outcomes.fails[scenario]:
             return f"The {plan} plan cannot cope with {results.scenarios.names[scenario]}."

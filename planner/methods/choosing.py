@@ -6,7 +6,7 @@ from planner.methods.decomposition.l_shaped import solve_integer_l_shaped, solve
 from planner.methods.decomposition.stages import branches_once, split
 from planner.methods.disjunctive.binary import solve_by_disjunctions
 from planner.methods.disjunctive.continuous import solve_by_splitting
-from planner.methods.extensive import Fixed, as_columns, build_extensive_form, decided_at_root
+from planner.methods.extensive import Fixed, build_extensive_form, decided_at_root, with_fixed
 from planner.methods.risk import TailRisk
 from planner.methods.skeleton import solve_from_skeleton
 from planner.methods.tightened_tree import solve_tightened
@@ -95,8 +95,7 @@ def solve_by(method: str, task: Task, monitor: Monitor, start: Floats | None = N
     if method == "tree-bounds":
         if task.risk.weight:
             raise UnsupportedError("It bounds only the expected cost, with no weight on bad cases.")
-        given = as_columns(task.fixed, program.width)
-        return solve_by_bounds(program.within(given, given), task.tree, task.accuracy, monitor, task.executor)
+        return solve_by_bounds(with_fixed(program, task.fixed), task.tree, task.accuracy, monitor, task.executor)
     if method == "tightened-tree":
         program = with_covers(program, decided_at_root(program, task.tree))
     form = build_extensive_form(program, task.tree, task.risk, task.fixed)

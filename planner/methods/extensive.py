@@ -44,6 +44,11 @@ def as_columns(fixed: Fixed, width: int) -> Floats:
     return columns
 
 
+def with_fixed(program: StagedProgram, fixed: Fixed) -> StagedProgram:
+    columns = as_columns(fixed, program.width)
+    return program.within(columns, columns)
+
+
 def decided_at_root(program: StagedProgram, tree: ScenarioTree) -> Flags:
     owners = np.concatenate([tree.known_at, tree.committed_at], axis=1)
     at_root: Flags = (owners == ROOT).any(axis=0)[program.period + program.periods * program.committed]

@@ -9,9 +9,9 @@ from scipy import sparse
 
 from planner.program import highs
 from planner.program.enumeration import Enumerator
-from planner.program.highs import Accuracy, Resolver, Solution
+from planner.program.highs import Accuracy, Resolver, Solution, checked
 from planner.program.linear import LinearProgram
-from planner.program.monitor import Monitor, StoppedError
+from planner.program.monitor import Monitor
 from planner.program.staged import StagedProgram
 from planner.program.status import SolverError, Status
 from planner.study.arrays import Flags, Floats, Ints, Sparse
@@ -181,7 +181,7 @@ class Operator:
             return Solution(Status.INFEASIBLE, bound=math.inf)
         if not len(linear.cost):
             return Solution(Status.OPTIMAL, linear.offset, linear.offset, today)
-        solution = _concluded(self._resolver.solve(linear, self._monitor))
+        solution = checked(self._resolver.solve(linear, self._monitor))
         if solution.columns is not None and not _is_whole(solution.columns)[linear.integer].all():
             solution = self._search(linear, solution, effort)
         if solution.columns is None:
@@ -199,7 +199,7 @@ class Operator:
         if self._enumerator.applies and (found := self._enumerator.solve(linear, relaxed)).columns is not None:
             return found
         if effort is Effort.FULL:
-            return _concluded(highs.solve(linear, self._accuracy, self._monitor))
+            return checked(highs.solve(linear, self._accuracy, self._monitor))
         lower = np.where(linear.integer & _is_whole(relaxed.columns), np.round(relaxed.columns), linear.lower)
         guess = highs.solve(replace(linear, lower=lower), _ROUGH, self._monitor)
         return found if guess.columns is None else replace(guess, status=Status.FEASIBLE, bound=found.bound)
@@ -221,10 +221,10 @@ class Pricer:
         linear, cost = instance.linear, instance.linear.cost
         if not len(cost):
             return Dual(linear.offset, np.zeros(later.program.height))
-        solution = _concluded(self._resolver.solve(linear, self._monitor, prices_only=True))
+        solution = checked(self._resolver.solve(linear, self._monitor, prices_only=True))
         if fails := solution.prices is None:
             solution, cost = (
-                _concluded(self._easing.solve(self._elastic(linear), self._monitor, prices_only=True)),
+                checked(self._easing.solve(self._elastic(linear), self._monitor, prices_only=True)),
                 0 * cost,
             )
         if solution.prices is None or (fails and solution.objective <= 0):
@@ -252,11 +252,3 @@ class Pricer:
 def _is_whole(columns: Floats) -> Flags:
     is_whole: Flags = np.abs(columns - np.round(columns)) <= 1e-9
     return is_whole
-
-
-def _concluded(solution: Solution) -> Solution:
-    if solution.status is Status.NO_SOLUTION:
-        raise StoppedError
-    if solution.status is Status.UNBOUNDED:
-        raise SolverError("The cost can fall without limit in one of the futures. Look for a negative cost.")
-    return solution

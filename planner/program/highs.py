@@ -8,7 +8,7 @@ import highspy
 import numpy as np
 
 from planner.program.linear import LinearProgram
-from planner.program.monitor import Bounds, Monitor
+from planner.program.monitor import Bounds, Monitor, StoppedError
 from planner.program.status import SolverError, Status, is_closed
 from planner.study.arrays import Flags, Floats, Ints
 
@@ -82,6 +82,15 @@ def solve(program: LinearProgram, accuracy: Accuracy, monitor: Monitor, start: F
     return _read(highs, program, accuracy, is_finished=status == _Model.kOptimal)
 
 
+def checked(solution: Solution) -> Solution:
+    """A solution that was found, or proven not to exist."""
+    if solution.status is Status.NO_SOLUTION:
+        raise StoppedError
+    if solution.status is Status.UNBOUNDED:
+        raise SolverError("The cost can fall without limit in one of the futures. Look for a negative cost.")
+    return solution
+
+
 class Resolver:
     """Solves a run of LPs, each from the last one's basis. It ignores integrality.
 
@@ -142,9 +151,7 @@ class Resolver:
     def hold(self, program: LinearProgram) -> None:
         held, highs, self._held = self._held, self._highs, program
         if held is None or held.matrix is not program.matrix:
-            self._highs = _load(
-                replace(program, integer=np.zeros(len(program.cost), dtype=bool), offset=0.0), Accuracy(0.0)
-            )
+            self._highs = _load(replace(program.relaxed(), offset=0.0), Accuracy(0.0))
             _check(self._highs.setOptionValue("presolve", "off"))
             _check(self._highs.setOptionValue("small_matrix_value", 1e-12))
             if held and held.matrix.shape == program.matrix.shape and (basis := highs.getBasis()).valid:

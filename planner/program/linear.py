@@ -27,6 +27,14 @@ class LinearProgram:
     def relaxed(self) -> "LinearProgram":
         return replace(self, integer=np.zeros(len(self.cost), dtype=bool))
 
+    def with_rows(self, rows: Floats | Sparse, lower: _Numbers, upper: _Numbers) -> "LinearProgram":
+        return replace(
+            self,
+            matrix=sparse.vstack([self.matrix, rows], format="csr"),
+            row_lower=np.append(self.row_lower, np.broadcast_to(lower, rows.shape[0])),
+            row_upper=np.append(self.row_upper, np.broadcast_to(upper, rows.shape[0])),
+        )
+
 
 class Assembly:
     """Collects columns and rows in blocks."""

@@ -1,7 +1,5 @@
 """Mixed-integer rounding (Nemhauser and Wolsey, 1990) for rows that count in whole lots, such as full vehicles."""
 
-from dataclasses import replace
-
 import numpy as np
 from scipy import sparse
 
@@ -36,9 +34,4 @@ def with_rounding_cuts(linear: LinearProgram) -> LinearProgram:
     scaled = factors[kept] / lot[rows] / np.where(is_whole, 1, fraction[rows])
     needs = np.ceil(lots) + np.bincount(rows, scaled * np.where(is_whole, 0, lowest[kept]), len(need))
     cuts = sparse.csr_array((scaled, (rows, columns)), shape=(len(need), len(linear.cost)))[np.flatnonzero(is_cut)]
-    return replace(
-        linear,
-        matrix=sparse.vstack([linear.matrix, cuts], format="csr"),
-        row_lower=np.append(linear.row_lower, needs[is_cut]),
-        row_upper=np.append(linear.row_upper, np.full(cuts.shape[0], np.inf)),
-    )
+    return linear.with_rows(cuts, needs[is_cut], np.inf)

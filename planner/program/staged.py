@@ -131,6 +131,10 @@ class StagedProgram:
         links: Flags = earliest < self.row_period
         return links
 
+    @property
+    def is_binary(self) -> Flags:
+        return self.integer & (self.lower >= 0) & (self.upper <= 1)
+
     def rows_with(self, symbols: Flags) -> Flags:
         rows, found = self._symbols_in_rows
         return np.bincount(rows, symbols[found], self.height) > 0

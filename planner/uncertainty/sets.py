@@ -2,7 +2,7 @@
 
 import math
 from collections.abc import Mapping
-from dataclasses import dataclass, field, replace
+from dataclasses import dataclass, replace
 
 import numpy as np
 
@@ -89,7 +89,7 @@ class UncertaintySet:
     # Neither of these draws on the budgets.
     outages: Outages = NO_OUTAGES
     induced: Induced = NOTHING_INDUCED
-    limits: tuple[Limit, ...] = field(default=())
+    limits: tuple[Limit, ...] = ()
     # The robust objective gives this weight to the worst case, and the rest to the base values.
     worst_case_weight: float = 1.0
     # The overall budget then bounds the sum of the deviations' squares.

@@ -89,3 +89,9 @@ def fan(names: Sequence[str], probabilities: Floats, values: Floats, periods: in
 
 def single_future(name: str, values: Floats, periods: int) -> ScenarioTree:
     return fan([name], np.ones(1), values[None, :], periods)
+
+
+def first_sharers(owners: Ints) -> Ints:
+    """From a row of nodes for each path, the first path that passes through each of those nodes."""
+    uniques = (np.unique(nodes, return_index=True, return_inverse=True) for nodes in owners.T)
+    return np.column_stack([first[inverse] for _, first, inverse in uniques])

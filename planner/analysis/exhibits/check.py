@@ -76,7 +76,7 @@ def show_settling(tell: Teller) -> list[Exhibit]:
     )
     rows: list[list[Cell | str]] = [
         [
-            f"{counted(each.scenarios)}",
+            counted(each.scenarios),
             tell.total(each.certificate.cost),
             _margin(tell, each.certificate),
             _gap(each.certificate),

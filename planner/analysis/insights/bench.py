@@ -15,10 +15,10 @@ from planner.methods.extensive import as_columns
 from planner.methods.later_stage import LaterStage, Operator, batches
 from planner.methods.restriction import Keep, Restriction, keeping, solve_restricted
 from planner.methods.risk import EXPECTATION
-from planner.program.highs import Accuracy, Solution
+from planner.program.highs import Accuracy, Solution, checked
 from planner.program.monitor import Monitor, StoppedError
 from planner.program.staged import StagedProgram
-from planner.program.status import SolverError, Status
+from planner.program.status import Status
 from planner.study.arrays import Floats, Ints
 from planner.study.findings import did_you_mean, refusal
 from planner.study.records import Names
@@ -99,15 +99,6 @@ class Bench:
             return alone.root.status is Status.INFEASIBLE
 
         return [tree.names[path] for path in np.flatnonzero(self.engine.executor.map(fails, range(len(tree))))]
-
-
-def checked(solution: Solution) -> Solution:
-    """A solution that was found, or proven not to exist."""
-    if solution.status is Status.NO_SOLUTION:
-        raise StoppedError
-    if solution.status is Status.UNBOUNDED:
-        raise SolverError("The cost can fall without limit in one of the futures. Look for a negative cost.")
-    return solution
 
 
 def estimate_of(solution: Solution) -> Estimate:

@@ -5,14 +5,14 @@ from dataclasses import replace
 
 import numpy as np
 
-from planner.analysis.insights.bench import Bench, checked, estimate_of, weighted
+from planner.analysis.insights.bench import Bench, estimate_of, weighted
 from planner.analysis.insights.questions import Reference, Worth
 from planner.analysis.options import Approach
 from planner.analysis.results import Plan
 from planner.methods.extensive import decided_at_root
 from planner.methods.risk import EXPECTATION
 from planner.methods.whole_tree import solve_whole_tree
-from planner.program.highs import Solution
+from planner.program.highs import Solution, checked
 from planner.program.status import Status
 from planner.study.arrays import Floats
 

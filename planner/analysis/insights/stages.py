@@ -5,14 +5,14 @@ from dataclasses import replace
 
 import numpy as np
 
-from planner.analysis.insights.bench import Bench, checked, estimate_of
+from planner.analysis.insights.bench import Bench, estimate_of
 from planner.analysis.insights.estimate import Estimate, impossible
 from planner.analysis.insights.questions import Stages, Worth
 from planner.methods.extensive import as_fixed
 from planner.methods.restriction import Keep, keeping, solve_restricted, stages_of
 from planner.methods.risk import EXPECTATION
 from planner.methods.whole_tree import solve_future, solve_whole_tree
-from planner.program.highs import Solution
+from planner.program.highs import Solution, checked
 from planner.program.status import SolverError
 from planner.study.arrays import Floats
 

@@ -21,7 +21,7 @@ from planner.program.linear import LinearProgram
 from planner.program.staged import StagedProgram
 from planner.study.arrays import Floats, Ints
 from planner.study.findings import refusal
-from planner.uncertainty.tree import ROOT, ScenarioTree
+from planner.uncertainty.tree import ROOT, ScenarioTree, first_sharers
 
 _OBJECTIVE = "COST"
 
@@ -125,7 +125,7 @@ class _Staging:
         self._program, self._tree = program, tree
         owners = np.concatenate([np.full((len(tree), 1), ROOT), tree.known_at, tree.committed_at], axis=1)
         # For each path, the first path through the same node. The root stays apart even where there is one path.
-        firsts = [np.where(nodes == ROOT, -1, _first_alike(nodes)) for nodes in owners.T]
+        firsts = np.where(owners == ROOT, -1, first_sharers(owners)).T
         self._stages: list[Ints] = []
         for each in sorted(firsts, key=lambda each: (len(np.unique(each)), -int((each < 0).sum()))):
             if not any((each == stage).all() for stage in self._stages):
@@ -219,8 +219,3 @@ class _Staging:
                 f"    {columns[at]} {rows[row]} {value!r}"
                 for row, at, value in zip(changed.row, changed.col, values, strict=True)
             )
-
-
-def _first_alike(nodes: Ints) -> Ints:
-    _, first, alike = np.unique(nodes, return_index=True, return_inverse=True)
-    return first[alike]

@@ -9,6 +9,10 @@ from itertools import count
 import numpy as np
 
 from planner.methods.decomposition.master import Relaxed
+from planner.methods.decomposition.stages import TwoStages
+from planner.program.highs import Solution
+from planner.program.monitor import Bounds, Monitor
+from planner.program.status import Status, is_closed
 from planner.study.arrays import Flags, Floats, Ints
 
 _WHOLE = 1e-6
@@ -59,6 +63,36 @@ class Frontier:
         held = np.round(relaxed.point)
         lower = np.where(is_held & (relaxed.reduced_costs < 0), held, node.lower)
         return replace(node, lower=lower, upper=np.where(is_held & (relaxed.reduced_costs > 0), held, node.upper))
+
+
+class Standing:
+    """Where a search stands: its open nodes, its best plan, and what is proven."""
+
+    def __init__(self, stages: TwoStages, gap: float, monitor: Monitor) -> None:
+        self._stages, self._gap, self._monitor = stages, gap, monitor
+        self.frontier = Frontier()
+        self.objective = math.inf
+        self.best: Floats = np.zeros(0)
+        # The bound of the node that is being worked on.
+        self.at_hand = -math.inf
+
+    @property
+    def bound(self) -> float:
+        return min(self.at_hand, self.frontier.best, self.frontier.closed, self.objective)
+
+    def offer(self, point: Floats, objective: float) -> None:
+        if objective < self.objective:
+            self.objective, self.best = objective, point
+            self._monitor.report(Bounds(objective, self.bound, self._stages.widened(point)))
+
+    def tell(self) -> None:
+        self._monitor.report(Bounds(self.objective, self.bound))
+
+    def solution(self) -> Solution:
+        if self.objective == math.inf:
+            return Solution(Status.INFEASIBLE if self.bound == math.inf else Status.NO_SOLUTION, bound=self.bound)
+        status = Status.OPTIMAL if is_closed(self.objective, self.bound, self._gap) else Status.FEASIBLE
+        return Solution(status, self.objective, self.bound, self._stages.widened(self.best))
 
 
 def fractional(point: Floats, integer: Flags) -> Ints:

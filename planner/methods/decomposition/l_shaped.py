@@ -12,7 +12,7 @@ from enum import IntEnum
 
 import numpy as np
 
-from planner.methods.decomposition.branching import Frontier, Node, PseudoCosts, children, fractional
+from planner.methods.decomposition.branching import Node, PseudoCosts, Standing, children, fractional
 from planner.methods.decomposition.cuts import ScenarioCuts
 from planner.methods.decomposition.master import Master, Relaxed
 from planner.methods.decomposition.separation import Separator
@@ -24,7 +24,7 @@ from planner.methods.whole_tree import solve_future
 from planner.program.blas import one_blas_thread
 from planner.program.highs import Accuracy, Solution
 from planner.program.monitor import Bounds, Executor, Monitor, StoppedError
-from planner.program.status import Status, UnsupportedError, is_closed
+from planner.program.status import Status, UnsupportedError
 from planner.study.arrays import Floats
 
 # More groups give a better picture in fewer rounds, but a search tree solves its master thousands of times.
@@ -58,8 +58,7 @@ def solve_l_shaped(
 def solve_integer_l_shaped(
     stages: TwoStages, risk: TailRisk, accuracy: Accuracy, monitor: Monitor, executor: Executor, start: Floats | None
 ) -> Solution:
-    if not stages.is_binary:
-        raise UnsupportedError("It needs every decision of today to be a yes or a no, and some of these are amounts.")
+    stages.require_binary()
     return Search(stages, risk, accuracy, monitor, executor).run(start)
 
 
@@ -83,12 +82,8 @@ class Search:
         self._cuts = ScenarioCuts(replace(stages, later=with_links(stages.later, stages.is_first)), monitor, executor)
         self._separator = Separator(self._cuts, self._master, paths, accuracy.seed)
         self._whole = WholeRecourse(stages, accuracy, monitor, executor) if stages.has_whole_recourse else None
-        self._frontier, self._pseudo_costs = Frontier(), PseudoCosts(len(first.cost))
-        self._objective = math.inf
-        self._best: Floats = np.zeros(0)
+        self._standing, self._pseudo_costs = Standing(stages, accuracy.gap, monitor), PseudoCosts(len(first.cost))
         self._untried: Floats | None = None
-        # The bound of the node that is being worked on.
-        self._at_hand = -math.inf
         self._visits: defaultdict[bytes, _Visit] = defaultdict(lambda: _Visit.NEW)
         self._next_guess = _PASSES_BEFORE_A_GUESS * paths + 500
         self.nodes = 0
@@ -101,37 +96,25 @@ class Search:
         with suppress(StoppedError), one_blas_thread():
             if (first.lower > first.upper).any() or not self._solve_root(start):
                 return Solution(Status.INFEASIBLE, bound=math.inf)
-            self._frontier.push(Node(self._at_hand, first.lower, first.upper))
-            while self._frontier and self._frontier.best < self._cutoff:
-                self._descend(self._frontier.pop())
-            self._at_hand = math.inf
-        bound = self._bound
-        if self._objective == math.inf and self._untried is not None:
-            return Solution(Status.FEASIBLE, math.inf, bound, self._stages.widened(self._untried))
-        if self._objective == math.inf:
-            return Solution(Status.INFEASIBLE if bound == math.inf else Status.NO_SOLUTION, bound=bound)
-        status = Status.OPTIMAL if is_closed(self._objective, bound, self._accuracy.gap) else Status.FEASIBLE
-        return Solution(status, self._objective, bound, self._stages.widened(self._best))
-
-    @property
-    def _bound(self) -> float:
-        return min(self._at_hand, self._frontier.best, self._frontier.closed, self._objective)
+            self._standing.frontier.push(Node(self._standing.at_hand, first.lower, first.upper))
+            while self._standing.frontier and self._standing.frontier.best < self._cutoff:
+                self._descend(self._standing.frontier.pop())
+            self._standing.at_hand = math.inf
+        if self._standing.objective == math.inf and self._untried is not None:
+            return Solution(Status.FEASIBLE, math.inf, self._standing.bound, self._stages.widened(self._untried))
+        return self._standing.solution()
 
     @property
     def _cutoff(self) -> float:
         """A bound from here on leaves nothing worth finding."""
-        return self._objective - self._slack(self._objective) if self._objective < math.inf else math.inf
+        return (
+            self._standing.objective - self._slack(self._standing.objective)
+            if self._standing.objective < math.inf
+            else math.inf
+        )
 
     def _slack(self, value: float) -> float:
         return max(self._accuracy.gap, 5e-8) * abs(value) + self._accuracy.absolute_gap
-
-    def _offer(self, point: Floats, objective: float) -> None:
-        if objective < self._objective:
-            self._objective, self._best = objective, point
-            self._monitor.report(Bounds(objective, self._bound, self._stages.widened(point)))
-
-    def _tell(self) -> None:
-        self._monitor.report(Bounds(self._objective, self._bound))
 
     def _solve_root(self, start: Floats | None) -> bool:
         """Cuts are sought between the master's point and a centre (Ben-Ameur and Neto, 2007). False if infeasible."""
@@ -155,8 +138,8 @@ class Search:
         separator.roughly(centre, None, 0.0)
         while relaxed := master.solve(first.lower, first.upper):
             if relaxed.is_bound:
-                self._at_hand = max(self._at_hand, relaxed.value)
-                self._tell()
+                self._standing.at_hand = max(self._standing.at_hand, relaxed.value)
+                self._standing.tell()
             history.append(relaxed.value)
             enough = _ROOT_PROGRESS * abs(relaxed.value)
             if len(history) > _ROUNDS_TO_STALL and abs(history[-1] - history[-_ROUNDS_TO_STALL]) <= enough:
@@ -186,12 +169,14 @@ class Search:
         self._try(centre, None)
         while relaxed := master.solve(first.lower, first.upper):
             if relaxed.is_bound:
-                self._at_hand = max(self._at_hand, relaxed.value)
-                self._tell()
-            if self._at_hand >= self._cutoff:
+                self._standing.at_hand = max(self._standing.at_hand, relaxed.value)
+                self._standing.tell()
+            if self._standing.at_hand >= self._cutoff:
                 break
-            before, is_far = self._objective, step == 1 or self._objective == math.inf
-            rise = self._try(relaxed.point if is_far else self._best + step * (relaxed.point - self._best), relaxed)
+            before, is_far = self._standing.objective, step == 1 or self._standing.objective == math.inf
+            rise = self._try(
+                relaxed.point if is_far else self._standing.best + step * (relaxed.point - self._standing.best), relaxed
+            )
             if not rise and is_far:
                 if relaxed.is_bound:
                     break
@@ -200,7 +185,7 @@ class Search:
                 1.0
                 if not rise
                 else min(0.5, 1.25 * step)
-                if self._objective < before
+                if self._standing.objective < before
                 else max(0.1, 0.8 * min(step, 0.5))
             )
             master.tidy()
@@ -209,7 +194,7 @@ class Search:
     def _try(self, point: Floats, relaxed: Relaxed | None, enough: float = math.inf) -> float:
         rise = self._separator.exactly(point, relaxed, enough)
         if (costs := self._separator.costs) is not None and not self._whole:
-            self._offer(point, self._master.total(costs, point))
+            self._standing.offer(point, self._master.total(costs, point))
         return rise
 
     def _descend(self, node: Node | None) -> None:
@@ -217,7 +202,7 @@ class Search:
         is_diving = self._wants_a_plan
         while node:
             self.nodes += 1
-            self._at_hand = node.bound
+            self._standing.at_hand = node.bound
             self._master.tidy()
             found = self._bound_node(node)
             if found is None:
@@ -228,12 +213,12 @@ class Search:
             if is_diving:
                 column = int(columns[np.argmax(relaxed.point[columns] % 1)])
             down, up = children(node, column, relaxed.point[column])
-            self._frontier.push(down)
+            self._standing.frontier.push(down)
             if not is_diving:
-                self._frontier.push(up)
+                self._standing.frontier.push(up)
             node = up if is_diving else None
-        self._at_hand = math.inf
-        self._tell()
+        self._standing.at_hand = math.inf
+        self._standing.tell()
 
     def _bound_node(self, node: Node) -> tuple[Node, Relaxed] | None:
         """Cut until the node is closed, or is put back, or has a fractional point to branch on."""
@@ -241,10 +226,10 @@ class Search:
         while relaxed := self._master.solve(node.lower, node.upper):
             if relaxed.is_bound:
                 node = replace(node, bound=max(node.bound, relaxed.value), step=None)
-                node = self._frontier.narrowed(node, relaxed, first.integer, self._cutoff)
-                self._at_hand = node.bound
+                node = self._standing.frontier.narrowed(node, relaxed, first.integer, self._cutoff)
+                self._standing.at_hand = node.bound
             if node.bound >= self._cutoff:
-                self._frontier.close(node.bound)
+                self._standing.frontier.close(node.bound)
                 break
             enough = self._worth_cutting(relaxed)
             if len(fractional(relaxed.point, first.integer)):
@@ -274,10 +259,10 @@ class Search:
             self._visits[key] = _Visit.CUT
         if self._whole and visits < _Visit.SETTLED:
             # Searching every scenario is dear, so it waits until no other node looks better.
-            if node.bound > self._frontier.best:
+            if node.bound > self._standing.frontier.best:
                 if self._wants_a_plan:
                     self._guess(point, self._whole)
-                self._frontier.push(node)
+                self._standing.frontier.push(node)
                 return False
             if visits < _Visit.SAMPLED:
                 self._visits[key] = _Visit.SAMPLED
@@ -287,7 +272,7 @@ class Search:
                 self._visits[key] = _Visit.CONVEXIFIED
                 cuts, are_exact = found
                 if are_exact:
-                    self._offer(point, self._master.total(cuts @ np.append(point, 1.0), point))
+                    self._standing.offer(point, self._master.total(cuts @ np.append(point, 1.0), point))
                 self._master.add_cuts(self._master.grouped(cuts, point), relaxed)
                 return True
             self._settle(point, self._whole)
@@ -303,41 +288,43 @@ class Search:
             self._master.widen_box()
             return True
         # The master is as exact here as its tolerances allow.
-        self._frontier.close(node.bound)
+        self._standing.frontier.close(node.bound)
         return False
 
     @property
     def _wants_a_plan(self) -> bool:
         """Trying a point in every scenario must stay a small share of the work."""
         if not self._whole:
-            return self._objective == math.inf or self.nodes % _NODES_BETWEEN_DIVES == 0
+            return self._standing.objective == math.inf or self.nodes % _NODES_BETWEEN_DIVES == 0
         return self._cuts.solved >= self._next_guess
 
     def _guess(self, point: Floats, whole: WholeRecourse) -> None:
         self._next_guess = 3 * self._cuts.solved
         costs = whole.close_in(point, 0.0, lambda _: True, guess_first=True)
-        self._offer(point, self._master.total(costs.high, point))
+        self._standing.offer(point, self._master.total(costs.high, point))
 
     def _settle(self, point: Floats, whole: WholeRecourse) -> None:
         """Find the point's cost, or prove that it cannot win, and add the integer optimality cut."""
         master, first = self._master, self._stages.first
 
         def is_settled(costs: Costs) -> bool:
-            self._offer(point, master.total(costs.high, point))
+            self._standing.offer(point, master.total(costs.high, point))
             return master.total(costs.low, point) >= self._cutoff
 
-        if self._objective == math.inf:
+        if self._standing.objective == math.inf:
             # The first verdict can take long, and a stop meanwhile should still leave the likeliest plan.
             self._untried = point
-            self._monitor.report(Bounds(math.inf, self._bound, self._stages.widened(point)))
+            self._monitor.report(Bounds(math.inf, self._standing.bound, self._stages.widened(point)))
         costs = whole.close_in(
-            point, self._slack(self._at_hand) / 4, is_settled, guess_first=self._objective == math.inf
+            point, self._slack(self._standing.at_hand) / 4, is_settled, guess_first=self._standing.objective == math.inf
         )
         cost, self._untried = master.total(costs.low, point), None
         # The number of columns that differ from this point, as slopes and a constant.
         slopes = np.where(first.lower < first.upper, np.where(point > first.lower, -1.0, 1.0), 0.0)
         distance = np.append(slopes, -slopes @ point)
-        if cost >= self._objective:
+        if cost >= self._standing.objective:
             master.forbid(np.eye(1, len(distance), len(slopes)) - distance)
         else:
-            master.lift(cost * np.eye(1, len(distance), len(slopes))[0] - max(0.0, cost - self._bound) * distance)
+            master.lift(
+                cost * np.eye(1, len(distance), len(slopes))[0] - max(0.0, cost - self._standing.bound) * distance
+            )

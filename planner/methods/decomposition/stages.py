@@ -4,7 +4,7 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from planner.methods.extensive import Fixed, as_columns, decided_at_root
+from planner.methods.extensive import Fixed, decided_at_root, with_fixed
 from planner.program.linear import LinearProgram
 from planner.program.staged import StagedProgram
 from planner.program.status import UnsupportedError
@@ -40,6 +40,12 @@ class TwoStages:
         first = self.first
         return bool(((first.lower >= first.upper) | (first.integer & (first.upper - first.lower == 1))).all())
 
+    def require_binary(self) -> None:
+        if not self.is_binary:
+            raise UnsupportedError(
+                "It needs every decision of today to be a yes or a no, and some of these are amounts."
+            )
+
     def widened(self, point: Floats) -> Floats:
         """A first-stage point among all the program's columns, with NaN for the others."""
         columns = np.full(self.later.width, np.nan)
@@ -57,8 +63,7 @@ def branches_once(tree: ScenarioTree) -> bool:
 def split(program: StagedProgram, tree: ScenarioTree, fixed: Fixed) -> TwoStages:
     if not branches_once(tree):
         raise UnsupportedError("It needs two stages, and this tree branches more than once.")
-    is_first, given = decided_at_root(program, tree), as_columns(fixed, program.width)
-    bounded = program.within(given, given)
+    is_first, bounded = decided_at_root(program, tree), with_fixed(program, fixed)
     symbols = program.symbols(tree.values[0])
     varies = (tree.values != tree.values[0]).any(axis=0)
     varies = np.append(varies, varies[program.products].any(axis=1))

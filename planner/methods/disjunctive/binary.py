@@ -10,7 +10,6 @@ from planner.methods.disjunctive.subproblems import Answer, subproblems_of
 from planner.methods.risk import TailRisk
 from planner.program.highs import Accuracy, Resolver, Solution
 from planner.program.monitor import Executor, Monitor
-from planner.program.status import UnsupportedError
 from planner.study.arrays import Floats
 
 _CUTS_AT_A_POINT = 2
@@ -27,8 +26,7 @@ def solve_by_disjunctions(
     *,
     branches: bool,
 ) -> Solution:
-    if not stages.is_binary:
-        raise UnsupportedError("It needs every decision of today to be a yes or a no, and some of these are amounts.")
+    stages.require_binary()
     step = Disjunctions(stages, _BRANCHINGS * branches, monitor.telling(None))
     return Search(stages, risk, accuracy, monitor, executor, step.bound).run(start)
 

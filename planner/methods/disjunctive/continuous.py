@@ -11,7 +11,7 @@ from dataclasses import dataclass, field, replace
 
 import numpy as np
 
-from planner.methods.decomposition.branching import Frontier, Node, children, fractional
+from planner.methods.decomposition.branching import Node, Standing, children, fractional
 from planner.methods.decomposition.master import Master
 from planner.methods.decomposition.stages import TwoStages
 from planner.methods.decomposition.whole_recourse import WholeRecourse
@@ -20,8 +20,8 @@ from planner.methods.disjunctive.envelopes import region_of
 from planner.methods.disjunctive.subproblems import subproblems_of
 from planner.methods.risk import TailRisk
 from planner.program.highs import Accuracy, Resolver, Solution
-from planner.program.monitor import Bounds, Executor, Monitor, StoppedError
-from planner.program.status import Status, is_closed
+from planner.program.monitor import Executor, Monitor, StoppedError
+from planner.program.status import is_closed
 from planner.study.arrays import Floats
 
 _VIOLATED = 1e-7
@@ -54,35 +54,26 @@ class _Search:
     ) -> None:
         self._stages, self._risk, self._accuracy, self._monitor = stages, risk, accuracy, monitor
         self._whole, self._resolver = WholeRecourse(stages, accuracy, monitor, executor), Resolver()
-        self._frontier, self._tried = Frontier(), set[bytes]()
-        self._objective, self._at_hand = math.inf, -math.inf
-        self._best: Floats | None = None
+        self._standing, self._tried = Standing(stages, accuracy.gap, monitor), set[bytes]()
 
     def run(self) -> Solution:
         first = self._stages.first
         state = Convexified(subproblems_of(self._stages), region_of(first, with_rows=True))
-        self._frontier.push(_Part(-math.inf, first.lower, first.upper, state=state))
+        self._standing.frontier.push(_Part(-math.inf, first.lower, first.upper, state=state))
         with suppress(StoppedError):
-            while self._frontier and not self._is_beaten(self._frontier.best):
-                part = self._frontier.pop()
+            while self._standing.frontier and not self._is_beaten(self._standing.frontier.best):
+                part = self._standing.frontier.pop()
                 assert isinstance(part, _Part)
                 self._explore(part)
-                self._at_hand = math.inf
-                self._monitor.report(Bounds(self._objective, self._bound))
-        if self._best is None:
-            return Solution(Status.INFEASIBLE if self._bound == math.inf else Status.NO_SOLUTION, bound=self._bound)
-        status = Status.OPTIMAL if self._is_beaten(self._bound) else Status.FEASIBLE
-        return Solution(status, self._objective, self._bound, self._stages.widened(self._best))
-
-    @property
-    def _bound(self) -> float:
-        return min(self._at_hand, self._frontier.best, self._frontier.closed, self._objective)
+                self._standing.at_hand = math.inf
+                self._standing.tell()
+        return self._standing.solution()
 
     def _is_beaten(self, bound: float) -> bool:
-        return is_closed(self._objective, bound, self._accuracy.gap)
+        return is_closed(self._standing.objective, bound, self._accuracy.gap)
 
     def _explore(self, part: _Part) -> None:
-        tree, self._at_hand = self._stages.tree, part.bound
+        tree, self._standing.at_hand = self._stages.tree, part.bound
         master = Master(self._stages.first, tree.probabilities, len(tree), self._risk, self._monitor)
         master.centre_box(np.nan_to_num(np.append(part.lower, part.upper), posinf=0, neginf=0))
         for rows in part.forbidden:
@@ -92,9 +83,9 @@ class _Search:
         while relaxed := master.solve(part.lower, part.upper):
             if relaxed.is_bound:
                 part = replace(part, bound=max(part.bound, relaxed.value))
-                self._at_hand = part.bound
+                self._standing.at_hand = part.bound
             if self._is_beaten(part.bound):
-                return self._frontier.close(part.bound)
+                return self._standing.frontier.close(part.bound)
             point = relaxed.point
             answers = [
                 part.state.problems.solve(path, point, self._resolver, self._monitor, part.boxes.get(path))
@@ -103,7 +94,7 @@ class _Search:
             if failures := [each.cut for each in answers if each.columns is None]:
                 master.forbid(np.array(failures))
                 if (again := master.solve(part.lower, part.upper)) and np.array_equal(again.point, point):
-                    return self._frontier.close(part.bound)
+                    return self._standing.frontier.close(part.bound)
                 part = replace(part, forbidden=(*part.forbidden, np.array(failures)))
                 continue
             grouped = master.grouped(np.array([each.cut for each in answers]), point)
@@ -126,7 +117,7 @@ class _Search:
         # Just beyond a jump in the cost, a binary is nearly whole, and only branching finds the jump itself.
         doubts = np.where(state.problems.is_binary, np.abs(solutions - np.round(solutions)), 0.0)
         if self._is_beaten(part.bound) or doubts.max() < 1e-12:
-            self._frontier.close(part.bound)
+            self._standing.frontier.close(part.bound)
             return None
         # Criterion 8.9, among the cuts whose true right-hand side these solutions break.
         shortfalls = np.array(
@@ -167,14 +158,12 @@ class _Search:
 
     def _push(self, *parts: Node) -> None:
         for part in parts:
-            self._frontier.push(part)
+            self._standing.frontier.push(part)
 
     def _try(self, point: Floats, master: Master) -> None:
         if (key := point.tobytes()) not in self._tried:
             self._tried.add(key)
             costs = self._whole.close_in(
-                point, 1e-9, lambda costs: master.total(costs.low, point) >= self._objective, guess_first=False
+                point, 1e-9, lambda costs: master.total(costs.low, point) >= self._standing.objective, guess_first=False
             )
-            if (objective := master.total(costs.high, point)) < self._objective:
-                self._objective, self._best = objective, point
-                self._monitor.report(Bounds(objective, self._bound, self._stages.widened(point)))
+            self._standing.offer(point, master.total(costs.high, point))

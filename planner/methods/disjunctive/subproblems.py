@@ -6,10 +6,10 @@ import numpy as np
 from scipy import sparse
 
 from planner.methods.decomposition.stages import TwoStages
-from planner.program.highs import Resolver
+from planner.program.highs import Resolver, checked
 from planner.program.linear import LinearProgram
 from planner.program.monitor import Monitor, StoppedError
-from planner.program.status import SolverError, Status, UnsupportedError
+from planner.program.status import Status, UnsupportedError
 from planner.study.arrays import Flags, Floats, Sparse
 
 _WHOLE = 1e-6
@@ -74,8 +74,7 @@ class Subproblems:
                 matrix=sparse.hstack([self.matrix, sparse.eye_array(height)], format="csr"),
             )
             found = Resolver().solve(elastic, monitor)
-        if found.status is Status.UNBOUNDED:
-            raise SolverError("The cost can fall without limit in one of the futures. Look for a negative cost.")
+        checked(found)
         if found.prices is None:
             raise StoppedError
         cut = found.prices @ self.sides[path]

@@ -5,16 +5,14 @@ from contextlib import suppress
 from dataclasses import replace
 
 import numpy as np
-from scipy import sparse
 
-from planner.methods.decomposition.branching import Frontier, Node, PseudoCosts, children, fractional
+from planner.methods.decomposition.branching import Node, PseudoCosts, Standing, children, fractional
 from planner.methods.decomposition.master import Master, Relaxed
 from planner.methods.risk import WorstPath
 from planner.methods.robust.assignments import Assignments
 from planner.program.blas import one_blas_thread
 from planner.program.highs import Accuracy, Solution
-from planner.program.monitor import Bounds, Monitor, StoppedError
-from planner.program.status import Status, is_closed
+from planner.program.monitor import Monitor, StoppedError
 from planner.study.arrays import Flags, Floats, Ints
 
 _ROUNDS_AT_THE_ROOT, _ROUNDS_AT_A_NODE = 60, 4
@@ -33,59 +31,43 @@ class _Search:
         first, outages = assignments.stages.first, assignments.outages
         # A source survives if one that cannot fail is open, or more than can fail at once.
         covers = assignments.required * np.where(assignments.can_fail, 1.0, outages + 1.0)
-        self._first = replace(
-            first,
-            matrix=sparse.vstack([first.matrix, covers], format="csr"),
-            row_lower=np.append(first.row_lower, np.full(len(covers), outages + 1.0)),
-            row_upper=np.append(first.row_upper, np.full(len(covers), np.inf)),
-        )
+        self._first = first.with_rows(covers, outages + 1.0, np.inf)
         self._rows = self._first.matrix.toarray()
         self._master = Master(self._first, np.ones(1), 1, WorstPath(weight or 1e-12), monitor)
-        self._frontier, self._pseudo_costs = Frontier(), PseudoCosts(len(first.cost))
-        self._objective, self._at_hand, self.nodes = math.inf, -math.inf, 0
-        self._best: Floats = np.zeros(0)
+        self._standing = Standing(assignments.stages, accuracy.gap, monitor)
+        self._pseudo_costs, self.nodes = PseudoCosts(len(first.cost)), 0
 
     def run(self) -> Solution:
         first = self._first
         self._master.add_cuts(self._cuts(first.upper)[0], None)
-        self._frontier.push(Node(-math.inf, first.lower, first.upper))
+        self._standing.frontier.push(Node(-math.inf, first.lower, first.upper))
         with suppress(StoppedError):
-            while self._frontier and self._frontier.best < self._cutoff:
-                self._process(self._frontier.pop())
-                self._at_hand = math.inf
+            while self._standing.frontier and self._standing.frontier.best < self._cutoff:
+                self._process(self._standing.frontier.pop())
+                self._standing.at_hand = math.inf
                 if self.nodes % 20 == 1:
-                    self._monitor.report(Bounds(self._objective, self._bound))
-        if self._objective == math.inf:
-            return Solution(Status.INFEASIBLE if self._bound == math.inf else Status.NO_SOLUTION, bound=self._bound)
-        status = Status.OPTIMAL if is_closed(self._objective, self._bound, self._accuracy.gap) else Status.FEASIBLE
-        return Solution(status, self._objective, self._bound, self._later.stages.widened(self._best))
-
-    @property
-    def _bound(self) -> float:
-        return min(self._at_hand, self._frontier.best, self._frontier.closed, self._objective)
+                    self._standing.tell()
+        return self._standing.solution()
 
     @property
     def _cutoff(self) -> float:
-        return (
-            self._objective - max(self._accuracy.gap, 5e-8) * abs(self._objective)
-            if self._objective < math.inf
-            else math.inf
-        )
+        objective = self._standing.objective
+        return objective - max(self._accuracy.gap, 5e-8) * abs(objective) if objective < math.inf else math.inf
 
     def _process(self, node: Node) -> None:
         self.nodes += 1
         self._master.tidy()
         start, rounds = node, _ROUNDS_AT_A_NODE if self.nodes > 1 else _ROUNDS_AT_THE_ROOT
-        self._at_hand = node.bound
+        self._standing.at_hand = node.bound
         while relaxed := self._master.solve(node.lower, node.upper):
             node = replace(node, bound=max(node.bound, relaxed.value))
-            self._at_hand = node.bound
+            self._standing.at_hand = node.bound
             if node.bound >= self._cutoff:
                 break
             columns, rounds = fractional(relaxed.point, self._first.integer), rounds - 1
             point = relaxed.point if len(columns) else np.round(relaxed.point) + 0.0
             cuts, value = self._cuts(point)
-            if not len(columns) and value < self._objective:
+            if not len(columns) and value < self._standing.objective:
                 self._improve(point)
             is_worth_cutting = rounds >= 0 and value > relaxed.value + 0.1 * min(
                 self._cutoff - relaxed.value, 0.01 * abs(value)
@@ -98,15 +80,15 @@ class _Search:
                 return
             break
         self._pseudo_costs.learn(start, node.bound)
-        self._frontier.close(node.bound if relaxed else math.inf)
+        self._standing.frontier.close(node.bound if relaxed else math.inf)
 
     def _branch(self, node: Node, relaxed: Relaxed, columns: Ints) -> None:
         if self.nodes % _NODES_BETWEEN_SEARCHES == 1:
             self._improve(self._rounded(relaxed.point))
-        node = self._frontier.narrowed(node, relaxed, self._first.integer, self._cutoff)
+        node = self._standing.frontier.narrowed(node, relaxed, self._first.integer, self._cutoff)
         column = self._pseudo_costs.choose(node, relaxed.point, columns, self._master.probe)
         for child in children(node, column, relaxed.point[column]):
-            self._frontier.push(child)
+            self._standing.frontier.push(child)
 
     def _cuts(self, point: Floats) -> tuple[Floats, float]:
         """For the normal day and the worst outage, with the value that they give. That is exact at a whole point."""
@@ -133,9 +115,7 @@ class _Search:
         is_allowed = self._are_allowed(point[None])[0]
         value, known = self._cuts(point)[1] if is_allowed else math.inf, [self._cuts(point)[0]]
         while not self._monitor.should_stop():
-            if value < self._objective:
-                self._objective, self._best = value, point
-                self._monitor.report(Bounds(value, self._bound, self._later.stages.widened(point)))
+            self._standing.offer(point, value)
             steps = np.vstack([np.eye(len(point)), np.zeros(len(point))])
             added, dropped = (steps[np.append(each, True)] for each in (point < first.upper, point > first.lower))
             trials = (point + added[:, None] - dropped).reshape(-1, len(point))[:-1]

@@ -3,7 +3,7 @@
 import math
 from dataclasses import dataclass, field, replace
 
-from planner.methods.extensive import Fixed, as_columns
+from planner.methods.extensive import Fixed, with_fixed
 from planner.methods.robust.adversary import Adversary
 from planner.methods.robust.assignments import assignments_of
 from planner.methods.robust.branch_and_cut import solve_by_branch_and_cut
@@ -37,8 +37,7 @@ class RobustTask:
     @property
     def bounded(self) -> StagedProgram:
         """With what is fixed among its bounds."""
-        columns = as_columns(self.fixed, self.program.width)
-        return self.program.within(columns, columns)
+        return with_fixed(self.program, self.fixed)
 
 
 def check_robust(program: StagedProgram, uncertainty: UncertaintySet) -> None:

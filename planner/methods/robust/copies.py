@@ -5,6 +5,7 @@ from dataclasses import dataclass
 import numpy as np
 from scipy import sparse
 
+from planner.methods.robust.costs import moves_costs
 from planner.methods.robust.moves import Moves
 from planner.methods.robust.recourse import symbol_steps
 from planner.program.linear import Assembly
@@ -54,7 +55,7 @@ class Copier:
             self._tighten()
         effects = (program.entries.slopes @ steps).tocoo()
         columns = program.entry_columns[effects.row]
-        is_binary = program.integer & (program.lower >= 0) & (program.upper <= 1) | (program.lower == program.upper)
+        is_binary = program.is_binary | (program.lower == program.upper)
         is_exact = is_binary[columns] | (
             moves.is_outage[effects.col] & np.isfinite(self.upper - program.lower)[columns]
         )
@@ -63,7 +64,7 @@ class Copier:
         # A move can be a variable of the master only if all its effects can be made linear.
         self.can_vary: Flags = (
             (np.bincount(effects.col, ~is_exact, len(moves)) == 0)
-            & (abs(program.cost.slopes @ steps).sum(axis=0) == 0)
+            & ~moves_costs(program, moves)
             & (moves.touches[program.row_switch[switched[is_unbounded]]].sum(axis=0) == 0)
         )
         # A range that just reaches zero would switch rows on at one end only.

@@ -52,7 +52,7 @@ def can_be_scaled(program: StagedProgram, uncertainty: DependentSet) -> bool:
         reach = limit / row[own].max()
         if len(np.unique(moves.value[own])) > 1 or np.ptp(row[own]):
             return False
-        is_switch = len(decisions) == 1 and _is_binary(program)[uncertainty.columns[decisions[0]]]
+        is_switch = len(decisions) == 1 and program.is_binary[uncertainty.columns[decisions[0]]]
         is_neutralised = is_switch and {reach[-1], reach.sum()} == {0, 1}
         is_box = not is_shared[own].any() and (moves.reach[own] == 1).all()
         furthest = reach[-1] + (reach[decisions] * ends[:, decisions]).max(axis=0).sum()
@@ -63,10 +63,6 @@ def can_be_scaled(program: StagedProgram, uncertainty: DependentSet) -> bool:
 
 def _has_several_values(moves: Moves) -> Flags:
     return np.array([len(np.unique(moves.value[row > 0])) > 1 for row in moves.weights], dtype=bool)
-
-
-def _is_binary(program: StagedProgram) -> Flags:
-    return program.integer & (program.lower >= 0) & (program.upper <= 1)
 
 
 class DependentMaster:
@@ -160,7 +156,7 @@ class DependentMaster:
             )
         if moves.is_round and is_limited[moves.is_curved].any():
             raise UnsupportedError("An ellipsoid cannot have limits that depend on decisions. Choose the other shape.")
-        if self._variant is Variant.BASIS and not _is_binary(program)[self._decisions].all():
+        if self._variant is Variant.BASIS and not program.is_binary[self._decisions].all():
             raise UnsupportedError("It needs every decision in Limits to be a yes or a no.")
         if self._variant is Variant.BENDERS and (program.integer & ~program.committed).any():
             raise UnsupportedError("It needs continuous later decisions, and some of these are whole numbers.")
@@ -234,7 +230,7 @@ class DependentMaster:
     def _select(self, part: DependentSet, commitments: Floats, depths: Floats, gains: Floats, monitor: Monitor) -> Ints:
         program, at = self._program, self._decisions
         selection = Selection(
-            self._assembly, part, Span(self._today, program.lower, self._copier.upper)[at], _is_binary(program)[at]
+            self._assembly, part, Span(self._today, program.lower, self._copier.upper)[at], program.is_binary[at]
         )
         if self._variant is Variant.SCALED:
             allowed = replace(part.moves, weights=part.weights[:, :, -1], limits=part.at(commitments).limits)

@@ -8,7 +8,6 @@ import math
 from dataclasses import replace
 
 import numpy as np
-from scipy import sparse
 
 from planner.program.highs import Resolver
 from planner.program.linear import LinearProgram
@@ -20,12 +19,7 @@ _MARGIN = 1e-7
 
 
 def below(linear: LinearProgram, cutoff: float) -> LinearProgram:
-    return replace(
-        linear,
-        matrix=sparse.vstack([linear.matrix, linear.cost[None, :]], format="csr"),
-        row_lower=np.append(linear.row_lower, -np.inf),
-        row_upper=np.append(linear.row_upper, cutoff),
-    )
+    return linear.with_rows(linear.cost[None, :], -np.inf, cutoff)
 
 
 def narrowed(relaxation: LinearProgram, hubs: Ints, cutoff: float, monitor: Monitor) -> tuple[float, Floats, Floats]:

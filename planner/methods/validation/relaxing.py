@@ -14,7 +14,7 @@ from planner.program.monitor import Executor, Monitor, StoppedError
 from planner.program.staged import StagedProgram
 from planner.program.status import Status
 from planner.study.arrays import Flags, Floats, Ints
-from planner.uncertainty.tree import ROOT, ScenarioTree
+from planner.uncertainty.tree import ROOT, ScenarioTree, first_sharers
 
 
 @dataclass(frozen=True)
@@ -33,12 +33,6 @@ def owners_in_order(tree: ScenarioTree) -> Ints:
 def moment_of(program: StagedProgram) -> Ints:
     """Each column's place in that order."""
     return 2 * program.period + ~program.committed
-
-
-def first_sharers(owners: Ints) -> Ints:
-    """For each path and moment, the first path that passes through the same node."""
-    uniques = (np.unique(nodes, return_index=True, return_inverse=True) for nodes in owners.T)
-    return np.column_stack([first[inverse] for _, first, inverse in uniques])
 
 
 def relax(

@@ -8,7 +8,7 @@ from scipy import sparse
 
 from planner.methods.graphs import components
 from planner.methods.risk import EXPECTATION
-from planner.methods.validation.relaxing import first_sharers, moment_of, owners_in_order, relax
+from planner.methods.validation.relaxing import moment_of, owners_in_order, relax
 from planner.methods.whole_tree import solve_whole_tree
 from planner.program import highs
 from planner.program.certificate import Relaxation, Repair
@@ -18,7 +18,7 @@ from planner.program.monitor import Executor, Monitor, StoppedError, Threads
 from planner.program.staged import StagedProgram
 from planner.program.status import Status, is_closed
 from planner.study.arrays import Floats, Ints
-from planner.uncertainty.tree import ScenarioTree
+from planner.uncertainty.tree import ScenarioTree, first_sharers
 
 # A subtree of so few nonzeros is simply solved.
 _SMALL = 150_000

@@ -112,9 +112,7 @@ class GeneratorDialog(QDialog):
             self.series.setCurrentIndex(varied[0])
         self.failure.say("")
         self.apply.setEnabled(True)
-        self.summary.setText(
-            " → ".join([*(f"{counted(len(each))}" for each in earlier), count(len(paths), "scenario")])
-        )
+        self.summary.setText(" → ".join([*(counted(len(each)) for each in earlier), count(len(paths), "scenario")]))
         self.remark.setText(self.proposal.remark)
         self._show_preview()
 
