@@ -113,7 +113,7 @@ def walk_here(path: str) -> None:
 def main() -> int:
     print_row("Sample", "Reading", "Solving", "Report", "Tables and charts", "Peak memory", "Target")
     targets = []
-    for sample in shipped_samples():
+    for sample in (each for each in shipped_samples() if each.family != "model"):
         figures, study = [], open_files([sample.path]).study
         for each in (study, enlarged(study)):
             with tempfile.TemporaryDirectory() as folder:

@@ -55,6 +55,10 @@ def main() -> None:
         window.uncertainty_page.tree.state.select("Low, low")
         settle()
         window.grab().save(str(IMAGES / "tree-editor.png"))
+
+        window.open_file(samples["Coffee roaster"])
+        settle(lambda: not window.document.reader.is_busy)
+        window.grab().save(str(IMAGES / "solver-workbook.png"))
         window.close()
 
 

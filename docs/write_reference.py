@@ -4,6 +4,7 @@ from collections.abc import Sequence
 from pathlib import Path
 
 from planner.families import FAMILIES
+from planner.families.spreadsheet import SPREADSHEET
 from planner.study.schema import COMMON_SETTINGS, Field, Kind, Sheet
 from planner.study.wording import listing
 from planner.uncertainty.sheets import UNCERTAINTY_SETTINGS, UNCERTAINTY_SHEETS
@@ -50,6 +51,8 @@ def reference() -> str:
         uncertain = ", ".join(f"`{heading}`" for heading in family.uncertain_headings)
         lines += [f"## {family.name.capitalize()}", "", f"{family.question}. May be uncertain: {uncertain}.", ""]
         lines += _section(family.own_sheets, family.own_settings)
+    lines += ["## Solver workbook", "", "What a planner adds to [an Excel Solver model](solver-workbooks.md).", ""]
+    lines += _section(SPREADSHEET.own_sheets, SPREADSHEET.own_settings)
     return "\n".join([*lines, "## Uncertainty", "", *_section(UNCERTAINTY_SHEETS, UNCERTAINTY_SETTINGS)])
 
 

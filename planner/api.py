@@ -114,10 +114,10 @@ class Comparison:
         )
 
 
-def check(source: _Source, /) -> tuple[Finding, ...]:
+def check(source: _Source, /, *, sheet: str | None = None) -> tuple[Finding, ...]:
     """Everything to know about a workbook before solving it, errors first."""
     try:
-        return check_study(_study(source)).findings
+        return check_study(_study(source, sheet)).findings
     except InputError as error:
         return error.findings
 
@@ -130,18 +130,21 @@ def solve(
     method: str = "auto",
     options: Options | None = None,
     progress: _Listener = None,
+    sheet: str | None = None,
 ) -> Plan:
     """The "deterministic", "stochastic" or "robust" plan. Check its status before you use it."""
-    problem, chosen = _problem(source), approach_named(approach)
+    problem, chosen = _problem(source, sheet), approach_named(approach)
     results = _interruptibly(
         lambda audience: solve_one(problem, chosen, method, options or Options(), audience), progress
     )
     return results.entries[chosen].plan
 
 
-def compare(source: _Source, /, *, options: Options | None = None, progress: _Listener = None) -> Comparison:
+def compare(
+    source: _Source, /, *, options: Options | None = None, progress: _Listener = None, sheet: str | None = None
+) -> Comparison:
     """Every plan that the workbook gives grounds for, evaluated on the same futures."""
-    problem = _problem(source)
+    problem = _problem(source, sheet)
     return Comparison(_interruptibly(lambda audience: compare_all(problem, options or Options(), audience), progress))
 
 
@@ -150,12 +153,12 @@ def write_template(family: str, path: _Path) -> None:
     template.write_new_template(family, Path(path))
 
 
-def _study(source: _Source) -> Study:
-    return source._study() if isinstance(source, Model) else open_files([Path(source)]).study
+def _study(source: _Source, sheet: str | None) -> Study:
+    return source._study() if isinstance(source, Model) else open_files([Path(source)], sheet).study
 
 
-def _problem(source: _Source) -> Problem:
-    return check_study(_study(source)).required()
+def _problem(source: _Source, sheet: str | None) -> Problem:
+    return check_study(_study(source, sheet)).required()
 
 
 def _interruptibly(work: Callable[[Audience], _Result], progress: _Listener) -> _Result:

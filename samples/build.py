@@ -1,4 +1,4 @@
-"""Write the sample workbooks and their catalogue: python samples/build.py
+"""Write the sample workbooks and their catalogue: python -m samples.build
 
 The places are real. The companies, costs and demands are invented.
 """
@@ -12,6 +12,7 @@ from pathlib import Path
 
 from planner.files.tidy import write_tidy_workbook
 from planner.study.tables import Cell, Study, table_of
+from samples import coffee_roaster
 
 Rows = Sequence[Sequence[Cell]]
 
@@ -365,6 +366,8 @@ def build(folder: Path) -> None:
         catalogue.append(
             {"title": sample.title, "family": sample.family, "story": sample.story, "file": sample.file_name}
         )
+    coffee_roaster.write(folder / coffee_roaster.ENTRY["file"])
+    catalogue.append(coffee_roaster.ENTRY)
     (folder / "catalogue.json").write_text(json.dumps(catalogue, indent=2, ensure_ascii=False) + "\n", encoding="utf-8")
 
 

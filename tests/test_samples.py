@@ -4,7 +4,8 @@ from collections import Counter
 import pytest
 
 import planner
-from samples.build import samples
+from planner.formulas.xlsx import read_book
+from samples.build import build, samples
 from tests.support import SAMPLES, read_workbook
 from ui.samples import shipped_samples
 
@@ -16,6 +17,7 @@ OBJECTIVES = {
     "wheat-by-barge": (356_417, 505_153, 569_466),
     "island-wind": (394_427, 424_628, 545_284),
     "heatwave": (1_050_478, 1_183_016, 2_108_466),
+    "coffee-roaster": (-1_114_904, -1_024_727, -653_098),
 }
 
 
@@ -28,10 +30,15 @@ def test_a_sample_gives_three_different_plans(sample):
     assert all(
         (decisions[one] - decisions[other]).abs().max() >= 1 for one, other in itertools.combinations(decisions, 2)
     )
-    assert comparison.verdict.startswith("The stochastic plan saves")
+    assert comparison.verdict.startswith(("The stochastic plan saves", "The stochastic plan earns"))
 
 
-def test_the_shipped_workbooks_are_what_the_script_writes():
-    assert [(each.title, each.story) for each in shipped_samples()] == [(each.title, each.story) for each in samples()]
+def test_the_shipped_workbooks_are_what_the_script_writes(tmp_path):
+    build(tmp_path)
+    assert (tmp_path / "catalogue.json").read_bytes() == (SAMPLES / "catalogue.json").read_bytes()
+    plans = (
+        read_book((folder / "coffee-roaster.xlsx").read_bytes(), "").sheets["Plan"] for folder in (tmp_path, SAMPLES)
+    )
+    assert len({repr((each.values, each.formulas)) for each in plans}) == 1
     assert all(read_workbook(SAMPLES / each.file_name).tables == each.study().tables for each in samples())
     assert set(Counter(each.family for each in samples()).values()) == {2}

@@ -1,5 +1,7 @@
 """The what-if cases that the planner has kept."""
 
+from dataclasses import replace
+
 from PySide6.QtCore import QObject, Signal
 
 from planner.analysis.cases import Case, case_of
@@ -46,7 +48,9 @@ class Cases(QObject):
         """The kept cases and the latest results, unless those are kept already."""
         now = case_of(unused_name(_LATEST, (case.name for case in self.kept)), results)
         is_kept = any(
-            case.study.tables == now.study.tables and case.options == now.options and set(case.plans) >= set(now.plans)
+            replace(case.study, name=now.study.name) == now.study
+            and case.options == now.options
+            and set(case.plans) >= set(now.plans)
             for case in self.kept
         )
         return self.kept if is_kept or not self.kept else (*self.kept, now)

@@ -58,7 +58,7 @@ class Document(QObject):
             return None
         now, then = self.study.tables, self.checked.study.tables
         is_current = all(now.get(name) is then.get(name) for name in (now.keys() | then.keys()) - _UNCERTAINTY)
-        return self.checked.sources if is_current else None
+        return self.checked.sources if is_current and self.study.workbook is self.checked.study.workbook else None
 
     def adopt(self, checked: "Checked", path: Path | None, *, is_saved: bool) -> None:
         self.checker.abandon()

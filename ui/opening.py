@@ -5,10 +5,10 @@ from dataclasses import replace
 from datetime import datetime
 from functools import partial
 from pathlib import Path
-from typing import TYPE_CHECKING, TypeVar
+from typing import TYPE_CHECKING, TypeAlias, TypeVar
 
 from PySide6.QtCore import QObject, QTimer
-from PySide6.QtWidgets import QFileDialog, QWidget
+from PySide6.QtWidgets import QFileDialog, QInputDialog, QWidget
 
 from planner.files.smps import ENDINGS
 from planner.study.provenance import stamps_of
@@ -24,6 +24,9 @@ if TYPE_CHECKING:
     from planner.files.reading.gathering import Gathered
     from planner.files.study_file import Saved
     from ui.window import MainWindow
+
+    # A study, or else a question: what the cells are, or which of these sheets' models is meant.
+    _Opened: TypeAlias = tuple[Saved, Checked] | Gathered | list[str]
 
 _Result = TypeVar("_Result")
 _SPREADSHEETS = "*.xlsx *.xlsm *.xls *.xlsb *.ods *.csv *.tsv *.txt"
@@ -57,7 +60,14 @@ class Opening(QObject):
             self.open(paths)
 
     def open(self, paths: Sequence[Path]) -> None:
-        self._window.saving.once_safe(lambda: self._start(partial(_open, paths), partial(self._take, paths)))
+        self._window.saving.once_safe(partial(self._open_now, paths))
+
+    def choose_model(self) -> None:
+        """The Solver model of a workbook whose tables were read instead."""
+        if (study := self._document.study) and (paths := study.provenance.files):
+            self._window.saving.once_safe(
+                lambda: self._start(partial(_models_in, paths[0]), partial(self._take, paths))
+            )
 
     def choose_import(self) -> None:
         """Starts from the open study's files where those were imported, or could not be read as they are."""
@@ -94,7 +104,27 @@ class Opening(QObject):
         self._window.clear_messages()
         self._document.reader.start(job, on_done, self._window.error.say)
 
-    def _take(self, paths: Sequence[Path], opened: "tuple[Saved, Checked] | Gathered") -> None:
+    def _open_now(self, paths: Sequence[Path], sheet: str | None = None) -> None:
+        self._start(partial(_open, paths, sheet), partial(self._take, paths))
+
+    def _ask_for_sheet(self, paths: Sequence[Path], sheets: list[str]) -> None:
+        if len(sheets) == 1:
+            self._open_now(paths, sheets[0])
+            return
+        dialog = QInputDialog(self._window)
+        dialog.setWindowTitle("Which Solver model?")
+        dialog.setLabelText("Each of these sheets has a model of its own.")
+        dialog.setOption(QInputDialog.InputDialogOption.UseListViewForComboBoxItems)
+        dialog.setComboBoxItems(sheets)
+        dialog.setOkButtonText("Open")
+        dialog.textValueSelected.connect(partial(self._open_now, paths))
+        dialog.finished.connect(dialog.deleteLater)
+        dialog.open()
+
+    def _take(self, paths: Sequence[Path], opened: "_Opened") -> None:
+        if isinstance(opened, list):
+            self._ask_for_sheet(paths, opened)
+            return
         if not isinstance(opened, tuple):
             self._assist(opened, is_safe=True)
             return
@@ -137,11 +167,10 @@ class Opening(QObject):
         assistant.open()
 
     def _reload(self, paths: Sequence[Path]) -> None:
-        from planner.files.opening import read_data
+        from planner.files.opening import read_again
 
         if study := self._document.study:
-            read = partial(read_data, paths, study.provenance.recipe)
-            self._start(read, self._merge)
+            self._start(partial(read_again, study, paths), self._merge)
 
     def _merge(self, fresh: Study) -> None:
         """With the study as it is now, since it may have been edited while the files were read."""
@@ -183,7 +212,7 @@ class Opening(QObject):
             )
 
     def _recover(self, orphan: Path) -> None:
-        def take(opened: "tuple[Saved, Checked] | Gathered") -> None:
+        def take(opened: "_Opened") -> None:
             assert isinstance(opened, tuple)
             self._adopt(*opened, None, is_saved=False)
             self._window.recovery.take_over(orphan)
@@ -197,16 +226,25 @@ class Opening(QObject):
 
 
 # These import where they run, on a background thread, so that start-up does not wait for them.
-def _open(paths: Sequence[Path]) -> "tuple[Saved, Checked] | Gathered":
+def _open(paths: Sequence[Path], sheet: str | None = None) -> "_Opened":
     from planner.files.opening import open_files
     from planner.files.reading import UnrecognisedError
+    from planner.files.solver_workbooks import SeveralModelsError
 
     try:
-        saved = open_files(paths)
+        saved = open_files(paths, sheet)
+    except SeveralModelsError as error:
+        return error.sheets
     except UnrecognisedError:
         return _gather(paths, None)
     sample = sample_at(paths[0])
     return saved, check(replace(saved.study, name=sample.title) if sample else saved.study)
+
+
+def _models_in(path: Path) -> list[str]:
+    from planner.files.solver_workbooks import model_sheets
+
+    return model_sheets(path)
 
 
 def _gather(paths: Sequence[Path], recipe: Recipe | None) -> "Gathered":

@@ -17,7 +17,9 @@ from ui.jobs import Worker
 
 if TYPE_CHECKING:
     from planner.analysis.insights.questions import Answers
+    from planner.families.spreadsheet.data import SpreadsheetOperations
     from planner.files.study_file import Saved
+    from planner.study.tables import Study
     from ui.window import MainWindow
 
 _WORKBOOK = "Excel workbook"
@@ -114,6 +116,17 @@ class Saving(QObject):
         if study := self._document.study:
             self._export("Export data", f"{study.name} data", partial(export_data, study), "The data")
 
+    def export_copy(self, study: "Study", operations: "SpreadsheetOperations", plan: str) -> None:
+        from planner.files.solver_workbooks import copy_ending, write_copy
+
+        name, window = f"{study.name}, {plan} plan", self._window
+        if path := self._ask_where(
+            "Save a copy with this plan", name, copy_ending(operations.data.workbook), _WORKBOOK
+        ):
+            window.clear_messages()
+            write = partial(write_copy, study, operations, path)
+            self.writer.start(write, lambda lacks: self._announce(path, "The copy", " ".join(lacks)), window.error.say)
+
     def export_model(self, ending: str) -> None:
         study, window, options = self._document.study, self._window, self._window.solving.options
         path = study and self._ask_where(
@@ -147,12 +160,12 @@ class Saving(QObject):
             self._write(path, write, what, advice)
 
     def _write(self, path: Path, write: Callable[[Path], None], what: str, advice: str = "") -> None:
-        def announce(_: None) -> None:
-            show = partial(QDesktopServices.openUrl, QUrl.fromLocalFile(str(path)))
-            self._window.notice.say(f"{what} is saved as {path.name}. {advice}".strip(), "Open in Excel", show)
-
         self._window.clear_messages()
-        self.writer.start(partial(write, path), announce, self._window.error.say)
+        self.writer.start(partial(write, path), lambda _: self._announce(path, what, advice), self._window.error.say)
+
+    def _announce(self, path: Path, what: str, advice: str) -> None:
+        show = partial(QDesktopServices.openUrl, QUrl.fromLocalFile(str(path)))
+        self._window.notice.say(f"{what} is saved as {path.name}. {advice}".strip(), "Open in Excel", show)
 
     def _ask_where(self, title: str, name: str, ending: str, kind: str) -> Path | None:
         return ask_where(self._window, title, self._window.preferences.folder, name, ending, kind)

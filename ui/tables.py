@@ -25,6 +25,7 @@ class Heading:
     text: str
     is_numeric: bool = False
     tip: str = ""
+    is_centred: bool = False
 
 
 @dataclass(frozen=True)
@@ -112,6 +113,7 @@ class GridModel(QAbstractTableModel):
 
     def _alignment(self, column: int) -> Qt.AlignmentFlag:
         side = Qt.AlignmentFlag.AlignRight if self.headings[column].is_numeric else Qt.AlignmentFlag.AlignLeft
+        side = Qt.AlignmentFlag.AlignHCenter if self.headings[column].is_centred else side
         return side | Qt.AlignmentFlag.AlignVCenter
 
 

@@ -220,12 +220,12 @@ class Glyph(QWidget):
 
 
 class Invitation(QWidget):
-    """In place of a page that needs plans."""
+    """In place of a page that has nothing to show yet."""
 
-    def __init__(self, solve: Callable[[], object]) -> None:
+    def __init__(self, act: Callable[[], object], action: str = "Solve") -> None:
         super().__init__()
         self._headline, self._text = label(role="headline"), label(role="muted")
-        self.button = button("Solve", solve, "primary")
+        self.button = button(action, act, "primary")
         lines = (row(STRETCH, part, STRETCH) for part in (self._headline, self._text, self.button))
         self.setLayout(column(STRETCH, *lines, STRETCH))
 

@@ -8,7 +8,7 @@ from PySide6.QtCore import QEvent, QMimeData, QSettings, QSize, Qt, QTimer
 from PySide6.QtGui import QCloseEvent, QDragEnterEvent, QDropEvent, QTextCursor
 from PySide6.QtWidgets import QMainWindow, QMessageBox, QSplitter, QStackedWidget, QTabWidget, QWidget
 
-from planner.study.findings import Severity
+from planner.study.findings import Finding, Severity
 from planner.version import VERSION
 from ui.advanced import AdvancedDialog
 from ui.commands import Commands
@@ -104,19 +104,23 @@ class MainWindow(QMainWindow):
     def data_page(self) -> "DataPage":
         from ui.pages.data import DataPage
 
-        return DataPage(self.document, self.opening.choose_import)
+        return DataPage(self.document, self.opening.choose_import, self.opening.choose_model)
 
     @cached_property
     def uncertainty_page(self) -> "UncertaintyPage":
         from ui.pages.uncertainty import UncertaintyPage
 
-        return UncertaintyPage(self.document, self.solving)
+        return UncertaintyPage(self.document, self.solving, partial(self.show_page, "Data"))
 
     @cached_property
     def plans_page(self) -> "PlansPage":
         from ui.pages.plans import PlansPage
 
-        return PlansPage(self.document, self.solving, self.inquiring, self.cases)
+        page = PlansPage(self.document, self.solving, self.inquiring, self.cases)
+        page.data_wanted.connect(partial(self.show_page, "Data"))
+        page.offer_accepted.connect(self._accept_offer)
+        page.copy_wanted.connect(self.saving.export_copy)
+        return page
 
     @cached_property
     def insights_page(self) -> "InsightsPage":
@@ -291,6 +295,10 @@ class MainWindow(QMainWindow):
         self.clear_messages()
         self.show_page("Plans")
         self.solving.solve()
+
+    def _accept_offer(self, offer: str, finding: Finding) -> None:
+        self.show_page("Data")
+        self.data_page.accept_offer(offer, finding)
 
     def _show_advanced(self) -> None:
         problem = self.document.problem

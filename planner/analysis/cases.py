@@ -7,11 +7,15 @@ from dataclasses import dataclass
 from planner.analysis.options import Options
 from planner.analysis.results import Results
 from planner.analysis.summary import figures_of
-from planner.families import FAMILIES
+from planner.families import family_of
 from planner.families.network import COSTS
+from planner.formulas.book import cell_name
+from planner.formulas.display import shown
+from planner.formulas.xlsx import read_book
 from planner.study.schema import SETTINGS, Kind, Sheet, fold
 from planner.study.tables import Cell, Study, Table, cell_text
 from planner.study.wording import localised
+from planner.study.workbook import Workbook
 
 _ABSENT = "–"
 
@@ -46,11 +50,33 @@ def differing_inputs(cases: Sequence[Case]) -> list[tuple[str, list[str]]]:
         "Gap": [f"{case.options.gap:g}" for case in cases],
     }
     found = [(label, texts) for label, texts in chosen.items() if len(set(texts)) > 1]
-    for sheet in FAMILIES[cases[0].study.family].sheets:
+    for sheet in family_of(cases[0].study).sheets:
         tables = [case.study.tables.get(sheet.name, Table(sheet.name, (), ())) for case in cases]
         if any(table != tables[0] for table in tables):
             found += _differing_cells(sheet, tables)
-    return found
+    return found + _differing_workbooks([case.study.workbook for case in cases])
+
+
+def _differing_workbooks(workbooks: list[Workbook | None]) -> list[tuple[str, list[str]]]:
+    """What was typed differently in the Solver workbooks, by address."""
+    if len(set(workbooks)) == 1:
+        return []
+    typed = [
+        {
+            cell_name((title, *place)): f"={formula.text}"
+            if (formula := sheet.formulas.get(place))
+            else shown(sheet.values[place])
+            for title, sheet in read_book(each.content, each.file_name).sheets.items()
+            for place in sorted({*sheet.values, *sheet.formulas})
+        }
+        for each in workbooks
+        if each
+    ]
+    cells = (
+        (cell, [each.get(cell, "blank") for each in typed])
+        for cell in dict.fromkeys(cell for each in typed for cell in each)
+    )
+    return [(cell, texts) for cell, texts in cells if len(set(texts)) > 1]
 
 
 def _differing_cells(sheet: Sheet, tables: list[Table]) -> list[tuple[str, list[str]]]:

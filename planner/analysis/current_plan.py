@@ -1,6 +1,8 @@
 """The Current plan sheet, checked against the decisions that the model has."""
 
 import math
+import re
+from collections import Counter
 from dataclasses import replace
 
 from planner.families.family import CURRENT_PLAN, FamilyData
@@ -11,6 +13,7 @@ from planner.study.schema import fold
 from planner.study.tables import Cell, Study, cell_text
 from planner.uncertainty.tree import ROOT, ScenarioTree
 
+_LABELLED = re.compile(r"(.+) \(((?:.+!)?[A-Z]+\d+)\)")
 _WORDS = {"yes": 1.0, "true": 1.0, "open": 1.0, "on": 1.0, "no": 0.0, "false": 0.0, "closed": 0.0, "off": 0.0}
 
 
@@ -24,7 +27,8 @@ def read_current_plan(
 ) -> dict[str, float] | None:
     table = study.tables.get(CURRENT_PLAN.name)
     if table is None or not table.rows:
-        return None
+        saved = data.saved_plan
+        return dict(saved.decisions) if saved and saved.is_compared else None
     is_value = [CURRENT_PLAN.field(heading) is CURRENT_PLAN.fields[1] for heading in table.columns]
     rows = (tuple(value_of(cell) if is_value[at] else cell for at, cell in enumerate(row)) for row in table.rows)
     records = Records(study.with_table(replace(table, rows=tuple(rows))), CURRENT_PLAN, findings)
@@ -49,6 +53,10 @@ class DecisionNames:
         self.choices = data.choices()
         self._periods, self._tree = data.space.periods, tree
         self._spellings = {_spelling(name): name for name in self.choices}
+        # A cell is known by its address alone, and by its label alone where no other has it.
+        parts = [(part, name) for name in self.choices if (cell := _LABELLED.fullmatch(name)) for part in cell.groups()]
+        times = Counter(part for part, _ in parts)
+        self._spellings = {_spelling(part): name for part, name in parts if times[part] == 1} | self._spellings
 
     def find(self, records: Records, row: int, text: str, if_later: Severity) -> str | None:
         """None after a finding."""

@@ -237,9 +237,10 @@ class Engine:
         return self.two_stage.commitments_alone(self.two_stage.committed)
 
     def _locked(self, variation: Variation) -> Fixed:
+        resting = np.clip(0.0, self.program.lower, self.program.upper)
         unlisted = () if variation.approach else self.decisions.values()
         listed = {self.decisions[name]: value for name, value in variation.locked.items() if name in self.decisions}
-        return {column: float(self.program.lower[column]) for column in unlisted} | listed
+        return {column: float(resting[column]) for column in unlisted} | listed
 
     def _obstacle(self, variation: Variation, monitor: Monitor) -> str:
         """Why the variation cannot be made, whatever the future. The data may have changed since it was set."""

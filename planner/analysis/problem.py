@@ -5,7 +5,7 @@ from dataclasses import dataclass, replace
 
 from planner.analysis.current_plan import read_current_plan
 from planner.analysis.limits import read_limits
-from planner.families import FAMILIES
+from planner.families import family_of
 from planner.families.family import Family, FamilyData
 from planner.study.findings import Finding, InputError, Place, Severity, collapsed, has_errors
 from planner.study.records import Records, Settings
@@ -58,7 +58,7 @@ class Sources:
         return Conditions(self.data.outages, self.data.induced, uncertainty.limits if uncertainty else ())
 
     def set_draft(self, study: Study) -> SetDraft:
-        settings = Settings(study, FAMILIES[study.family].settings, [])
+        settings = Settings(study, family_of(study).settings, [])
         return set_draft_of(study, self.data.space, settings, self.data.outages, self.data.induced)
 
 
@@ -78,7 +78,7 @@ class Checked:
 
 
 def check_study(study: Study) -> Checked:
-    family = FAMILIES[study.family]
+    family = family_of(study)
     findings = list(study.remarks)
     settings = Settings(study, family.settings, findings)
     data = family.read(study, settings, findings)
@@ -99,6 +99,8 @@ def check_study(study: Study) -> Checked:
     if futures.tree is None and history:
         message, remedy = "No scenarios are made from History yet.", "Choose Generate on the Uncertainty page."
         findings.append(Finding(Severity.WARNING, message, remedy, HISTORY.name, place=Place(HISTORY.name)))
+    if family.review and not has_errors(findings):
+        findings += family.review(data, futures)
     ordered = collapsed(findings)
     if has_errors(ordered):
         return Checked(study, ordered, None, sources)

@@ -3,7 +3,7 @@
 from collections.abc import Callable
 from dataclasses import replace
 
-from planner.families import FAMILIES
+from planner.families import family_of
 from planner.families.family import Family
 from planner.families.network import COSTS, runs_from_columns
 from planner.study.provenance import fingerprints
@@ -36,7 +36,7 @@ def following_renames(before: Study, after: Study, sheet: Sheet) -> Study:
     }
     if not renames:
         return after
-    family = FAMILIES[after.family]
+    family = family_of(after)
 
     def renamed(cell: Cell) -> Cell:
         return renames.get(fold(cell_text(cell)), cell)

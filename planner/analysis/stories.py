@@ -9,6 +9,7 @@ from planner.analysis.options import Approach
 from planner.analysis.problem import Problem
 from planner.analysis.results import Results
 from planner.analysis.variations import CURRENT, PlanName, Variation
+from planner.families.family import CURRENT_PLAN
 from planner.program.certificate import Certificate
 from planner.study.arrays import Floats, Ints
 from planner.study.wording import count, counted, gap_text, listing, number, percent
@@ -33,8 +34,9 @@ def describe_future(problem: Problem, values: Floats, most: int = 4) -> str:
             changes.append((0.0, f"{value.item_name} draws {percent(level)} more"))
         else:
             whose = f" at {value.item_name}" if value.item_name else ""
+            what = value.item_name if problem.family.is_general else f"{_subject(value.quantity.name)}{whose}{when}"
             direction = "rises" if level > base else "falls"
-            text = f"{_subject(value.quantity.name)}{whose}{when} {direction} to {number(level)}"
+            text = f"{what} {direction} to {number(level)}"
             changes.append((-abs(level - base), text))
     ordered = list(dict.fromkeys(text for _, text in sorted(changes, key=lambda change: change[0])))
     if len(ordered) > most:
@@ -170,7 +172,10 @@ def describe_approach(results: Results, approach: PlanName) -> str:
 
 def _describe_variation(results: Results, variation: Variation) -> str:
     if variation.approach is None:
-        return "As in the Current plan sheet" if variation.name == CURRENT else "Set by hand"
+        if variation.name != CURRENT:
+            return "Set by hand"
+        listed = results.problem.study.tables.get(CURRENT_PLAN.name)
+        return "As in the Current plan sheet" if listed and listed.rows else "As saved in the workbook"
     if variation.risk_weight is not None:
         purpose = f"Best with {percent(variation.risk_weight)} weight on bad cases"
     elif variation.budget is not None:

@@ -31,11 +31,28 @@ class Verdict:
 
 def verdict_of(results: Results) -> Verdict:
     sentences = [*_on_average(results), *_in_the_worst_case(results)] or [_without_comparison(results)]
+    sentences += filter(None, [describe_saved_plan(results)])
     sentences += [sentence for name in results.variations if (sentence := _own_plan(results, name))]
     if _STOCHASTIC in results.plans and (steps := results.plans[_STOCHASTIC].plan._steps):
         sentences.insert(1, describe_certificate(_STOCHASTIC, steps[-1].certificate))
         sentences += [describe_sample(results)] * results.is_sampled
     return Verdict(sentences[0], tuple(sentences[1:]), tuple(_cautions(results)))
+
+
+def describe_saved_plan(results: Results) -> str:
+    """How the answer that came with the workbook compares with the best for the same figures."""
+    saved, futures, entry = results.problem.data.saved_plan, results.problem.futures, results.plans.get(_DETERMINISTIC)
+    if saved is None or entry is None or not futures.is_certain:
+        return ""
+    if saved.broken:
+        return f"Your saved plan is not feasible: it breaks {listing(saved.broken, most=3)}."
+    verb, best = "earns" if results.is_profit else "costs", entry.plan.objective
+    if abs(saved.cost - best) <= 1e-6 * max(abs(best), 1e-3):
+        return f"Your saved plan {verb} the same."
+    found = "" if entry.plan.status is Status.OPTIMAL and best < saved.cost else " found here"
+    return (
+        f"Your saved plan {verb} {shown_money(results, saved.cost)}; the best{found} is {shown_money(results, best)}."
+    )
 
 
 def _without_comparison(results: Results) -> str:

@@ -26,6 +26,7 @@ def build_parser() -> argparse.ArgumentParser:
             subparser.add_argument(
                 "file", type=Path, metavar="FILE", help="a workbook, a study, a CSV file or folder, or an SMPS file"
             )
+            subparser.add_argument("--sheet", metavar="NAME", help="take the Excel Solver model on this sheet")
             subparser.add_argument("--json", action="store_true", help="print one JSON object")
         return subparser
 

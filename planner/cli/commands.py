@@ -53,7 +53,7 @@ def main(arguments: Sequence[str]) -> int:
 
 def _check(request: argparse.Namespace) -> int:
     try:
-        findings = check_study(open_files([request.file]).study).findings
+        findings = check_study(open_files([request.file], request.sheet).study).findings
     except InputError as error:
         findings = error.findings
     if request.json:
@@ -146,7 +146,7 @@ def _export(request: argparse.Namespace) -> int:
     if request.out.suffix.lower() == ".xlsx":
         from planner.files.tidy import export_data
 
-        export_data(open_files([request.file]).study, request.out)
+        export_data(open_files([request.file], request.sheet).study, request.out)
         paths = [request.out]
     else:
         from planner.files.smps.writing import export_model
@@ -181,7 +181,7 @@ def _options(request: argparse.Namespace) -> Options:
 
 
 def _problem(request: argparse.Namespace) -> Problem:
-    problem = check_study(open_files([request.file]).study).required()
+    problem = check_study(open_files([request.file], request.sheet).study).required()
     output.print_findings(problem.findings, sys.stderr)
     return problem
 

@@ -17,7 +17,7 @@ from planner.analysis.scorecard import noun, scorecard, shown_money
 from planner.analysis.stories import describe_approach, describe_certificate, describe_sample
 from planner.analysis.summary import figures_of, finite
 from planner.analysis.variations import PlanName
-from planner.analysis.verdict import verdict_of
+from planner.analysis.verdict import describe_saved_plan, verdict_of
 from planner.study.findings import Finding
 from planner.study.wording import number, percent
 
@@ -58,6 +58,8 @@ def print_plan_warnings(results: Results, plan: Plan) -> None:
         print(f"note: {describe_certificate(plan.approach, plan._steps[-1].certificate)}", file=sys.stderr)
     elif plan.approach is Approach.STOCHASTIC and results.is_sampled:
         print(f"note: {describe_sample(results)}", file=sys.stderr)
+    if saved := describe_saved_plan(results):
+        print(f"note: {saved}", file=sys.stderr)
     if plan.note:
         print(f"{'warning' if plan.status.has_solution else 'no plan'}: {plan.note}", file=sys.stderr)
 

@@ -11,8 +11,9 @@ from planner.program.choices import Census, Choice
 from planner.study.arrays import Floats, Ints
 from planner.study.findings import Finding
 from planner.study.records import Settings
-from planner.study.schema import COMMON_SETTINGS, SETTINGS, Field, Kind, Sheet
+from planner.study.schema import COMMON_SETTINGS, LARGEST_NUMBER, SETTINGS, Field, Kind, Sheet
 from planner.study.tables import Study
+from planner.uncertainty.futures import Futures
 from planner.uncertainty.sets import NOTHING_INDUCED, Induced, Outages
 from planner.uncertainty.sheets import UNCERTAINTY_SETTINGS, UNCERTAINTY_SHEETS
 from planner.uncertainty.values import ValueSpace
@@ -34,7 +35,7 @@ CURRENT_PLAN = Sheet(
             "Named as in the report, such as Open: Lyon, Capacity: Lyon, Book: Mill > Shop @ 1 or On: Steam @ 14.",
             required=True,
         ),
-        Field("Value", Kind.NUMBER, "How much or how many, or yes or no.", required=True),
+        Field("Value", Kind.NUMBER, "How much or how many, or yes or no.", required=True, lowest=-LARGEST_NUMBER),
     ),
 )
 
@@ -57,6 +58,20 @@ class Totals:
     amounts: Floats
 
 
+@dataclass(frozen=True)
+class SavedPlan:
+    """The answer that a model came with."""
+
+    # Today's.
+    decisions: Mapping[str, float]
+    # At the base values, with its later decisions as saved too.
+    cost: float
+    # The constraints that it does not meet.
+    broken: tuple[str, ...]
+    # Whether it stands beside the other plans, as the current one.
+    is_compared: bool
+
+
 class Operations(Protocol):
     """What is done in one future under one plan."""
 
@@ -74,6 +89,9 @@ class FamilyData(Protocol):
 
     @property
     def induced(self) -> Induced: ...
+
+    @property
+    def saved_plan(self) -> SavedPlan | None: ...
 
     def program(self, uncertain: Ints) -> "StagedProgram":
         """The model, with symbols for the values of these numbers."""
@@ -105,6 +123,10 @@ class Formulated:
     @property
     def induced(self) -> Induced:
         return NOTHING_INDUCED
+
+    @property
+    def saved_plan(self) -> SavedPlan | None:
+        return None
 
     @abstractmethod
     def formulate(self, future: "SingleFuture") -> None:
@@ -143,6 +165,8 @@ class Family:
     infeasibility_remedy: str
     # It holds whatever model an analyst states, so it has no template, and no notion of shortage.
     is_general: bool = False
+    # What is amiss between the data and the futures, once both are sound.
+    review: Callable[[FamilyData, Futures], list[Finding]] | None = None
 
     @property
     def sheets(self) -> tuple[Sheet, ...]:

@@ -3,13 +3,25 @@
 from dataclasses import replace
 
 from planner.families.family import CURRENT_PLAN
+from planner.families.spreadsheet.following import following_cells
+from planner.families.spreadsheet.sheets import LATER, SHORTFALLS, UNCERTAIN
+from planner.families.spreadsheet.sheets import SETTINGS as SOLVER_SETTINGS
 from planner.study.provenance import fingerprints
 from planner.study.schema import SETTINGS, loose
 from planner.study.tables import Study
 from planner.uncertainty.sheets import BUDGETS, DISTRIBUTIONS, HISTORY, LIMITS, OUTCOMES, RANGES, SCENARIOS, TREE
 
 # Sheets that only make sense together are kept together.
-_BUILT_HERE = ((SCENARIOS, TREE), (RANGES, BUDGETS, LIMITS), (HISTORY,), (DISTRIBUTIONS, OUTCOMES), (CURRENT_PLAN,))
+_BUILT_HERE = (
+    (SCENARIOS, TREE),
+    (RANGES, BUDGETS, LIMITS),
+    (HISTORY,),
+    (DISTRIBUTIONS, OUTCOMES),
+    (CURRENT_PLAN,),
+    (LATER,),
+    (UNCERTAIN,),
+    (SHORTFALLS,),
+)
 _SETTINGS_BUILT_HERE = (
     "Budget",
     "Set shape",
@@ -18,6 +30,7 @@ _SETTINGS_BUILT_HERE = (
     "Site outages",
     "Supplier outages",
     "Generator outages",
+    *(field.name for field in SOLVER_SETTINGS),
 )
 
 
@@ -26,6 +39,9 @@ def with_new_figures(study: Study, fresh: Study) -> tuple[Study, list[str], list
     then, now = study.provenance.fingerprints, fingerprints(study.tables)
     edited = {name for name in then.keys() | now.keys() if then.get(name) != now.get(name)}
     kept = []
+    if study.workbook and fresh.workbook and any(sheet.name in edited for group in _BUILT_HERE for sheet in group):
+        study, doubts = following_cells(study, fresh)
+        fresh = replace(fresh, remarks=(*fresh.remarks, *doubts))
     for names in ([sheet.name for sheet in group] for group in _BUILT_HERE):
         if edited.intersection(names):
             fresh = fresh.without(*names)

@@ -1,5 +1,6 @@
 """The .hedgeplan file: plain JSON, described in docs/study-format.md."""
 
+import base64
 import json
 import math
 import os
@@ -14,20 +15,22 @@ from planner.analysis.options import Approach, Options
 from planner.analysis.results import Plan
 from planner.analysis.summary import FIGURES, finite
 from planner.analysis.variations import CURRENT, OwnName, PlanName, Variation
-from planner.families import FAMILIES
+from planner.families import FAMILIES, family_of
 from planner.files.formats import read_bytes
-from planner.files.limits import MOST_FILE_BYTES, check_cells
 from planner.files.writing import write_atomically
 from planner.program.certificate import Certificate, Step
 from planner.program.status import Status
 from planner.study.findings import Finding, InputError, Severity, refusal
+from planner.study.limits import MOST_FILE_BYTES, check_cells
 from planner.study.provenance import Provenance
 from planner.study.recipe import Area, Part, Recipe
 from planner.study.tables import Cell, Study, Table, Unreadable
+from planner.study.workbook import Workbook
 from planner.version import VERSION
 
 ENDING = ".hedgeplan"
-FORMAT = 1
+# A study is written in the earliest format that can hold it, so that earlier releases open all that they can.
+FORMAT = 2
 _REMARK_KEYS = ("severity", "message", "remedy", "sheet", "cell", "value")
 _Kind = TypeVar("_Kind")
 
@@ -44,7 +47,7 @@ class Saved:
 def write_study(saved: Saved, path: Path) -> None:
     study, provenance = saved.study, saved.study.provenance
     content = {
-        "hedgeplan": FORMAT,
+        "hedgeplan": _format_for(saved),
         "written_by": VERSION,
         "name": study.name,
         "family": study.family,
@@ -63,6 +66,8 @@ def write_study(saved: Saved, path: Path) -> None:
         "remarks": [{key: getattr(each, key) for key in _REMARK_KEYS} for each in study.remarks],
         "tables": {name: _table_json(table) for name, table in study.tables.items()},
     }
+    if study.workbook:
+        content["workbook"] = _workbook_json(study.workbook)
     text = json.dumps(
         content, allow_nan=False, separators=(",", ":"), default=lambda cell: {"unreadable": astuple(cell)}
     )
@@ -71,6 +76,10 @@ def write_study(saved: Saved, path: Path) -> None:
             "The study is too large to be opened again, so it was not saved.", "Reduce its scenarios or history."
         )
     write_atomically(path, text.encode() + b"\n")
+
+
+def _format_for(saved: Saved) -> int:
+    return 2 if saved.study.workbook else 1
 
 
 def read_study(path: Path) -> Saved:
@@ -89,7 +98,8 @@ def read_study(path: Path) -> Saved:
 
 
 def _saved(content: Any, path: Path) -> Saved:
-    family, source = FAMILIES[content["family"]], content["source"]
+    workbook, source = _workbook(content.get("workbook")), content["source"]
+    family = family_of(Study("", FAMILIES[content["family"]].name, {}, workbook=workbook))
     sheets = {sheet.name for sheet in family.sheets}
     tables = {name: _table(name, table) for name, table in content["tables"].items()}
     check_cells(sum(len(table.rows) * len(table.columns) for table in tables.values()), path.name)
@@ -100,7 +110,7 @@ def _saved(content: Any, path: Path) -> Saved:
     fingerprints = {name: _a(str, value) for name, value in source["fingerprints"].items()}
     remarks = tuple(map(_remark, content["remarks"]))
     provenance = Provenance(files, _texts(source["stamps"]), recipe, fingerprints)
-    study = Study(_a(str, content["name"]), family.name, tables, provenance, remarks)
+    study = Study(_a(str, content["name"]), family.name, tables, provenance, remarks, workbook)
     variations = tuple(map(_variation, content.get("variations", ())))
     names: dict[str, PlanName] = {str(name): name for name in (*Approach, CURRENT, *(each.name for each in variations))}
     plans = {names[name]: _plan(names[name], plan) for name, plan in content["plans"].items()}
@@ -163,7 +173,18 @@ def _case_json(case: Case, study: Study) -> dict[str, object]:
             name: None if table == study.tables.get(name) else _table_json(table)
             for name, table in case.study.tables.items()
         },
-    }
+    } | ({"workbook": _workbook_json(own)} if (own := case.study.workbook) and own != study.workbook else {})
+
+
+def _workbook_json(workbook: Workbook) -> dict[str, str]:
+    return asdict(workbook) | {"content": base64.b64encode(workbook.content).decode()}
+
+
+def _workbook(content: Any) -> Workbook | None:
+    if content is None:
+        return None
+    file_name, sheet, encoded = _texts([content[key] for key in ("file_name", "sheet", "content")])
+    return Workbook(file_name, sheet, base64.b64decode(encoded, validate=True))
 
 
 def _case(content: Any, study: Study) -> Case:
@@ -176,7 +197,7 @@ def _case(content: Any, study: Study) -> Case:
     }
     return Case(
         _a(str, content["name"]),
-        Study(study.name, study.family, tables),
+        Study(study.name, study.family, tables, workbook=_workbook(content.get("workbook")) or study.workbook),
         _options(content["options"]),
         _a(str, content["currency"]),
         _a(bool, content["is_profit"]),

@@ -9,8 +9,11 @@ from openpyxl.styles import Alignment, Font
 from openpyxl.utils import get_column_letter
 from openpyxl.worksheet.datavalidation import DataValidation
 
+from planner.analysis.problem import check_study
 from planner.families import FAMILIES
 from planner.families.family import Family
+from planner.families.spreadsheet.data import SpreadsheetData
+from planner.families.spreadsheet.flattening import flattened
 from planner.files.reading import GUIDE_SHEET
 from planner.files.writing import INK, check_destination, put, put_header, save, set_widths
 from planner.study.schema import SETTINGS, Field, Kind, Sheet, loose
@@ -22,6 +25,10 @@ _SPARE_ROWS = 500
 
 def export_data(study: Study, path: Path) -> None:
     check_destination(path, study.provenance.files)
+    if study.workbook:
+        data = check_study(study).required().data
+        assert isinstance(data, SpreadsheetData)
+        study = flattened(study, data)
     write_tidy_workbook(study, path, "The data of this study, in the layout that Hedgeplan reads.")
 
 

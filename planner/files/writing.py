@@ -98,6 +98,6 @@ def check_destination(path: Path, sources: Iterable[Path], ending: str = ".xlsx"
     if path.exists() and any(source.exists() and path.samefile(source) for source in sources):
         raise refusal(f"{path.name} is the file that the data came from.", "Choose another name.")
     if path.suffix.lower() != ending:
-        raise refusal(f"{path.name} would not open in Excel.", "End the name with .xlsx.")
+        raise refusal(f"{path.name} would not open in Excel.", f"End the name with {ending}.")
     if not path.parent.is_dir():
         raise refusal(f"There is no folder {path.parent}.", "Create it, or choose another.")

@@ -41,8 +41,11 @@ def _relax(
 ) -> list[Breach]:
     linear, (paths, originals) = form.linear, form.row_origins
     rows = np.flatnonzero(np.isin(originals, [row for row, rule in program.rules.items() if is_elastic(rule)]))
-    # An equation is a balance, which can only fall short, and families write it as supply = demand.
-    signs = np.where(np.isfinite(linear.row_lower[rows]), 1.0, -1.0)
+    # A need can only fall short, and families write it as supply = demand. A limit can give on either side.
+    is_need = np.array([program.rules[row].is_need for row in originals[rows]], dtype=bool)
+    has_lower, has_upper = np.isfinite(linear.row_lower[rows]), np.isfinite(linear.row_upper[rows])
+    below, above = rows[has_lower], rows[has_upper & ~(is_need & has_lower)]
+    rows, signs = np.append(below, above), np.repeat([1.0, -1.0], [len(below), len(above)])
     slack = sparse.csr_array((signs, (rows, np.arange(len(rows)))), shape=(len(linear.row_lower), len(rows)))
     elastic = replace(
         linear,

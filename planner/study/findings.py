@@ -23,6 +23,8 @@ class Place:
     table: str
     row: int | None = None
     column: int | None = None
+    # The table is then a sheet of the planner's own workbook.
+    is_in_workbook: bool = False
 
 
 @dataclass(frozen=True)
@@ -38,6 +40,8 @@ class Finding:
     place: Place | None = field(default=None, repr=False)
     # The same finding in other cells.
     repeats: tuple["Finding", ...] = field(default=(), repr=False)
+    # The remedies that the window can apply at a click.
+    _offers: tuple[str, ...] = field(default=(), repr=False)
 
     @property
     def where(self) -> str:
@@ -73,7 +77,8 @@ def collapsed(findings: Iterable[Finding]) -> tuple[Finding, ...]:
     runs: dict[object, list[Finding]] = {}
     for each in dict.fromkeys(findings):
         is_in_row = each.place is not None and each.place.row is not None
-        column = each.place.column if each.place and is_in_row and each.place.table != "Costs" else None
+        is_in_grid = each.place is not None and (each.place.is_in_workbook or each.place.table == "Costs")
+        column = each.place.column if each.place and is_in_row and not is_in_grid else None
         runs.setdefault((each.severity, each.sheet, column, each.remedy, is_in_row or each.message), []).append(each)
     groups: dict[object, list[Finding]] = {}
     for key, run in runs.items():

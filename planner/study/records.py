@@ -33,6 +33,11 @@ class Names:
     def __getitem__(self, index: int | np.integer) -> str:
         return self.labels[index]
 
+    @property
+    def can_complain(self) -> bool:
+        """An empty list of names has its own finding."""
+        return bool(self.labels)
+
     def find(self, label: str) -> int | None:
         return self._exact[label] if label in self._exact else self._folded.get(fold(label))
 
@@ -96,7 +101,7 @@ class Records:
             position = names.find(label) if label else -1
             if position is not None:
                 positions[row] = position
-            elif len(names):  # An empty list of names has its own finding.
+            elif names.can_complain:
                 self.report(*names.complaint(label), row, field)
         return positions
 

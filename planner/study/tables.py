@@ -8,6 +8,7 @@ from planner.study.addresses import address, column_letters
 from planner.study.findings import Finding
 from planner.study.provenance import Provenance
 from planner.study.schema import SETTINGS, loose
+from planner.study.workbook import Workbook
 
 
 @dataclass(frozen=True)
@@ -86,6 +87,8 @@ class Study:
     provenance: Provenance = field(default_factory=Provenance, compare=False)
     # What reading left out or assumed.
     remarks: tuple[Finding, ...] = field(default=(), compare=False)
+    # For a Solver model, whose tables then hold only what the planner added to it.
+    workbook: Workbook | None = None
 
     def with_table(self, table: Table) -> "Study":
         return replace(self, tables={**self.tables, table.name: table})

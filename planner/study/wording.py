@@ -25,7 +25,7 @@ def localised(figure: str) -> str:
 
 def currency_symbol(currency: str) -> str:
     """The sign that goes before an amount, or nothing where the currency is written after it."""
-    return currency if currency in _SYMBOLS.values() else _SYMBOLS.get(currency.upper(), "")
+    return currency if currency in _SYMBOLS.values() or currency.endswith("$") else _SYMBOLS.get(currency.upper(), "")
 
 
 def decimals_for(value: float) -> int:

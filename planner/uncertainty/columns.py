@@ -39,7 +39,7 @@ def find_items(records: Records, quantity: Quantity, item: str, row: int | None,
             records.report(message, f"Name a {quantity.items.noun} to set just one.", row, column, Severity.WARNING)
         return list(range(len(quantity.items)))
     position = quantity.items.find(item)
-    if position is None and len(quantity.items):
+    if position is None and quantity.items.can_complain:
         records.report(*quantity.items.complaint(item), row, column)
     return [] if position is None else [position]
 

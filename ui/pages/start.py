@@ -28,9 +28,12 @@ class StartPage(QWidget):
         tiles.setSpacing(12)
         for position, tile in enumerate(self.sample_tiles.values()):
             tile.clicked.connect(partial(open_file, tile.sample.path))
-            # The catalogue has two for each family, so each family gets a column.
-            tiles.addWidget(tile, position % 2, position // 2)
-            tiles.setColumnStretch(position // 2, 1)
+            # The catalogue has two for each family, so each family gets a column. The Solver model lies below them.
+            if tile.sample.family in TEMPLATES:
+                tiles.addWidget(tile, position % 2, position // 2)
+                tiles.setColumnStretch(position // 2, 1)
+            else:
+                tiles.addWidget(tile, 2, 0, 1, len(TEMPLATES))
 
         self.recent_links: list[QPushButton] = []
         self._recent = column(spacing=0)
@@ -41,7 +44,7 @@ class StartPage(QWidget):
         own = card(
             label("Your own workbook", "strong"),
             label(
-                "Excel, OpenDocument or CSV. Open it here, or drop it on this window. It is never changed.",
+                "Tables, or an Excel Solver model. Open it here, or drop it on this window. It is never changed.",
                 "muted",
                 wrap=True,
             ),
@@ -92,9 +95,9 @@ class _SampleTile(QPushButton):
         self.setAccessibleName(f"{sample.title}. {sample.story}")
         self.setCursor(Qt.CursorShape.PointingHandCursor)
         heading = row(Glyph(sample.family, "accent", 22), label(sample.title, "strong"), STRETCH)
-        heading.addWidget(label(sample.family.capitalize(), "small"))
+        heading.addWidget(label(sample.family.capitalize() if sample.family in TEMPLATES else "Excel Solver", "small"))
         self.setLayout(column(heading, label(sample.story, "muted", wrap=True), STRETCH, margin=16))
         self.setSizePolicy(QSizePolicy.Policy.Ignored, QSizePolicy.Policy.Minimum)
 
     def sizeHint(self) -> QSize:
-        return QSize(300, 62 + 3 * self.fontMetrics().lineSpacing())
+        return QSize(300, 62 + (3 if self.sample.family in TEMPLATES else 1) * self.fontMetrics().lineSpacing())

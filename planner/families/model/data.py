@@ -1,11 +1,12 @@
 """A general linear model, read and checked. It needs no compiling, since its sheets are the staged program."""
 
 from dataclasses import dataclass
+from itertools import compress
 
 import numpy as np
 from scipy import sparse
 
-from planner.families.family import Named, Totals
+from planner.families.family import Named, SavedPlan, Totals
 from planner.families.model import results, sheets
 from planner.program.choices import Choice
 from planner.program.staged import Affine, Layout, StagedProgram
@@ -54,12 +55,26 @@ class ModelData:
     def induced(self) -> Induced:
         return NOTHING_INDUCED
 
+    @property
+    def saved_plan(self) -> SavedPlan | None:
+        return None
+
+    @property
+    def is_named(self) -> Flags:
+        """The variables that mean something to the planner."""
+        return np.ones(len(self.stage), dtype=bool)
+
+    def cost_kinds(self) -> list[str]:
+        """What each variable's cost is shown under."""
+        return [f"Profit, stage {stage}" if self.is_profit else f"Stage {stage}" for stage in self.stage.tolist()]
+
     def choices(self) -> dict[str, Choice]:
         return {
             name: Choice(Timing(max(0, int(stage) - 2), bool(stage == 1), name), float(low), float(high), bool(whole))
-            for name, stage, low, high, whole in zip(
-                self.variables.labels, self.stage, self.lower, self.upper, self.is_whole, strict=True
+            for name, stage, low, high, whole, is_named in zip(
+                self.variables.labels, self.stage, self.lower, self.upper, self.is_whole, self.is_named, strict=True
             )
+            if is_named
         }
 
     def program(self, uncertain: Ints) -> StagedProgram:
@@ -82,10 +97,15 @@ class ModelData:
         )
         keys, entry = np.unique(terms.constraint[in_matrix] * width + terms.variable[in_matrix], return_inverse=True)
         shift, costs = affine(is_free, terms.constraint[is_free], height), {}
-        for stage in np.unique(self.stage).tolist():
-            # What multiplies no variable counts with the last stage.
-            which = (terms.constraint < 0) & (np.append(self.stage, self.stage.max())[terms.variable] == stage)
-            kind = f"Profit, stage {stage}" if self.is_profit else f"Stage {stage}"
+        kinds = self.cost_kinds()
+        in_order = [kinds[at] for at in np.argsort(self.stage, kind="stable")]
+        # What multiplies no variable counts with the last stage.
+        kind_of_term = np.array([*kinds, kinds[int(self.stage.argmax())]])[
+            terms.variable[charged := terms.constraint < 0]
+        ]
+        for kind in dict.fromkeys(in_order):
+            which = charged.copy()
+            which[charged] = kind_of_term == kind
             costs[kind] = affine(which, terms.variable[which] % (width + 1), width + 1)
         period, committed = np.maximum(0, self.stage - 2), self.stage == 1
         named = zip(self.variables.labels, period.tolist(), committed.tolist(), strict=True)
@@ -99,7 +119,7 @@ class ModelData:
             integer=self.is_whole,
             period=period,
             committed=committed,
-            layout=Layout({results.BLOCK: slice(0, width)}, dict(enumerate(named))),
+            layout=Layout({results.BLOCK: slice(0, width)}, dict(compress(enumerate(named), self.is_named))),
             row_starts=np.searchsorted(keys // width, np.arange(height + 1)),
             entry_columns=keys % width,
             entries=affine(in_matrix, entry, len(keys)),
@@ -138,10 +158,7 @@ def read_model(study: Study, settings: Settings, findings: list[Finding]) -> Mod
     variables, constraints, terms, inputs = (Records(study, sheet, findings) for sheet in sheets.SHEETS)
     variable_names, constraint_names, input_names = map(_names, (variables, constraints, inputs))
     stage, input_stage = (np.nan_to_num(each.numbers("Stage"), nan=2).astype(int) for each in (variables, inputs))
-    last = max(stage.max(initial=2), input_stage.max(initial=2))
-    periods = Names([str(each) for each in range(2, last + 1)], "stage", "Inputs")
-    base = per_period(np.nan_to_num(inputs.numbers("Value")), periods)
-    space = ValueSpace([Quantity(sheets.INPUT, base, input_names, own_period=input_stage - 2)], periods)
+    space, input_values = input_space(input_names, np.nan_to_num(inputs.numbers("Value")), input_stage, stage)
     for name, names in (("Constraint", constraint_names), ("Input", input_names)):
         if not len(names):
             remedy = f"Clear it, or list it in a sheet called {names.sheet}."
@@ -169,8 +186,16 @@ def read_model(study: Study, settings: Settings, findings: list[Finding]) -> Mod
         *_limits(constraints),
         joined,
         settings.flag("Maximise"),
-        np.arange(len(inputs)) * len(periods) + input_stage - 2,
+        input_values,
     )
+
+
+def input_space(names: Names, base: Floats, input_stage: Ints, stage: Ints) -> tuple[ValueSpace, Ints]:
+    """With a period for each stage after today's, and the number of each input's value."""
+    last = max(stage.max(initial=2), input_stage.max(initial=2))
+    periods = Names([str(each) for each in range(2, last + 1)], "stage", names.sheet)
+    space = ValueSpace([Quantity(sheets.INPUT, per_period(base, periods), names, own_period=input_stage - 2)], periods)
+    return space, np.arange(len(names)) * len(periods) + input_stage - 2
 
 
 def _names(records: Records) -> Names:

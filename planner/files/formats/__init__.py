@@ -5,8 +5,8 @@ import zipfile
 from contextlib import suppress
 from pathlib import Path
 
-from planner.files import limits
 from planner.files.formats.grid import Cells, Grid
+from planner.study import limits
 from planner.study.findings import InputError, refusal
 from planner.study.wording import counted
 
@@ -60,10 +60,7 @@ def _read_workbook(path: Path, content: bytes) -> dict[str, Cells]:
             raise locked
         return others.read_other(path, content, others.errors_in_xls, locked)
     with zipfile.ZipFile(io.BytesIO(content)) as archive:
-        # The zip reader gives no more of a part than its declared size.
-        if sum(part.file_size for part in archive.infolist()) > limits.MOST_UNZIPPED_BYTES:
-            message = f"{path.name} unzips to more than the {counted(limits.MOST_UNZIPPED_BYTES // 10**6)} MB allowed."
-            raise refusal(message, "Save a copy with only the planning sheets.")
+        limits.check_unzipped(archive, path.name)
         parts = archive.namelist()
         if "xl/workbook.xml" in parts and xlsx.is_plain(archive):
             # Whatever calamine cannot read, openpyxl may, or else it gives the reason.

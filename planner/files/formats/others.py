@@ -11,8 +11,8 @@ from typing import TypeAlias
 from defusedxml import ElementTree
 
 from planner.files.formats.grid import Cells, cell_of, error_cell
-from planner.files.limits import check_cells
 from planner.study.findings import InputError
+from planner.study.limits import check_cells
 
 # The sheet, row, column and text of each error cell.
 _Errors: TypeAlias = Iterator[tuple[str, int, int, str]]

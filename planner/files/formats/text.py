@@ -10,8 +10,8 @@ from itertools import islice
 from pathlib import Path
 
 from planner.files.formats.grid import Cells, Grid, error_cell
-from planner.files.limits import check_cells
 from planner.study.findings import refusal
+from planner.study.limits import check_cells
 
 _MARKS = (
     (codecs.BOM_UTF32_LE, "utf-32"),

@@ -13,9 +13,9 @@ from openpyxl import load_workbook
 from openpyxl.cell.read_only import EMPTY_CELL
 from openpyxl.utils import column_index_from_string
 
-from planner.files import limits
 from planner.files.formats.grid import Cells, cell_of, error_cell
-from planner.files.limits import check_cells
+from planner.study import limits
+from planner.study.limits import check_cells
 from planner.study.tables import Cell, Unreadable
 
 # The gaps between cells cost time too, though much less.

@@ -4,7 +4,7 @@ from collections.abc import Iterable
 from dataclasses import dataclass, replace
 
 from planner.files.formats.grid import Grid
-from planner.files.limits import check_cells
+from planner.study.limits import check_cells
 from planner.study.recipe import Area
 from planner.study.tables import Cell, Origin, Table, cell_text
 

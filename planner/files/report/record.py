@@ -10,6 +10,7 @@ from planner.analysis.stories import describe_approach, describe_future, describ
 from planner.analysis.verdict import verdict_of
 from planner.files.report.page import QUIET, Column, Entry, Page, Styled, quantity_format
 from planner.study.records import Settings
+from planner.study.tables import cell_text
 from planner.study.wording import count, counted, listing, number
 from planner.version import VERSION
 
@@ -20,7 +21,18 @@ def write_assumptions(book: Any, results: Results) -> None:
     problem = results.problem
     page = Page(book, "Assumptions", "What the plans assume", [36, 16, *[18] * 5])
     sizes = [f"{name} ({counted(len(table.rows))})" for name, table in problem.study.tables.items() if table.rows]
-    page.text(f"Sheets used, with their rows: {', '.join(sizes)}.", QUIET)
+    if workbook := problem.study.workbook:
+        model = f"The Solver model on the sheet {workbook.sheet} of {workbook.file_name}"
+        page.text(f"{model}, with {listing(problem.data.sizes())}.", QUIET)
+    if sizes:
+        page.text(f"Sheets used, with their rows: {', '.join(sizes)}.", QUIET)
+    for sheet in problem.family.own_sheets if workbook else ():
+        if (table := problem.study.tables.get(sheet.name)) and table.rows:
+            page.section(sheet.name)
+            cells: list[list[Entry]] = [
+                [cell if isinstance(cell, float) else cell_text(cell) for cell in row] for row in table.rows
+            ]
+            page.table([Column(name, "General" * bool(at)) for at, name in enumerate(table.columns)], cells)
 
     page.section("Settings")
     settings = Settings(problem.study, problem.family.settings, [])

@@ -9,8 +9,8 @@ import pytest
 
 import planner
 from planner.analysis.problem import check_study
-from planner.files import limits
 from planner.files.reading.numbers import as_number
+from planner.study import limits
 from planner.study.schema import Field, Kind
 from samples.build import samples
 from tests.planner.files.saving_styles import STYLES, sheets_of, write_csv_files, write_ods, write_xlsb

@@ -72,7 +72,7 @@ def test_format_1_keeps_an_own_model_and_its_sampled_plan():
 @pytest.mark.parametrize(
     ("change", "words"),
     [
-        ({"hedgeplan": 2}, "newer Hedgeplan"),
+        ({"hedgeplan": 99}, "newer Hedgeplan"),
         ({"family": "x"}, "damaged"),
         ({"tables": {"Sites": {"columns": ["a"], "rows": [[]]}}}, "damaged"),
     ],

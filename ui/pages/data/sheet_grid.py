@@ -8,7 +8,7 @@ from PySide6.QtGui import QAction, QKeySequence
 from PySide6.QtWidgets import QInputDialog, QMenu
 
 from planner.analysis.renaming import following_renames
-from planner.families import FAMILIES
+from planner.families import family_of
 from planner.families.family import Family
 from planner.files.typing_in import with_pasted, with_texts
 from planner.study import edits
@@ -101,7 +101,7 @@ class SheetGrid(Grid):
 
     @property
     def _family(self) -> Family:
-        return FAMILIES[self._study.family]
+        return family_of(self._study)
 
     @property
     def _table(self) -> Table:

@@ -1,15 +1,19 @@
 """The Plans page: the verdict, then the evidence."""
 
-from PySide6.QtCore import Qt
+from functools import partial
+
+from PySide6.QtCore import Qt, Signal
 from PySide6.QtWidgets import QTabWidget
 
 from planner.analysis.results import Results
 from planner.analysis.suggestions import with_demand_ranges
 from planner.analysis.verdict import verdict_of
+from planner.families.spreadsheet.sheets import COMPARE_SAVED
 from planner.study.findings import Severity
 from ui.cases import Cases
 from ui.document import Document
 from ui.inquiring import Inquiring
+from ui.offers import show_offer
 from ui.pages.plans.cases import CasesTab
 from ui.pages.plans.check import CheckTab
 from ui.pages.plans.day import DayTab
@@ -24,9 +28,15 @@ from ui.view import View
 from ui.widgets import PAGE_MARGIN, Banner, Invitation, column, holder, label, menu_button, scrolling
 
 _TRIAL_SHARE = 0.2
+_COMPARE_SAVED = "Compare your saved plan"
 
 
 class PlansPage(View):
+    data_wanted = Signal()
+    # The offer, and the finding that made it.
+    offer_accepted = Signal(str, object)
+    copy_wanted = Signal(object, object, str)
+
     def __init__(self, document: Document, solving: Solving, inquiring: Inquiring, cases: Cases) -> None:
         super().__init__()
         self._document, self._solving = document, solving
@@ -47,6 +57,7 @@ class PlansPage(View):
         self.day = DayTab(document, solving, inquiring)
         self.check = CheckTab(solving, inquiring)
         self.own_plans = OwnPlansMenu(solving, self)
+        self.own_plans.aboutToShow.connect(self._list_saved_plan)
         self.tabs = QTabWidget()
         self.tabs.setCornerWidget(menu_button("Your plans", self.own_plans))
         for tab, name in (
@@ -70,6 +81,8 @@ class PlansPage(View):
         layout.addStretch(1)
         self.setLayout(column(scrolling(layout)))
         solving.changed.connect(self.invalidate)
+        for view in (self.operations.view, self.day.view):
+            view.copy_wanted.connect(self.copy_wanted)
 
     def redraw(self) -> None:
         solving, results = self._solving, self._solving.results
@@ -93,6 +106,8 @@ class PlansPage(View):
             banner.say("")
         for tab in (self.scenarios, self.regret, self.check) if results else ():
             self.tabs.setTabVisible(self.tabs.indexOf(tab), bool(results and results.has_scenarios))
+        is_workbook = results is not None and results.problem.study.workbook is not None
+        self.tabs.setTabText(self.tabs.indexOf(self.operations), "On your sheet" if is_workbook else "Operations")
         if results and has_verdict:
             self._conclude(results)
         if solving.is_stale:
@@ -108,9 +123,32 @@ class PlansPage(View):
         if not results.is_fully_evaluated:
             text = "The best plans found are kept, but are not all evaluated."
             self.state.say(text, "Finish comparing", solving.finish_evaluating)
+        elif results.problem.study.workbook:
+            self._offer_for_workbook(results)
         elif results.problem.futures.is_certain and results.plans and not results.problem.family.is_general:
             text = "Nothing in this workbook is uncertain, so there is one plan. Would it hold up if demand were off?"
             self.offer.say(text, f"Try ±{_TRIAL_SHARE:.0%} on demand", self._try_demand_ranges)
+
+    def _offer_for_workbook(self, results: Results) -> None:
+        show_offer(self.state, results.problem.findings, self.offer_accepted.emit)
+        if results.problem.futures.is_certain and results.plans:
+            text = "Nothing is uncertain yet, so there is one plan. Point at the figures that you cannot be sure of."
+            self.offer.say(text, "Go to your sheet", self.data_wanted.emit)
+            if results.problem.data.saved_plan and results.problem.current_plan is None:
+                self.offer.also(_COMPARE_SAVED, self._compare_saved_plan)
+
+    def _list_saved_plan(self) -> None:
+        problem = self._document.problem
+        if problem and (saved := problem.data.saved_plan):
+            self.own_plans.addSeparator()
+            action = self.own_plans.addAction(_COMPARE_SAVED, partial(self._compare_saved_plan, not saved.is_compared))
+            action.setCheckable(True)
+            action.setChecked(saved.is_compared)
+
+    def _compare_saved_plan(self, is_wanted: bool = True) -> None:
+        if study := self._document.study:
+            self._document.edit(study.with_setting(COMPARE_SAVED.name, is_wanted or None), _COMPARE_SAVED)
+            self._solving.solve()
 
     def _try_demand_ranges(self) -> None:
         if self._document.problem and (checked := self._document.checked):

@@ -88,7 +88,10 @@ class CasesTab(TallTab):
 
     def _bring_back(self, case: Case) -> None:
         if study := self._document.study:
-            self._document.edit(replace(study, tables=case.study.tables), f"Bring back the case {case.name}")
+            self._document.edit(
+                replace(study, tables=case.study.tables, workbook=case.study.workbook),
+                f"Bring back the case {case.name}",
+            )
             self.solving.set_options(case.options)
             self.solving.solve()
 

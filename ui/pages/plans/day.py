@@ -63,14 +63,14 @@ class DayTab(ResultsTab):
         if isinstance(day, Day) and plan in day.runs and day.actuals == actuals:
             story, operations = describe_day(Teller(results), day, plan), day.operations.get(plan)
             self.outcome.setText(story if operations else "")
-            self.view.show_operations(operations, problem, plan.colour, story)
+            self.view.show_operations(operations, problem, plan, story)
         elif inquiring.is_pending(Day) and day:
             # The last picture stays for the moment that this takes, or it would flicker at every figure typed.
             self.outcome.setText("Working it out…")
         else:
             waiting = "Working it out…" if inquiring.is_pending(Day) else "This appears once the plans are up to date."
             self.outcome.setText("")
-            self.view.show_operations(None, problem, plan.colour, inquiring.failures.get(Day, waiting))
+            self.view.show_operations(None, problem, plan, inquiring.failures.get(Day, waiting))
 
     def _list_inputs(self, results: Results) -> dict[int, float]:
         futures, fill = results.problem.futures, theme.colours().warning_fill

@@ -2,19 +2,25 @@
 
 import textwrap
 
+from PySide6.QtCore import Signal
 from PySide6.QtWidgets import QTabBar, QWidget
 
 from planner.analysis.problem import Problem
 from planner.analysis.results import Results
 from planner.analysis.scorecard import describe_outcome
+from planner.analysis.variations import PlanName
 from planner.families.family import Listing, Operations
-from planner.study.wording import number, percent
+from planner.families.spreadsheet.data import SpreadsheetOperations
+from planner.families.spreadsheet.marked import MarkedWorkbook
+from planner.study.tables import Study
+from planner.study.wording import listing, number, percent
 from ui.charts.pictures import Picture
 from ui.plan_chooser import PlanChooser
 from ui.results_tab import ResultsTab
 from ui.solving import Solving
 from ui.tables import Grid, Heading, Shown
-from ui.widgets import ACROSS, card, choice, column, label, row, split
+from ui.widgets import ACROSS, button, card, choice, column, label, row, split
+from ui.workbook.view import WorkbookView
 
 _COLUMNS_THAT_FIT, _HEADING_WIDTH = 5, 10
 
@@ -22,8 +28,14 @@ _COLUMNS_THAT_FIT, _HEADING_WIDTH = 5, 10
 class OperationsView(QWidget):
     """The family's picture, beside the same operations as tables."""
 
+    # The study, its operations and the plan's name.
+    copy_wanted = Signal(object, object, str)
+
     def __init__(self) -> None:
         super().__init__()
+        self._to_copy: tuple[Study, Operations, str] | None = None
+        self.own_sheet = WorkbookView()
+        self.save_copy = button("Save a copy with this plan…", lambda: self.copy_wanted.emit(*self._to_copy or ()))
         self._listings: list[Listing] = []
         self.picture = Picture()
         self._tabs = QTabBar(expanding=False)
@@ -31,31 +43,39 @@ class OperationsView(QWidget):
         self.grid = Grid("Operations")
         self.left_out = label(role="muted", wrap=True)
         self._table_card = card(self._tabs, self.grid, self.left_out)
-        self.setLayout(column(split(ACROSS, (card(self.picture), 52), (self._table_card, 48))))
+        self.own_sheet.top_line.addWidget(self.save_copy)
+        self.own_sheet.hide()
+        self.setLayout(column(split(ACROSS, (card(self.picture, self.own_sheet), 52), (self._table_card, 48))))
 
-    def show_operations(self, operations: Operations | None, problem: Problem, colour: str, excuse: str) -> None:
-        if operations:
-            self.picture.show_operations(operations, problem, colour)
+    def show_operations(self, operations: Operations | None, problem: Problem, plan: PlanName, excuse: str) -> None:
+        on_sheet = isinstance(operations, SpreadsheetOperations)
+        self.picture.setVisible(not on_sheet)
+        self.own_sheet.setVisible(on_sheet)
+        if isinstance(operations, SpreadsheetOperations):
+            self._to_copy = problem.study, operations, str(plan)
+            self.own_sheet.show_workbook(MarkedWorkbook(problem.study, operations.cells))
+        elif operations:
+            self.picture.show_operations(operations, problem, plan.colour)
         else:
             self.picture.show_message(excuse)
         self._listings = operations.listings() if operations else []
-        self._table_card.setVisible(bool(operations))
+        self._table_card.setVisible(bool(operations) and not on_sheet)
         if [each.title for each in self._listings] != [self._tabs.tabText(at) for at in range(self._tabs.count())]:
             while self._tabs.count():
                 self._tabs.removeTab(0)
-            for listing in self._listings:
-                self._tabs.addTab(listing.title)
+            for each in self._listings:
+                self._tabs.addTab(each.title)
         self._show_listing()
 
     def _show_listing(self) -> None:
         if not 0 <= self._tabs.currentIndex() < len(self._listings):
             return
-        listing = self._listings[self._tabs.currentIndex()]
-        rows, everything = listing.rows, range(len(listing.headings))
+        shown = self._listings[self._tabs.currentIndex()]
+        rows, everything = shown.rows, range(len(shown.headings))
         idle = [at for at in everything if rows and all(cells[at] == 0 for cells in rows)]
         # In a wide table, columns of zeros would push the telling ones out of sight.
         kept = [at for at in everything if at not in idle or len(everything) <= _COLUMNS_THAT_FIT]
-        names = [listing.headings[at] for at in everything if at not in kept]
+        names = [shown.headings[at] for at in everything if at not in kept]
         self.left_out.setText(f"Zero throughout: {'; '.join(names)}.")
         self.left_out.setVisible(bool(names))
 
@@ -64,7 +84,7 @@ class OperationsView(QWidget):
             return Shown(number(value) if isinstance(value, float) else value or "")
 
         headings = [
-            Heading(_stacked(listing.headings[at]), any(isinstance(cells[at], float) for cells in rows)) for at in kept
+            Heading(_stacked(shown.headings[at]), any(isinstance(cells[at], float) for cells in rows)) for at in kept
         ]
         self.grid.show_cells(headings, range(len(rows)), cell)
 
@@ -95,8 +115,11 @@ class OperationsTab(ResultsTab):
         self._list_futures(results)
         scenario = self._futures[self.future.currentIndex()][1]
         operations, story = results.operations(plan, scenario), describe_outcome(results, plan, scenario)
+        if isinstance(operations, SpreadsheetOperations) and operations.missed:
+            missed = listing([f"{name} by {number(amount)}" for name, amount in operations.missed.items()], most=2)
+            story = f"{story.rstrip('.')}. The sheet’s own objective leaves out the price of missing {missed}."
         self.outcome.setText(story if operations else "")
-        self.view.show_operations(operations, results.problem, plan.colour, story)
+        self.view.show_operations(operations, results.problem, plan, story)
 
     def _list_futures(self, results: Results) -> None:
         tree = results.scenarios

@@ -31,6 +31,8 @@ class RangeBars(Grid):
         self._reach = 2.0
         self._held: tuple[int, bool | None] | None = None
         self.setShowGrid(False)
+        # The end of a name often tells it from the others.
+        self.setTextElideMode(Qt.TextElideMode.ElideMiddle)
         self.setMouseTracking(True)
         self.setSelectionBehavior(Grid.SelectionBehavior.SelectRows)
         self.setItemDelegateForColumn(_BAR, _BarDelegate(self))

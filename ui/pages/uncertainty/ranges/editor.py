@@ -123,7 +123,7 @@ class SetEditor(View):
 
     def redraw(self) -> None:
         sources = self._document.sources
-        if sources is None:
+        if sources is None or not len(sources.data.space.base):
             return
         draft, conditions = self.state.draft, self._conditions(sources.conditions)
         self._list_quantities(draft)

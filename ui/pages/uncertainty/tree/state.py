@@ -4,7 +4,7 @@ from collections.abc import Callable
 
 from PySide6.QtCore import QObject, Signal
 
-from planner.families import FAMILIES
+from planner.families import family_of
 from planner.study.tables import Study, Table
 from planner.uncertainty.draft import TreeDraft
 from planner.uncertainty.draft_sheets import UndrawableError, draft_of, with_draft
@@ -25,7 +25,7 @@ class TreeState(QObject):
     def __init__(self, document: Document, parent: QObject) -> None:
         super().__init__(parent)
         self._document = document
-        self._tables: tuple[Table | None, ...] | None = None
+        self._tables: tuple[object, ...] | None = None
         # None where the sheets are not a tree at all.
         self._settled: TreeDraft | None = None
         self._dragged: TreeDraft | None = None
@@ -57,10 +57,12 @@ class TreeState(QObject):
     def catch_up(self) -> None:
         """Read the sheets again, unless they are the ones that the draft came from or was written to."""
         study, sources = self._document.study, self._document.sources
-        if study is None or sources is None:
+        if study is None or sources is None or not len(sources.data.space.base):
             return
         tables = _tables_of(study)
-        if self._tables and all(new is old for new, old in zip(tables, self._tables, strict=True)):
+        # In a Solver model, a range that is typed for a further cell adds an input.
+        has_same_values = self._settled is None or len(self._settled.space.base) == len(sources.data.space.base)
+        if self._tables and has_same_values and all(new is old for new, old in zip(tables, self._tables, strict=True)):
             return
         self._tables, self._dragged = tables, None
         try:
@@ -136,5 +138,5 @@ class TreeState(QObject):
         self.selected, self.locked = "", set()
 
 
-def _tables_of(study: Study) -> tuple[Table | None, ...]:
-    return tuple(study.tables.get(sheet.name) for sheet in (SCENARIOS, TREE, *FAMILIES[study.family].own_sheets))
+def _tables_of(study: Study) -> tuple[object, ...]:
+    return study.workbook, *(study.tables.get(sheet.name) for sheet in (SCENARIOS, TREE, *family_of(study).own_sheets))

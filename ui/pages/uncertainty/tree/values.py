@@ -5,7 +5,7 @@ from dataclasses import dataclass
 import numpy as np
 from PySide6.QtGui import QUndoStack
 
-from planner.families import FAMILIES
+from planner.families import family_of
 from planner.study.arrays import Floats, Ints
 from planner.study.records import Records
 from planner.study.tables import Study
@@ -151,7 +151,7 @@ def _rows(series: Series, periods: list[int], draft: TreeDraft, groups: dict[str
 def _groups(study: Study, series: Series) -> dict[str, Ints]:
     """The zones of sites or the companies of suppliers, with their positions among the series' items."""
     kind = series.quantity.items
-    sheet = next((each for each in FAMILIES[study.family].own_sheets if kind and each.name == kind.sheet), None)
+    sheet = next((each for each in family_of(study).own_sheets if kind and each.name == kind.sheet), None)
     field = sheet and (sheet.field("Zone") or sheet.field("Group"))
     if not sheet or not field:
         return {}

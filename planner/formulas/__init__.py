@@ -1,0 +1,1 @@
+"""Excel's formulas, calculated with numbers or with symbols. Internal."""

@@ -1,0 +1,1 @@
+"""The planner’s own workbook, as Excel shows it."""
