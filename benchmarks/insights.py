@@ -65,7 +65,9 @@ def stress(path: Path) -> list[bool]:
     def from_scratch() -> None:
         for entry in results.plans.values():
             for values in results.scenarios.values:
-                solve_future(engine.program, values, engine.fixed(entry.plan), engine.fine_accuracy, Monitor())
+                solve_future(
+                    engine.program, values, engine.fixed(entry.plan.decisions), engine.fine_accuracy, Monitor()
+                )
 
     peer = seconds_of(from_scratch) * 1000 / len(results.scenarios)
     print(f"\n3 plans × 1,000 futures: {seconds:.2f} s, {peer / seconds:.1f}× as fast as a new model for each future")

@@ -16,6 +16,7 @@ import numpy as np
 from benchmarks.measuring import print_row, run_python, shared_folder, verdict
 from planner.analysis.engine import Engine
 from planner.analysis.options import Approach, Options
+from planner.analysis.planning import make_plan
 from planner.analysis.problem import check_study
 from planner.analysis.scenarios import sampler_of
 from planner.files.opening import open_files
@@ -43,9 +44,8 @@ def _engine(path: str | Path, workers: int | None = None) -> Engine:
 
 
 def _sampling(engine: Engine) -> Sampling:
-    return Sampling(
-        engine.program, sampler_of(engine.problem, engine.scenarios), engine.sampling_accuracy, engine.executor
-    )
+    sampler = sampler_of(engine.problem, engine.scenarios)
+    return Sampling(engine.program, sampler, engine.sampling_accuracy, engine.executor, engine.magnitudes)
 
 
 def _cost(engine: Engine, plan: Floats, futures: int) -> tuple[float, float]:
@@ -57,15 +57,15 @@ def _cost(engine: Engine, plan: Floats, futures: int) -> tuple[float, float]:
         else [engine.scenarios] * 2
     )
     means = engine.executor.map(lambda tree: float(tree.probabilities @ sampling.costs(plan, tree, Monitor())), trees)
-    return statistics.mean(means), 2.365 * statistics.stdev(means) / math.sqrt(_SAMPLES)
+    money = engine.scaling.money
+    return money * statistics.mean(means), money * 2.365 * statistics.stdev(means) / math.sqrt(_SAMPLES)
 
 
 def plan_here(path: str, method: str) -> None:
     engine = _engine(path)
-    plan = engine.make_plan(Approach.STOCHASTIC, Monitor(), method=method).plan
-    print(
-        json.dumps([plan.method, plan.seconds, plan.gap, as_columns(engine.fixed(plan), engine.program.width).tolist()])
-    )
+    plan = make_plan(engine, Approach.STOCHASTIC, Monitor(), method=method).plan
+    columns = as_columns(engine.fixed(plan.decisions), engine.program.width)
+    print(json.dumps([plan.method, plan.seconds, plan.gap, columns.tolist()]))
 
 
 def sample_here(path: str, method: str, size: int) -> None:

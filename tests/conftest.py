@@ -11,7 +11,12 @@ if obstacle := obstacle_to_window():
     raise pytest.UsageError(obstacle)
 
 settings.register_profile(
-    "seeded", derandomize=True, database=None, deadline=None, max_examples=15, suppress_health_check=list(HealthCheck)
+    "seeded",
+    derandomize=True,
+    database=None,
+    deadline=None,
+    max_examples=int(os.environ.get("HEDGEPLAN_EXAMPLES", "15")),
+    suppress_health_check=list(HealthCheck),
 )
 settings.load_profile("seeded")
 

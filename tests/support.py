@@ -17,6 +17,8 @@ from planner.study.tables import Study, table_of
 
 SAMPLES = Path(__file__).parent.parent / "samples"
 EXACT = Options(gap=1e-7)
+# As a time limit, it keeps the size of a sample from depending on the machine's speed.
+UNHURRIED = 604_800
 
 
 def study_of(family, settings=None, **sheets):

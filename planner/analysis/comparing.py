@@ -7,13 +7,15 @@ from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, replace
 from functools import partial
 
+from planner.analysis.causes import leads_to_explain, share_explained
 from planner.analysis.engine import Engine
 from planner.analysis.options import Approach, Options, seconds_allowed, worker_count
+from planner.analysis.planning import make_plan, with_evaluated_promise, with_fairest_tie
 from planner.analysis.problem import Problem
-from planner.analysis.results import Entry, Plan, Progress, Results
+from planner.analysis.results import Entry, Lead, Progress, Results
 from planner.analysis.variations import CURRENT, PlanName, Variation
 from planner.program.monitor import Monitor, Threads
-from planner.program.status import SolverError, Status
+from planner.program.status import SolverError
 from planner.study.findings import refusal
 
 # Under a time limit, a plan's search leaves this share of its time for evaluating what it found.
@@ -54,9 +56,7 @@ def compare_all(
         each for each in run.results.offered if kept is None or each in kept or each in run.results.variations
     ]
     workers = worker_count(options)
-    if any(entry.plan.decisions.keys() - run.results.decision_columns.keys() for entry in (kept or {}).values()):
-        raise refusal("The saved plans do not fit the study’s data.", "Solve it again.")
-    run.publish(*(kept or {}).values())
+    run.publish(*(_for_today(entry, run.results) for entry in (kept or {}).values()))
 
     searched = {approach: threading.Event() for approach in approaches}
 
@@ -68,7 +68,7 @@ def compare_all(
         turn = run.monitor.lasting(seconds)
         try:
             if approach not in (kept or {}):
-                run.search(approach, turn.lasting(seconds * (1 - _EVALUATION_SHARE)))
+                run.search(approach, turn.lasting(seconds * (1 - _EVALUATION_SHARE)), breaks_ties=True)
             run.evaluate(approach, turn, on_set=False)
         finally:
             searched[approach].set()
@@ -82,7 +82,17 @@ def compare_all(
     # Worst cases queue behind every search, so that a hard one does not keep the planner waiting for a plan.
     steps = [partial(step, position) for step in (pursue, expose) for position in range(len(approaches))]
     Threads(workers).map(lambda step: step(), steps)
+    Threads(workers).map(run.explain, leads_to_explain(run.results))
     return run.results
+
+
+def _for_today(entry: Entry, results: Results) -> Entry:
+    """A saved plan may list bookings that only some futures keep, which are no part of today's."""
+    decisions = entry.plan.decisions
+    if decisions.keys() - {name for name, _, _ in results.layout.named.values()}:
+        raise refusal("The saved plans do not fit the study’s data.", "Solve it again.")
+    today = {name: value for name, value in decisions.items() if name in results.decision_columns}
+    return replace(entry, plan=replace(entry.plan, decisions=today))
 
 
 class _Run:
@@ -94,19 +104,17 @@ class _Run:
         self._last_told: dict[PlanName, float] = {}
         self.results = self._engine.start
 
-    def search(self, approach: PlanName, monitor: Monitor, method: str = "auto") -> None:
+    def search(self, approach: PlanName, monitor: Monitor, method: str = "auto", *, breaks_ties: bool = False) -> None:
         self._tell(Progress(approach, "Searching"))
         tell = self._tell_bounds if self._audience.on_progress else None
-        try:
-            wanted = approach if isinstance(approach, Approach) else self.results.variations[approach]
-            entry = self._engine.make_plan(wanted, monitor, tell, method)
-        except SolverError as error:
-            entry = Entry(Plan(approach, Status.NO_SOLUTION, note=str(error)))
+        entry = make_plan(self._engine, self.results.wanted(approach), monitor, tell, method)
         self.publish(entry)
+        if breaks_ties and approach is Approach.DETERMINISTIC:
+            self.publish(replace(entry, plan=with_fairest_tie(self._engine, entry.plan, monitor)))
 
     def evaluate(self, approach: PlanName, monitor: Monitor, *, on_set: bool) -> None:
         entry = self.results.entries[approach]
-        plan = entry.plan
+        plan, wanted = entry.plan, self.results.wanted(approach)
         is_due = self.results.searches_set and not entry.exposure if on_set else not entry.outcomes
         if plan.status.has_solution and is_due:
             activity = "Finding its worst case" if on_set else "Trying it in every scenario"
@@ -115,13 +123,21 @@ class _Run:
                 if on_set:
                     entry = replace(entry, exposure=self._engine.exposure(plan, monitor))
                 else:
-                    entry = replace(entry, outcomes=self._engine.outcomes(plan, monitor))
+                    entry = replace(
+                        entry, outcomes=self._engine.outcomes(plan, monitor, self._engine.criterion(wanted))
+                    )
             except SolverError as error:
                 note = f"{plan.note} It could not be fully evaluated. {error}".strip()
                 entry = replace(entry, plan=replace(plan, note=note))
-            self.publish(entry)
+            self.publish(with_evaluated_promise(self._engine, entry, wanted))
         is_done = on_set or not self.results.searches_set or entry.exposure or not plan.status.has_solution
         self._tell(Progress(approach, "Done" if is_done else "Ready", plan.objective, plan.bound))
+
+    def explain(self, lead: Lead) -> None:
+        share = share_explained(self._engine, self.results, lead, self.monitor)
+        with self._lock:
+            self.results = replace(self.results, explained={**self.results.explained, lead: share})
+        self.publish()
 
     def publish(self, *entries: Entry) -> None:
         with self._lock:

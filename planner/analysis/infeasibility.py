@@ -31,15 +31,19 @@ def explain_infeasibility(
         return len(tree) == 1 or solve_future(program, values, {}, Accuracy(1.0), monitor).status is Status.INFEASIBLE
 
     hopeless = [path for path, fails in enumerate(executor.nearby.map(is_impossible, tree.values)) if fails]
-    sentences = [
-        _opening(tree, hopeless) if hopeless else "Each future can be met on its own, but no one plan meets them all."
-    ]
+    together = (
+        "No one plan meets every future."
+        if monitor.should_stop()
+        else "Each future can be met on its own, but no one plan meets them all."
+    )
+    sentences = [_opening(tree, hopeless) if hopeless else together]
     examined = replace(tree.subtree(hopeless[:1]), names=("",)) if hopeless else tree
     shortfalls, excesses = diagnose(program, examined, monitor)
+    if monitor.should_stop() and not (shortfalls or excesses):
+        sentences.append("There was no time left to find out why.")
     if shortfalls:
-        sentences.append(
-            f"At best, {listing([_phrase(problem, examined, each, 'is short by') for each in shortfalls], most=3)}."
-        )
+        missing = listing([_phrase(problem, examined, each, "is short by") for each in shortfalls], most=3)
+        sentences.append(f"{'In the nearest plan found' if monitor.should_stop() else 'At best'}, {missing}.")
     if excesses:
         limits = dict.fromkeys(_phrase(problem, examined, each, "by" * each.rule.is_counted) for each in excesses)
         sentences.append(f"A plan exists if you ease {listing(list(limits), most=3)}.")

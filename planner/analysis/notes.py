@@ -5,6 +5,8 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from planner.analysis.engine import Engine
+from planner.analysis.extremes import describe_extremes
 from planner.analysis.infeasibility import explain_infeasibility
 from planner.analysis.problem import Problem
 from planner.analysis.stories import describe_future
@@ -13,9 +15,9 @@ from planner.methods.robust.ccg import RobustSolution
 from planner.methods.sampling.growing import Sampled
 from planner.methods.sampling.replications import Sampling
 from planner.program.highs import Solution
-from planner.program.monitor import Executor, Monitor
+from planner.program.monitor import Monitor
 from planner.program.staged import StagedProgram
-from planner.program.status import Status
+from planner.program.status import SolverError, Status
 from planner.study.wording import counted, percent
 from planner.uncertainty.tree import ScenarioTree, fan
 
@@ -30,15 +32,26 @@ def note_on_stopping(solution: Solution) -> str:
 
 @dataclass(frozen=True)
 class Notes:
-    problem: Problem
+    engine: Engine
     monitor: Monitor
-    executor: Executor
     locked: Fixed
+
+    @property
+    def problem(self) -> Problem:
+        return self.engine.problem
+
+    def on_failure(self, error: SolverError) -> str:
+        return f"{error} {self._numbers_at_fault() or 'Try another method or seed.'}"
+
+    def _numbers_at_fault(self) -> str:
+        """Only where the figures really are far apart."""
+        engine = self.engine
+        return describe_extremes(self.problem, engine.unscaled) if engine.magnitudes.is_delicate else ""
 
     def on_listed(self, program: StagedProgram, tree: ScenarioTree, solution: Solution, method: str = "") -> str:
         if solution.status is Status.INFEASIBLE:
             reason = explain_infeasibility(
-                self.problem, with_fixed(program, self.locked), tree, self.monitor, self.executor
+                self.problem, with_fixed(program, self.locked), tree, self.monitor, self.engine.executor
             )
             return f"With these decisions locked: {reason}" if self.locked else reason
         if method == "tree-bounds" and solution.status is not Status.OPTIMAL and not self.monitor.should_stop():
@@ -84,6 +97,15 @@ class Notes:
             return self.on_listed(
                 program, fan(names, chances, np.array(robust.futures[::-1]), program.periods), solution
             )
+        if (
+            not self.engine.ruled.is_exact
+            and solution.status in (Status.FEASIBLE, Status.NO_SOLUTION)
+            and not self.monitor.should_stop()
+        ):
+            rules = "Decisions between the first stage and the last follow linear rules in what is known by then"
+            if solution.status is Status.NO_SOLUTION:
+                return f"{rules}, and no such plan copes with the whole set. Another may. Use a Tree instead of Ranges."
+            return f"{rules}. The promise is a guarantee, and a freer plan may do better."
         if solution.status is Status.FEASIBLE and solution.objective == math.inf:
             why = "the search was stopped before that was" if self.monitor.should_stop() else "that is not"
             return f"It copes with every future that was tried, but {why} proven for the whole set."
@@ -104,7 +126,10 @@ class Notes:
         if solution.status is Status.NO_SOLUTION:
             if self.monitor.is_cancelled():
                 return "Stopped before any plan was found."
-            return "No plan was found in the time allowed. Raise the time limit."
-        if solution.objective == math.inf or self.monitor.should_stop():
+            if self.monitor.should_stop():
+                return "No plan was found in the time allowed. Raise the time limit."
+            return f"The solver’s rounding kept it from finding a plan. {self._numbers_at_fault()}".rstrip()
+        if self.monitor.should_stop():
             return note_on_stopping(solution)
-        return "The solver's rounding kept it from closing the gap."
+        outcome = "showing that this plan copes" if solution.objective == math.inf else "closing the gap"
+        return f"The solver’s rounding kept it from {outcome}. {self._numbers_at_fault()}".rstrip()

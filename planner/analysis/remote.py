@@ -22,6 +22,7 @@ from planner.analysis.problem import Problem
 from planner.analysis.results import Entry, Plan, Progress, Results
 from planner.analysis.variations import PlanName, Variation
 from planner.program.monitor import ClusterError, Monitor
+from planner.program.status import OUT_OF_MEMORY
 from planner.study.findings import InputError
 from planner.study.wording import marks, use_marks
 
@@ -170,7 +171,7 @@ def _serve(connection: Any, decimal: str, thousands: str) -> None:
         except InputError as error:
             ending = Ending(error.advice, is_about_cluster=isinstance(error, ClusterError))
         except MemoryError:
-            ending = Ending("There is not enough memory for this problem. Try fewer scenarios.")
+            ending = Ending(OUT_OF_MEMORY)
         except Exception as error:
             ending = Ending(
                 f"Solving failed unexpectedly ({error!r}). Your study is unchanged.", traceback.format_exc()

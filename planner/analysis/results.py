@@ -4,6 +4,7 @@ import math
 from collections.abc import Container, Mapping
 from dataclasses import dataclass, field, replace
 from datetime import datetime
+from enum import Enum, auto
 
 import numpy as np
 
@@ -41,15 +42,17 @@ class Plan:
     # Why there is no plan, or why it is not proven to be the best.
     note: str = ""
     _steps: tuple[Step, ...] = field(default=(), repr=False)
+    _confidence: float = field(default=1.0, repr=False)
 
     @property
     def gap(self) -> float:
-        return relative_gap(self.objective, self.bound)
+        """For a certified plan it comes from paired draws, and so is tighter than the distance to the bound."""
+        return self._steps[-1].certificate.gap if self._steps else relative_gap(self.objective, self.bound)
 
     @property
     def confidence(self) -> float:
         """1 where the bound is proven. For a plan from samples, the objective is an estimate and the gap this sure."""
-        return self._steps[-1].certificate.confidence if self._steps else 1.0
+        return self._steps[-1].certificate.confidence if self._steps else self._confidence
 
 
 @dataclass(frozen=True)
@@ -64,6 +67,7 @@ class Outcomes:
     # How far the expected cost may lie above the best operation of the plan.
     slack: float
     columns: Sparse
+    now_by_kind: Mapping[str, float]
 
     @property
     def fails(self) -> Flags:
@@ -71,7 +75,20 @@ class Outcomes:
 
     @property
     def expected_cost(self) -> float:
-        return self.expected(self.costs)
+        return self.expected(self.costs) + self._unassigned * sum(self.now_by_kind.values())
+
+    def expected_of_kind(self, kind: str) -> float:
+        return self.expected(self.breakdown[kind]) + self._unassigned * self.now_by_kind[kind]
+
+    @property
+    def _unassigned(self) -> float:
+        """Probabilities that are taken as written can miss 1, but today's cost is paid in full."""
+        return round(1 - float(self.probabilities.sum()), 12)
+
+    def cost_by(self, basis: "Basis", level: float) -> float:
+        if basis is Basis.AVERAGE:
+            return self.expected_cost
+        return self.tail_cost(level) if basis is Basis.BAD_CASES else self.worst_cost
 
     @property
     def worst_cost(self) -> float:
@@ -105,6 +122,21 @@ class Entry:
     exposure: WorstCase | None = None
 
 
+class Basis(Enum):
+    AVERAGE = auto()
+    BAD_CASES = auto()
+    WORST_CASE = auto()
+
+
+@dataclass(frozen=True)
+class Lead:
+    """Of the new plan over the old."""
+
+    old: PlanName
+    new: PlanName
+    basis: Basis
+
+
 @dataclass(frozen=True)
 class Results:
     """The comparison so far."""
@@ -122,6 +154,8 @@ class Results:
     unavailable: Mapping[Approach, str]
     variations: Mapping[PlanName, Variation] = field(default_factory=dict)
     entries: Mapping[PlanName, Entry] = field(default_factory=dict)
+    # The share of each lead that the plans' most telling difference gives on its own.
+    explained: Mapping[Lead, float] = field(default_factory=dict)
     started: datetime = field(default_factory=lambda: datetime.now().astimezone())
 
     @property
@@ -175,6 +209,15 @@ class Results:
     @property
     def risk_level(self) -> float:
         return self.problem.risk_level if self.options.risk_level is None else self.options.risk_level
+
+    def wanted(self, name: PlanName) -> Approach | Variation:
+        return name if isinstance(name, Approach) else self.variations[name]
+
+    def cost_of(self, name: PlanName, basis: Basis) -> float:
+        """NaN where it is not evaluated."""
+        if basis is Basis.WORST_CASE and self.searches_set:
+            return self.exposures[name].ceiling if name in self.exposures else math.nan
+        return self.outcomes[name].cost_by(basis, self.risk_level) if name in self.outcomes else math.nan
 
     def with_entry(self, entry: Entry) -> "Results":
         return replace(self, entries={**self.entries, entry.plan.approach: entry})

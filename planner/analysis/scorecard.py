@@ -155,8 +155,7 @@ def breakdown(results: Results) -> dict[str, dict[PlanName, float]]:
     outcomes = results.outcomes
     kinds = next(iter(outcomes.values())).breakdown if outcomes else {}
     return {
-        kind: {plan: shown(results, each.expected(each.breakdown[kind])) for plan, each in outcomes.items()}
-        for kind in kinds
+        kind: {plan: shown(results, each.expected_of_kind(kind)) for plan, each in outcomes.items()} for kind in kinds
     }
 
 
@@ -198,7 +197,9 @@ def _promise(results: Results, entry: Entry) -> Figure:
     if plan.objective == math.inf:
         return Figure("not proven", detail=plan.note)
     remark = ""
-    if plan.status is not Status.OPTIMAL or plan.gap > 1e-4:
+    if plan.confidence < 1 and not math.isfinite(plan.gap):
+        remark = "an estimate"
+    elif plan.status is not Status.OPTIMAL or plan.gap > 1e-4:
         remark = f"gap {gap_text(plan.gap)}" if math.isfinite(plan.gap) else "gap unknown"
     return Figure(shown_money(results, plan.objective), shown(results, plan.objective), remark, plan.note)
 

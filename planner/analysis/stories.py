@@ -123,11 +123,11 @@ def describe_sample(results: Results) -> str:
     if results.problem.futures.law:
         return (
             f"The futures are too many to list, so the plans are compared "
-            f"on a sample of {counted(len(results.scenarios))}."
+            f"on a sample of {counted(len(results.scenarios))} that none of them was made for."
         )
     return (
-        f"With no scenarios given, {counted(len(results.scenarios))} were sampled from the ranges: "
-        "independent, peaked at the base, and ignoring budgets and outages."
+        f"With no scenarios given, the plans are compared on {counted(len(results.scenarios))} fresh draws from the "
+        "ranges: independent, peaked at the base, and ignoring budgets and outages."
     )
 
 

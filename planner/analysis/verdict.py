@@ -6,10 +6,11 @@ from dataclasses import dataclass
 import numpy as np
 
 from planner.analysis.options import Approach
-from planner.analysis.results import Outcomes, Results
-from planner.analysis.scorecard import noun, resolution, shown_money
+from planner.analysis.results import Basis, Lead, Outcomes, Results
+from planner.analysis.scorecard import resolution, shown_money
 from planner.analysis.stories import describe_certificate, describe_future, describe_sample
 from planner.analysis.variations import PlanName
+from planner.families.family import Change
 from planner.program.status import Status
 from planner.study.wording import count, counted, listing, money, percent, rounded
 
@@ -35,7 +36,7 @@ def verdict_of(results: Results) -> Verdict:
     sentences += [sentence for name in results.variations if (sentence := _own_plan(results, name))]
     if _STOCHASTIC in results.plans and (steps := results.plans[_STOCHASTIC].plan._steps):
         sentences.insert(1, describe_certificate(_STOCHASTIC, steps[-1].certificate))
-        sentences += [describe_sample(results)] * results.is_sampled
+    sentences += [describe_sample(results)] * (results.is_sampled and _is_certified(results))
     return Verdict(sentences[0], tuple(sentences[1:]), tuple(_cautions(results)))
 
 
@@ -79,28 +80,36 @@ def _on_average(results: Results) -> list[str]:
         return [f"The deterministic plan {_failures(results, baseline)}."] if baseline.fails.any() else []
     # A search that was cut short can leave the stochastic plan behind the robust one.
     name = rivals[0]
-    if len(rivals) == 2 and not results.risk_weight and _gain(results, outcomes[name], outcomes[_ROBUST]) > 0:
+    is_open = len(rivals) == 2 and _is_unfinished(results, name) and not (results.risk_weight or results.is_sampled)
+    if is_open and _gain(results, outcomes[name], outcomes[_ROBUST]) > 0:
         name = _ROBUST
-    rival, reason = outcomes[name], _reason(results, _DETERMINISTIC, name)
+    rival, reason = outcomes[name], _reason(results, Lead(_DETERMINISTIC, name, Basis.AVERAGE))
     if baseline.fails.any():
         return [
             f"The deterministic plan {_failures(results, baseline)}, "
             f"while the {name} plan copes with every scenario{reason}."
         ]
-    gain = _gain(results, baseline, rival)
+    is_same, gain = _change(results, _DETERMINISTIC, name) is None, _gain(results, baseline, rival)
+    if is_same and _is_unfinished(results, name):
+        return [f"The best {name} plan found is the same as the deterministic plan."]
+    if is_same and (name is _ROBUST or results.risk_weight):
+        return [f"The deterministic and {name} plans are the same."]
+    if is_same:
+        return [f"The deterministic and {name} plans are the same: uncertainty does not change the best on average."]
     if gain > 0:
-        verb = f"earns {_sum(results, gain)} more" if results.is_profit else f"saves {_sum(results, gain)}"
-        return [f"The {name} plan {verb}{_share(gain, baseline.expected_cost)} on average{reason}."]
+        size, share = _sum(results, gain), _share(gain, baseline.expected_cost)
+        verb, than = (f"earns {size} more", "than") if results.is_profit else (f"saves {size}", "against")
+        return [f"The {name} plan {verb}{share} on average {than} the deterministic plan{reason}."]
     protection = baseline.tail_cost(results.risk_level) - rival.tail_cost(results.risk_level)
     if results.risk_weight and protection > resolution(results, rival.worst_cost):
-        price = f"gives up {_sum(results, -gain)} on average" if gain else "is as good on average"
-        return [f"The {name} plan {price}, and is {_sum(results, protection)} better in bad cases{reason}."]
+        price = f"gives up {_sum(results, -gain)} on average" if gain else "is about as good on average"
+        reason = _reason(results, Lead(_DETERMINISTIC, name, Basis.BAD_CASES))
+        return [
+            f"Against the deterministic plan, the {name} plan {price}, "
+            f"and is {_sum(results, protection)} better in bad cases{reason}."
+        ]
     if gain < 0:
         return [f"The deterministic plan is {_sum(results, -gain)} better on average than the {name} plan found."]
-    if not reason and _is_unfinished(results, name):
-        return [f"The best {name} plan found is the same as the deterministic plan."]
-    if not reason:
-        return [f"The deterministic and {name} plans are the same: uncertainty does not change the best on average."]
     doubt = "the sampling error" if results.is_sampled else "the accuracy of the search"
     return [f"The deterministic and {name} plans tie on average: any difference is within {doubt}."]
 
@@ -112,27 +121,36 @@ def _in_the_worst_case(results: Results) -> list[str]:
         return []
     other = others[0]
     (robust_floor, robust_ceiling), (other_floor, other_ceiling) = worst[_ROBUST], worst[other]
-    reason = _reason(results, other, _ROBUST)
-    where = "the worst case in the set" if results.searches_set else "the worst scenario"
-    if not reason:
+    reason = _reason(results, Lead(other, _ROBUST, Basis.WORST_CASE))
+    where = (
+        "the worst case in the set" if results.searches_set else f"the worst {'sampled ' * results.is_sampled}scenario"
+    )
+    if _change(results, other, _ROBUST) is None:
         which = "best robust plan found" if _is_unfinished(results, _ROBUST) else "robust plan"
         return [f"The {which} is the same as the {other} plan."]
     if robust_ceiling == math.inf:
         return []
     if other_floor == math.inf:
         future = describe_future(results.problem, results.exposures[other].values) if results.searches_set else ""
-        opening = f"The {other} plan fails{f' when {future}' if future else ''}. The robust plan always copes"
+        scope = "the whole set" if results.searches_set else "every scenario"
+        opening = f"The {other} plan fails{f' when {future}' if future else ''}. The robust plan copes with {scope}"
     elif (protection := other_floor - robust_ceiling) > resolution(results, robust_ceiling):
         opening = f"In {where}, the robust plan is {_sum(results, protection)} better than the {other} plan"
     elif (loss := robust_floor - other_ceiling) > resolution(results, robust_floor):
-        why = "its search was not finished" if _is_unfinished(results, _ROBUST) else "it also counts the normal day"
-        opening, reason = (
-            f"In {where}, the robust plan is {_sum(results, loss)} worse than the {other} plan",
-            f", since {why}",
-        )
+        opening = f"In {where}, the robust plan is {_sum(results, loss)} worse than the {other} plan"
+        reason = _why_robust_is_behind(results)
     else:
         opening, reason = f"In {where}, the robust plan is not measurably better than the {other} plan", ""
     return [f"{opening}{reason}.", *_price_of_robustness(results, other)]
+
+
+def _why_robust_is_behind(results: Results) -> str:
+    uncertainty = results.problem.futures.uncertainty_set
+    if uncertainty and uncertainty.worst_case_weight < 1:
+        return ", since it also counts the normal day"
+    if results.is_sampled and not uncertainty:
+        return ", since it was made for another sample"
+    return ", since it is not proven to be the best" * _is_unfinished(results, _ROBUST)
 
 
 def _is_unfinished(results: Results, name: PlanName) -> bool:
@@ -144,9 +162,12 @@ def _price_of_robustness(results: Results, other: PlanName) -> list[str]:
     if other not in outcomes or _ROBUST not in outcomes or outcomes[other].fails.any():
         return []
     if outcomes[_ROBUST].fails.any():
-        return [f"But it {_failures(results, outcomes[_ROBUST])}, outside the set."]
+        return [f"But it {_failures(results, outcomes[_ROBUST])}{', outside the set' * results.searches_set}."]
     when = "on average" if results.has_scenarios else "when nothing goes wrong"
     price = -_gain(results, outcomes[other], outcomes[_ROBUST])
+    if results.is_sampled and (not price or (price < 0 and other is _STOCHASTIC)):
+        # The stochastic plan is the one made for the average, and a small sample does not overturn that.
+        return [f"The sample does not show that it is any worse {when}."]
     if price <= 0:
         return [f"It is no worse {when}."]
     verb = f"earns {_sum(results, price)} less" if results.is_profit else f"costs {_sum(results, price)} more"
@@ -163,7 +184,7 @@ def _own_plan(results: Results, name: PlanName) -> str:
         return f"The {name} plan {failures}."
     if name not in outcomes or rival is None:
         return ""
-    if not _reason(results, rival, name):
+    if _change(results, rival, name) is None:
         return f"The {name} plan is the same as the {rival} plan."
     gain, when = _gain(results, outcomes[rival], outcomes[name]), " on average" * results.has_scenarios
     if not gain:
@@ -179,14 +200,18 @@ def _worst_costs(results: Results) -> dict[PlanName, tuple[float, float]]:
     return {name: (each.worst_cost, each.worst_cost) for name, each in results.outcomes.items()}
 
 
+def _is_certified(results: Results) -> bool:
+    return _STOCHASTIC in results.plans and bool(results.plans[_STOCHASTIC].plan._steps)
+
+
 def _cautions(results: Results) -> list[str]:
     cautions = [f"{name.label} plan: {entry.plan.note}" for name, entry in results.attempts.items() if entry.plan.note]
     missing = (name for name in results.offered if name not in results.entries)
     cautions += [f"No {name} plan: the search ended before it found one." for name in missing]
     if not results.problem.futures.is_certain:
         cautions += [f"No {name} plan: {reason}" for name, reason in results.unavailable.items()]
-    if results.is_sampled and (_STOCHASTIC not in results.plans or results.plans[_STOCHASTIC].plan.confidence == 1):
-        cautions.append(f"{describe_sample(results)} The stochastic plan is judged on the draws it was made for.")
+    if results.is_sampled and not _is_certified(results):
+        cautions.append(describe_sample(results))
     exposure, outcomes = results.exposures.get(_ROBUST), results.outcomes.get(_ROBUST)
     if exposure and outcomes and results.problem.futures.tree is not None:
         beyond = int((outcomes.costs > exposure.ceiling + resolution(results, exposure.ceiling)).sum())
@@ -195,13 +220,6 @@ def _cautions(results: Results) -> list[str]:
                 f"The set is milder than the scenarios: in {counted(beyond)} of "
                 f"{counted(len(outcomes.costs))}, the robust plan does "
                 "worse than its worst case in the set. Widen the ranges or raise the budget before you rely on it."
-            )
-    elif outcomes and results.scenarios.is_multistage and not results.searches_set:
-        promise = results.entries[_ROBUST].plan.objective
-        if outcomes.worst_cost > promise + resolution(results, promise):
-            cautions.append(
-                f"Later commitments are evaluated for the best expected {noun(results)}. The robust plan keeps its "
-                "promise only if they are made for the worst path instead."
             )
     return cautions
 
@@ -223,10 +241,22 @@ def _failures(results: Results, outcomes: Outcomes) -> str:
     return f"fails in {'scenario' if len(names) == 1 else 'scenarios'} {listing(names)}"
 
 
-def _reason(results: Results, old: PlanName, new: PlanName) -> str:
-    """Empty only where the two plans are the same."""
-    change = results.problem.data.describe_change(results.decided(old), results.decided(new), results.problem.unit)
-    return f", mainly by {change}" if change else ""
+def _change(results: Results, old: PlanName, new: PlanName) -> Change | None:
+    return results.problem.data.describe_change(results.decided(old), results.decided(new), results.problem.unit)
+
+
+def _reason(results: Results, lead: Lead) -> str:
+    """The decision, if making that change alone gave most of the lead. Otherwise the cost that fell most."""
+    change = _change(results, lead.old, lead.new)
+    if change and results.explained.get(lead, 0) > 0.5:
+        return f", mainly by {change.text}"
+    old, new = (results.outcomes.get(name) for name in (lead.old, lead.new))
+    if lead.basis is not Basis.AVERAGE or not old or not new or old.fails.any() or results.problem.family.is_general:
+        return ""
+    falls = {kind: old.expected_of_kind(kind) - new.expected_of_kind(kind) for kind in old.breakdown}
+    kind = max(falls, key=falls.__getitem__)
+    size = _sum(results, falls[kind])
+    return f": revenue rises by {size}" if kind == "Revenue" else f": it spends {size} less on {kind.lower()}"
 
 
 def _sum(results: Results, amount: float) -> str:

@@ -19,6 +19,7 @@ from planner.cli.arguments import build_parser
 from planner.files.opening import open_files
 from planner.files.writing import check_destination
 from planner.program.monitor import Monitor
+from planner.program.status import OUT_OF_MEMORY
 from planner.study.findings import InputError, has_errors
 from planner.study.wording import listing
 
@@ -49,6 +50,9 @@ def main(arguments: Sequence[str]) -> int:
         if getattr(request, "json", False):
             output.print_json(output.findings_json(error.findings))
         return _BAD_INPUT
+    except MemoryError:
+        print(f"error: {OUT_OF_MEMORY}", file=sys.stderr)
+        return _NO_PLAN
 
 
 def _check(request: argparse.Namespace) -> int:

@@ -8,7 +8,7 @@ from typing import TYPE_CHECKING, Protocol, TypeAlias, cast
 import numpy as np
 
 from planner.program.choices import Census, Choice
-from planner.study.arrays import Floats, Ints
+from planner.study.arrays import Flags, Floats, Ints
 from planner.study.findings import Finding
 from planner.study.records import Settings
 from planner.study.schema import COMMON_SETTINGS, LARGEST_NUMBER, SETTINGS, Field, Kind, Sheet
@@ -72,6 +72,14 @@ class SavedPlan:
     is_compared: bool
 
 
+@dataclass(frozen=True)
+class Change:
+    # To follow the word "by".
+    text: str
+    # By block, the columns that the text speaks of.
+    columns: Mapping[str, Flags]
+
+
 class Operations(Protocol):
     """What is done in one future under one plan."""
 
@@ -100,8 +108,8 @@ class FamilyData(Protocol):
 
     def operations(self, quantities: Named, solution: Named) -> Operations: ...
 
-    def describe_change(self, old: Named, new: Named, unit: str) -> str:
-        """How one plan differs from another, to follow the word "by". Undecided columns are NaN."""
+    def describe_change(self, old: Named, new: Named, unit: str) -> Change | None:
+        """The most telling way in which one plan differs from another. Undecided columns are NaN."""
 
     def obstacle(self, quantities: Named, unit: str) -> str:
         """A sentence on why simple arithmetic rules out every plan in this future, or nothing."""

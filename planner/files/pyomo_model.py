@@ -8,6 +8,7 @@ from pyomo import core
 from pyomo.core import Block, Constraint, Objective, Param, Var, maximize, value
 from pyomo.core.expr import identify_mutable_parameters, identify_variables, replace_expressions
 from pyomo.core.expr.numeric_expr import MaxExpression, MinExpression
+from pyomo.repn import generate_standard_repn
 
 from planner.families.model import sheets
 from planner.program.compilation import Expansion, NonlinearError, StrangerError
@@ -45,12 +46,18 @@ class Translation:
         symbols = Var(range(len(self._inputs)))
         symbols.construct()
         self._symbols = {id(each): symbol for each, symbol in zip(self._inputs, symbols.values(), strict=True)}
-        self._expansion = Expansion(self._variables, list(self._symbols.values()))
+        # Pyomo takes a fixed variable for a number, so each has a free double to carry its cost.
+        doubles = Var(range(sum(each.fixed for each in self._variables)))
+        doubles.construct()
+        fixed = (each for each in self._variables if each.fixed)
+        self._doubles = {id(each): double for each, double in zip(fixed, doubles.values(), strict=True)}
+        columns = [self._doubles.get(id(each), each) for each in self._variables]
+        self._expansion = Expansion(columns, list(self._symbols.values()))
         self._names = [[*(each.name for each in parts), None] for parts in (self._variables, self._inputs)]
         self._constraints: list[_Row] = []
         self._terms: list[_Row] = []
         variables: list[_Row] = [(each.name, stage_of(each), None, *self._domain(each)) for each in self._variables]
-        self._add_terms(None, objectives[0].expr, f"The objective {objectives[0].name}")
+        self._add_terms(None, self._with_own_costs(objectives[0].expr), f"The objective {objectives[0].name}")
         for constraint in model.component_data_objects(Constraint, active=True):
             self._add_constraint(constraint.name, *constraint.to_bounded_expression())
         self.stage_of_input = {each.name: stage_of(each) for each in self._inputs}
@@ -63,20 +70,34 @@ class Translation:
     def _domain(self, variable: Any) -> _Row:
         if not (variable.is_integer() or variable.is_continuous()):
             raise refusal(f"{variable.name} is neither continuous nor a whole number.", "Give it one of those domains.")
-        if variable.fixed:
-            return _number(variable), _number(variable), None
         bounds = [variable.lower, variable.upper]
         if any(map(self._is_uncertain, bounds)):
             # Pyomo joins a bound to the domain's own, which comes last.
             lower, upper = (
                 each.args[0] if isinstance(each, MaxExpression | MinExpression) else each for each in bounds
             )
-            self._add_constraint(f"bounds of {variable.name}", lower, variable, upper)
+            self._add_constraint(f"bounds of {variable.name}", lower, self._doubles.get(id(variable), variable), upper)
             bounds = [
                 each if not self._is_uncertain(each) else end
                 for each, end in zip(bounds, variable.domain.bounds(), strict=True)
             ]
-        return *map(_number, bounds), variable.is_integer() or None
+        low, high = map(_number, bounds)
+        if not variable.fixed:
+            return low, high, variable.is_integer() or None
+        level = _number(variable)
+        assert level is not None
+        if (low is not None and level < low - 1e-9) or (high is not None and level > high + 1e-9):
+            raise refusal(f"{variable.name} is fixed at {level:g}, outside its bounds.", "Change one or the other.")
+        return level, level, None
+
+    def _with_own_costs(self, objective: Any) -> Any:
+        """The same sum, with what fixed variables cost charged to them, and so to their stage."""
+        if not self._doubles:
+            return objective
+        levels = {id(self._doubles[id(each)]): _number(each) for each in self._variables if each.fixed}
+        form = generate_standard_repn(replace_expressions(objective, self._doubles), quadratic=False)
+        charged = zip(form.linear_vars, form.linear_coefs, strict=True)
+        return objective + sum(cost * (each - levels[id(each)]) for each, cost in charged if id(each) in levels)
 
     def _is_uncertain(self, term: Any) -> bool:
         return term is not None and any(id(each) in self._symbols for each in identify_mutable_parameters(term))

@@ -140,8 +140,9 @@ def _step(content: Any) -> Step:
         for key in ("cost", "margin", "excess", "confidence")
     )
     cost, margin, excess, confidence = figures
+    bound = -math.inf if content.get("bound") is None else _number(content["bound"])
     certificate = Certificate(
-        cost, margin, excess, confidence, _a(int, content["futures"]), _a(int, content["failures"])
+        cost, margin, excess, confidence, _a(int, content["futures"]), _a(int, content["failures"]), bound
     )
     return Step(_a(int, content["scenarios"]), certificate, _number(content["change"]))
 
@@ -244,6 +245,7 @@ def _plan_json(plan: Plan) -> dict[str, object]:
         "seconds": plan.seconds,
         "note": plan.note,
         "decisions": dict(plan.decisions),
+        "confidence": plan.confidence,
         "steps": [_step_json(step) for step in plan._steps],
     }
 
@@ -260,6 +262,7 @@ def _plan(approach: PlanName, content: Any) -> Plan:
         _decisions(content["decisions"]),
         _a(str, content["note"]),
         tuple(map(_step, content.get("steps", ()))),
+        _number(content.get("confidence", 1.0)),
     )
 
 

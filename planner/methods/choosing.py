@@ -101,4 +101,4 @@ def solve_by(method: str, task: Task, monitor: Monitor, start: Floats | None = N
     form = build_extensive_form(program, task.tree, task.risk, task.fixed)
     if method == "tightened-tree" and form.linear.integer.any():
         return solve_tightened(form, task.accuracy, monitor, start)
-    return solve_form(form, task.accuracy, monitor, start).root
+    return solve_form(form, task.accuracy, monitor, start)

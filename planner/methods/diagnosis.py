@@ -65,7 +65,7 @@ def _relax(
             program.rules[row],
             int(program.row_period[row]),
             None if program.row_committed[row] else int(paths[rows[at]]),
-            float(amounts[at]),
+            float(amounts[at]) * program.rules[row].scale,
         )
         for at in np.argsort(-amounts, kind="stable")[: (amounts > 1e-6).sum()]
         for row in [int(originals[rows[at]])]

@@ -7,15 +7,18 @@ from scipy import sparse
 
 from planner.methods.extensive import Fixed, as_columns, build_extensive_form
 from planner.methods.later_stage import LaterStage, Operator, batches
-from planner.methods.risk import EXPECTATION
+from planner.methods.risk import EXPECTATION, TailRisk
 from planner.methods.whole_tree import solve_future
 from planner.program import highs
-from planner.program.highs import Accuracy
+from planner.program.highs import Accuracy, checked
 from planner.program.monitor import Executor, Monitor, StoppedError
 from planner.program.staged import StagedProgram
 from planner.program.status import Status
 from planner.study.arrays import Flags, Floats, Ints, Sparse
 from planner.uncertainty.tree import ROOT, ScenarioTree
+
+# Risks this close, as a share, count as tied.
+_TIE = 1e-9
 
 
 @dataclass(frozen=True)
@@ -28,10 +31,18 @@ class Evaluation:
 
 
 def evaluate(
-    program: StagedProgram, tree: ScenarioTree, plan: Fixed, accuracy: Accuracy, monitor: Monitor, executor: Executor
+    program: StagedProgram,
+    tree: ScenarioTree,
+    plan: Fixed,
+    accuracy: Accuracy,
+    monitor: Monitor,
+    executor: Executor,
+    risk: TailRisk = EXPECTATION,
 ) -> Evaluation | None:
-    """None where the monitor stopped the work before every scenario had an answer."""
-    branches = batches(len(tree)) if tree.is_fan else _independent_branches(tree)
+    """For the least risk, and the least expected cost among the ties. None where the monitor stopped the work."""
+    # In a fan the best operation of each scenario is best by every measure. Elsewhere the tail ties all branches.
+    together = [np.arange(len(tree))]
+    branches = batches(len(tree)) if tree.is_fan else together if risk.weight else _independent_branches(tree)
     today = as_columns(plan, program.width)
     later = LaterStage(program, ~np.isnan(today))
 
@@ -40,13 +51,16 @@ def evaluate(
             raise StoppedError
         if tree.is_fan:
             return _evaluate_batch(Operator(later, accuracy, monitor), today, tree.subtree(paths))
-        return _evaluate_branch(program, tree.subtree(paths), plan, accuracy, monitor.telling(None))
+        return _evaluate_branch(program, tree.subtree(paths), plan, risk, accuracy, monitor.telling(None))
 
     try:
         parts = executor.map(evaluate_branch, branches)
     except StoppedError:
         return None
     order = np.argsort(np.concatenate(branches))
+    if len(branches) == 1 and not tree.is_fan and risk.weight and parts[0].fails.all():
+        # Branch by branch, only the scenarios that cannot be met are blamed.
+        return evaluate(program, tree, plan, accuracy, monitor, executor)
     return Evaluation(
         sparse.vstack([part.columns for part in parts], format="csr")[order],
         np.concatenate([part.fails for part in parts])[order],
@@ -76,18 +90,18 @@ def _independent_branches(tree: ScenarioTree) -> list[Ints]:
 
 
 def _evaluate_branch(
-    program: StagedProgram, tree: ScenarioTree, plan: Fixed, accuracy: Accuracy, monitor: Monitor
+    program: StagedProgram, tree: ScenarioTree, plan: Fixed, risk: TailRisk, accuracy: Accuracy, monitor: Monitor
 ) -> Evaluation:
     fails = np.zeros(len(tree), dtype=bool)
     columns = np.zeros((len(tree), program.width))
-    operated = _operate(program, tree, plan, accuracy, monitor)
+    operated = _operate(program, tree, plan, risk, accuracy, monitor)
     if operated is None and len(tree) > 1:
         # Blame the paths that fail even with foresight, and cost the others without them.
         fails = np.array(
             [solve_future(program, path, plan, accuracy, monitor).status is Status.INFEASIBLE for path in tree.values]
         )
         if fails.any() and not fails.all():
-            operated = _operate(program, tree.subtree(np.flatnonzero(~fails)), plan, accuracy, monitor)
+            operated = _operate(program, tree.subtree(np.flatnonzero(~fails)), plan, risk, accuracy, monitor)
     if operated is None:
         return Evaluation(sparse.csr_array(columns), np.ones(len(tree), dtype=bool), 0.0)
     columns[~fails], slack = operated
@@ -95,13 +109,22 @@ def _evaluate_branch(
 
 
 def _operate(
-    program: StagedProgram, tree: ScenarioTree, plan: Fixed, accuracy: Accuracy, monitor: Monitor
+    program: StagedProgram, tree: ScenarioTree, plan: Fixed, risk: TailRisk, accuracy: Accuracy, monitor: Monitor
 ) -> tuple[Floats, float] | None:
     """The columns on each path and the gap left, or None where the plan cannot be carried out."""
-    form = build_extensive_form(program, tree, EXPECTATION, plan)
-    solution = highs.solve(form.linear, accuracy, monitor)
-    if solution.status is Status.INFEASIBLE:
+    form = build_extensive_form(program, tree, risk, plan)
+    solution = checked(highs.solve(form.linear, accuracy, monitor))
+    if solution.columns is None:
         return None
+    if risk.weight:
+        mean = build_extensive_form(program, tree, EXPECTATION, plan).linear
+        promise = solution.objective - form.linear.offset + _TIE * abs(solution.objective)
+        tied = form.linear.with_rows(sparse.csr_array(form.linear.cost[None, :]), -np.inf, promise)
+        tied = replace(tied, cost=np.pad(mean.cost, (0, len(tied.cost) - len(mean.cost))), offset=mean.offset)
+        calmer = highs.solve(tied, accuracy, monitor, solution.columns)
+        solution = solution if calmer.columns is None else calmer
+        assert solution.columns is not None
+        solution = replace(solution, columns=solution.columns[: len(mean.cost)])
     columns = solution.columns
     if columns is not None and (tree.probabilities == 0).any():
         # A path with no weight was only made feasible. Keep the others, and give it its best too.

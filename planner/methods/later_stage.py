@@ -228,7 +228,7 @@ class Pricer:
                 0 * cost,
             )
         if solution.prices is None or (fails and solution.objective <= 0):
-            raise SolverError("The solver cannot tell whether a future can be met. Look for very large numbers.")
+            raise SolverError("The solver cannot tell whether a future can be met.")
         prices = later.prices(instance, solution.prices, cost - later.charged(linear, solution.prices))
         return Dual(solution.objective, prices, fails)
 

@@ -7,7 +7,7 @@ import numpy as np
 
 from planner.methods.extensive import Fixed, as_columns
 from planner.methods.later_stage import LaterStage, Operator
-from planner.methods.risk import EXPECTATION
+from planner.methods.risk import EXPECTATION, TailRisk
 from planner.methods.whole_tree import solve_whole_tree
 from planner.program.highs import Accuracy
 from planner.program.monitor import Monitor, StoppedError
@@ -21,8 +21,15 @@ class Policy:
     """On a tree, each step moves to the branch nearest to what has happened, and plans again from there."""
 
     def __init__(
-        self, program: StagedProgram, tree: ScenarioTree, plan: Fixed, accuracy: Accuracy, monitor: Monitor
+        self,
+        program: StagedProgram,
+        tree: ScenarioTree,
+        plan: Fixed,
+        risk: TailRisk,
+        accuracy: Accuracy,
+        monitor: Monitor,
     ) -> None:
+        self._risk = risk
         self._program, self._plan, self._accuracy, self._monitor = program, plan, accuracy, monitor.telling(None)
         self._today = as_columns(plan, program.width)
         self._tree = _without_signals(tree)
@@ -63,8 +70,10 @@ class Policy:
         return ahead
 
     def _solve(self, program: StagedProgram, tree: ScenarioTree) -> Floats | None:
-        solution = solve_whole_tree(program, tree, EXPECTATION, self._plan, self._accuracy, self._monitor)
-        if solution.root.status is Status.NO_SOLUTION:
+        # A little weight on the mean settles the ties that a pure tail leaves.
+        risk = self._risk.weighing(min(self._risk.weight, 0.999)) if len(tree) > 1 else EXPECTATION
+        solution = solve_whole_tree(program, tree, risk, self._plan, self._accuracy, self._monitor)
+        if solution.status is Status.NO_SOLUTION:
             raise StoppedError
         return solution.paths
 

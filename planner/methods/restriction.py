@@ -7,8 +7,8 @@ import numpy as np
 
 from planner.methods.extensive import build_extensive_form
 from planner.methods.risk import EXPECTATION
-from planner.methods.whole_tree import TreeSolution, solve_form
-from planner.program.highs import Accuracy
+from planner.methods.whole_tree import solve_form
+from planner.program.highs import Accuracy, Solution
 from planner.program.monitor import Monitor
 from planner.program.staged import StagedProgram
 from planner.study.arrays import Flags, Floats
@@ -75,7 +75,7 @@ def stages_of(program: StagedProgram, tree: ScenarioTree) -> Floats:
 
 def solve_restricted(
     program: StagedProgram, tree: ScenarioTree, restriction: Restriction, accuracy: Accuracy, monitor: Monitor
-) -> TreeSolution:
+) -> Solution:
     form = build_extensive_form(program, tree, EXPECTATION, {})
     lower, upper = form.linear.lower.copy(), form.linear.upper.copy()
     binds = (form.positions == form.root_positions) | (not restriction.today_only)

@@ -1,6 +1,6 @@
 """Ways to weigh the costs of many futures as one number."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Protocol
 
 import numpy as np
@@ -39,6 +39,8 @@ class TailRisk(RiskMeasure, Protocol):
     def tail_weights(self, costs: Floats, probabilities: Floats) -> Floats:
         """The allowed weighting that makes these costs largest."""
 
+    def weighing(self, weight: float) -> "TailRisk": ...
+
 
 @dataclass(frozen=True)
 class MeanAndTail:
@@ -46,6 +48,9 @@ class MeanAndTail:
 
     weight: float = 0.0
     level: float = 0.9
+
+    def weighing(self, weight: float) -> TailRisk:
+        return replace(self, weight=weight)
 
     def tail_weights(self, costs: Floats, probabilities: Floats) -> Floats:
         order, weights = np.argsort(-costs, kind="stable"), np.empty(len(costs))
@@ -71,6 +76,9 @@ class WorstPath:
     weight: float = 1.0
     # Paths before this one count only for the expected cost.
     first: int = 0
+
+    def weighing(self, weight: float) -> TailRisk:
+        return replace(self, weight=weight)
 
     def tail_weights(self, costs: Floats, probabilities: Floats) -> Floats:
         return np.where(np.arange(len(costs)) == self.first + np.argmax(costs[self.first :]), 1.0, 0.0)

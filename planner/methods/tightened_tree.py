@@ -26,7 +26,7 @@ def solve_tightened(form: ExtensiveForm, accuracy: Accuracy, monitor: Monitor, s
     form = replace(form, linear=linear)
     relaxed = highs.solve(linear.relaxed(), accuracy, quiet)
     if relaxed.columns is None or relaxed.prices is None:
-        return solve_form(form, accuracy, monitor, start).root
+        return solve_form(form, accuracy, monitor, start)
     monitor.report(Bounds(bound=relaxed.objective))
 
     # The best rounding of the relaxation (Berthold, 2014).
@@ -38,11 +38,12 @@ def solve_tightened(form: ExtensiveForm, accuracy: Accuracy, monitor: Monitor, s
         rounded = highs.solve(replace(linear, lower=lower, upper=upper), brief, quiet)
     best = Solution(Status.NO_SOLUTION, bound=relaxed.objective)
     if rounded.columns is not None:
-        best = Solution(Status.FEASIBLE, rounded.objective, relaxed.objective, form.root_values(rounded.columns))
+        root, paths = form.root_values(rounded.columns), rounded.columns[form.positions]
+        best = Solution(Status.FEASIBLE, rounded.objective, relaxed.objective, root, paths=paths)
         monitor.report(Bounds(best.objective, best.bound, best.columns))
         form = replace(form, linear=_within_reach(linear, relaxed, rounded.objective))
     if not is_closed(best.objective, best.bound, accuracy.gap):
-        found = solve_form(form, accuracy, improving_on(best, monitor), start, rounded.columns).root
+        found = solve_form(form, accuracy, improving_on(best, monitor), start, rounded.columns)
         best = better_of(best, found, accuracy.gap)
     return better_of(best, best, accuracy.gap)
 

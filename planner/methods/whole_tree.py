@@ -1,6 +1,6 @@
 """Solve a tree as one model. Simple and exact: the reference for every other method."""
 
-from dataclasses import dataclass, replace
+from dataclasses import replace
 
 import numpy as np
 
@@ -14,24 +14,19 @@ from planner.study.arrays import Floats
 from planner.uncertainty.tree import ScenarioTree, single_future
 
 
-@dataclass(frozen=True)
-class TreeSolution:
-    # Its columns are those of the staged program that the root decides, with NaN for the others.
-    root: Solution
-    # Every column on every path, where there is a solution.
-    paths: Floats | None = None
-
-
 def solve_whole_tree(
     program: StagedProgram, tree: ScenarioTree, measure: RiskMeasure, fixed: Fixed, accuracy: Accuracy, monitor: Monitor
-) -> TreeSolution:
+) -> Solution:
     return solve_form(build_extensive_form(program, tree, measure, fixed), accuracy, monitor)
 
 
 def solve_form(
     form: ExtensiveForm, accuracy: Accuracy, monitor: Monitor, start: Floats | None = None, hint: Floats | None = None
-) -> TreeSolution:
-    """`start` may suggest values for the root's integer columns, with NaN for none. A `hint` is a whole solution."""
+) -> Solution:
+    """The solution has the columns that the root decides, with NaN for the others, and every column on every path.
+
+    `start` may suggest values for the root's integer columns, with NaN for none. A `hint` is a whole solution.
+    """
 
     def tell_root(bounds: Bounds) -> None:
         monitor.report(bounds if bounds.columns is None else replace(bounds, columns=form.root_values(bounds.columns)))
@@ -41,8 +36,8 @@ def solve_form(
         hint[form.root_positions[form.root_positions >= 0]] = start[form.root_positions >= 0]
     solution = highs.solve(form.linear, accuracy, monitor.telling(tell_root if monitor.listener else None), hint)
     if solution.columns is None:
-        return TreeSolution(solution)
-    return TreeSolution(replace(solution, columns=form.root_values(solution.columns)), solution.columns[form.positions])
+        return solution
+    return replace(solution, columns=form.root_values(solution.columns), paths=solution.columns[form.positions])
 
 
 def solve_future(
@@ -51,4 +46,4 @@ def solve_future(
     """The best of every column in one known future."""
     tree = single_future("", values, program.periods)
     solution = solve_whole_tree(program, tree, EXPECTATION, fixed, accuracy, monitor.telling(None))
-    return solution.root if solution.paths is None else replace(solution.root, columns=solution.paths[0])
+    return solution if solution.paths is None else replace(solution, columns=solution.paths[0], paths=None)

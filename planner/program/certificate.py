@@ -1,7 +1,7 @@
 """How far from the best a plan can be. Plain data, so that the window can hold it without loading the solver."""
 
 import math
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from enum import StrEnum
 
 from planner.program.status import relative_gap
@@ -22,6 +22,17 @@ class Certificate:
     confidence: float = CONFIDENCE
     futures: int = 0
     failures: int = 0
+    # With the same confidence, no plan costs less on average. It is looser than the excess, which pairs the draws.
+    bound: float = -math.inf
+
+    def times(self, money: float) -> "Certificate":
+        return replace(
+            self,
+            cost=self.cost * money,
+            margin=self.margin * money,
+            excess=self.excess * money,
+            bound=self.bound * money,
+        )
 
     @property
     def gap(self) -> float:

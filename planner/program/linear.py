@@ -36,6 +36,14 @@ class LinearProgram:
         )
 
 
+def boxed(lower: Floats, upper: Floats, reach: _Numbers) -> tuple[Floats, Floats]:
+    """Each missing bound is put this far from zero, or from the other bound."""
+    return (
+        np.where(np.isinf(lower), np.minimum(upper, 0) - reach, lower),
+        np.where(np.isinf(upper), np.maximum(lower, 0) + reach, upper),
+    )
+
+
 class Assembly:
     """Collects columns and rows in blocks."""
 

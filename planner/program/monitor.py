@@ -53,7 +53,8 @@ class Monitor:
         return replace(self, listener=listener)
 
     def lasting(self, seconds: float) -> "Monitor":
-        return replace(self, deadline=time.monotonic() + seconds)
+        """Never beyond the deadline that it has already."""
+        return replace(self, deadline=min(self.deadline, time.monotonic() + seconds))
 
 
 class Executor(Protocol):

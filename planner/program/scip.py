@@ -58,7 +58,7 @@ def solve(linear: LinearProgram, products: Ints, cones: list[Ints], accuracy: Ac
     model.optimizeNogil()
     status = model.getStatus()
     if status not in ("optimal", "gaplimit", "timelimit", "totalnodelimit", "userinterrupt"):
-        raise SolverError(f"SCIP gave up ({status}). Look for numbers of very different sizes.")
+        raise SolverError(f"SCIP gave up ({status}).")
     bound = -math.inf if model.isInfinity(-model.getDualbound()) else model.getDualbound() + linear.offset
     if not model.getNSols():
         return Solution(Status.NO_SOLUTION, bound=bound)

@@ -97,6 +97,12 @@ class StagedProgram:
         return np.repeat(np.arange(self.height), np.diff(self.row_starts))
 
     @cached_property
+    def row_sums(self) -> Sparse:
+        """Adds up, row by row, something that is given for each entry."""
+        count = len(self.entry_columns)
+        return sparse.csr_array((np.ones(count), np.arange(count), self.row_starts), shape=(self.height, count))
+
+    @cached_property
     def _symbols_in_rows(self) -> tuple[Ints, Ints]:
         shift, slopes = self.shift.tocoo(), self.entries.slopes.tocoo()
         switched = np.flatnonzero(self.row_switch >= 0)
@@ -142,19 +148,44 @@ class StagedProgram:
     def with_rows(self, rows: Sequence[tuple[Ints, Floats]]) -> "StagedProgram":
         """Each says that its coefficients times its columns come to at most zero, in every future."""
         columns, factors = (np.concatenate(part) for part in zip(*rows, strict=True))
+        numbers = np.repeat(np.arange(len(rows)), [len(each) for each, _ in rows])
+        entries = Affine(factors, sparse.csr_array((len(factors), self.shift.shape[1])))
+        return self.with_entries(numbers, columns, entries, np.full(len(rows), -np.inf), np.zeros(len(rows)))
 
-        def lengthened(matrix: Sparse, more: int) -> Sparse:
-            return sparse.vstack([matrix, sparse.csr_array((more, matrix.shape[1]))], format="csr")
+    def with_entries(self, rows: Ints, columns: Ints, entries: Affine, lower: Floats, upper: Floats) -> "StagedProgram":
+        """Further rows, numbered from 0, with their entries in any order."""
+        order, count = np.argsort(rows, kind="stable"), len(lower)
+        return replace(
+            self,
+            row_starts=np.append(self.row_starts, self.row_starts[-1] + np.cumsum(np.bincount(rows, minlength=count))),
+            entry_columns=np.append(self.entry_columns, columns[order]),
+            entries=Affine(
+                np.append(self.entries.constant, entries.constant[order]),
+                sparse.vstack([self.entries.slopes, entries.slopes[order]], format="csr"),
+            ),
+            row_lower=np.append(self.row_lower, lower),
+            row_upper=np.append(self.row_upper, upper),
+            shift=sparse.vstack([self.shift, sparse.csr_array((count, self.shift.shape[1]))], format="csr"),
+            row_switch=np.append(self.row_switch, np.full(count, -1)),
+        )
+
+    def with_commitments(self, lower: Floats, upper: Floats, integer: Flags) -> "StagedProgram":
+        """Further columns, decided today and free of cost."""
+        more = (0, len(lower))
+
+        def widened(cost: Affine) -> Affine:
+            blocks = [cost.slopes[:-1], sparse.csr_array((len(lower), cost.slopes.shape[1])), cost.slopes[-1:]]
+            return Affine(np.insert(cost.constant, [-1] * len(lower), 0.0), sparse.vstack(blocks, format="csr"))
 
         return replace(
             self,
-            row_starts=np.append(self.row_starts, self.row_starts[-1] + np.cumsum([len(each) for each, _ in rows])),
-            entry_columns=np.append(self.entry_columns, columns),
-            entries=Affine(np.append(self.entries.constant, factors), lengthened(self.entries.slopes, len(factors))),
-            row_lower=np.append(self.row_lower, np.full(len(rows), -np.inf)),
-            row_upper=np.append(self.row_upper, np.zeros(len(rows))),
-            shift=lengthened(self.shift, len(rows)),
-            row_switch=np.append(self.row_switch, np.full(len(rows), -1)),
+            lower=np.append(self.lower, lower),
+            upper=np.append(self.upper, upper),
+            integer=np.append(self.integer, integer),
+            period=np.pad(self.period, more),
+            committed=np.pad(self.committed, more, constant_values=True),
+            costs={name: widened(cost) for name, cost in self.costs.items()},
+            shortage=np.pad(self.shortage, more),
         )
 
     def relaxed(self) -> "StagedProgram":

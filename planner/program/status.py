@@ -3,6 +3,8 @@
 import math
 from enum import StrEnum
 
+OUT_OF_MEMORY = "There is not enough memory for this problem. Try fewer scenarios."
+
 
 class Status(StrEnum):
     OPTIMAL = "optimal"
@@ -18,6 +20,10 @@ class Status(StrEnum):
 
 class SolverError(RuntimeError):
     """The solver failed, so there is no answer either way."""
+
+
+class UnboundedError(SolverError):
+    """One future alone has no least cost, which need not be true of the whole problem."""
 
 
 class UnsupportedError(Exception):

@@ -28,6 +28,8 @@ class Rule:
     is_counted: bool = True
     # Among limits that would each do, the one eased is the least reluctant.
     reluctance: float = 1.0
+    # How many of the planner's units one unit of its row is, once scaled.
+    scale: float = 1.0
 
 
 def is_known(term: Term) -> bool:

@@ -19,3 +19,6 @@ class WorstCase:
     @property
     def fails(self) -> bool:
         return self.floor == math.inf
+
+    def times(self, money: float) -> "WorstCase":
+        return WorstCase(self.floor * money, self.ceiling * money, self.values, self.columns)

@@ -41,6 +41,18 @@ class Marginal:
     def peak(self) -> float:
         return 3 * self.mean - self.low - self.high
 
+    @property
+    def is_certain(self) -> bool:
+        return self.high == self.low or (self.shape in (Shape.NORMAL, Shape.LOGNORMAL) and self.deviation == 0)
+
+    @property
+    def outcomes(self) -> Floats | None:
+        """Their probabilities, Low first. None where it is continuous."""
+        if self.is_certain or self.shape is not Shape.YES_NO:
+            return np.ones(1) if self.is_certain else None
+        chance = min(1.0, max(0.0, (self.mean - self.low) / (self.high - self.low)))
+        return np.array([1 - chance, chance])
+
     def fault(self) -> tuple[str, str] | None:
         """What makes it no distribution, and the remedy."""
         rounding = 1e-9 * abs(self.mean)
@@ -64,7 +76,7 @@ class Marginal:
         from scipy import special
 
         low, high, width = self.low, self.high, self.high - self.low
-        if width == 0 or (self.shape in (Shape.NORMAL, Shape.LOGNORMAL) and self.deviation == 0):
+        if self.is_certain:
             return np.full(len(levels), self.mean)
         if self.shape is Shape.UNIFORM:
             return low + width * levels

@@ -14,11 +14,12 @@ from planner.uncertainty.read_set import read_ranges
 from planner.uncertainty.read_tree import read_scenarios, read_tree
 from planner.uncertainty.sets import Induced, Outages, UncertaintySet
 from planner.uncertainty.sheets import BUDGETS, DISTRIBUTIONS, OUTCOMES, RANGES, SCENARIOS, TREE
+from planner.uncertainty.staging import bundled
 from planner.uncertainty.tree import ScenarioTree
 from planner.uncertainty.values import ValueSpace
 
 # So few combinations of outcomes are solved exactly, and no sample can then miss a rare one.
-_MOST_TO_LIST = 100
+_MOST_TO_LIST = 1_100
 
 
 @dataclass(frozen=True)
@@ -28,6 +29,7 @@ class Futures:
     indices: Ints
     tree: ScenarioTree | None
     uncertainty_set: UncertaintySet | None
+    # Zero where the planner leaves it open.
     sample_size: int
     # What the Distributions and Outcomes sheets say. Without a tree, the scenarios are drawn from it.
     law: Law | None = None
@@ -97,6 +99,7 @@ def read_futures(
         values = np.tile(space.base[indices], (len(tree), 1))
         values[:, np.searchsorted(indices, columns[varies])] = tree.values[:, varies]
         tree = replace(tree, values=values)
+        tree = bundled(tree, space, indices) if listed is scenarios else tree
     elif law:
         indices = np.union1d(indices, law.indices)
 
@@ -105,8 +108,8 @@ def read_futures(
             message = f"{name} is not used, because there are no ranges."
             settings.report(name, message, "Add a Ranges sheet, or delete the setting.", Severity.WARNING)
     uncertainty_set = ranges.over(indices, space, settings, outages, induced) if has_set else None
-    futures = Futures(space, indices, tree, uncertainty_set, int(settings.number("Sample size")), law)
-    if tree is None and law and law.has_two_stages and law.count <= max(futures.sample_size, _MOST_TO_LIST):
+    futures = Futures(space, indices, tree, uncertainty_set, int(settings.value("Sample size") or 0), law)
+    if tree is None and law and law.count <= max(futures.sample_size, _MOST_TO_LIST):
         combinations = law.listed()
         return replace(futures, tree=replace(combinations, values=futures.from_law(combinations.values)))
     return futures

@@ -16,7 +16,9 @@ from planner.uncertainty.columns import values_named
 from planner.uncertainty.distributions import Marginal
 from planner.uncertainty.read_tree import ROUNDING
 from planner.uncertainty.series import clipped
-from planner.uncertainty.tree import ROOT, ScenarioTree, fan
+from planner.uncertainty.staging import bundled
+from planner.uncertainty.tilting import latin_hypercube
+from planner.uncertainty.tree import ScenarioTree, fan
 from planner.uncertainty.values import ValueSpace
 
 
@@ -38,34 +40,35 @@ class Law:
     def indices(self) -> Ints:
         return np.unique(np.concatenate([list(self.marginals), *(each.indices for each in self.events)])).astype(int)
 
+    @cached_property
+    def outcomes(self) -> tuple[Floats | None, ...]:
+        """For each independent level: the probabilities of its outcomes in order, or None where it is continuous."""
+        return (*(each.probabilities for each in self.events), *(each.outcomes for each in self.marginals.values()))
+
     @property
     def count(self) -> float:
         """How many futures there are."""
-        return math.inf if self.marginals else math.prod(float(len(each.probabilities)) for each in self.events)
-
-    @property
-    def rarest(self) -> float:
-        """The least probability of any outcome that can happen."""
-        return min((float(each.probabilities[each.probabilities > 0].min()) for each in self.events), default=1.0)
-
-    @property
-    def has_two_stages(self) -> bool:
-        return bool(self.space.is_used.all()) or len(self.space.periods) == 1
+        return math.prod(math.inf if each is None else float(np.count_nonzero(each)) for each in self.outcomes)
 
     def listed(self) -> ScenarioTree:
-        """Every combination of outcomes that can happen, for two stages and no distributions."""
-        combinations = np.array(list(product(*(np.flatnonzero(each.probabilities) for each in self.events))))
-        values, chances = np.empty((len(combinations), len(self.indices))), np.ones(len(combinations))
-        for event, outcomes in zip(self.events, combinations.T, strict=True):
-            values[:, np.searchsorted(self.indices, event.indices)] = event.values[outcomes]
-            chances *= event.probabilities[outcomes]
+        """Every combination of outcomes that can happen, where none is continuous."""
+        finite = [each for each in self.outcomes if each is not None]
+        chosen = np.array(list(product(*map(np.flatnonzero, finite)))).T
+        chances = np.prod([each[at] for each, at in zip(finite, chosen, strict=True)], axis=0)
+        values = np.empty((len(chances), len(self.indices)))
+        for event, at in zip(self.events, chosen, strict=False):
+            values[:, np.searchsorted(self.indices, event.indices)] = event.values[at]
+        for (index, marginal), at in zip(self.marginals.items(), chosen[len(self.events) :], strict=True):
+            ends = [marginal.mean] if marginal.is_certain else [marginal.low, marginal.high]
+            values[:, np.searchsorted(self.indices, index)] = np.array(ends)[at]
         names = [f"Combination {at + 1}" for at in range(len(values))]
-        return fan(names, chances, clipped(self.space, self.indices, values), len(self.space.periods))
+        scenarios = fan(names, chances, clipped(self.space, self.indices, values), len(self.space.periods))
+        return bundled(scenarios, self.space, self.indices)
 
     @property
     def mean(self) -> Floats:
         levels = (np.arange(2000) + 0.5) / 2000
-        mean: Floats = self._values(np.tile(levels[:, None], self._dimensions)).mean(axis=0)
+        mean: Floats = self.values_at(np.tile(levels[:, None], len(self.outcomes))).mean(axis=0)
         for event in self.events:
             mean[np.searchsorted(self.indices, event.indices)] = event.probabilities @ event.values
         for index, marginal in self.marginals.items():
@@ -76,40 +79,11 @@ class Law:
 
     def draw(self, random: np.random.Generator, count: int, *, is_stratified: bool = False) -> Floats:
         """A row for each future. Stratified draws form a Latin hypercube, and are not independent."""
-        levels = random.random((count, self._dimensions))
-        if is_stratified:
-            levels = (random.permuted(np.tile(np.arange(count)[:, None], self._dimensions), axis=0) + levels) / count
-        return self._values(np.clip(levels, 1e-12, 1 - 1e-12))
+        shape = count, len(self.outcomes)
+        return self.values_at(latin_hypercube(random, *shape) if is_stratified else random.random(shape))
 
-    def sample(self, random: np.random.Generator, count: int) -> ScenarioTree:
-        """Where each value belongs to one stage, a tree of about that many paths, so that no stage sees the next."""
-        periods = len(self.space.periods)
-        if self.has_two_stages:
-            values = self.draw(random, count, is_stratified=True)
-            return fan(_names(count), np.full(count, 1 / count), values, periods)
-        revealing = np.unique(self.indices % periods)
-        branches = np.where(np.isin(np.arange(periods), revealing), max(2, round(count ** (1 / len(revealing)))), 1)
-        nodes = np.cumprod(branches)
-        within = np.arange(nodes[-1])[:, None] // (nodes[-1] // nodes)
-        values = np.empty((nodes[-1], len(self.indices)))
-        for period in revealing:
-            siblings = (
-                self.draw(random, branches[period], is_stratified=True)
-                for _ in range(nodes[period] // branches[period])
-            )
-            own = self.indices % periods == period
-            values[:, own] = np.vstack(list(siblings))[within[:, period]][:, own]
-        known_at = 1 + within + np.cumsum(nodes) - nodes
-        committed_at = np.pad(known_at[:, :-1], ((0, 0), (1, 0)), constant_values=ROOT)
-        return ScenarioTree(
-            tuple(_names(len(values))), np.full(len(values), 1 / len(values)), values, known_at, committed_at
-        )
-
-    @property
-    def _dimensions(self) -> int:
-        return len(self.events) + len(self.marginals)
-
-    def _values(self, levels: Floats) -> Floats:
+    def values_at(self, levels: Floats) -> Floats:
+        levels = np.clip(levels, 1e-12, 1 - 1e-12)
         values = np.empty((len(levels), len(self.indices)))
         for event, level in zip(self.events, levels.T, strict=False):
             outcomes = np.searchsorted(np.cumsum(event.probabilities)[:-1], level, side="right")
@@ -117,10 +91,6 @@ class Law:
         for (index, marginal), level in zip(self.marginals.items(), levels.T[len(self.events) :], strict=True):
             values[:, np.searchsorted(self.indices, index)] = marginal.quantiles(level)
         return clipped(self.space, self.indices, values)
-
-
-def _names(count: int) -> list[str]:
-    return [f"Sample {draw + 1}" for draw in range(count)]
 
 
 def read_events(records: Records, space: ValueSpace, taken: set[int]) -> tuple[Event, ...]:

@@ -52,7 +52,7 @@ def read_tree(records: Records, space: ValueSpace, *, rescale: bool = True) -> t
     nodes = _gather(records, "Node", periods)
     root = _link(records, nodes)
     paths = _paths(records, root, nodes) if root else []
-    if not paths:
+    if not root or not paths:
         return None
     for node in nodes:
         if node.children:
@@ -67,7 +67,23 @@ def read_tree(records: Records, space: ValueSpace, *, rescale: bool = True) -> t
     faulty = [path for path in paths if not _covers_periods(records, path, space.periods)]
     if faulty:
         return None
-    return columns.indices.ravel(), _assemble(paths, columns, space)
+    _align_siblings(root)
+    return columns.indices.ravel(), _assemble(_paths(records, root, []), columns, space)
+
+
+def _align_siblings(root: _Node) -> None:
+    """A node commits for the periods that all its branches reveal. A longer one gets a certain child for the rest."""
+    pending = [root]
+    while pending:
+        children = pending.pop().children
+        span = min((len(child.periods) for child in children), default=0)
+        for child in children:
+            if len(child.periods) > span:
+                ordered = sorted(child.periods.items())
+                # No name that a planner can type holds this character.
+                rest = _Node(f"{child.name}\0", child.rows, dict(ordered[span:]), child.children, 1.0)
+                child.periods, child.children = dict(ordered[:span]), [rest]
+        pending += children
 
 
 def _quantity_columns(records: Records, space: ValueSpace) -> QuantityColumns:
@@ -218,7 +234,7 @@ def _assemble(paths: list[list[_Node]], columns: QuantityColumns, space: ValueSp
                 known_at[index, period], committed_at[index, period] = number, previous
             previous = number
     return ScenarioTree(
-        names=tuple(path[-1].name for path in paths),
+        names=tuple(path[-1].name.rstrip("\0") for path in paths),
         probabilities=np.array([math.prod(node.probability for node in path[1:]) for path in paths], dtype=float),
         values=values.reshape(len(paths), -1),
         known_at=known_at,

@@ -31,6 +31,14 @@ class Limit:
     def decisions(self) -> set[str]:
         return {*(name for _, name in self.weights), *self.allowance} - {""}
 
+    def in_units(self, units: Mapping[str, float]) -> "Limit":
+        """For decisions that are counted in these multiples of the planner's units."""
+        return Limit(
+            self.name,
+            {key: weight * units.get(key[1], 1.0) for key, weight in self.weights.items()},
+            {name: amount * units.get(name, 1.0) for name, amount in self.allowance.items()},
+        )
+
     def under(self, plan: Mapping[str, float]) -> tuple[dict[int, float], float]:
         """Each value's weight, and the allowance."""
         weights: dict[int, float] = {}

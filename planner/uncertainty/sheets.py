@@ -170,7 +170,7 @@ UNCERTAINTY_SETTINGS = (
         "Sample size",
         Kind.WHOLE,
         "How many scenarios to draw from Distributions, Outcomes or Ranges where the workbook has none.",
-        default=30.0,
+        blank_means="30 to plan for, and up to 500 others to compare the plans on",
         lowest=2,
         highest=10_000,
     ),

@@ -137,3 +137,28 @@ def test_domains_and_idle_parts_leave_the_optimum_alone():
     for demand in (10, 30):
         study.add_scenario(str(demand), {"demand": demand})
     assert planner.solve(study, "stochastic").objective == pytest.approx(-(60 - 30 + 5 + 2 / 2 - 15 / 2))
+
+
+def with_scenarios(model, *commitments):
+    study = planner.Model(model, commitments=[model.order, *commitments], uncertain=[model.demand])
+    study.add_scenario("Low", {"demand": 10})
+    study.add_scenario("High", {"demand": 30})
+    return study
+
+
+def test_a_fixed_commitment_is_paid_now_even_where_it_also_multiplies():
+    model = newsvendor()
+    model.stall = pyo.Var(within=pyo.Binary)
+    model.stall.fix(1)
+    model.profit.expr = 3 * model.stall * model.sell - model.order - 12 * model.stall
+    summary = planner.compare(with_scenarios(model, model.stall)).summary()["stochastic"]
+    assert (summary["cost_now"], summary["objective"]) == pytest.approx((42, -18))
+
+
+def test_a_fixed_variable_keeps_its_bounds():
+    model = newsvendor()
+    model.sell.fix(25)
+    assert planner.solve(with_scenarios(model), "stochastic").status == "infeasible"
+    model.order.fix(101)
+    with pytest.raises(planner.InputError, match="order is fixed at 101, outside its bounds"):
+        with_scenarios(model)

@@ -51,8 +51,9 @@ def test_stop_keeps_the_best_plan_which_can_then_be_evaluated(app, searching):
     app.click(app.plans.state.button)
     app.wait_for_plans()
     entry = app.window.solving.results.entries["stochastic"]
-    assert entry.plan == plan
+    assert entry.plan.decisions == plan.decisions
     assert plan.bound <= entry.outcomes.expected_cost <= plan.objective + 1e-6
+    assert entry.plan.objective == pytest.approx(entry.outcomes.expected_cost)
 
 
 def test_a_solver_that_ignores_stop_is_ended_and_its_plan_kept(app, searching):

@@ -88,7 +88,7 @@ def _sentence(baseline: Case, case: Case, change: float, plan: str, word: str) -
     total, is_same = baseline.plans[plan].figures["expected_cost"], not _decisions([baseline, case], plan)
     decisions = "the same decisions" if is_same else "other decisions"
     if abs(change) <= max(baseline.options.gap, case.options.gap) * abs(total):
-        return f"{case.name} has the same expected {word}, with {decisions}."
+        return f"{case.name} has {'about ' * bool(change)}the same expected {word}, with {decisions}."
     direction = "higher" if (change > 0) != (word == "profit") else "lower"
     share = f" ({percent(abs(change / total))})" if abs(change) < 10 * abs(total) else ""
     size = money(rounded(abs(change)), case.currency)

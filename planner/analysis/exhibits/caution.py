@@ -18,6 +18,8 @@ def show_risk(tell: Teller, answer: RiskFrontier) -> list[Exhibit]:
     results, (boldest, *_), safest = tell.results, answer.points, answer.points[-1]
     tail = f"the worst {percent(1 - results.risk_level)} of futures"
     verdict = f"Nothing: the plan that is best on average is also the best in {tail}."
+    if _gaps(answer.points):
+        verdict = f"No plan was found that does better in {tail} than the one that is best on average."
     if safest is not boldest:
         verdict = (
             f"Giving up {tell.sum(safest.expected_cost - boldest.expected_cost)} on average gains "
@@ -30,8 +32,6 @@ def show_risk(tell: Teller, answer: RiskFrontier) -> list[Exhibit]:
             f"{tell.sum(boldest.bad_cost - step.bad_cost)}."
         )
     notes = ["Each point is the best plan for a weight on bad cases (CVaR)."]
-    if results.scenarios.is_multistage:
-        notes.append("Its later commitments are as cautious. In the comparison, they are made for the best average.")
     spots = [
         Spot(
             shown(results, point.expected_cost),
@@ -113,7 +113,7 @@ def _price(tell: Teller, points: tuple[Point, ...]) -> str:
     if math.isinf(first.expected_cost) or math.isinf(safest.expected_cost):
         coping = next((point for point in points if math.isfinite(point.expected_cost)), None)
         if coping is None:
-            return "Every one of these plans fails in some scenario, so the set is milder than the scenarios."
+            return "Every one of these plans fails in some scenario that lies outside its set."
         needed, cost = describe_budget(problem, coping.dial), tell.exact(coping.expected_cost)
         return f"It takes {needed} to cope with every scenario, at {cost} {when}."
     price = safest.expected_cost - first.expected_cost
@@ -128,6 +128,8 @@ def _price(tell: Teller, points: tuple[Point, ...]) -> str:
 
 
 def _gaps(points: tuple[Point, ...]) -> list[str]:
+    if any(point.plan.confidence < 1 for point in points):
+        return ["Each plan is made for one sample and judged on another, so the figures are estimates."]
     gaps = [point.plan.gap for point in points if point.plan.status is not Status.OPTIMAL or point.plan.gap > 1e-4]
     if not gaps:
         return []

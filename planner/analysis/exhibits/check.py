@@ -1,7 +1,7 @@
 """How far from the best each plan can be, and how a sampled plan settled."""
 
 import math
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 
 from planner.analysis.exhibits.forms import (
     GREY,
@@ -89,20 +89,16 @@ def show_settling(tell: Teller) -> list[Exhibit]:
 
 
 def _curve(tell: Teller, steps: Sequence[Step]) -> Curve:
-    def spots(share_of_excess: int) -> list[Spot]:
+    def spots(figure: Callable[[Certificate], float]) -> list[Spot]:
         return [
-            Spot(
-                each.scenarios,
-                shown(tell.results, each.certificate.cost - share_of_excess * each.certificate.excess),
-                count(each.scenarios, "scenario"),
-            )
+            Spot(each.scenarios, shown(tell.results, figure(each.certificate)), count(each.scenarios, "scenario"))
             for each in steps
             if math.isfinite(each.certificate.excess)
         ]
 
     lines = [
-        Line("The plan, on fresh futures", Approach.STOCHASTIC.colour, spots(0)),
-        Line("The best that is possible", GREY, spots(1)),
+        Line("The plan, on fresh futures", Approach.STOCHASTIC.colour, spots(lambda each: each.cost)),
+        Line("With all that a better plan could gain", GREY, spots(lambda each: each.cost - each.excess)),
     ]
     title = f"How the {tell.noun} settles as scenarios are added"
     return Curve(title, "Scenarios", f"Average {tell.noun}", lines, Measure.QUANTITY, is_labelled=False)
@@ -116,7 +112,10 @@ def _small_print(tell: Teller, answer: Check) -> str:
             f"in independent samples that were each solved."
         )
     how = "This is proven for the study’s own scenarios. It cannot show what they missed."
-    return how + " Each gap uses the best bounds known, from solving or from the table below." * bool(answer.repaired)
+    return how + (
+        " It is about today’s decisions, with later ones made for the best average. "
+        "Each gap uses the best bounds known, from solving or from the table below."
+    ) * bool(answer.repaired)
 
 
 def _margin(tell: Teller, certificate: Certificate) -> Cell:

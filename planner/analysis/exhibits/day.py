@@ -14,6 +14,8 @@ def describe_day(tell: Teller, day: Day, plan: PlanName) -> str:
     run, problem = day.runs[plan], tell.results.problem
     if math.isinf(run.cost):
         return f"The {plan} plan cannot cope with this. {day.reasons[plan]}"
+    if problem.family.is_general:
+        return f"The {plan} plan’s {tell.noun} comes to {tell.exact(run.cost)}."
     shortage = f"{amount(run.shortage, problem.unit)} of" if run.shortage > NO_SHORTAGE else "no"
     return f"The {plan} plan’s {tell.noun} comes to {tell.exact(run.cost)}, with {shortage} {problem.family.shortage}."
 

@@ -36,9 +36,8 @@ def _tornado(tell: Teller, answer: Drivers, plan: PlanName) -> Exhibit:
     sentences = [f"The plan fails at an extreme of {listing(fatal, 'or', 3)}."] * bool(fatal)
     if felt:
         then = f", followed by {listing([answer.inputs[at] for at in felt[1:3]])}" * (len(felt) > 1)
-        sentences.append(
-            f"{answer.inputs[felt[0]]} moves it most, by {tell.sum(swings[felt[0]])} from end to end{then}."
-        )
+        first = "Of the rest, " * bool(fatal) + answer.inputs[felt[0]]
+        sentences.append(f"{first} moves it most, by {tell.sum(swings[felt[0]])} from end to end{then}.")
     small_print = (
         f"One input at a time goes as far as any scenario or range takes it. At the base values the {tell.noun} is "
         f"{tell.exact(base)}."
@@ -87,7 +86,8 @@ def _story(tell: Teller, answer: Drivers) -> Exhibit:
     elif math.isfinite(worst.cost) and math.isfinite(calm.cost):
         rises = {kind: cost - calm.breakdown[kind] for kind, cost in worst.breakdown.items()}
         cause = max(rises, key=rises.__getitem__)
-        mainly = f", mainly through {cause.lower()}" * (rises[cause] > 0)
+        is_most = rises[cause] > (worst.cost - calm.cost) / 2 > 0
+        mainly = f", mainly through {cause.lower()}" * is_most
         short = f"{amount(worst.shortage, problem.unit)} of" if worst.shortage > NO_SHORTAGE else "no"
         sentences.append(
             f"The robust plan’s {tell.noun} goes from {tell.exact(calm.cost)} at the base values "
@@ -115,8 +115,4 @@ def _story(tell: Teller, answer: Drivers) -> Exhibit:
         arrangement=Arrangement.OVERLAID,
         notes=[tell.total(run.cost).text for run in answer.in_worst.values()],
     )
-    caveat = "Later commitments are made here for the best average, so the robust plan can do worse than it promises."
-    reply = Reply(
-        "What is the robust plan’s worst case?", " ".join(sentences), caveat * tell.results.scenarios.is_multistage
-    )
-    return Exhibit([reply], chart)
+    return Exhibit([Reply("What is the robust plan’s worst case?", " ".join(sentences))], chart)

@@ -30,6 +30,9 @@ def regret_of(results: Results, answers: Answers) -> Regret | None:
     plans, paths, worth = list(results.outcomes), results.hardest_first, answers.get(Worth)
     costs = np.column_stack([each.costs for each in results.outcomes.values()])
     hindsight = worth.hindsight if isinstance(worth, Worth) else None
+    if hindsight is not None and np.isneginf(hindsight).any():
+        # Every regret would be infinite, and tell the plans apart no more.
+        hindsight = None
     best = costs.min(axis=1) if hindsight is None else np.minimum(costs.min(axis=1), hindsight)
     amounts = (costs - np.where(np.isfinite(best), best, 0)[:, None])[paths]
     amounts[amounts <= 1e-9 * np.abs(costs[paths]).clip(max=1e300)] = 0.0

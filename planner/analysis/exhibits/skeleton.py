@@ -35,7 +35,10 @@ def show_skeleton(tell: Teller, answer: Skeleton) -> list[Exhibit]:
 
 
 def _is_safe(tell: Teller, answer: Skeleton) -> bool:
-    return answer.cut is not None and tell.is_nothing(answer.losses[answer.cut])
+    """A loss that lies within the gap may still be real money, so a plan as good must have been found."""
+    return (
+        answer.cut is not None and not answer.losses[answer.cut].value and not tell.is_open(answer.losses[answer.cut])
+    )
 
 
 def _fate(tell: Teller, answer: Skeleton, at: int) -> str:

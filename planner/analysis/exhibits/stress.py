@@ -63,9 +63,9 @@ def _comparison(tell: Teller, answer: Stress, one: PlanName, other: PlanName) ->
     difference = answer.differences[one, other]
     if not math.isfinite(difference.value):
         return ""
-    if difference.low == difference.high == 0:
-        return f"The {one} and {other} plans do exactly as well."
     where = " where both cope" if answer.trials[one].failures or answer.trials[other].failures else ""
+    if difference.low == difference.high == 0:
+        return f"The {one} and {other} plans do exactly as well{where}."
     better, worse = (one, other) if difference.value < 0 else (other, one)
     size = f"{tell.sum(abs(difference.value))} ± {tell.sum((difference.high - difference.low) / 2)}"
     if is_noise(tell.results, answer, one, other):

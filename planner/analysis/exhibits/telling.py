@@ -66,6 +66,8 @@ class Teller:
 
     def cell(self, estimate: Estimate, *, is_total: bool = False) -> Cell:
         """A total is shown as profit where the study has revenue."""
+        if estimate.high == -math.inf:
+            return Cell("no limit")
         if estimate.is_infinite:
             return Cell(f"infinite: fails {where_it_fails(estimate)}", is_failure=True)
         if not self.is_open(estimate):
@@ -81,7 +83,7 @@ class Teller:
 
     def in_all(self, estimate: Estimate) -> str:
         """Beside a bar that shows only a difference."""
-        return "fails" if estimate.is_infinite else f"{self.level(estimate)} in all"
+        return "fails" if estimate.is_infinite else self.level(estimate) + " in all" * math.isfinite(estimate.high)
 
     def decisions(self, names: Sequence[str], most: int = 3) -> str:
         periods = {self.results.layout.named[column][1] for column in self.results.decision_columns.values()}

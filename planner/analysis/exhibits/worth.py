@@ -5,8 +5,9 @@ from collections.abc import Callable
 
 import numpy as np
 
-from planner.analysis.exhibits.forms import Arrangement, Bars, Exhibit, Reply, Series, Table
+from planner.analysis.exhibits.forms import Arrangement, Bars, Cell, Exhibit, Reply, Series, Table
 from planner.analysis.exhibits.telling import Teller, where_it_fails
+from planner.analysis.insights.estimate import Estimate
 from planner.analysis.insights.questions import Worth
 from planner.analysis.options import Approach
 from planner.analysis.stories import describe_approach
@@ -30,11 +31,12 @@ _LOSSES = ("VSS", "EVPI", "LUSS", "LUDS")
 
 def show_worth(tell: Teller, worth: Worth) -> list[Exhibit]:
     measures = worth.measures
-    rows = [
-        (meaning.format(tell.best), name, tell.cell(measures[name], is_total=name not in _LOSSES))
-        for name, meaning in _MEANINGS.items()
-        if name in measures
-    ]
+
+    def cell(name: str) -> Cell:
+        is_boundless = name == "EVPI" and measures[name].is_infinite
+        return Cell("no limit") if is_boundless else tell.cell(measures[name], is_total=name not in _LOSSES)
+
+    rows = [(meaning.format(tell.best), name, cell(name)) for name, meaning in _MEANINGS.items() if name in measures]
     table = Table(("Figure", "Known as", f"Expected {tell.noun}"), rows, repeats_chart=True)
     return [
         Exhibit([_planning(tell, worth), _forecast(tell, worth)], _ladder(tell, worth), table),
@@ -47,7 +49,7 @@ def _planning(tell: Teller, worth: Worth) -> Reply:
     if loss.is_infinite:
         answer = f"More than any sum: the average plan fails {where_it_fails(loss)}, and the {tell.best} plan copes."
     elif tell.is_nothing(loss):
-        answer = f"Nothing here: the average plan does as well as the {tell.best} plan."
+        answer = f"Nothing here: the average plan does as well as the {tell.best} plan{_to_the_gap(tell, loss)}."
     else:
         gain = capitalised(tell.loss(loss)) + tell.share(loss, worth.measures["EEV"])
         answer = f"{gain} on average, against planning for the average future."
@@ -57,12 +59,16 @@ def _planning(tell: Teller, worth: Worth) -> Reply:
         notes.append(f"The average plan here is the {purpose}.")
     elif _averages_a_switch(tell):
         notes.append("The average of an on/off value is no possible future: try the base values, under Advanced.")
-    if (entry := results.plans.get(Approach.STOCHASTIC)) and entry.plan.confidence < 1:
+    if results.is_sampled:
         notes.append(
             "The stochastic plan is made anew here for the sample of the comparison, which flatters it a little."
         )
     notes += ["The risk-neutral plan is the stochastic plan with no weight on bad cases."] * bool(results.risk_weight)
     return Reply("What is planning for uncertainty worth?", answer, " ".join(notes))
+
+
+def _to_the_gap(tell: Teller, loss: Estimate) -> str:
+    return f", to within {tell.sum(loss.value)}" if loss.value else ""
 
 
 def _averages_a_switch(tell: Teller) -> bool:
@@ -75,14 +81,16 @@ def _forecast(tell: Teller, worth: Worth) -> Reply:
     if loss := worth.measures.get("EVPI"):
         gain = capitalised(tell.loss(loss)) + tell.share(loss, worth.measures["RP"])
         answer = f"{gain} on average. That is the most any forecast is worth paying for."
-        if tell.is_nothing(loss):
-            answer = "Nothing: knowing the future would not change the result."
+        if loss.is_infinite:
+            answer = "There is no limit: in some future, a plan made with hindsight could gain any amount."
+        elif tell.is_nothing(loss):
+            answer = f"Nothing: knowing the future would not change the result{_to_the_gap(tell, loss)}."
     return Reply("What would a perfect forecast be worth?", answer, "EVPI, the expected value of perfect information.")
 
 
 def _ladder(tell: Teller, worth: Worth) -> Bars | None:
     measures = worth.measures
-    if "EVPI" not in measures:
+    if "EVPI" not in measures or measures["EVPI"].is_infinite:
         return None
     forecast, planning = measures["EVPI"].value, measures["VSS"].value
     return Bars(
@@ -114,19 +122,22 @@ def diagnosis(tell: Teller, worth: Worth) -> Reply:
         return tell.decisions(sorted(names, key=lambda name: -abs(old[name] - new[name])), most=2)
 
     missed, excess = differing(lambda old, _: old <= 1e-6), differing(lambda old, new: old > new)
-    if tell.is_nothing(choices) or not missed:
+    if tell.is_nothing(choices):
         lacking = differing(lambda old, new: 1e-6 < old < new)
         amounts = [f"too little on {lacking}"] * bool(lacking) + [f"too much on {excess}"] * bool(excess)
         cause = f"Its choices are right but its amounts are not: it commits {', and '.join(amounts) or 'amiss'}"
     else:
-        price = "without which it cannot cope" if choices.is_infinite else f"which costs {tell.loss(choices)}"
-        cause = f"It {'may make' if choices.low <= 0 else 'makes'} the wrong choices: it passes up {missed}, {price}"
+        price = (
+            "and with those it cannot cope" if choices.is_infinite else f"and keeping them costs {tell.loss(choices)}"
+        )
+        verb, passed = "may make" if choices.low <= 0 else "makes", f": it passes up {missed}" * bool(missed)
+        cause = f"It {verb} the wrong choices{passed}, {price}"
     if tell.is_nothing(upgrade):
         remedy = "adding to it puts that fully right"
     elif upgrade.is_infinite:
         remedy = f"even topped up, it fails {where_it_fails(upgrade)}"
     else:
-        remedy = f"topped up, it still loses {tell.loss(upgrade)}" + f" because of {excess}" * bool(excess)
+        remedy = f"topped up, it still loses {tell.loss(upgrade)}" + f", with too much on {excess}" * bool(excess)
     return Reply(question, f"{cause}; {remedy}.", small_print)
 
 

@@ -1,5 +1,6 @@
 """What the measures share: the problem at hand, and the few kinds of solve that they are all made of."""
 
+import math
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 
@@ -18,7 +19,7 @@ from planner.methods.risk import EXPECTATION
 from planner.program.highs import Accuracy, Solution, checked
 from planner.program.monitor import Monitor, StoppedError
 from planner.program.staged import StagedProgram
-from planner.program.status import Status
+from planner.program.status import Status, UnboundedError
 from planner.study.arrays import Floats, Ints
 from planner.study.findings import did_you_mean, refusal
 from planner.study.records import Names
@@ -40,11 +41,15 @@ class Bench:
         return self.engine.scenarios
 
     def columns(self, decisions: Mapping[str, float]) -> Floats:
-        return as_columns({self.engine.decisions[name]: value for name, value in decisions.items()}, self.program.width)
+        return as_columns(self.engine.fixed(decisions), self.program.width)
 
     def keeping_today(self, keep: Keep, decisions: Mapping[str, float]) -> Restriction:
         columns = self.columns(decisions)
         return keeping(self.program, keep, columns, ~np.isnan(columns), today_only=True)
+
+    def estimate(self, solution: Solution) -> Estimate:
+        solution = solution.times(self.engine.scaling.money)
+        return Estimate(solution.objective, solution.bound, solution.objective)
 
     def scenario_named(self, name: str, worth: Worth) -> int:
         if not name:
@@ -56,13 +61,20 @@ class Bench:
         return path
 
     def with_foresight(self, paths: Ints) -> list[Solution]:
-        """The best plan for each of these scenarios alone."""
+        """The best plan for each of these scenarios alone, in the scaled units."""
         undecided = np.full(self.program.width, np.nan)
         later = LaterStage(self.program, ~np.isnan(undecided))
 
+        def solve(operator: Operator, values: Floats) -> Solution:
+            try:
+                return operator.operate(undecided, values)
+            except UnboundedError:
+                # The relaxation alone has shown it, but with rational data the same holds for whole numbers.
+                return Solution(Status.UNBOUNDED, -math.inf)
+
         def solve_batch(batch: Ints) -> list[Solution]:
             operator = Operator(later, self.engine.fine_accuracy, self.monitor)
-            return [operator.operate(undecided, self.tree.values[path]) for path in paths[batch]]
+            return [solve(operator, self.tree.values[path]) for path in paths[batch]]
 
         return [each for part in self.engine.executor.map(solve_batch, batches(len(paths))) for each in part]
 
@@ -84,10 +96,10 @@ class Bench:
             task = Task(program, self.tree, EXPECTATION, {}, accuracy, self.engine.executor)
             solution = solve_automatically(task, self.monitor)
         else:
-            solution = solve_restricted(self.program, self.tree, restriction, accuracy, self.monitor).root
+            solution = solve_restricted(self.program, self.tree, restriction, accuracy, self.monitor)
         if solution.status is Status.INFEASIBLE:
             return impossible(*self.blamed(restriction, self.tree))
-        return estimate_of(checked(solution)).at_least(best.low)
+        return self.estimate(checked(solution)).at_least(best.low)
 
     def blamed(self, restriction: Restriction, tree: ScenarioTree) -> list[str]:
         """The scenarios that cannot be met within the restriction even on their own."""
@@ -96,13 +108,9 @@ class Bench:
             alone = solve_restricted(
                 self.program, tree.subtree([path]), restriction.on(path), Accuracy(1.0), self.monitor
             )
-            return alone.root.status is Status.INFEASIBLE
+            return alone.status is Status.INFEASIBLE
 
         return [tree.names[path] for path in np.flatnonzero(self.engine.executor.map(fails, range(len(tree))))]
-
-
-def estimate_of(solution: Solution) -> Estimate:
-    return Estimate(solution.objective, solution.bound, solution.objective)
 
 
 def weighted(estimates: Sequence[Estimate], weights: Floats) -> Estimate:

@@ -10,6 +10,7 @@ from planner.analysis.insights.bench import Bench
 from planner.analysis.insights.questions import AskCheck, Check, Source, check_sources, no_plan
 from planner.analysis.insights.stress import supply
 from planner.analysis.options import Approach
+from planner.analysis.planning import make_plan
 from planner.analysis.variations import OwnName, PlanName, Variation
 from planner.methods.extensive import as_columns
 from planner.methods.sampling.growing import check_plans
@@ -20,7 +21,7 @@ from planner.program.certificate import Certificate
 from planner.study.arrays import Floats
 from planner.study.findings import refusal
 from planner.study.wording import listing
-from planner.uncertainty.sampling import Sampler
+from planner.uncertainty.sampling import Chances, Sampler, chances_of_ranges
 
 
 def check_all_plans(bench: Bench, question: AskCheck) -> Iterator[Check]:
@@ -49,16 +50,27 @@ def _by_sampling(bench: Bench, source: Source) -> Iterator[Check]:
         values[:, np.searchsorted(futures.indices, indices)] = draw(random, range(count))
         return values
 
-    rarest = futures.law.rarest if source is Source.DISTRIBUTIONS and futures.law else 1.0
-    sampler = Sampler(draw_futures, np.isin(futures.indices, indices), rarest)
-    sampling = Sampling(engine.program, sampler, engine.sampling_accuracy, engine.executor)
+    chances, ranges = None, bench.results.problem.futures.uncertainty_set
+    if source is Source.DISTRIBUTIONS and (law := futures.law):
+        chances = Chances(lambda levels: futures.from_law(law.values_at(levels)), law.outcomes)
+    elif source is Source.RANGES and ranges:
+        chances = chances_of_ranges(ranges)
+    sampler = Sampler(draw_futures, np.isin(futures.indices, indices), chances=chances)
+    sampling = Sampling(engine.program, sampler, engine.sampling_accuracy, engine.executor, engine.magnitudes)
     plans = {
-        name: as_columns(engine.fixed(each.plan), engine.program.width) for name, each in bench.results.plans.items()
+        name: as_columns(engine.fixed(each.plan.decisions), engine.program.width)
+        for name, each in bench.results.plans.items()
     }
     answer = None
     rounds = check_plans(sampling, list(plans.values()), bench.monitor, bench.results.options.time_limit)
     for done, certificates in enumerate(rounds, 1):
-        yield (answer := Check(source, dict(zip(plans, certificates, strict=True)), progress=1 - 0.7**done))
+        yield (
+            answer := Check(
+                source,
+                {name: each.times(engine.scaling.money) for name, each in zip(plans, certificates, strict=True)},
+                progress=1 - 0.7**done,
+            )
+        )
     if answer:
         yield replace(answer, progress=1.0)
 
@@ -67,7 +79,7 @@ def _by_bounds(bench: Bench, question: AskCheck) -> Iterator[Check]:
     """The relaxation bounds the best plan from below. With a plan fixed, its repair bounds that from above."""
     engine, program, tree, how = bench.engine, bench.program, bench.tree, question.relaxation
     plans, monitor = bench.results.plans, bench.monitor
-    relaxed = relax(program, tree, how, engine.accuracy, monitor, engine.executor).bound
+    relaxed = relax(program, tree, how, engine.accuracy, monitor, engine.executor).bound * engine.scaling.money
     bound, repairer = max(relaxed, _known_bound(bench, must_know=False)), Repairer(how, engine.accuracy, monitor)
     repaired: dict[PlanName, float] = {}
     costs: dict[PlanName, float] = {}
@@ -76,7 +88,7 @@ def _by_bounds(bench: Bench, question: AskCheck) -> Iterator[Check]:
         fixed = program.within(today, today)
         start = relax(fixed, tree, how, engine.accuracy, monitor, engine.executor).columns
         columns = None if start is None else repairer.repair(question.repair, fixed, tree, start, engine.executor)
-        repaired[name] = expected_cost(program, tree, columns)
+        repaired[name] = expected_cost(program, tree, columns) * engine.scaling.money
         costs[name] = min(repaired[name], entry.outcomes.expected_cost if entry.outcomes else math.inf)
         yield Check(None, _proven(costs, bound), relaxed, dict(repaired), progress=len(costs) / len(plans))
 
@@ -86,7 +98,7 @@ def _known_bound(bench: Bench, *, must_know: bool) -> float:
     if entry and not bench.results.risk_weight and entry.plan.confidence == 1:
         return entry.plan.bound
     neutral = Variation(OwnName("neutral"), Approach.STOCHASTIC, risk_weight=0.0)
-    return bench.engine.make_plan(neutral, bench.monitor).plan.bound if must_know else -math.inf
+    return make_plan(bench.engine, neutral, bench.monitor, in_sample=True).plan.bound if must_know else -math.inf
 
 
 def _proven(costs: dict[PlanName, float], bound: float) -> dict[PlanName, Certificate]:

@@ -29,7 +29,10 @@ def operate_day(bench: Bench, actuals: Mapping[int, float]) -> Iterator[Day]:
             columns = next(trials.columns(name, values[None, :]))
         runs[name] = trials.running(values, columns)
         if columns is None:
-            today, tree = as_columns(engine.fixed(plan), program.width), single_future("", values, program.periods)
+            today, tree = (
+                as_columns(engine.fixed(plan.decisions), program.width),
+                single_future("", values, program.periods),
+            )
             reason = explain_infeasibility(problem, program.within(today, today), tree, bench.monitor, engine.executor)
             reasons[name] = reason.removeprefix("No plan meets every requirement. ")
         else:

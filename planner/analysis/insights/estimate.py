@@ -28,6 +28,8 @@ class Estimate:
         """For a figure that theory puts at or above the other."""
         if self.is_infinite:
             return self
+        if other.high == -math.inf:
+            return exactly(math.inf)
         low, high = max(0.0, self.low - other.high), max(0.0, self.high - other.low)
         value = self.value - other.value if math.isfinite(other.value) else math.inf
         # Less than this is the rounding of two large sums.

@@ -10,10 +10,9 @@ import numpy as np
 from planner.analysis.insights.bench import Bench
 from planner.analysis.insights.questions import Point, RiskFrontier, RobustFrontier, no_plan
 from planner.analysis.options import Approach
-from planner.analysis.results import NO_SHORTAGE, Entry, Plan, tail_cost
+from planner.analysis.planning import make_plan
+from planner.analysis.results import Entry
 from planner.analysis.variations import OwnName, Variation
-from planner.methods.risk import MeanAndTail
-from planner.methods.whole_tree import solve_whole_tree
 from planner.program.monitor import StoppedError
 from planner.program.status import Status
 
@@ -31,8 +30,6 @@ def trace_risk(bench: Bench) -> Iterator[RiskFrontier]:
         entry = _evaluated(bench, Variation(_TRIAL, Approach.STOCHASTIC, risk_weight=weight))
         if entry.outcomes is None:
             raise no_plan("There is no stochastic plan, so there is no frontier.", entry.plan.note)
-        if weight and bench.tree.is_multistage:
-            return _cautious_throughout(bench, entry.plan, weight)
         return _point(weight, entry, entry.outcomes.tail_cost(bench.results.risk_level))
 
     tried: dict[float, Point] = {}
@@ -44,18 +41,6 @@ def trace_risk(bench: Bench) -> Iterator[RiskFrontier]:
         weights = [weight for weight in dict.fromkeys(ties) if weight not in tried and weight < 1]
         weights = weights[: _MOST_WEIGHTS - len(tried)]
         yield RiskFrontier(points, progress=len(tried) / _MOST_WEIGHTS if weights else 1.0)
-
-
-def _cautious_throughout(bench: Bench, plan: Plan, weight: float) -> Point:
-    """Evaluating would make the later commitments for the best average, and so hide most of the trade-off."""
-    program, tree, level = bench.program, bench.tree, bench.results.risk_level
-    fixed, accuracy = bench.engine.fixed(plan), bench.engine.fine_accuracy
-    paths = solve_whole_tree(program, tree, MeanAndTail(weight, level), fixed, accuracy, bench.monitor).paths
-    if paths is None:
-        raise StoppedError
-    costs = np.array([sum(program.breakdown(*path).values()) for path in zip(tree.values, paths, strict=True)])
-    chance = float(tree.probabilities[paths @ program.shortage > NO_SHORTAGE].sum())
-    return Point(weight, plan, float(tree.probabilities @ costs), tail_cost(costs, tree.probabilities, level), chance)
 
 
 def _efficient(points: list[Point], gap: float) -> tuple[Point, ...]:
@@ -108,8 +93,12 @@ def _worst_case(bench: Bench, entry: Entry, budget: float) -> float:
 
 def _evaluated(bench: Bench, variation: Variation) -> Entry:
     """Without outcomes where no plan exists."""
-    plan = bench.engine.make_plan(variation, bench.monitor).plan
-    outcomes = bench.engine.outcomes(plan, bench.monitor) if plan.status.has_solution else None
+    plan = make_plan(bench.engine, variation, bench.monitor).plan
+    outcomes = (
+        bench.engine.outcomes(plan, bench.monitor, bench.engine.criterion(variation))
+        if plan.status.has_solution
+        else None
+    )
     if outcomes is None and (plan.status.has_solution or plan.status is Status.NO_SOLUTION):
         raise StoppedError
     return Entry(plan, outcomes)

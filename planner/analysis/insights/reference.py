@@ -5,7 +5,7 @@ from dataclasses import replace
 
 import numpy as np
 
-from planner.analysis.insights.bench import Bench, estimate_of, weighted
+from planner.analysis.insights.bench import Bench, weighted
 from planner.analysis.insights.questions import Reference, Worth
 from planner.analysis.options import Approach
 from planner.analysis.results import Plan
@@ -15,16 +15,20 @@ from planner.methods.whole_tree import solve_whole_tree
 from planner.program.highs import Solution, checked
 from planner.program.status import Status
 from planner.study.arrays import Floats
+from planner.study.findings import refusal
 
 
 def measure_reference(bench: Bench, worth: Worth, scenario: str) -> Iterator[Reference]:
     """On a tree these are the multistage measures: a pair shares its nodes until its paths part."""
     tree, reference, best = bench.tree, bench.scenario_named(scenario, worth), worth.measures["RP"]
     [alone] = bench.with_foresight(np.array([reference]))
-    assert alone.columns is not None
+    if alone.columns is None:
+        raise refusal(
+            f"If {tree.names[reference]} were certain, the cost could fall without limit.", "Choose another scenario."
+        )
     own = _plan(bench, np.where(decided_at_root(bench.program, tree.subtree([reference])), alone.columns, np.nan))
     evaluated = bench.expected_cost(own).at_least(best.low)
-    measures = {"alone": estimate_of(alone), "EVRS": evaluated, "EVRS − RP": evaluated.excess_over(best)}
+    measures = {"alone": bench.estimate(alone), "EVRS": evaluated, "EVRS − RP": evaluated.excess_over(best)}
     answer = Reference(tree.names[reference], measures, progress=0.1)
     yield answer
 
@@ -32,12 +36,12 @@ def measure_reference(bench: Bench, worth: Worth, scenario: str) -> Iterator[Ref
 
     def solve_pair(other: int) -> Solution:
         pair = replace(tree.subtree([reference, other]), probabilities=np.array([chance, 1 - chance]))
-        return checked(
-            solve_whole_tree(bench.program, pair, EXPECTATION, {}, bench.engine.accuracy, bench.monitor).root
-        )
+        return checked(solve_whole_tree(bench.program, pair, EXPECTATION, {}, bench.engine.accuracy, bench.monitor))
 
     pairs, weights = bench.engine.executor.map(solve_pair, others), tree.probabilities[others]
-    summed = weighted(list(map(estimate_of, pairs)), weights / weights.sum()) if weights.any() else estimate_of(alone)
+    summed = (
+        weighted(list(map(bench.estimate, pairs)), weights / weights.sum()) if weights.any() else bench.estimate(alone)
+    )
     answer = replace(answer, measures={**measures, "SPEV": summed.at_most(best.high)}, progress=0.4)
     yield answer
 
@@ -56,5 +60,4 @@ def measure_reference(bench: Bench, worth: Worth, scenario: str) -> Iterator[Ref
 
 
 def _plan(bench: Bench, columns: Floats) -> Plan:
-    decisions = {name: float(columns[at]) for name, at in bench.engine.decisions.items() if not np.isnan(columns[at])}
-    return Plan(Approach.DETERMINISTIC, Status.FEASIBLE, decisions=decisions)
+    return Plan(Approach.DETERMINISTIC, Status.FEASIBLE, decisions=bench.engine.named(columns))

@@ -17,6 +17,7 @@ def measure_skeleton(bench: Bench, worth: Worth, classes: int) -> Iterator[Skele
     unused = {name: column for name, column in engine.decisions.items() if is_unused[column]}
     columns = np.array(list(unused.values()), dtype=int)
     costs = reduced_costs(engine.two_stage, engine.forecast.values[0], columns, bench.monitor)
+    costs *= engine.scaling.money / engine.scaling.columns[columns]
     answer = Skeleton(classes, tuple(unused), costs, classes_of(costs, classes), progress=0.0)
     yield answer
 
@@ -31,8 +32,8 @@ def measure_skeleton(bench: Bench, worth: Worth, classes: int) -> Iterator[Skele
         answer = replace(answer, losses={first: loss, **answer.losses}, progress=1 - first / (classes + 1))
         yield answer
 
-    # A rise within the gap that was asked for may be no rise at all.
-    noise, cut = max(engine.accuracy.gap, 1e-9) * abs(best.value), classes
-    while cut > 1 and answer.losses[cut - 1].value <= answer.losses[cut].value + noise:
+    # Only where a plan as good as the best was found without them. A loss within the gap may still be real money.
+    cut = classes
+    while cut > 1 and not answer.losses[cut - 1].value:
         cut -= 1
     yield replace(answer, cut=cut, progress=1.0)

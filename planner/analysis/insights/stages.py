@@ -5,7 +5,7 @@ from dataclasses import replace
 
 import numpy as np
 
-from planner.analysis.insights.bench import Bench, estimate_of
+from planner.analysis.insights.bench import Bench
 from planner.analysis.insights.estimate import Estimate, impossible
 from planner.analysis.insights.questions import Stages, Worth
 from planner.methods.extensive import as_fixed
@@ -46,7 +46,7 @@ def measure_stages(bench: Bench, worth: Worth, scenario: str) -> Iterator[Stages
     two_stage = solve_whole_tree(
         program, bench.tree.averaged_beyond(1), EXPECTATION, {}, engine.accuracy, bench.monitor
     )
-    yield replace(answer, measures={**answer.measures, "TP": estimate_of(checked(two_stage.root))}, progress=1.0)
+    yield replace(answer, measures={**answer.measures, "TP": bench.estimate(checked(two_stage))}, progress=1.0)
 
 
 def _on_rolling_horizon(bench: Bench, worth: Worth, keep: Keep, first: Floats, stages: Floats, last: int) -> Estimate:
@@ -56,7 +56,7 @@ def _on_rolling_horizon(bench: Bench, worth: Worth, keep: Keep, first: Floats, s
     for stage in range(2, last + 1):
         tree = bench.tree.averaged_beyond(stage - 1)
         solution = solve_restricted(program, tree, restriction, bench.engine.accuracy, bench.monitor)
-        checked(solution.root)
+        checked(solution)
         if solution.paths is None:
             return impossible(*bench.blamed(restriction, tree))
         restriction &= keeping(program, keep, solution.paths, stages == stage)

@@ -21,23 +21,29 @@ class Trials:
         self.engine: Engine = engine
         self.plans = {name: entry.plan for name, entry in bench.results.plans.items()}
         # Plans often coincide, and need trying only once.
-        self._twin = {
-            name: next(other for other in self.plans if self.plans[other].decisions == plan.decisions)
-            for name, plan in self.plans.items()
-        }
+        risks = {name: engine.criterion(bench.results.wanted(name)) for name in self.plans}
+        keys = {name: (plan.decisions, engine.scenarios.is_fan or risks[name]) for name, plan in self.plans.items()}
+        self._twin = {name: next(other for other in keys if keys[other] == key) for name, key in keys.items()}
         self._policies = {
             name: Policy(
-                engine.program, engine.scenarios, engine.fixed(self.plans[name]), engine.fine_accuracy, bench.monitor
+                engine.program,
+                engine.scenarios,
+                engine.fixed(self.plans[name].decisions),
+                risks[name],
+                engine.fine_accuracy,
+                bench.monitor,
             )
             for name in dict.fromkeys(self._twin.values())
         }
 
     def columns(self, name: PlanName, futures: Floats) -> Iterator[Floats | None]:
-        return self._policies[self._twin[name]].carry_out(futures)
+        """In the planner's units."""
+        found = self._policies[self._twin[name]].carry_out(futures)
+        return (None if columns is None else self.engine.amounts(columns) for columns in found)
 
     def costs(self, futures: Floats) -> dict[PlanName, list[tuple[float, float]]]:
         """Each plan's cost and shortage in each future."""
-        program = self.engine.program
+        program = self.engine.unscaled
         prices = [program.cost.at(program.symbols(values)) for values in futures]
         found = {
             name: [
@@ -53,8 +59,8 @@ class Trials:
     def running(self, values: Floats, columns: Floats | None) -> Running:
         if columns is None:
             return Running(math.inf)
-        breakdown = self.engine.program.breakdown(values, columns)
-        return Running(sum(breakdown.values()), breakdown, float(self.engine.program.shortage @ columns))
+        breakdown = self.engine.unscaled.breakdown(values, columns)
+        return Running(sum(breakdown.values()), breakdown, float(self.engine.unscaled.shortage @ columns))
 
     def runs(self, values: Floats) -> dict[PlanName, Running]:
         return {name: self.running(values, next(self.columns(name, values[None, :]))) for name in self.plans}

@@ -6,10 +6,11 @@ from dataclasses import replace
 
 import numpy as np
 
-from planner.analysis.insights.bench import Bench, estimate_of, weighted
+from planner.analysis.insights.bench import Bench, weighted
 from planner.analysis.insights.estimate import Estimate
 from planner.analysis.insights.questions import Worth, no_plan
 from planner.analysis.options import Approach
+from planner.analysis.planning import make_plan, with_fairest_tie
 from planner.analysis.results import Entry, Plan
 from planner.analysis.variations import OwnName, Variation
 from planner.methods.restriction import Keep
@@ -30,8 +31,10 @@ def measure_worth(bench: Bench) -> Iterator[Worth]:
     yield worth
 
     alone = bench.with_foresight(np.arange(len(bench.tree)))
-    levels["WS"] = weighted([estimate_of(each) for each in alone], bench.tree.probabilities)
-    worth = replace(worth, measures=_measures(levels), hindsight=np.array([each.objective for each in alone]))
+    levels["WS"] = weighted([bench.estimate(each) for each in alone], bench.tree.probabilities)
+    worth = replace(
+        worth, measures=_measures(levels), hindsight=np.array([bench.estimate(each).value for each in alone])
+    )
     yield replace(worth, progress=0.5)
 
     def restricted(keep: Keep) -> Estimate:
@@ -47,8 +50,11 @@ def _entry(bench: Bench, shown: Approach | None, wanted: Approach | Variation) -
     if entry and entry.plan.confidence < 1:
         # It was made for other samples, and every measure must be about this one.
         entry = None
-    entry = entry or bench.engine.make_plan(wanted, bench.monitor)
-    if entry.plan.status is Status.NO_SOLUTION:
+    if entry is None:
+        entry = make_plan(bench.engine, wanted, bench.monitor, in_sample=True)
+        if wanted is Approach.DETERMINISTIC:
+            entry = Entry(with_fairest_tie(bench.engine, entry.plan, bench.monitor))
+    if entry.plan.status is Status.NO_SOLUTION and bench.monitor.should_stop():
         raise StoppedError
     if not entry.plan.status.has_solution:
         name = wanted if isinstance(wanted, Approach) else wanted.approach

@@ -6,7 +6,7 @@ from typing import TYPE_CHECKING
 import numpy as np
 
 from planner.families.facility import arithmetic, model, results, sheets
-from planner.families.family import Formulated, Named, Totals
+from planner.families.family import Change, Formulated, Named, Totals
 from planner.families.network import Network, read_network, read_places
 from planner.program.choices import Choice
 from planner.study.arrays import Flags, Floats, Ints
@@ -73,7 +73,7 @@ class FacilityData(Formulated):
     def operations(self, quantities: Named, solution: Named) -> results.FacilityOperations:
         return results.operations(self, quantities, solution)
 
-    def describe_change(self, old: Named, new: Named, unit: str) -> str:
+    def describe_change(self, old: Named, new: Named, unit: str) -> Change | None:
         return results.describe_change(self, old, new, unit)
 
     def obstacle(self, quantities: Named, unit: str) -> str:

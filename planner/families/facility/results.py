@@ -5,7 +5,7 @@ from typing import TYPE_CHECKING
 
 import numpy as np
 
-from planner.families.family import Listing, Named, Totals, with_unit
+from planner.families.family import Change, Listing, Named, Totals, with_unit
 from planner.families.network import Network
 from planner.study.arrays import Flags, Floats
 from planner.study.wording import amount, listing
@@ -83,32 +83,41 @@ def operations(data: "FacilityData", quantities: Named, solution: Named) -> Faci
     )
 
 
-def describe_change(data: "FacilityData", old: Named, new: Named, unit: str) -> str:
-    names, before, after = data.network.origins.names, _protected(data, old), _protected(data, new)
-    shielded, exposed = (
-        listing([names[site] for site in np.flatnonzero(each)]) for each in (after & ~before, before & ~after)
-    )
-    protection = f"protecting {shielded}" if shielded else f"not protecting {exposed}" if exposed else ""
-    return ", and ".join(filter(None, (_describe_sites(data, old, new, unit), protection)))
+def describe_change(data: "FacilityData", old: Named, new: Named, unit: str) -> Change | None:
+    changes = [each for each in (_of_sites(data, old, new, unit), _of_protection(data, old, new)) if each]
+    columns = {block: flags for each in changes for block, flags in each.columns.items()}
+    return Change(", and ".join(each.text for each in changes), columns) if changes else None
 
 
-def _describe_sites(data: "FacilityData", old: Named, new: Named, unit: str) -> str:
-    names = data.network.origins.names
+def _of_protection(data: "FacilityData", old: Named, new: Named) -> Change | None:
+    before, after = _protected(data, old), _protected(data, new)
+    verb, sites = ("protecting", after & ~before) if (after & ~before).any() else ("not protecting", before & ~after)
+    names = listing([data.network.origins.names[site] for site in np.flatnonzero(sites)])
+    return Change(f"{verb} {names}", {"protect": sites[~np.isnan(data.protection_cost)]}) if names else None
+
+
+def _of_sites(data: "FacilityData", old: Named, new: Named, unit: str) -> Change | None:
+    names, sized = data.network.origins.names, np.flatnonzero(~np.isnan(data.capacity_cost))
     opened = listing([names[site] for site in np.flatnonzero(new["open"] > old["open"])])
     closed = listing([names[site] for site in np.flatnonzero(new["open"] < old["open"])])
-    if opened and closed:
-        return f"opening {opened} instead of {closed}"
     if opened or closed:
-        return f"also opening {opened}" if opened else f"not opening {closed}"
-    sized = np.flatnonzero(~np.isnan(data.capacity_cost))
+        # A site's size goes with it.
+        sites = new["open"] != old["open"]
+        columns = {"open": sites} | ({"capacity": sites[sized]} if len(sized) else {})
+        if opened and closed:
+            return Change(f"opening {opened} instead of {closed}", columns)
+        return Change(f"also opening {opened}" if opened else f"not opening {closed}", columns)
     if not len(sized):
-        return ""
+        return None
     growth = new["capacity"] - old["capacity"]
     most = int(np.argmax(np.abs(growth)))
-    if abs(growth[most]) < 1e-6:
-        return ""
+    if abs(growth[most]) <= 1e-9 * old["capacity"].max():
+        return None
     direction = "more" if growth[most] > 0 else "less"
-    return f"building {amount(abs(growth[most]), unit or 'units')} {direction} capacity at {names[sized[most]]}"
+    return Change(
+        f"building {amount(abs(growth[most]), unit or 'units')} {direction} capacity at {names[sized[most]]}",
+        {"capacity": np.arange(len(sized)) == most},
+    )
 
 
 def commitment_totals(data: "FacilityData", plan: Named, unit: str) -> Totals:

@@ -6,16 +6,16 @@ from itertools import compress
 import numpy as np
 from scipy import sparse
 
-from planner.families.family import Named, SavedPlan, Totals
+from planner.families.family import Change, Named, SavedPlan, Totals
 from planner.families.model import results, sheets
 from planner.program.choices import Choice
 from planner.program.staged import Affine, Layout, StagedProgram
 from planner.program.timing import Rule, Timing
 from planner.study.arrays import Flags, Floats, Ints, Sparse
-from planner.study.findings import Finding
+from planner.study.findings import Finding, Severity
 from planner.study.records import Names, Records, Settings
 from planner.study.tables import Study
-from planner.study.wording import count, counted
+from planner.study.wording import count, counted, listing
 from planner.uncertainty.sets import NO_OUTAGES, NOTHING_INDUCED, Induced, Outages
 from planner.uncertainty.values import Quantity, ValueSpace, per_period
 
@@ -135,7 +135,7 @@ class ModelData:
     def operations(self, quantities: Named, solution: Named) -> results.ModelOperations:
         return results.operations(self, quantities, solution)
 
-    def describe_change(self, old: Named, new: Named, unit: str) -> str:
+    def describe_change(self, old: Named, new: Named, unit: str) -> Change | None:
         return results.describe_change(self, old, new)
 
     def obstacle(self, quantities: Named, unit: str) -> str:
@@ -173,6 +173,10 @@ def read_model(study: Study, settings: Settings, findings: list[Finding]) -> Mod
         np.append(terms.references("Input", input_names), nowhere),
         np.append(terms.numbers("Coefficient"), costs[charged]) * np.where(constraint < 0, sign, 1),
     )
+    if len(unused := np.setdiff1d(np.arange(len(input_names)), joined.input[joined.coefficient != 0])):
+        message = f"No term uses {listing([input_names[at] for at in unused])}, which therefore cannot affect any plan."
+        remedy = "Use it in a term, or remove it. In Pyomo, a Param made from another copies only its value."
+        inputs.report(message, remedy, int(unused[0]), "Input", Severity.WARNING)
     lower, upper = _limits(variables)
     is_whole = variables.flags("Whole")
     return ModelData(

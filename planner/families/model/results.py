@@ -5,7 +5,7 @@ from typing import TYPE_CHECKING
 
 import numpy as np
 
-from planner.families.family import Listing, Named
+from planner.families.family import Change, Listing, Named
 from planner.study.arrays import Floats
 from planner.study.wording import listing, number
 
@@ -39,9 +39,9 @@ def operations(data: "ModelData", quantities: Named, solution: Named) -> ModelOp
     return ModelOperations(data, values, costs * values * (-1 if data.is_profit else 1) + 0.0)
 
 
-def describe_change(data: "ModelData", old: Named, new: Named) -> str:
+def describe_change(data: "ModelData", old: Named, new: Named) -> Change | None:
     before, after = np.nan_to_num(old[BLOCK]), np.nan_to_num(new[BLOCK])
-    changed = np.flatnonzero(~np.isclose(before, after, rtol=1e-6, atol=1e-6))
+    changed = np.flatnonzero(~np.isclose(before, after, rtol=1e-6, atol=1e-9 * np.abs(before).max(initial=0)))
     largest = changed[np.argsort(-np.abs(after - before)[changed], kind="stable")[:2]]
     phrases = [f"{data.variables[at]} to {number(after[at])} instead of {number(before[at])}" for at in largest]
-    return f"setting {listing(phrases)}" if phrases else ""
+    return Change(f"setting {listing(phrases)}", {BLOCK: np.isin(np.arange(len(before)), largest)}) if phrases else None

@@ -5,7 +5,7 @@ from typing import TYPE_CHECKING
 
 import numpy as np
 
-from planner.families.family import Formulated, Named, Totals
+from planner.families.family import Change, Formulated, Named, Totals
 from planner.families.periods import read_periods
 from planner.families.power import arithmetic, model, results, sheets
 from planner.study.arrays import Flags, Floats
@@ -50,7 +50,7 @@ class PowerData(Formulated):
     def operations(self, quantities: Named, solution: Named) -> results.PowerOperations:
         return results.operations(self, quantities, solution)
 
-    def describe_change(self, old: Named, new: Named, unit: str) -> str:
+    def describe_change(self, old: Named, new: Named, unit: str) -> Change | None:
         return results.describe_change(self, old, new)
 
     def obstacle(self, quantities: Named, unit: str) -> str:

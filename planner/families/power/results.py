@@ -5,7 +5,7 @@ from typing import TYPE_CHECKING
 
 import numpy as np
 
-from planner.families.family import Listing, Named
+from planner.families.family import Change, Listing, Named
 from planner.study.arrays import Floats
 from planner.study.wording import count
 
@@ -87,15 +87,17 @@ def operations(data: "PowerData", quantities: Named, solution: Named) -> PowerOp
     )
 
 
-def describe_change(data: "PowerData", old: Named, new: Named) -> str:
+def describe_change(data: "PowerData", old: Named, new: Named) -> Change | None:
     change = np.nan_to_num(new["on"] - old["on"]).reshape(len(data.generators), len(data.hours))
     if not change.any():
-        return ""
+        return None
     hours = change @ data.hours
     # The reason is the change that goes the same way as running capacity as a whole.
     energy = hours * data.max_output
     most = int(np.argmax(energy if energy.sum() >= 0 else -energy))
+    most = most if hours[most] else int(np.flatnonzero(change.any(axis=1))[0])
+    columns = {"on": np.repeat(np.arange(len(change)) == most, len(data.hours))}
     if hours[most] == 0:
-        return f"running {data.generators[np.flatnonzero(change.any(axis=1))[0]]} at other times"
+        return Change(f"running {data.generators[most]} at other times", columns)
     noun = f"{'more' if hours[most] > 0 else 'fewer'} {'hour' if data.units[most] == 1 else 'unit-hour'}"
-    return f"running {data.generators[most]} for {count(abs(hours[most]), noun)}"
+    return Change(f"running {data.generators[most]} for {count(abs(hours[most]), noun)}", columns)

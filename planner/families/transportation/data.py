@@ -6,7 +6,7 @@ from typing import TYPE_CHECKING
 
 import numpy as np
 
-from planner.families.family import Formulated, Named, Totals
+from planner.families.family import Change, Formulated, Named, Totals
 from planner.families.network import Network, read_network, read_places
 from planner.families.periods import read_periods
 from planner.families.transportation import arithmetic, model, results, sheets
@@ -76,7 +76,7 @@ class TransportationData(Formulated):
     def operations(self, quantities: Named, solution: Named) -> results.TransportOperations:
         return results.operations(self, quantities, solution)
 
-    def describe_change(self, old: Named, new: Named, unit: str) -> str:
+    def describe_change(self, old: Named, new: Named, unit: str) -> Change | None:
         return results.describe_change(self, old, new, unit)
 
     def obstacle(self, quantities: Named, unit: str) -> str:

@@ -5,7 +5,7 @@ from typing import TYPE_CHECKING
 
 import numpy as np
 
-from planner.families.family import Listing, Named, Totals, with_unit
+from planner.families.family import Change, Listing, Named, Totals, with_unit
 from planner.families.network import Network
 from planner.study.arrays import Floats
 from planner.study.wording import amount, number
@@ -70,22 +70,30 @@ def operations(data: "TransportationData", quantities: Named, solution: Named) -
     )
 
 
-def describe_change(data: "TransportationData", old: Named, new: Named, unit: str) -> str:
+def describe_change(data: "TransportationData", old: Named, new: Named, unit: str) -> Change | None:
     """Name the supplier whose bookings change most, or the lane where bookings only move between lanes."""
     network = data.network
     by_lane = np.nansum(_by_lane(data, new["booked"] - old["booked"]), axis=1)
     by_supplier = np.bincount(network.origin, by_lane, len(network.origins))
     supplier, lane = int(np.argmax(np.abs(by_supplier))), int(np.argmax(np.abs(by_lane)))
     if abs(by_lane[lane]) < 1e-6:
-        return "booking in other periods" if np.nanmax(np.abs(new["booked"] - old["booked"])) > 1e-6 else ""
+        is_moved = np.nanmax(np.abs(new["booked"] - old["booked"])) > 1e-6
+        return Change("booking in other periods", {"booked": ~np.isnan(new["booked"])}) if is_moved else None
     if abs(by_supplier[supplier]) >= abs(by_lane[lane]) - 1e-6:
         change, where = float(by_supplier[supplier]), network.origins.names[supplier]
+        lanes = network.origin == supplier
     else:
         change, where = float(by_lane[lane]), " to ".join(network.ends(lane))
+        lanes = np.arange(len(by_lane)) == lane
+    columns = {"booked": np.tile(lanes, len(new["booked"]) // len(lanes))}
     if data.in_vehicles:
         vehicles = "vehicle" if abs(change) == 1 else "vehicles"
-        return f"booking {number(abs(change))} {'more' if change > 0 else 'fewer'} {vehicles} from {where}"
-    return f"booking {amount(abs(change), unit or 'units')} {'more' if change > 0 else 'less'} from {where}"
+        return Change(
+            f"booking {number(abs(change))} {'more' if change > 0 else 'fewer'} {vehicles} from {where}", columns
+        )
+    return Change(
+        f"booking {amount(abs(change), unit or 'units')} {'more' if change > 0 else 'less'} from {where}", columns
+    )
 
 
 def commitment_totals(data: "TransportationData", plan: Named, unit: str) -> Totals:

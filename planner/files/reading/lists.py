@@ -141,7 +141,8 @@ def read_list(block: Block, sheet: Sheet, context: Context, chosen: Mapping[str,
             context.read_numbers(
                 block, sheet.name, [(row, at) for row in range(1, len(block.rows))], field, heading.unit
             )
-    block = without_totals(block, sheet.name, names[:2], context)
+    is_named = any(matched[at].field.required for at in names[:2])
+    block = without_totals(block, sheet.name, names[:2], context, needs_a_name=is_named)
     if len(names) > 1 and matched[names[0]].text in ("Scenario", "Node", "From", "Date"):
         _fill_down(block, sheet.name, names, context)
     left_out = {
@@ -155,7 +156,9 @@ def read_list(block: Block, sheet: Sheet, context: Context, chosen: Mapping[str,
     return block.only(columns=kept).table(sheet.name, (matched[at].text if at in matched else texts[at] for at in kept))
 
 
-def without_totals(block: Block, table: str, labels: list[int], context: Context) -> Block:
+def without_totals(
+    block: Block, table: str, labels: list[int], context: Context, *, needs_a_name: bool = True
+) -> Block:
     """Total is also the name of a company, so a row goes only if its figures are sums, or it has none."""
     known = {name for sheet in context.family.own_sheets if sheet.defines for name in context.names(sheet.defines)}
     kept, since = [0], 1
@@ -163,7 +166,10 @@ def without_totals(block: Block, table: str, labels: list[int], context: Context
         texts = {column: text for column in labels if isinstance(text := row[column], str) and fold(text) not in known}
         label = next((column for column, text in texts.items() if TOTAL.fullmatch(text)), None)
         is_nameless = (
-            at == len(block.rows) - 1 and at > 2 and bool(labels) and all(row[each] is None for each in labels)
+            needs_a_name
+            and at == len(block.rows) - 1 > 2
+            and bool(labels)
+            and all(row[each] is None for each in labels)
         )
         if label is not None or is_nameless:
             figures = [column for column, cell in enumerate(row) if type(cell) is float and column not in labels]

@@ -12,7 +12,7 @@ from scipy import sparse
 
 from planner.analysis.options import Options
 from planner.analysis.problem import Problem
-from planner.analysis.scenarios import scenarios_of
+from planner.analysis.scenarios import PLANNING, scenarios_of
 from planner.files import smps
 from planner.files.writing import check_destination, write_atomically
 from planner.methods.extensive import build_extensive_form
@@ -34,7 +34,8 @@ def export_model(problem: Problem, options: Options, path: Path) -> list[Path]:
         raise refusal(f"{path.name} is not the name of a model.", "End it with .cor for SMPS, or with .mps.")
     for each in paths:
         check_destination(each, problem.study.provenance.files, ending=each.suffix.lower())
-    program, tree = problem.data.program(problem.futures.indices), scenarios_of(problem, options.seed)
+    program = problem.data.program(problem.futures.indices)
+    tree = scenarios_of(problem, program, options.seed, PLANNING)
     [name] = _plain([problem.study.name])
     if is_whole_tree:
         texts = [_whole_tree(name, program, tree, MeanAndTail(problem.risk_weight, problem.risk_level))]

@@ -73,6 +73,7 @@ class Standing:
         self.frontier = Frontier()
         self.objective = math.inf
         self.best: Floats = np.zeros(0)
+        self._paths: Floats | None = None
         # The bound of the node that is being worked on.
         self.at_hand = -math.inf
 
@@ -80,8 +81,9 @@ class Standing:
     def bound(self) -> float:
         return min(self.at_hand, self.frontier.best, self.frontier.closed, self.objective)
 
-    def offer(self, point: Floats, objective: float) -> None:
+    def offer(self, point: Floats, objective: float, paths: Floats | None = None) -> None:
         if objective < self.objective:
+            self._paths = None if paths is None else paths.copy()
             self.objective, self.best = objective, point
             self._monitor.report(Bounds(objective, self.bound, self._stages.widened(point)))
 
@@ -92,7 +94,7 @@ class Standing:
         if self.objective == math.inf:
             return Solution(Status.INFEASIBLE if self.bound == math.inf else Status.NO_SOLUTION, bound=self.bound)
         status = Status.OPTIMAL if is_closed(self.objective, self.bound, self._gap) else Status.FEASIBLE
-        return Solution(status, self.objective, self.bound, self._stages.widened(self.best))
+        return Solution(status, self.objective, self.bound, self._stages.widened(self.best), paths=self._paths)
 
 
 def fractional(point: Floats, integer: Flags) -> Ints:

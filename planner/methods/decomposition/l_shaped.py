@@ -301,14 +301,14 @@ class Search:
     def _guess(self, point: Floats, whole: WholeRecourse) -> None:
         self._next_guess = 3 * self._cuts.solved
         costs = whole.close_in(point, 0.0, lambda _: True, guess_first=True)
-        self._standing.offer(point, self._master.total(costs.high, point))
+        self._standing.offer(point, self._master.total(costs.high, point), costs.paths)
 
     def _settle(self, point: Floats, whole: WholeRecourse) -> None:
         """Find the point's cost, or prove that it cannot win, and add the integer optimality cut."""
         master, first = self._master, self._stages.first
 
         def is_settled(costs: Costs) -> bool:
-            self._standing.offer(point, master.total(costs.high, point))
+            self._standing.offer(point, master.total(costs.high, point), costs.paths)
             return master.total(costs.low, point) >= self._cutoff
 
         if self._standing.objective == math.inf:

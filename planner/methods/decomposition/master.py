@@ -1,6 +1,7 @@
 """The first stage as an LP, in which cuts stand in for the scenarios."""
 
 import math
+from collections import Counter
 from dataclasses import dataclass, replace
 
 import numpy as np
@@ -8,7 +9,7 @@ from scipy import sparse
 
 from planner.methods.risk import TailRisk
 from planner.program.highs import Resolver
-from planner.program.linear import LinearProgram
+from planner.program.linear import LinearProgram, boxed
 from planner.program.monitor import Monitor, StoppedError
 from planner.program.status import SolverError, Status
 from planner.study.arrays import Floats, Ints
@@ -16,6 +17,8 @@ from planner.study.arrays import Floats, Ints
 # A cut leaves the LP after this many solves without a price, and returns when it is violated.
 _PATIENCE = 20
 _STORED_NUMBERS = 4_000_000
+# The same cuts can come from several points, but not for ever.
+_MOST_REPEATS = 200
 _WIDEST_BOX = 1e13
 # In the master's own units, and just above the solver's tolerance.
 _VIOLATED = 3e-7
@@ -57,6 +60,7 @@ class Master:
         # For each row after the first stage's own: its stored cut, or -1 for a row that must stay.
         self._rows: Ints = np.zeros(0, dtype=int)
         self._count = 0
+        self._forbidden = Counter[bytes]()
         self.solves = 1
 
     def grouped(self, cuts: Floats, point: Floats) -> Floats:
@@ -102,6 +106,9 @@ class Master:
 
     def forbid(self, cuts: Floats) -> None:
         """Each row's slopes times the point, plus its constant, must be at most zero."""
+        self._forbidden[cuts.tobytes()] += 1
+        if self._forbidden[cuts.tobytes()] > _MOST_REPEATS:
+            raise SolverError("A feasibility cut is too shallow for the solver to see.")
         cuts = cuts / np.maximum(np.abs(cuts[:, :-1]).max(axis=1, initial=0), 1e-9)[:, None].clip(max=1e3)
         self._add_lasting(np.pad(-cuts[:, :-1], ((0, 0), (0, len(self.weights)))), cuts[:, -1])
 
@@ -125,8 +132,7 @@ class Master:
         """None where no point is left between these bounds."""
         reach = np.full(len(self.weights), math.inf if self._unit else 0.0)
         while True:
-            low = np.where(np.isinf(lower), np.minimum(upper, 0) - self._box, lower)
-            high = np.where(np.isinf(upper), np.maximum(lower, 0) + self._box, upper)
+            low, high = boxed(lower, upper, self._box)
             solution = self._lp.resolve(np.append(low, -reach), np.append(high, reach), self._monitor)
             self.solves += 1
             if solution.status is Status.INFEASIBLE:

@@ -7,7 +7,7 @@ import numpy as np
 
 from planner.methods.decomposition.stages import TwoStages
 from planner.methods.later_stage import Effort, LaterStage, Operator, batches
-from planner.program.highs import Accuracy
+from planner.program.highs import Accuracy, Solution
 from planner.program.monitor import Executor, Monitor
 from planner.study.arrays import Floats, Ints
 
@@ -20,6 +20,8 @@ class Costs:
 
     low: Floats
     high: Floats
+    # The columns that cost `high`.
+    paths: Floats
 
 
 class WholeRecourse:
@@ -32,16 +34,18 @@ class WholeRecourse:
         """Search ever more scenarios, each to within the slack, until that settles the matter."""
         today, tree, size = self._stages.widened(point), self._stages.tree, _FIRST_BATCH
         accuracy = replace(self._accuracy, gap=0.0, absolute_gap=slack)
-        costs = Costs(np.full(len(tree), -np.inf), np.full(len(tree), np.inf))
+        costs = Costs(np.full(len(tree), -np.inf), np.full(len(tree), np.inf), np.zeros((len(tree), len(today))))
 
         def improve(paths: Ints, effort: Effort) -> None:
-            def work(batch: Ints) -> list[tuple[float, float]]:
+            def work(batch: Ints) -> list[Solution]:
                 operator = Operator(self._later, accuracy, self._monitor)
-                solutions = (operator.operate(today, tree.values[path], effort) for path in paths[batch])
-                return [(each.bound, each.objective) for each in solutions]
+                return [operator.operate(today, tree.values[path], effort) for path in paths[batch]]
 
-            low, high = np.array([each for part in self._executor.map(work, batches(len(paths))) for each in part]).T
-            costs.low[paths], costs.high[paths] = np.maximum(costs.low[paths], low), np.minimum(costs.high[paths], high)
+            solutions = (each for part in self._executor.map(work, batches(len(paths))) for each in part)
+            for path, solution in zip(paths, solutions, strict=True):
+                costs.low[path] = max(costs.low[path], solution.bound)
+                if solution.objective < costs.high[path]:
+                    costs.high[path], costs.paths[path] = solution.objective, solution.columns
 
         # Many scenarios need no search, because their LP comes out whole.
         improve(np.arange(len(tree)), Effort.GUESS if guess_first else Effort.BOUND)

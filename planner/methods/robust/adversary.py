@@ -109,7 +109,7 @@ class Adversary:
             tree = fan([""] * len(points), np.full(len(points), 1 / len(points)), np.array(points), program.periods)
             choice = solve_whole_tree(
                 static, tree, WorstPath(), as_fixed(self._commitments), self._accuracy, self._monitor
-            ).root
+            )
             if choice.columns is None or is_closed(least, choice.bound, self._accuracy.gap):
                 break
             self._searches += 1

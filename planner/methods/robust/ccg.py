@@ -20,6 +20,7 @@ from planner.uncertainty.sets import UncertaintySet
 _RIPE_GAP = 0.005
 # A plan that is known not to be the last needs only a rough guarantee.
 _ROUGHEST = 0.03
+_REACHES = (1e3, 1e6, 1e9)
 
 
 @dataclass(frozen=True)
@@ -30,6 +31,9 @@ class RobustSolution:
     worst: WorstCase | None = None
     # For an infeasible problem, the futures that no commitments can serve together, in the order found.
     futures: Sequence[Floats] = ()
+
+    def times(self, money: float) -> "RobustSolution":
+        return RobustSolution(self.root.times(money), self.worst and self.worst.times(money), self.futures)
 
 
 class Generation:
@@ -74,7 +78,9 @@ class Generation:
             solution, is_overtaken = self._solve_master()
             if is_overtaken:
                 continue
-            if solution.status in (Status.INFEASIBLE, Status.UNBOUNDED):
+            if solution.status is Status.UNBOUNDED and self._challenge_far_out():
+                continue
+            if solution.status in (Status.INFEASIBLE, Status.UNBOUNDED) and not monitor.should_stop():
                 return RobustSolution(solution, WorstCase(math.inf, math.inf, master.futures[-1], None), master.futures)
             if solution.columns is None or self._is_closed():
                 break
@@ -105,6 +111,14 @@ class Generation:
         solution = self._master.solve(self._final, monitor, self._start)
         self._raise_bound(solution.bound)
         return solution, is_overtaken
+
+    def _challenge_far_out(self) -> bool:
+        """The futures so far allow a cost without limit, but others may punish such a plan. Try ever larger ones."""
+        for reach in _REACHES:
+            solution = self._master.solve(self._final, self._monitor.telling(None), None, reach)
+            if solution.columns is not None and self._challenge(solution.columns, solution.objective):
+                return True
+        return False
 
     def _challenge(self, commitments: Floats, promised: float) -> bool:
         """Look for a future that breaks the master's promise, and say whether one was added."""

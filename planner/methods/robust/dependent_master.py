@@ -15,7 +15,7 @@ from planner.methods.robust.recourse import symbol_steps
 from planner.methods.robust.selections import Selection, optimal_basis, with_unique_maximiser
 from planner.program import highs
 from planner.program.highs import Accuracy, Solution
-from planner.program.linear import Assembly
+from planner.program.linear import Assembly, boxed
 from planner.program.monitor import Bounds, Monitor, StoppedError
 from planner.program.staged import StagedProgram
 from planner.program.status import SolverError, Status, UnsupportedError
@@ -111,15 +111,22 @@ class DependentMaster:
     def solve_near(self, previous: Floats, accuracy: Accuracy, monitor: Monitor) -> Solution:
         return Solution(Status.NO_SOLUTION)
 
-    def solve(self, accuracy: Accuracy, monitor: Monitor, start: Floats | None) -> Solution:
+    def solve(self, accuracy: Accuracy, monitor: Monitor, start: Floats | None, reach: float = np.inf) -> Solution:
         def commitments(columns: Floats | None) -> Floats | None:
             return None if columns is None else np.where(self._program.committed, columns[self._today], np.nan)
 
         def tell(bounds: Bounds) -> None:
             monitor.report(replace(bounds, columns=commitments(bounds.columns)))
 
+        linear = self._assembly.finish()
+        reaches = np.where(np.isin(np.arange(len(linear.cost)), self._today), reach, np.inf)
+        lower, upper = boxed(linear.lower, linear.upper, reaches)
         # A rule that a binary nearly switches on would let the master pick a milder future.
-        found = highs.solve(self._assembly.finish(), replace(accuracy, tolerance=1e-8), monitor.telling(tell))
+        found = highs.solve(
+            replace(linear, lower=lower, upper=upper),
+            replace(accuracy, tolerance=min(accuracy.tolerance, 1e-8)),
+            monitor.telling(tell),
+        )
         return replace(found, columns=commitments(found.columns))
 
     def add(self, values: Floats, commitments: Floats, wanted: float, accuracy: Accuracy, monitor: Monitor) -> None:
@@ -277,7 +284,7 @@ def _depths_of(moves: Moves, values: Floats, monitor: Monitor) -> Floats:
     assembly.rows((moves.weights, depths), upper=moves.limits + 1e-7)
     found = highs.solve(assembly.finish(), Accuracy(0.0), monitor)
     if found.status is Status.INFEASIBLE:
-        raise SolverError("A worst case that was found could not be placed in the set. Look for very small weights.")
+        raise SolverError("A worst case that was found could not be placed in the set.")
     if found.columns is None:
         raise StoppedError
     return np.round(found.columns[depths], 10)

@@ -52,7 +52,9 @@ class DualSearch:
         matters[recourse.switch[recourse.switch >= 0]] = True
         self.recourse = recourse = recourse.with_moves(matters)
         self._moves = recourse.moves
-        self._cost_unit = _typical(recourse.cost)
+        # Penalties may be most of the columns, and must not set the size of what counts as rounding.
+        sizes = np.abs(recourse.cost[recourse.cost != 0])
+        self._cost_unit = min(_typical(sizes), 30 * float(np.quantile(sizes, 0.2, method="lower")) if len(sizes) else 1)
         self._amount_unit = _typical(np.concatenate([recourse.effects.data, recourse.base]))
         if recourse.effects.nnz:
             # Or the smallest range could vanish in the rounding of the large ones.
@@ -116,10 +118,7 @@ class DualSearch:
         if solution.status is Status.INFEASIBLE and unseen:
             return Verdict(None, target + unseen * unit)
         if solution.status in (Status.INFEASIBLE, Status.UNBOUNDED):
-            raise SolverError(
-                "The search for the worst case broke down. "
-                "Look for numbers of very different sizes, and bring them closer together."
-            )
+            raise SolverError("The search for the worst case broke down.")
         found = None
         if solution.columns is not None and -solution.objective > (0 if self.is_bounded else _NOISE):
             found = self._moves.drawn_in(np.round(solution.columns[depths], 12))

@@ -1,5 +1,6 @@
 """The master problem: commitments against the futures found so far."""
 
+from contextlib import suppress
 from dataclasses import replace
 
 import numpy as np
@@ -11,9 +12,10 @@ from planner.methods.robust.costs import climb_of
 from planner.methods.robust.moves import Moves
 from planner.methods.whole_tree import solve_form, solve_future
 from planner.program.highs import FEW_INTEGERS, Accuracy, Solution
+from planner.program.linear import boxed
 from planner.program.monitor import Executor, Monitor
 from planner.program.staged import StagedProgram
-from planner.program.status import Status, is_closed
+from planner.program.status import SolverError, Status, is_closed
 from planner.study.arrays import Floats
 from planner.uncertainty.tree import fan
 
@@ -72,10 +74,15 @@ class Master:
             # The base values carry no weight of their own here, so they are just another future.
             self._sketches.append(self._copies.pop())
 
-    def solve(self, accuracy: Accuracy, monitor: Monitor, start: Floats | None) -> Solution:
+    def solve(self, accuracy: Accuracy, monitor: Monitor, start: Floats | None, reach: float = np.inf) -> Solution:
+        """A commitment with no bound of its own goes no further than the reach."""
         # From a start that has withstood the adversary, what is left is mainly proof.
         accuracy = replace(accuracy, is_lean=start is not None)
-        return self._solve(self._program, self._fixed, accuracy, monitor, start)
+        program = self._program
+        if reach < np.inf:
+            lower, upper = boxed(program.lower, program.upper, np.where(program.committed, reach, np.inf))
+            program = replace(program, lower=lower, upper=upper)
+        return self._solve(program, self._fixed, accuracy, monitor, start)
 
     def solve_near(self, previous: Floats, accuracy: Accuracy, monitor: Monitor) -> Solution:
         """A quick, good solution that keeps whatever the previous one and the LP relaxation agree on."""
@@ -114,7 +121,9 @@ class Master:
         if self._executor and not self._sketches:
             task = Task(program, tree, self._measure, fixed, accuracy, self._executor)
             if best_method(task, fewest_paths=1) == "l-shaped":
-                return solve_by("l-shaped", task, monitor, start)
+                # One model can tell an unbounded master from a failure, and cuts cannot.
+                with suppress(SolverError):
+                    return solve_by("l-shaped", task, monitor, start)
         known_at = tree.known_at.copy()
         for period in range(program.periods if self._sketches else 0):
             in_period = values[copies:, program.value_period == period]
@@ -122,7 +131,7 @@ class Master:
         form = build_extensive_form(
             program, replace(tree, known_at=known_at), self._measure, fixed, unlinked=range(copies, paths)
         )
-        return solve_form(form, accuracy, monitor, start).root
+        return solve_form(form, accuracy, monitor, start)
 
 
 def _is_among(values: Floats, futures: list[Floats]) -> bool:

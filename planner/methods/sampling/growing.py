@@ -4,13 +4,15 @@ import math
 import time
 from collections.abc import Generator, Iterator
 from contextlib import suppress
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
+from itertools import count
 
 import numpy as np
 
+from planner.methods.sampling.hazards import Hazard
 from planner.methods.sampling.replications import REPLICATIONS, Sampling
 from planner.methods.sampling.stochastic_decomposition import Decomposition, obstacle_to_decomposition
-from planner.program.certificate import Certificate, Step
+from planner.program.certificate import CONFIDENCE, Certificate, Step
 from planner.program.highs import Solution
 from planner.program.monitor import Bounds, Monitor, StoppedError
 from planner.program.status import SolverError, Status, UnsupportedError
@@ -27,6 +29,8 @@ _LEAD, _LEAD_WITH_WHOLE_NUMBERS = 10, 3
 
 # Decomposition takes so many more, since each future costs it only two LPs.
 _HEAD_START = 400
+# So many looks take equal shares of the doubt, and any later ones ever less of one more share.
+_EQUAL_LOOKS = 6
 
 
 @dataclass(frozen=True)
@@ -45,45 +49,69 @@ def solve_by_sampling(method: str, sampling: Sampling, monitor: Monitor) -> tupl
     """With the method that was used, since only trying shows whether every plan copes, as decomposition needs."""
     if method == "auto" and (best := best_sampling_method(sampling)) != "saa":
         with suppress(UnsupportedError, SolverError):
-            return best, _grow(best, sampling, monitor)
-    method = "saa" if method == "auto" else method
-    return method, _grow(method, sampling, monitor)
+            return _grow(best, sampling, monitor, may_switch=True)
+    return _grow("saa" if method == "auto" else method, sampling, monitor)
 
 
-def _grow(method: str, sampling: Sampling, monitor: Monitor) -> Sampled:
+def _grow(method: str, sampling: Sampling, monitor: Monitor, *, may_switch: bool = False) -> tuple[str, Sampled]:
     """Each plan is certified on samples of its own, drawn after it was made."""
     lead = _LEAD_WITH_WHOLE_NUMBERS if sampling.program.integer.any() else _LEAD
     patient, plan, certified = _patiently(monitor), None, list[tuple[int, Floats, Certificate]]()
     decomposition = None if method == "saa" else Decomposition(sampling, monitor, is_regularised=method == "sd")
-    growth = _sizes(sampling, patient)
+    growth, final_method = _sizes(sampling, patient), method
     with suppress(StoppedError, StopIteration):
         size = next(growth)
-        while True:
+        for look in count():
             # The first plan is worth waiting for.
-            watch, stage = monitor if plan is None else patient, len(certified)
+            watch = monitor if plan is None else patient
             if decomposition:
                 plan, used = decomposition.advance(_HEAD_START + lead * size, watch), decomposition.observations
             else:
-                tree = sampling.sample(used := lead * size, 0, stage)
+                tree = sampling.sample(used := lead * size, 0, look)
                 found = sampling.solve(tree, watch, plan, sampling.executor)
+                if found.status is Status.UNBOUNDED and used < _LARGEST_FOR_RARITY:
+                    # What limits the cost may be a future that this sample lacks.
+                    size *= 4
+                    continue
                 if found.status in (Status.INFEASIBLE, Status.UNBOUNDED):
-                    return Sampled(found, witness=tree)
+                    return "saa", Sampled(found, witness=tree)
                 if found.columns is None:
                     break
                 plan = found.columns
             if not certified:
                 monitor.report(Bounds(columns=plan))
-            [certificate] = sampling.certify([plan], size, 1 + stage, patient)
+            [certificate], hazards = _look(sampling, [plan], size, look, patient)
             certified.append((used, plan, certificate))
+            final_method = method if decomposition else "saa"
             monitor.report(Bounds(certificate.cost, columns=plan))
-            monitor.report(Bounds(certificate.cost, _bound(certificate)))
-            size = growth.send(certificate.gap)
+            monitor.report(Bounds(certificate.cost, certificate.bound))
+            sampling = sampling.heeding(hazards)
+            if hazards and may_switch:
+                # Decomposition needs futures that are equally likely.
+                decomposition = None
+            size = growth.send(None if hazards else certificate.gap)
     if not certified:
         plan = decomposition.plan if decomposition else plan
-        return Sampled(Solution(Status.NO_SOLUTION if plan is None else Status.FEASIBLE, columns=plan))
+        return method, Sampled(Solution(Status.NO_SOLUTION if plan is None else Status.FEASIBLE, columns=plan))
     _, final, certificate = certified[-1]
     steps = tuple(Step(used, each, _change(columns, final)) for used, columns, each in certified)
-    return Sampled(Solution(Status.FEASIBLE, certificate.cost, _bound(certificate), final), steps)
+    return final_method, Sampled(Solution(Status.FEASIBLE, certificate.cost, certificate.bound, final), steps)
+
+
+def _look(
+    sampling: Sampling, plans: list[Floats], size: int, look: int, monitor: Monitor, stream: int = 1
+) -> tuple[list[Certificate], list[Hazard]]:
+    """Whichever look the search stops at must hold, so all of them share the 5% of doubt between them."""
+    doubt = (1 - CONFIDENCE) / (_EQUAL_LOOKS + 1) / 2 ** max(0, look + 1 - _EQUAL_LOOKS)
+    certificates, found = [], []
+    for plan, each in zip(plans, sampling.certify(plans, size, stream + look, monitor, doubt), strict=True):
+        hazards = sampling.hazards(plan, each.cost, size, stream + look, monitor)
+        unseen = sum(hazard.weight for hazard in hazards)
+        certificates.append(
+            replace(each, cost=each.cost + (unseen if unseen < math.inf else 0), excess=each.excess + unseen)
+        )
+        found += hazards
+    return certificates, found
 
 
 def check_plans(
@@ -94,39 +122,39 @@ def check_plans(
     growth, previous = _sizes(sampling, patient), math.inf
     with suppress(StopIteration):
         size = next(growth)
-        while True:
+        for look in count():
             try:
-                certificates = sampling.certify(plans, size, 1000 + size, patient if size > _FIRST_SIZE else monitor)
+                certificates, hazards = _look(sampling, plans, size, look, patient if look else monitor, 1_000)
             except StoppedError:
                 if monitor.should_stop():
                     raise
                 return
             yield certificates
-            least = min(each.gap for each in certificates)
-            size, previous = growth.send(0.0 if least >= 0.9 * previous else least), least
+            sampling, least = sampling.heeding(hazards), min(each.gap for each in certificates)
+            size = growth.send(None if hazards else 0.0 if least >= 0.9 * previous else least)
+            previous = math.inf if hazards else least
 
 
 def _patiently(monitor: Monitor, seconds: float | None = None) -> Monitor:
     return monitor.lasting(seconds or _PATIENCE) if monitor.deadline == math.inf else monitor
 
 
-def _sizes(sampling: Sampling, monitor: Monitor) -> Generator[int, float, None]:
-    """It is sent the gap that each size gave. That shrinks about as fast as the size grows, and time much faster."""
+def _sizes(sampling: Sampling, monitor: Monitor) -> Generator[int, float | None, None]:
+    """It is sent the gap that each size gave, or None after a new hazard.
+
+    The gap shrinks about as fast as the size grows, and the time grows much faster.
+    """
     size, wanted = _FIRST_SIZE, sampling.accuracy.gap
     fewest = min(sampling.fewest_futures / REPLICATIONS, _LARGEST_FOR_RARITY)
     while size <= _LARGEST_SIZE:
         began = time.monotonic()
         gap = yield size
-        if gap <= wanted and size >= fewest:
+        if gap is not None and gap <= wanted and size >= fewest:
             return
         affordable = (monitor.seconds_left / max(time.monotonic() - began, 1e-3)) ** 0.65
-        if (factor := min(affordable, 2.6 if gap < 3 * wanted else 4.0)) < 1.3:
+        if (factor := min(affordable, 2.6 if gap is None or gap < 3 * wanted else 4.0)) < 1.3:
             return
         size = math.ceil(size * factor)
-
-
-def _bound(certificate: Certificate) -> float:
-    return certificate.cost - certificate.excess if math.isfinite(certificate.excess) else -math.inf
 
 
 def _change(plan: Floats, final: Floats) -> float:

@@ -6,9 +6,12 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
+from planner.methods.careful import solve_carefully
 from planner.methods.choosing import Task, solve_automatically
-from planner.methods.later_stage import LaterStage, Operator
+from planner.methods.later_stage import Effort, LaterStage, Operator
+from planner.methods.penalties import Magnitudes
 from planner.methods.risk import EXPECTATION
+from planner.methods.sampling.hazards import Hazard, hazards_of
 from planner.program.certificate import CONFIDENCE, Certificate
 from planner.program.highs import Accuracy, Solution
 from planner.program.monitor import Executor, Monitor, StoppedError, Threads
@@ -30,10 +33,11 @@ class Sampling:
     # Its gap is the one wanted of the certificate.
     accuracy: Accuracy
     executor: Executor
+    magnitudes: Magnitudes
 
     @property
     def fewest_futures(self) -> float:
-        """Over all replications. Three expected sightings leave a chance of 5% that the rarest outcome is missed."""
+        """Over all replications. Three expected sightings leave a chance of 5% that the rarest scenario is missed."""
         return max(_FEWEST_FUTURES, 3 / self.sampler.rarest)
 
     def sample(self, size: int, *stream: int) -> ScenarioTree:
@@ -43,12 +47,35 @@ class Sampling:
 
     def solve(self, tree: ScenarioTree, monitor: Monitor, start: Floats | None, executor: Executor) -> Solution:
         task = Task(self.program, tree, EXPECTATION, {}, self.fine_accuracy, executor)
+        if self.magnitudes.is_delicate:
+            return solve_carefully("auto", task, self.magnitudes, monitor.telling(None), start)
         return solve_automatically(task, monitor.telling(None), start)
 
-    def certify(self, plans: Sequence[Floats], size: int, stream: int, monitor: Monitor) -> list[Certificate]:
-        """The least cost of a sample is below the true least on average, so a plan's lead over it bounds its gap."""
+    def hazards(self, plan: Floats, cost: float, size: int, stream: int, monitor: Monitor) -> list[Hazard]:
+        """What replications of this size would miss, for a plan that seems to cost so much."""
+        chances = self.sampler.chances
+        if chances is None or not math.isfinite(cost):
+            return []
+        operator = Operator(LaterStage(self.program, ~np.isnan(plan)), self.fine_accuracy, monitor)
 
-        def replicate(number: int) -> list[tuple[float, float, float]]:
+        def cost_at(levels: Floats) -> float:
+            return operator.operate(plan, chances.values_at(levels[None, :])[0], Effort.BOUND).bound
+
+        random, matters = np.random.default_rng([self.accuracy.seed, 5, stream]), self.accuracy.gap * abs(cost) / 5
+        return hazards_of(cost_at, chances, self.sampler.tilts, cost, REPLICATIONS * size, matters, random)
+
+    def heeding(self, hazards: Sequence[Hazard]) -> "Sampling":
+        return replace(self, sampler=self.sampler.tilted(*(tilt for each in hazards for tilt in each.tilts)))
+
+    def certify(
+        self, plans: Sequence[Floats], size: int, stream: int, monitor: Monitor, doubt: float = 1 - CONFIDENCE
+    ) -> list[Certificate]:
+        """The least cost of a sample is below the true least on average, so a plan's lead over it bounds its gap.
+
+        `doubt` is the chance of being wrong that this one look may take.
+        """
+
+        def replicate(number: int) -> list[tuple[float, float, float, float]]:
             tree = self.sample(size, stream, number)
             costs = [self.costs(plan, tree, monitor) for plan in plans]
             means = [float(tree.probabilities @ each) for each in costs]
@@ -59,12 +86,17 @@ class Sampling:
                     raise StoppedError
                 least = min(best.bound, *means)
             return [
-                (mean, mean - least if mean < math.inf else mean, size * float(tree.probabilities @ np.isinf(each)))
+                (
+                    mean,
+                    mean - least if mean < math.inf else mean,
+                    least,
+                    size * float(tree.probabilities @ np.isinf(each)),
+                )
                 for mean, each in zip(means, costs, strict=True)
             ]
 
         figures = np.array(self.executor.map(replicate, range(REPLICATIONS)))
-        return [_certificate(costs, gaps, failures, size) for costs, gaps, failures in figures.transpose(1, 2, 0)]
+        return [_certificate(*each, size=size, doubt=doubt) for each in figures.transpose(1, 2, 0)]
 
     @property
     def fine_accuracy(self) -> Accuracy:
@@ -76,15 +108,21 @@ class Sampling:
         return np.array([operator.operate(plan, values).objective for values in tree.values])
 
 
-def _certificate(costs: Floats, gaps: Floats, failures: Floats, size: int) -> Certificate:
+def lower_limit(draws: Floats, doubt: float = 1 - CONFIDENCE) -> float:
+    """For the mean of independent draws, by Student's t."""
     from scipy.special import stdtrit  # Slow to load, and only this needs it.
 
-    count = len(costs)
+    if not np.isfinite(draws).all():
+        return -math.inf
+    return float(draws.mean() - stdtrit(len(draws) - 1, 1 - doubt) * draws.std(ddof=1) / math.sqrt(len(draws)))
+
+
+def _certificate(
+    costs: Floats, gaps: Floats, least: Floats, failures: Floats, *, size: int, doubt: float
+) -> Certificate:
+    futures = len(costs) * size
     if np.isinf(costs).any():
-        return Certificate(math.inf, 0.0, math.inf, CONFIDENCE, count * size, round(failures.sum()))
-
-    def reach(draws: Floats, level: float) -> float:
-        return float(stdtrit(count - 1, level) * draws.std(ddof=1) / math.sqrt(count))
-
-    excess = float(gaps.mean()) + reach(gaps, CONFIDENCE) if np.isfinite(gaps).all() else math.inf
-    return Certificate(float(costs.mean()), reach(costs, (1 + CONFIDENCE) / 2), excess, CONFIDENCE, count * size)
+        return Certificate(math.inf, 0.0, math.inf, CONFIDENCE, futures, max(1, round(failures.sum())))
+    cost = float(costs.mean())
+    margin = cost - lower_limit(costs, (1 - CONFIDENCE) / 2)
+    return Certificate(cost, margin, -lower_limit(-gaps, doubt), CONFIDENCE, futures, bound=lower_limit(least, doubt))

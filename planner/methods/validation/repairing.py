@@ -122,7 +122,7 @@ class Repairer:
 
     def _whole(self, program: StagedProgram, tree: ScenarioTree) -> Floats | None:
         solution = solve_whole_tree(program, tree, EXPECTATION, {}, self.accuracy, self.monitor)
-        return _none_unless_stopped(solution.root) if solution.paths is None else solution.paths
+        return _none_unless_stopped(solution) if solution.paths is None else solution.paths
 
 
 def _none_unless_stopped(solution: Solution) -> Floats | None:

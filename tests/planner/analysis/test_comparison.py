@@ -23,7 +23,8 @@ def figures(results, label):
 def test_the_verdict_gives_the_saving_and_its_cause():
     results = compared(changed(newsvendor(), {"Currency": "EUR", "Unit": "t"}))
     assert verdict_of(results).headline == (
-        "The stochastic plan saves €5 (14%) on average, mainly by building 10 t more capacity at Depot."
+        "The stochastic plan saves €5 (14%) on average against the deterministic plan, "
+        "mainly by building 10 t more capacity at Depot."
     )
 
 
@@ -83,7 +84,7 @@ def test_ranges_alone_give_a_seeded_triangular_sample_and_say_so():
     assert not np.array_equal(draws, other.scenarios.values[:, 0])
     assert (draws.mean(), (draws < 20).mean()) == pytest.approx((80 / 3, 0.25), rel=0.02)
     assert first.entries["deterministic"].plan.objective == pytest.approx(20)
-    assert "sampled from the ranges" in verdict_of(first).cautions[0]
+    assert "200 fresh draws from the ranges" in verdict_of(first).cautions[0]
 
 
 def test_the_offer_puts_a_range_on_every_demand():

@@ -11,6 +11,7 @@ from planner.analysis.exhibits.regret import regret_of
 from planner.analysis.insights import questions as ask
 from planner.analysis.variations import OwnName, Variation
 from planner.methods.policy import Policy
+from planner.methods.risk import EXPECTATION
 from planner.program.monitor import Monitor
 from tests import oracle
 from tests.random_studies import FAMILIES, random_study, with_scenarios
@@ -61,7 +62,12 @@ def test_on_a_tree_no_decision_sees_the_future():
     engine = Engine(results.problem, EXACT)
     program = engine.program
     policy = Policy(
-        program, engine.scenarios, engine.fixed(results.entries["stochastic"].plan), engine.accuracy, Monitor()
+        program,
+        engine.scenarios,
+        engine.fixed(results.entries["stochastic"].plan.decisions),
+        EXPECTATION,
+        engine.accuracy,
+        Monitor(),
     )
     calm, surge, high = policy.carry_out(np.array([[1.2, 1.0], [1.2, 50.0], [2.9, 1.0]]))
     before_the_end = program.committed | (program.period == 0)

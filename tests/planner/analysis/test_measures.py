@@ -164,8 +164,9 @@ def test_the_chains_on_a_tree(seed):
 
 
 def test_the_diagnosis_names_the_decisions():
-    assert "wrong choices: it passes up opening Far, which costs 25; adding to it puts that fully right" in said(
-        compared(three_depots()), ask.AskWorth()
+    assert (
+        "wrong choices: it passes up opening Far, and keeping them costs 25; adding to it puts that fully right"
+        in said(compared(three_depots()), ask.AskWorth())
     )
     assert "amounts are not: it commits too little on capacity at Depot" in said(compared(newsvendor()), ask.AskWorth())
 

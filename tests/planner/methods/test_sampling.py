@@ -17,7 +17,18 @@ from planner.methods.sampling.replications import Sampling
 from planner.program.monitor import Monitor
 from planner.study.findings import InputError
 from tests.random_studies import FAMILIES, random_study, with_columns, with_scenarios
-from tests.support import answer_to, changed, compared, newsvendor, plan_of, said, shop, study_of, uniform_shop
+from tests.support import (
+    UNHURRIED,
+    answer_to,
+    changed,
+    compared,
+    newsvendor,
+    plan_of,
+    said,
+    shop,
+    study_of,
+    uniform_shop,
+)
 
 BEST = 75 + 4 * 25**2 / 200
 
@@ -28,10 +39,11 @@ def true_cost(booked):
 
 @pytest.mark.parametrize("method", ["saa", "sd", "sd-linear", "auto"])
 def test_the_plan_is_as_good_as_its_certificate_says(method):
-    plan = plan_of(uniform_shop(), "stochastic", Options(gap=0.002), method)
+    plan = plan_of(uniform_shop(), "stochastic", Options(gap=0.002, time_limit=UNHURRIED), method)
     [booked] = plan.decisions.values()
     assert (plan.status, plan.confidence, plan.note) == ("feasible", 0.95, "")
-    assert true_cost(booked) - BEST <= plan.objective - plan.bound <= 0.002 * plan.objective
+    assert true_cost(booked) - BEST <= plan.gap * plan.objective <= 0.002 * plan.objective
+    assert 0.99 * BEST < plan.bound <= BEST
     assert plan.objective == pytest.approx(true_cost(booked), rel=0.005)
 
 
@@ -40,7 +52,7 @@ def test_the_intervals_cover_the_true_gap():
     for seed in range(40):
         engine = Engine(check_study(uniform_shop()).required(), Options(seed=seed, workers=1))
         sampler = sampler_of(engine.problem, engine.scenarios)
-        sampling = Sampling(engine.program, sampler, engine.sampling_accuracy, engine.executor)
+        sampling = Sampling(engine.program, sampler, engine.sampling_accuracy, engine.executor, engine.magnitudes)
         plans = [as_columns(dict.fromkeys(engine.decisions.values(), each), engine.program.width) for each in (50, 70)]
         for booked, certificate in zip((50, 70), sampling.certify(plans, 12, 0, Monitor()), strict=True):
             covered.append(true_cost(booked) - BEST <= certificate.excess)
@@ -52,7 +64,10 @@ def test_the_intervals_cover_the_true_gap():
 @pytest.mark.parametrize("family", FAMILIES)
 def test_saa_finds_the_optimum_of_listed_scenarios(family):
     study = with_scenarios(*random_study(family, 2))
-    plan, expected = (plan_of(study, "stochastic", Options(gap=0.005), method) for method in ("saa", "whole-tree"))
+    plan, expected = (
+        plan_of(study, "stochastic", Options(gap=0.005, time_limit=UNHURRIED), method)
+        for method in ("saa", "whole-tree")
+    )
     results = compared(changed(study, **{"Current plan": [("Decision", "Value"), *plan.decisions.items()]}))
     assert results.outcomes["current"].expected_cost == pytest.approx(expected.objective, rel=0.005)
 
@@ -62,7 +77,9 @@ def test_sd_copes_with_a_random_coefficient_on_todays_decision(method):
     study = with_columns(newsvendor(), "Sites", Status=lambda _: "open")
     rows = [("A", 0.5, 10, 1), ("B", 0.3, 30, 0.5), ("C", 0.2, 20, 0.8)]
     study = changed(study, Scenarios=[("Scenario", "Probability", "Demand: Shop", "Available: Depot"), *rows])
-    plan, expected = (plan_of(study, "stochastic", Options(gap=0.01), each) for each in (method, "whole-tree"))
+    plan, expected = (
+        plan_of(study, "stochastic", Options(gap=0.01, time_limit=UNHURRIED), each) for each in (method, "whole-tree")
+    )
     assert plan.decisions == pytest.approx(expected.decisions, rel=0.01)
 
 
@@ -80,8 +97,9 @@ def test_what_sampling_cannot_treat_is_refused_by_name(study, method, words):
         plan_of(study, "stochastic", Options(), method)
 
 
-def test_a_plan_that_fails_in_fresh_futures_gets_no_certificate():
-    plan = plan_of(uniform_shop(spot_price=None), "stochastic", Options(time_limit=1.5))
+def test_a_plan_that_fails_in_fresh_futures_gets_no_certificate(monkeypatch):
+    monkeypatch.setattr("planner.methods.sampling.growing._LARGEST_SIZE", 40)
+    plan = plan_of(uniform_shop(spot_price=None), "stochastic", Options(time_limit=UNHURRIED))
     assert plan.method == "saa"
     assert plan.decisions["Book: Mill > Shop @ 1"] > 98
     assert plan.gap == np.inf or plan.objective == pytest.approx(100, rel=0.01)
@@ -90,12 +108,12 @@ def test_a_plan_that_fails_in_fresh_futures_gets_no_certificate():
 
 def test_every_plan_is_checked_and_the_certificate_is_kept(tmp_path):
     study = changed(uniform_shop(), **{"Current plan": [("Decision", "Value"), ("Book: Mill > Shop", 90)]})
-    results = compared(study, Options(gap=0.003))
+    results = compared(study, Options(gap=0.003, time_limit=UNHURRIED))
     assert "of the best possible plan, with 95% confidence." in str(verdict_of(results))
     check = answer_to(results, AskCheck())
     for name, booked in (("deterministic", 50), ("current", 90)):
         assert check.certificates[name].excess == pytest.approx(true_cost(booked) - BEST, rel=0.05)
-    # The measures are about the 30 futures that the plans are compared on, and not about the larger sample.
+    # The measures are about the futures that the plans are compared on, and not about the larger sample.
     assert answer_to(results, AskWorth()).measures["RP"].value <= results.outcomes["stochastic"].expected_cost + 1e-9
     plans = {name: entry.plan for name, entry in results.plans.items()}
     write_study(Saved(study, Options(scheduler="tcp://127.0.0.1:1"), plans), tmp_path / "a.hedgeplan")
@@ -104,7 +122,7 @@ def test_every_plan_is_checked_and_the_certificate_is_kept(tmp_path):
 
 
 def test_a_check_stops_growing_at_the_time_limit():
-    results = compared(uniform_shop(), Options(gap=0.003))
+    results = compared(uniform_shop(), Options(gap=0.003, time_limit=UNHURRIED))
     hurried = replace(results, options=replace(results.options, time_limit=1e-6))
     quick, full = (answer_to(each, AskCheck()).certificates["stochastic"] for each in (hurried, results))
     assert 0 < quick.futures < full.futures
@@ -143,3 +161,28 @@ def test_a_scenario_that_is_never_drawn_is_refused():
     study = changed(newsvendor(), Scenarios=[("Scenario", "Probability", "Demand: Shop"), ("A", 1, 10), ("B", 0, 30)])
     with pytest.raises(InputError, match="probability of 0"):
         plan_of(study, "stochastic", Options(), "saa")
+
+
+def flaky_sites(sites, chance):
+    names = [f"S{at}" for at in range(sites)]
+    return study_of(
+        "facility",
+        Sites=[("Site", "Fixed cost"), *((name, 700) for name in names)],
+        Customers=[("Customer", "Demand", "Shortage cost"), ("Town", 50, 1e5)],
+        Lanes=[("From", "To", "Cost"), *((name, "Town", 0) for name in names)],
+        Distributions=[("Quantity", "Distribution", "Mean"), ("Available", "yes/no", 1 - chance)],
+    )
+
+
+def test_a_few_yes_or_no_values_are_listed_and_solved_exactly():
+    plan = plan_of(flaky_sites(5, 0.03), "stochastic")
+    assert (plan.status, plan.confidence, plan.objective) == ("optimal", 1, pytest.approx(2100 + 5e6 * 0.03**3))
+
+
+@pytest.mark.parametrize("seed", range(3))
+def test_outages_that_a_small_sample_misses_do_not_earn_a_certificate(seed, monkeypatch):
+    monkeypatch.setattr("planner.methods.sampling.growing._LARGEST_SIZE", 100)
+    plan = plan_of(flaky_sites(12, 0.03), "stochastic", Options(gap=0.02, seed=seed, time_limit=UNHURRIED))
+    cost, best = (700 * sites + 5e6 * 0.03**sites for sites in (sum(plan.decisions.values()), 3))
+    assert plan.bound <= best
+    assert cost - best <= plan.gap * plan.objective

@@ -58,7 +58,7 @@ def test_every_variant_brackets_the_optimum_with_a_plan_that_can_be_carried_out(
         assert expected_cost(engine.program, engine.scenarios, columns) == pytest.approx(form.linear.cost @ whole)
     if scheme is not Scheme.LATER:
         assert bounds_of(engine, Relaxation(ties, scheme, 0), ())[0] == pytest.approx(best)
-        assert bounds_of(engine, Relaxation(ties, scheme, 1), ())[0] < bound
+        assert bounds_of(engine, Relaxation(ties, scheme, 1), ())[0] < min(best - 1e-3, bound + 1e-9)
 
 
 def test_the_method_and_the_check_give_proven_gaps():
@@ -67,7 +67,9 @@ def test_the_method_and_the_check_give_proven_gaps():
     assert plan.bound <= best <= plan.objective + 1e-7 < 1.3 * best
     results = compared(study)
     check = answer_to(results, AskCheck())
-    for name, outcomes in results.outcomes.items():
+    # The robust plan's own later bookings are made for the worst path, and the check's for the average.
+    for name in ("deterministic", "stochastic"):
+        outcomes = results.outcomes[name]
         assert check.certificates[name].excess == pytest.approx(outcomes.expected_cost - best, abs=1e-6)
         assert check.relaxed <= outcomes.expected_cost <= check.repaired[name] + 1e-7
 

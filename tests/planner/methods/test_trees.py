@@ -26,10 +26,10 @@ def test_commitments_are_made_at_the_parent_and_match_brute_force():
     assert plan_of(shop(BRANCHING), "robust").objective == pytest.approx(min(map(max, policies)))
 
 
-def test_on_an_uneven_tree_a_period_may_be_committed_at_different_nodes():
+def test_on_an_uneven_tree_today_books_only_what_every_future_keeps():
     tree = [("at once", "Now", 0.5, "1", 1), ("at once", "Now", 0.5, "2", 7), ("first", "Now", 0.5, "1", 1)]
     plan = plan_of(shop([*tree, ("second", "first", 1, "2", 2)]), "stochastic")
-    assert plan.decisions == pytest.approx({"Book: Mill > Shop @ 1": 1, "Book: Mill > Shop @ 2": 7})
+    assert plan.decisions == pytest.approx({"Book: Mill > Shop @ 1": 1})
     assert plan.objective == pytest.approx(1 + 0.5 * 7 + 0.5 * 2)
 
 

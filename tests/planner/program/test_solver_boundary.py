@@ -51,3 +51,16 @@ def test_a_product_of_decisions_is_refused():
     future.require(future.decide("x", Timing()) * future.decide("x", Timing()) <= 1)
     with pytest.raises(ValueError, match="not linear"):
         compile_program(future)
+
+
+@pytest.mark.parametrize("fault", [ZeroDivisionError, MemoryError])
+def test_our_own_fault_in_a_callback_is_not_blamed_on_the_numbers(fault):
+    def listen(_):
+        raise fault
+
+    assembly = Assembly()
+    columns = assembly.columns(30, upper=1, integer=True)
+    assembly.charge(columns, -(np.arange(31.0, 61) ** 1.1))
+    assembly.rows((np.arange(31.0, 61)[None, :], columns), upper=500.5)
+    with pytest.raises(fault):
+        highs.solve(assembly.finish(), Accuracy(0), Monitor().telling(listen))

@@ -1,0 +1,57 @@
+"""Among the plans that are equally good for one future, the one that does best over all the scenarios."""
+
+from dataclasses import replace
+
+import numpy as np
+from scipy import sparse
+
+from planner.methods.choosing import Task, solve_automatically
+from planner.methods.extensive import build_extensive_form
+from planner.methods.risk import EXPECTATION
+from planner.program import highs
+from planner.program.highs import Solution
+from planner.program.monitor import Monitor
+from planner.program.staged import Affine
+from planner.study.arrays import Flags, Floats
+from planner.uncertainty.tree import single_future
+
+_TIE = 1e-9
+# Both searches are cut short, since they only refine a plan that is already optimal. Counts keep results repeatable.
+_NODES_TO_FIND, _NODES_TO_CHOOSE = 10, 200
+
+
+def best_of_ties(task: Task, values: Floats, plan: Floats, objective: float, monitor: Monitor) -> Solution | None:
+    """`plan` has today's columns, and costs the objective in the future with these values. None if it has no rival."""
+    program, is_today = task.program, ~np.isnan(plan)
+    form = build_extensive_form(program, single_future("", values, program.periods), EXPECTATION, {})
+    linear, today = form.linear, form.positions[0, is_today]
+    most = objective - linear.offset + _TIE * abs(objective)
+    tied = linear.with_rows(sparse.csr_array(linear.cost[None, :]), -np.inf, most)
+
+    def has_rival(direction: Floats) -> bool:
+        cost, start = np.zeros(len(linear.cost)), np.full(len(linear.cost), np.nan)
+        cost[today], start[today] = direction, plan[is_today]
+        brief = replace(task.accuracy, gap=0.0, is_lean=True, most_nodes=_NODES_TO_FIND)
+        found = highs.solve(replace(tied, cost=cost, offset=0.0), brief, monitor, start)
+        if found.columns is None:
+            return found.objective == -np.inf
+        return not np.allclose(found.columns[today], plan[is_today], rtol=1e-4, atol=1e-4)
+
+    at_lower, at_upper = plan[is_today] <= linear.lower[today], plan[is_today] >= linear.upper[today]
+    away, inside = (
+        1.0 * at_upper - at_lower,
+        np.random.default_rng(0).uniform(1, 2, len(today)) * ~(at_lower | at_upper),
+    )
+    if not any(has_rival(away * 4 + sign * inside) for sign in ((1, -1) if inside.any() else (1,))):
+        return None
+    # The rest of that one future joins the first stage, to vouch that today's decisions are among its best.
+    is_other: Flags = ~np.isin(np.arange(len(linear.cost)), today)
+    columns = program.width + np.cumsum(is_other) - 1
+    columns[today] = np.flatnonzero(is_today)
+    entries = tied.matrix.tocoo()
+    certain = Affine(entries.data, sparse.csr_array((entries.nnz, program.shift.shape[1])))
+    wider = program.with_commitments(linear.lower[is_other], linear.upper[is_other], linear.integer[is_other])
+    wider = wider.with_entries(entries.row, columns[entries.col], certain, tied.row_lower, tied.row_upper)
+    brief = replace(task.accuracy, most_nodes=_NODES_TO_CHOOSE)
+    start = np.pad(plan, (0, wider.width - len(plan)), constant_values=np.nan)
+    return solve_automatically(replace(task, program=wider, accuracy=brief), monitor, start)
