@@ -122,4 +122,4 @@ def test_a_constant_that_equals_the_sum_above_it_is_no_total(tmp_path):
         "Variables": [VARIABLES, ("a", 1, 0, 1, 1), ("b", 1, 0, 1, 1)],
         "Terms": [TERMS, (None, "a", 2), (None, "b", 3), (None, None, 5)],
     }
-    assert plan_of(read_workbook(write_sheets(tmp_path / "a.xlsx", sheets)).study).objective == 10
+    assert plan_of(read_workbook(write_sheets(tmp_path / "a.xlsx", sheets))).objective == 10
