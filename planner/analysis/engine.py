@@ -18,7 +18,7 @@ from planner.analysis.scenarios import PLANNING, forecast_of, scenarios_of
 from planner.analysis.variations import Variation
 from planner.methods.careful import solve_robustly_with_care
 from planner.methods.decision_rules import Ruled, under_rules
-from planner.methods.evaluation import evaluate
+from planner.methods.evaluation import Evaluation, evaluate
 from planner.methods.extensive import Fixed, decided_at_root
 from planner.methods.penalties import scaled
 from planner.methods.risk import EXPECTATION, MeanAndTail, TailRisk, WorstPath
@@ -72,6 +72,7 @@ class Engine:
         # Against the set, whatever is part of the plan is decided before any value is known.
         self.two_stage = replace(program, committed=program.committed | self._spent_now)
         self._evaluated: dict[object, Outcomes] = {}
+        self._audited: dict[object, Evaluation] = {}
         self.start = Results(
             problem,
             options,
@@ -122,14 +123,20 @@ class Engine:
         wider = replace(futures, indices=indices, tree=replace(self.scenarios, values=values), uncertainty_set=None)
         return Engine(replace(self.problem, futures=wider), self.start.options)
 
+    def keep_evaluation(self, plan: Fixed, evaluation: Evaluation) -> None:
+        """One that was made on the scenarios. In a fan it serves every criterion."""
+        if self.scenarios.is_fan:
+            self._audited[frozenset(plan.items())] = evaluation
+
     def outcomes(self, plan: Plan, monitor: Monitor, risk: TailRisk = EXPECTATION) -> Outcomes | None:
         """None where the monitor stopped the evaluation."""
         program, tree = self.unscaled, self.scenarios
         key = (tuple(plan.decisions.items()), risk if risk.weight and not tree.is_fan else None)
         if key in self._evaluated:
             return self._evaluated[key]
-        found = evaluate(
-            self.program, tree, self.fixed(plan.decisions), self.fine_accuracy, monitor, self.executor, risk
+        fixed = self.fixed(plan.decisions)
+        found = self._audited.pop(frozenset(fixed.items()), None) or evaluate(
+            self.program, tree, fixed, self.fine_accuracy, monitor, self.executor, risk
         )
         if found is None:
             return None

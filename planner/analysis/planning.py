@@ -95,7 +95,8 @@ class _Planning:
         if approach is Approach.STOCHASTIC and not self._variation and (sampling := self._sampling(task)):
             return Entry(self._by_sampling(sampling))
         self._chosen = best_method(task) if self._method == "auto" else self._method
-        solution = solve_carefully(self._method, task, engine.magnitudes, self._monitor)
+        keep = engine.keep_evaluation if tree is engine.scenarios else None
+        solution = solve_carefully(self._method, task, engine.magnitudes, self._monitor, keep=keep)
         note = self._notes.on_listed(
             engine.program, replace(tree, names=("",)) if is_deterministic else tree, solution, self._chosen
         )

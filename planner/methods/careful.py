@@ -14,8 +14,8 @@ import numpy as np
 
 from planner.methods.audit import Prober, cost_of_paths
 from planner.methods.choosing import Task, solve_automatically, solve_by
-from planner.methods.evaluation import evaluate
-from planner.methods.extensive import as_fixed
+from planner.methods.evaluation import Evaluation, evaluate
+from planner.methods.extensive import Fixed, as_fixed
 from planner.methods.penalties import Ladder, Magnitudes, Rung
 from planner.methods.robust.ccg import RobustSolution
 from planner.methods.robust.choosing import RobustTask, solve_robustly
@@ -43,8 +43,15 @@ class Attempt:
 
 
 def solve_carefully(
-    method: str, task: Task, magnitudes: Magnitudes, monitor: Monitor, start: Floats | None = None
+    method: str,
+    task: Task,
+    magnitudes: Magnitudes,
+    monitor: Monitor,
+    start: Floats | None = None,
+    keep: Callable[[Fixed, Evaluation], None] | None = None,
 ) -> Solution:
+    """`keep` is given any evaluation that the check makes, so that it need not be made again."""
+
     def attempt(rung: Rung, is_strict: bool, watch: Monitor) -> Attempt:
         own = replace(task, program=rung.program, accuracy=_strictly(task.accuracy, is_strict))
         if method != "auto":
@@ -54,7 +61,7 @@ def solve_carefully(
         found = found.times(rung.money)
         if found.columns is None or found.objective == math.inf:
             return Attempt(RobustSolution(found), math.inf, True)
-        cost = _cost_of(found, task, monitor, must_solve=magnitudes.is_delicate)
+        cost = _cost_of(found, task, monitor, keep, must_solve=magnitudes.is_delicate)
         if cost is None:
             # Stopped before it could be checked.
             return Attempt(RobustSolution(found), math.inf if rung.capped.any() else found.objective, True)
@@ -166,7 +173,9 @@ def _with_grace(monitor: Monitor) -> Monitor:
     return Monitor(monitor.is_cancelled, monitor.deadline + _GRACE)
 
 
-def _cost_of(found: Solution, task: Task, monitor: Monitor, *, must_solve: bool) -> float | None:
+def _cost_of(
+    found: Solution, task: Task, monitor: Monitor, keep: Callable[[Fixed, Evaluation], None] | None, *, must_solve: bool
+) -> float | None:
     """From the method's own later decisions where it has them, and otherwise from operating the plan afresh."""
     program, tree, risk = task.program, task.tree, task.risk
     shown = math.inf if found.paths is None else cost_of_paths(program, tree, risk, found.paths)
@@ -177,6 +186,8 @@ def _cost_of(found: Solution, task: Task, monitor: Monitor, *, must_solve: bool)
     operated = evaluate(program, tree, as_fixed(found.columns), accuracy, _with_grace(monitor), task.executor, risk)
     if operated is None:
         return None if found.paths is None else shown
+    if keep:
+        keep(as_fixed(found.columns), operated)
     if operated.fails.any():
         # A tolerance that the operation does not share is no proof that the plan copes.
         return math.inf
