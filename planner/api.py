@@ -19,7 +19,7 @@ from planner.analysis.verdict import verdict_of
 from planner.files import report, template
 from planner.files.opening import open_files
 from planner.own_model import Model
-from planner.program.monitor import Monitor
+from planner.program.monitor import Monitor, result_of
 from planner.study.findings import Finding, InputError
 from planner.study.tables import Study
 
@@ -166,7 +166,7 @@ def _interruptibly(work: Callable[[Audience], _Result], progress: _Listener) -> 
     cancelled = threading.Event()
     with ThreadPoolExecutor(1) as pool:
         try:
-            return pool.submit(work, Audience(progress, is_cancelled=cancelled.is_set)).result()
+            return result_of(pool.submit(work, Audience(progress, is_cancelled=cancelled.is_set)))
         finally:
             cancelled.set()
 

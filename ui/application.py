@@ -8,6 +8,7 @@ from pathlib import Path
 from PySide6.QtCore import QLocale, QObject, QSettings, QStandardPaths, QTimer
 from PySide6.QtWidgets import QApplication
 
+from planner.files.formats.calamine import keep_apart
 from planner.study.wording import use_marks
 from planner.version import VERSION
 from ui import theme
@@ -23,6 +24,7 @@ def run(path: Path | None) -> int:
     if (system := QLocale.system()) != QLocale.c():
         use_marks(system.decimalPoint(), system.groupSeparator())
     share_the_interpreter(application)
+    keep_apart()
     own_folder = Path(QStandardPaths.writableLocation(QStandardPaths.StandardLocation.AppLocalDataLocation))
     window = MainWindow(QSettings("Hedgeplan", "Hedgeplan"), own_folder / "recovery")
     Mishaps(window, own_folder / "hedgeplan.log")

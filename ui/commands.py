@@ -39,7 +39,8 @@ class Commands:
         self.next_tab, self.previous_tab = action("&Next tab", "Ctrl+Tab"), action("&Previous tab", "Ctrl+Shift+Tab")
         undo, redo = history.createUndoAction(window, "&Undo"), history.createRedoAction(window, "&Redo")
         undo.setShortcuts(_Key.Undo)
-        redo.setShortcuts(_Key.Redo)
+        redo.setShortcuts([QKeySequence("Ctrl+Y"), QKeySequence("Ctrl+Shift+Z")])
+        self.find = action("&Find or filter…", _Key.Find)
         self.recent = QMenu("Open &recent", window)
         self.templates = QMenu("&New from template", window)
 
@@ -56,7 +57,7 @@ class Commands:
         self.file_menu.addMenu("Export &model").addActions([self.export_smps, self.export_mps])
         self.file_menu.addSeparator()
         self.file_menu.addAction(self.quit)
-        bar.addMenu("&Edit").addActions([undo, redo])
+        bar.addMenu("&Edit").addActions([undo, redo, self.find])
         self.view_menu = bar.addMenu("&View")
         bar.addMenu("&Plan").addActions([self.solve, self.stop, self.advanced])
         bar.addMenu("&Help").addActions([self.help, self.glossary, self.about])

@@ -1,5 +1,6 @@
 """The study that is open: its edits, and its findings."""
 
+import math
 from collections.abc import Callable
 from functools import partial
 from pathlib import Path
@@ -18,6 +19,7 @@ if TYPE_CHECKING:
 
 _State = TypeVar("_State")
 _UNCERTAINTY = {sheet.name for sheet in (SETTINGS, *UNCERTAINTY_SHEETS)}
+_SECONDS_WORTH_KEEPING = 10.0
 
 
 class Document(QObject):
@@ -25,6 +27,8 @@ class Document(QObject):
     # The study changed. Its findings follow with `checked_changed`.
     edited = Signal()
     checked_changed = Signal()
+    # Something that is saved with the study changed, and no undo takes it back.
+    touched = Signal()
     failed = Signal(str)
 
     def __init__(self, parent: QObject) -> None:
@@ -32,6 +36,10 @@ class Document(QObject):
         self.study: Study | None = None
         # Its .hedgeplan file, once it has one.
         self.path: Path | None = None
+        # Of that file, when it was last read or written here.
+        self.stamp = ""
+        self.is_sample = False
+        self.touches = 0
         # The last check to finish, which may be of an earlier study.
         self.checked: Checked | None = None
         self.history = QUndoStack(self)
@@ -77,6 +85,13 @@ class Document(QObject):
     def change(self, show: Callable[[_State], None], before: _State, after: _State, description: str) -> None:
         """One undo step, for anything that is saved with the study."""
         self.history.push(_Edit(partial(show, before), partial(show, after), description))
+
+    def touch(self, seconds: float = math.inf) -> None:
+        """For a result that took so long to get. A sample's quick ones are not worth a question on closing."""
+        if self.study is not None and not (self.is_sample and self.path is None and seconds < _SECONDS_WORTH_KEEPING):
+            self.touches += 1
+            self.history.resetClean()
+            self.touched.emit()
 
     def close(self) -> None:
         self.reader.close()

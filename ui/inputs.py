@@ -4,7 +4,7 @@ import re
 
 from PySide6.QtCore import QEvent, Qt, Signal
 from PySide6.QtGui import QKeyEvent, QKeySequence, QMouseEvent, QValidator, QWheelEvent
-from PySide6.QtWidgets import QAbstractSpinBox, QApplication, QDoubleSpinBox, QLineEdit, QSlider
+from PySide6.QtWidgets import QAbstractItemView, QAbstractSpinBox, QApplication, QDoubleSpinBox, QLineEdit, QSlider
 
 
 def finish_typing() -> None:
@@ -13,7 +13,9 @@ def finish_typing() -> None:
     if isinstance(widget, QAbstractSpinBox):
         widget.interpretText()
     elif isinstance(widget, QLineEdit):
-        widget.clearFocus()
+        table = viewport.parentWidget() if (viewport := widget.parentWidget()) else None
+        # A cell's editor goes, and the keys that follow belong to its table.
+        table.setFocus() if isinstance(table, QAbstractItemView) else widget.clearFocus()
 
 
 class NumberBox(QDoubleSpinBox):

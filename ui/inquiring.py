@@ -2,7 +2,8 @@
 
 import logging
 import threading
-from collections.abc import Callable
+import time
+from collections.abc import Callable, Mapping
 
 from PySide6.QtCore import QObject, QTimer, Signal
 
@@ -12,25 +13,35 @@ from planner.analysis.insights.questions import (
     SECONDS_FOR_A_REPORT,
     Answer,
     Answers,
+    Day,
+    Drivers,
     Question,
+    Worth,
+    for_plans,
     obstacle_to,
     standard_questions,
 )
 from planner.analysis.remote import Ending, Inquiry, News
+from planner.analysis.variations import PlanName
+from ui.document import Document
 from ui.jobs import Worker
 from ui.solving import Solving
 
 _log = logging.getLogger(__name__)
+# Worked out at once whenever they are looked at.
+_UNASKED = (Drivers, Day)
 
 
 class Inquiring(QObject):
     changed = Signal()
 
-    def __init__(self, solving: Solving, parent: QObject) -> None:
+    def __init__(self, document: Document, solving: Solving, parent: QObject) -> None:
         super().__init__(parent)
         self.answers: dict[type[Answer], Answer] = {}
         self.failures: dict[type[Answer], str] = {}
-        self._solving = solving
+        # What happened on the day, by label, so that it outlasts a change of the data.
+        self.actuals: dict[str, float] = {}
+        self._document, self._solving, self._began = document, solving, time.monotonic()
         self._asked: dict[type[Answer], Question] = {}
         # The first is being worked on, unless a solve has the solver.
         self._queue: list[type[Answer]] = []
@@ -50,6 +61,18 @@ class Inquiring(QObject):
     def can_ask(self) -> bool:
         solving = self._solving
         return bool(solving.results and solving.results.plans) and not (solving.is_running or solving.is_stale)
+
+    @property
+    def answers_to_keep(self) -> dict[Question, Answer]:
+        """Like plans, none that no longer fit the data."""
+        kinds = [kind for kind in self.answers if kind in self._asked and kind not in _UNASKED]
+        return {self._asked[kind]: self.answers[kind] for kind in kinds if self._solving.plans_to_keep}
+
+    def restore(self, answers: Mapping[Question, Answer], actuals: Mapping[str, float]) -> None:
+        self.answers = {type(answer): answer for answer in answers.values()}
+        self._asked = {type(answer): question for question, answer in answers.items()}
+        self.actuals = dict(actuals)
+        self.changed.emit()
 
     def is_pending(self, kind: type[Answer]) -> bool:
         return kind in self._queue
@@ -99,7 +122,7 @@ class Inquiring(QObject):
         results = self._solving.results
         if self._queue and results and self.can_ask and not self._worker.is_busy:
             inquiry = Inquiry(results, self._asked[self._queue[0]], dict(self.answers))
-            self._stop = stop = threading.Event()
+            self._stop, self._began = (stop := threading.Event()), time.monotonic()
             self._worker.start(
                 lambda: self._solving.run(inquiry, stop, lambda news: self._worker.post(self._take, news)),
                 self._end,
@@ -113,6 +136,8 @@ class Inquiring(QObject):
     def _take(self, news: News) -> None:
         if isinstance(news, Answer):
             self.answers[type(news)] = news
+            if type(news) not in (*_UNASKED, Worth):
+                self._document.touch(time.monotonic() - self._began)
             self.changed.emit()
 
     def _end(self, ending: Ending) -> None:
@@ -135,7 +160,7 @@ class Inquiring(QObject):
         if proceed:
             proceed(dict(self.answers))
 
-    def _decisions(self) -> object:
+    def _decisions(self) -> dict[PlanName, Mapping[str, float]]:
         results = self._solving.results
         return {name: entry.plan.decisions for name, entry in results.plans.items()} if results else {}
 
@@ -147,7 +172,12 @@ class Inquiring(QObject):
         if outdated or solving.is_running:
             self._release()
             self._interrupt()
+        # A study's plans are not there yet when its answers are restored.
+        unchanged = {name for name in plans if self._plans.get(name, plans[name]) == plans[name]}
         for kind in outdated:
+            if not is_new and kind in self.answers and (left := for_plans(self.answers[kind], unchanged)):
+                self.answers[kind] = left
+                continue
             for each in (self.answers, self.failures, self._asked):
                 each.pop(kind, None)
         self._queue = [kind for kind in self._queue if kind not in outdated]

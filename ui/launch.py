@@ -12,9 +12,13 @@ def main(arguments: Sequence[str] | None = None) -> int:
     multiprocessing.freeze_support()
     arguments = sys.argv[1:] if arguments is None else arguments
     if _is_command(arguments):
-        from planner.cli import commands
+        try:
+            from planner.cli import commands
 
-        return commands.main(arguments)
+            return commands.main(arguments)
+        except KeyboardInterrupt:
+            print("Interrupted.", file=sys.stderr)
+            return 130
 
     from ui.system_check import obstacle_to_window
 

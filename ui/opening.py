@@ -1,6 +1,8 @@
 """Getting figures in: opening, importing, reloading and recovering."""
 
+import threading
 from collections.abc import Callable, Sequence
+from concurrent.futures import Future
 from dataclasses import replace
 from datetime import datetime
 from functools import partial
@@ -11,7 +13,7 @@ from PySide6.QtCore import QObject, QTimer
 from PySide6.QtWidgets import QFileDialog, QInputDialog, QWidget
 
 from planner.files.smps import ENDINGS
-from planner.study.provenance import stamps_of
+from planner.study.provenance import Provenance, stamps_of
 from planner.study.recipe import Recipe
 from planner.study.tables import Study
 from planner.study.wording import listing
@@ -31,7 +33,7 @@ if TYPE_CHECKING:
 _Result = TypeVar("_Result")
 _SPREADSHEETS = "*.xlsx *.xlsm *.xls *.xlsb *.ods *.csv *.tsv *.txt"
 # Polling works on network drives and across Excel's way of saving, where file notifications do not.
-_MILLISECONDS_BETWEEN_LOOKS = 2_000
+_MILLISECONDS_BETWEEN_LOOKS = 1_000
 
 
 def choose_spreadsheets(parent: QWidget, title: str, folder: Path, *, or_study: bool = False) -> list[Path]:
@@ -50,7 +52,10 @@ class Opening(QObject):
     def __init__(self, window: "MainWindow") -> None:
         super().__init__(window)
         self._window, self._document = window, window.document
+        # How many studies have been opened.
+        self.count = 0
         self._offered: tuple[str, ...] = ()
+        self._look: Future[tuple[Provenance, tuple[str, ...]]] | None = None
         self.watch = QTimer(self, interval=_MILLISECONDS_BETWEEN_LOOKS)
         self.watch.timeout.connect(self._look_at_files)
         self.watch.start()
@@ -61,6 +66,15 @@ class Opening(QObject):
 
     def open(self, paths: Sequence[Path]) -> None:
         self._window.saving.once_safe(partial(self._open_now, paths))
+
+    def open_template(self, family: str) -> None:
+        def take(checked: "Checked") -> None:
+            from planner.files.study_file import Saved
+
+            self._adopt(Saved(checked.study), checked, None, is_saved=True)
+            self._window.notice.say("Type or paste your own figures over the example. Add sheet offers more.")
+
+        self._window.saving.once_safe(lambda: self._start(partial(_template, family), take))
 
     def choose_model(self) -> None:
         """The Solver model of a workbook whose tables were read instead."""
@@ -94,6 +108,7 @@ class Opening(QObject):
             self._reload(paths)
 
     def offer_recovery(self) -> None:
+        self._window.offer.say("")
         if orphans := self._window.recovery.orphans():
             when = datetime.fromtimestamp(orphans[0].stat().st_mtime).astimezone()
             text = f"Hedgeplan did not close properly. Your unsaved work of {when:%d %B, %H:%M} was kept."
@@ -105,7 +120,8 @@ class Opening(QObject):
         self._document.reader.start(job, on_done, self._window.error.say)
 
     def _open_now(self, paths: Sequence[Path], sheet: str | None = None) -> None:
-        self._start(partial(_open, paths, sheet), partial(self._take, paths))
+        # The stamp comes first, so that a change while the file is being read still counts as one.
+        self._start(lambda: (stamps_of(paths), _open(paths, sheet)), lambda read: self._take(paths, read[1], read[0]))
 
     def _ask_for_sheet(self, paths: Sequence[Path], sheets: list[str]) -> None:
         if len(sheets) == 1:
@@ -121,7 +137,7 @@ class Opening(QObject):
         dialog.finished.connect(dialog.deleteLater)
         dialog.open()
 
-    def _take(self, paths: Sequence[Path], opened: "_Opened") -> None:
+    def _take(self, paths: Sequence[Path], opened: "_Opened", stamps: Sequence[str] = ()) -> None:
         if isinstance(opened, list):
             self._ask_for_sheet(paths, opened)
             return
@@ -130,16 +146,20 @@ class Opening(QObject):
             return
         study_file = next((path for path in paths if path.suffix.lower() == ".hedgeplan"), None)
         self._adopt(*opened, study_file, is_saved=True)
-        if not sample_at(paths[0]) and (study_file or len(paths) == 1):
+        self._document.stamp = stamps[paths.index(study_file)] if study_file else ""
+        self._document.is_sample = sample_at(paths[0]) is not None
+        if not self._document.is_sample and (study_file or len(paths) == 1):
             self._window.remember_file(study_file or paths[0])
 
     def _adopt(self, saved: "Saved", checked: "Checked", path: Path | None, *, is_saved: bool) -> None:
         finish_typing()
-        self._offered = ()
-        self._window.offer.say("")
+        self._offered, self._document.is_sample = (), False
+        self.count += 1
+        self.offer_recovery()
         self._document.adopt(checked, path, is_saved=is_saved)
         self._window.cases.restore(saved.cases)
         self._window.solving.restore(saved.options, saved.plans, saved.variations)
+        self._window.inquiring.restore(saved.answers, saved.actuals)
         self._window.show_page("Plans" if self._window.solving.is_running else "Data")
 
     def _assist(self, gathered: "Gathered", *, is_safe: bool = False) -> None:
@@ -191,14 +211,21 @@ class Opening(QObject):
         sentences = [f"The figures are now those of {listing([file.name for file in study.provenance.files])}."]
         sentences += [f"Kept as built here: {listing(kept)}."] * bool(kept)
         sentences += [f"Your edits to {listing(replaced)} were replaced, and Undo brings them back."] * bool(replaced)
-        self._window.offer.say("")
+        self.offer_recovery()
         self._window.notice.say(" ".join(sentences))
 
     def _look_at_files(self) -> None:
-        study = self._document.study
-        if study is None or self._document.reader.is_busy or not study.provenance.has_changed:
+        """On a thread that nothing waits for, since a network drive that has gone can block it for minutes."""
+        study, last = self._document.study, self._look
+        if study is None or not study.provenance.files or (last and not last.done()):
             return
-        if (stamps := stamps_of(study.provenance.files)) != self._offered:
+        self._look = look = Future[tuple[Provenance, tuple[str, ...]]]()
+        source = study.provenance
+        threading.Thread(target=lambda: look.set_result((source, stamps_of(source.files))), daemon=True).start()
+        if last is None or last.result()[0] is not source or self._document.reader.is_busy:
+            return
+        # A file that is gone has nothing to offer.
+        if all(stamps := last.result()[1]) and stamps not in (source.stamps, self._offered):
             self._offered = stamps
             names = listing(
                 [
@@ -216,12 +243,12 @@ class Opening(QObject):
             assert isinstance(opened, tuple)
             self._adopt(*opened, None, is_saved=False)
             self._window.recovery.take_over(orphan)
+            self.offer_recovery()
 
         self._window.saving.once_safe(lambda: self._start(partial(_open, [orphan]), take))
 
     def _discard(self, orphan: Path) -> None:
         orphan.unlink(missing_ok=True)
-        self._window.offer.say("")
         self.offer_recovery()
 
 
@@ -239,6 +266,14 @@ def _open(paths: Sequence[Path], sheet: str | None = None) -> "_Opened":
         return _gather(paths, None)
     sample = sample_at(paths[0])
     return saved, check(replace(saved.study, name=sample.title) if sample else saved.study)
+
+
+def _template(family: str) -> "Checked":
+    from planner.files.template import template_study
+
+    study = template_study(family)
+    filled = {name: table for name, table in study.tables.items() if table.rows}
+    return check(replace(study, name=f"New {family} plan", tables=filled))
 
 
 def _models_in(path: Path) -> list[str]:

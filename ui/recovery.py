@@ -30,7 +30,7 @@ class Recovery(QObject):
         self.writer = Worker(self)
         self.timer = QTimer(self, singleShot=True, interval=_MILLISECONDS_AFTER_AN_EDIT)
         self.timer.timeout.connect(self.keep)
-        for signal in (document.history.indexChanged, document.opened, document.history.cleanChanged):
+        for signal in (document.history.indexChanged, document.opened, document.history.cleanChanged, document.touched):
             signal.connect(self._schedule)
 
     def orphans(self) -> list[Path]:

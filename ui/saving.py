@@ -1,17 +1,19 @@
-"""Getting work out: saving the study, and exporting reports, data and templates."""
+"""Getting work out: saving the study, and exporting reports, data and models."""
 
 from collections.abc import Callable
 from functools import partial
 from pathlib import Path
 from typing import TYPE_CHECKING
 
-from PySide6.QtCore import QObject, Qt, QUrl
+from PySide6.QtCore import QObject, QUrl
 from PySide6.QtGui import QDesktopServices
 from PySide6.QtWidgets import QMessageBox
 
+from planner.files.smps import files_written_for
+from planner.study.provenance import stamps_of
 from planner.study.wording import listing
 from ui.document import check
-from ui.file_dialog import ask_where
+from ui.file_dialog import ask_about, ask_where, may_replace
 from ui.inputs import finish_typing
 from ui.jobs import Worker
 
@@ -42,8 +44,16 @@ class Saving(QObject):
         from planner.files.study_file import Saved
 
         assert self._document.study is not None
-        solving, cases = self._window.solving, self._window.cases.kept
-        return Saved(self._document.study, solving.options, solving.plans_to_keep, solving.variations, cases)
+        solving, inquiring, cases = self._window.solving, self._window.inquiring, self._window.cases.kept
+        return Saved(
+            self._document.study,
+            solving.options,
+            solving.plans_to_keep,
+            solving.variations,
+            cases,
+            inquiring.answers_to_keep,
+            dict(inquiring.actuals),
+        )
 
     def once_safe(self, proceed: Callable[[], object]) -> None:
         """Go on once unsaved changes are saved or given up. Not at all if the planner cancels, or the save fails."""
@@ -52,19 +62,13 @@ class Saving(QObject):
         if study is None or not self._document.is_modified:
             proceed()
             return
-        question = QMessageBox(
-            QMessageBox.Icon.Question,
-            "Unsaved changes",
-            "",
-            _Answer.Save | _Answer.Discard | _Answer.Cancel,
+        answer = ask_about(
             self._window,
+            "Unsaved changes",
+            f"Save your changes to {study.name}?",
+            "They are saved as a study, with its plans. Your workbook is never changed.",
+            {_Answer.Save: "", _Answer.Discard: ""},
         )
-        question.setTextFormat(Qt.TextFormat.PlainText)
-        question.setText(f"Save your changes to {study.name}?")
-        question.setInformativeText("They are saved as a study. Your workbook is never changed.")
-        question.setDefaultButton(_Answer.Save)
-        answer = question.exec()
-        question.deleteLater()
         if answer == _Answer.Discard:
             proceed()
         elif answer == _Answer.Save:
@@ -74,25 +78,42 @@ class Saving(QObject):
         from planner.files.study_file import ENDING, write_study
 
         study, path = self._document.study, self._document.path
+        if study and path and not ask and stamps_of([path])[0] not in ("", self._document.stamp):
+            answer = ask_about(
+                self._window,
+                "Changed elsewhere",
+                f"{path.name} has been changed since you opened it, perhaps in another window.",
+                "Saving over it would lose those changes.",
+                {_Answer.Save: "Save as…", _Answer.Yes: "Replace"},
+            )
+            if answer not in (_Answer.Save, _Answer.Yes):
+                return
+            ask = answer == _Answer.Save
         if study and (ask or path is None):
             path = self._ask_where("Save study", study.name, ENDING, "Hedgeplan study")
-            # Never under a workbook's own name, which would replace it.
-            path = path and (path if path.suffix.lower() == ENDING else path.with_name(path.name + ENDING))
         if study is None or path is None:
             return
 
-        step = self._document.history.index()
+        document, saved = self._document, self.snapshot()
+        step, touches, opening = document.history.index(), document.touches, self._window.opening.count
 
-        def finish(_: None) -> None:
-            if self._document.study is study and self._document.history.index() == step:
-                self._document.path = path
-                self._document.history.setClean()
-                self._window.remember_file(path)
+        def write() -> str:
+            write_study(saved, path)
+            return stamps_of([path])[0]
+
+        def finish(stamp: str) -> None:
+            if self._window.opening.count != opening:
+                return
+            document.path, document.stamp = path, stamp
+            self._window.remember_file(path)
+            if document.study is study and document.history.index() == step:
+                if document.touches == touches:
+                    document.history.setClean()
                 self._window.notice.say(f"The study is saved as {path.name}.")
                 then()
 
         self._window.clear_messages()
-        self.writer.start(partial(write_study, self.snapshot(), path), finish, self._window.error.say)
+        self.writer.start(write, finish, self._window.error.say)
 
     def export_report(self) -> None:
         from planner.files.report import write_report
@@ -132,7 +153,7 @@ class Saving(QObject):
         path = study and self._ask_where(
             "Export model", study.name, ending, "MPS model" if ending == ".mps" else "SMPS core"
         )
-        if not study or not path:
+        if not study or not path or not may_replace(window, files_written_for(path)[1:]):
             return
 
         def write() -> list[Path]:
@@ -146,22 +167,13 @@ class Saving(QObject):
         window.clear_messages()
         self.writer.start(write, announce, window.error.say)
 
-    def save_template(self, family: str) -> None:
-        from planner.files.template import write_template
-
-        in_use = self._document.study.provenance.files if self._document.study else ()
-        write = partial(write_template, family, open_workbooks=in_use)
-        self._export(
-            "Save a template", f"{family.capitalize()} plan", write, "The template", "Fill it in, then open it here."
-        )
-
-    def _export(self, title: str, name: str, write: Callable[[Path], None], what: str, advice: str = "") -> None:
+    def _export(self, title: str, name: str, write: Callable[[Path], None], what: str) -> None:
         if path := self._ask_where(title, name, ".xlsx", _WORKBOOK):
-            self._write(path, write, what, advice)
+            self._write(path, write, what)
 
-    def _write(self, path: Path, write: Callable[[Path], None], what: str, advice: str = "") -> None:
+    def _write(self, path: Path, write: Callable[[Path], None], what: str) -> None:
         self._window.clear_messages()
-        self.writer.start(partial(write, path), lambda _: self._announce(path, what, advice), self._window.error.say)
+        self.writer.start(partial(write, path), lambda _: self._announce(path, what, ""), self._window.error.say)
 
     def _announce(self, path: Path, what: str, advice: str) -> None:
         show = partial(QDesktopServices.openUrl, QUrl.fromLocalFile(str(path)))

@@ -11,7 +11,7 @@ from PySide6.QtCore import QObject, Signal
 from planner.analysis.options import Options
 from planner.analysis.remote import Ending, Inquiry, News, Request, SolverProcess
 from planner.analysis.results import Entry, Plan, Progress, Results
-from planner.analysis.variations import OwnName, PlanName, Variation, name_for
+from planner.analysis.variations import CURRENT, OwnName, PlanName, Variation, name_for
 from planner.study.schema import fold
 from ui.document import Document
 from ui.jobs import Worker
@@ -66,6 +66,8 @@ class Solving(QObject):
         return time.monotonic() - self._began
 
     def set_options(self, options: Options) -> None:
+        if options != self.options:
+            self._document.touch()
         self.options = options
         self._mark_staleness()
 
@@ -169,7 +171,14 @@ class Solving(QObject):
             self.progressed.emit()
         elif isinstance(news, Results):
             self.results = news
+            self._note_work()
             self.changed.emit()
+
+    def _note_work(self) -> None:
+        """Plans that were only evaluated again are no new work."""
+        kept = self._request.kept or {} if self._request else {}
+        if any(name not in kept and name != CURRENT for name in self.plans_to_keep):
+            self._document.touch(self.seconds)
 
     def _end(self, ending: Ending) -> None:
         self.failure, self.has_lost_cluster = ending.failure, ending.is_about_cluster

@@ -14,7 +14,7 @@ class View(QWidget):
         super().__init__()
         self._is_outdated = True
         self._timer = QTimer(self, singleShot=True, interval=0)
-        self._timer.timeout.connect(self._catch_up)
+        self._timer.timeout.connect(self.catch_up)
 
     @abstractmethod
     def redraw(self) -> None: ...
@@ -24,7 +24,7 @@ class View(QWidget):
         self._timer.start()
 
     def showEvent(self, event: QShowEvent) -> None:
-        self._catch_up()
+        self.catch_up()
         super().showEvent(event)
 
     def changeEvent(self, event: QEvent) -> None:
@@ -32,7 +32,7 @@ class View(QWidget):
             self.invalidate()
         super().changeEvent(event)
 
-    def _catch_up(self) -> None:
+    def catch_up(self) -> None:
         if self._is_outdated and self.isVisible():
             self._is_outdated = False
             self.redraw()

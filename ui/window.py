@@ -53,7 +53,7 @@ class MainWindow(QMainWindow):
         self.error = Banner(Severity.ERROR, closable=True)
         self.notice = Banner(Severity.NOTE, closable=True)
         self.offer = Banner(Severity.WARNING, closable=True)
-        self.start_page = StartPage(self.open_file, self.opening.choose, self.saving.save_template)
+        self.start_page = StartPage(self.open_file, self.opening.choose, self.opening.open_template)
         self.pages = QStackedWidget()
         self.pages.addWidget(self.start_page)
         for banner in (self.error, self.offer, self.notice):
@@ -88,7 +88,7 @@ class MainWindow(QMainWindow):
     def inquiring(self) -> "Inquiring":
         from ui.inquiring import Inquiring
 
-        return Inquiring(self.solving, self)
+        return Inquiring(self.document, self.solving, self)
 
     @cached_property
     def cases(self) -> "Cases":
@@ -224,6 +224,7 @@ class MainWindow(QMainWindow):
             (commands.glossary, lambda: self._show_help("Glossary")),
             (commands.next_tab, lambda: self._turn_tabs(1)),
             (commands.previous_tab, lambda: self._turn_tabs(-1)),
+            (commands.find, self._find),
             (commands.about, self._show_about),
         ):
             action.triggered.connect(finish_typing)
@@ -233,7 +234,7 @@ class MainWindow(QMainWindow):
         commands.view_menu.addActions([commands.next_tab, commands.previous_tab])
         for family, question in TEMPLATES.items():
             commands.templates.addAction(
-                f"{family.capitalize()}: {question}…", partial(self.saving.save_template, family)
+                f"{family.capitalize()}: {question}", partial(self.opening.open_template, family)
             )
         document.failed.connect(self.error.say)
         self.recovery.failed.connect(self.error.say)
@@ -313,6 +314,17 @@ class MainWindow(QMainWindow):
         dialog.accepted.connect(apply)
         dialog.finished.connect(dialog.deleteLater)
         dialog.open()
+
+    def _find(self) -> None:
+        """In the table that has the focus, or else the largest in sight."""
+        from ui.tables import Grid
+
+        grids, focus = [each for each in self.findChildren(Grid) if each.isVisible()], self.focusWidget()
+        if grids:
+            grid = max(
+                grids, key=lambda each: (each is focus or each.isAncestorOf(focus), each.width() * each.height())
+            )
+            grid.find_bar.bring_out()
 
     def _turn_tabs(self, step: int) -> None:
         if (page := self.pages.currentWidget()) and (tabs := page.findChild(QTabWidget)):

@@ -12,11 +12,13 @@ from planner.analysis.engine import Engine
 from planner.analysis.options import Approach, Options, seconds_allowed, worker_count
 from planner.analysis.planning import make_plan, with_evaluated_promise, with_fairest_tie
 from planner.analysis.problem import Problem
-from planner.analysis.results import Entry, Lead, Progress, Results
+from planner.analysis.results import Entry, Lead, Plan, Progress, Results
 from planner.analysis.variations import CURRENT, PlanName, Variation
-from planner.program.monitor import Monitor, Threads
-from planner.program.status import SolverError
+from planner.program.monitor import UNHURRIED, Monitor, StoppedError, Threads
+from planner.program.staged import Layout
+from planner.program.status import SolverError, Status
 from planner.study.findings import refusal
+from planner.uncertainty.tree import single_future
 
 # Under a time limit, a plan's search leaves this share of its time for evaluating what it found.
 _EVALUATION_SHARE = 0.3
@@ -34,7 +36,10 @@ class Audience:
 
 def solve_one(problem: Problem, approach: Approach, method: str, options: Options, audience: Audience) -> Results:
     """One plan, not evaluated."""
-    run = _Run(problem, options, audience)
+    try:
+        run = _Run(problem, options, audience)
+    except StoppedError:
+        return _unbuilt(problem, options, [approach], audience)
     if approach in run.results.unavailable:
         raise refusal(f"There is no {approach} plan for this study.", run.results.unavailable[approach])
     Threads(1).map(lambda monitor: run.search(approach, monitor, method), [run.monitor])
@@ -49,7 +54,10 @@ def compare_all(
     variations: Sequence[Variation] = (),
 ) -> Results:
     """Every plan on offer, evaluated on the same futures. With `kept`, only variations that it lacks are searched."""
-    run = _Run(problem, options, audience)
+    try:
+        run = _Run(problem, options, audience, is_patient=kept is not None)
+    except StoppedError:
+        return _unbuilt(problem, options, list(Approach), audience)
     current = [] if problem.current_plan is None else [Variation(CURRENT, locked=problem.current_plan)]
     run.results = replace(run.results, variations={each.name: each for each in (*current, *variations)})
     approaches = [
@@ -86,6 +94,17 @@ def compare_all(
     return run.results
 
 
+def _unbuilt(problem: Problem, options: Options, approaches: list[Approach], audience: Audience) -> Results:
+    note = "Stopped while the model was being built." + " Raise the time limit." * (not audience.is_cancelled())
+    entries = (Entry(Plan(approach, Status.NO_SOLUTION, method="auto", note=note)) for approach in approaches)
+    base = single_future("Base values", problem.futures.base, problem.periods)
+    results = Results(problem, options, base, Layout({}, {}), {}, 0, False, {})
+    results = replace(results, entries={entry.plan.approach: entry for entry in entries})
+    if audience.on_results:
+        audience.on_results(results)
+    return results
+
+
 def _for_today(entry: Entry, results: Results) -> Entry:
     """A saved plan may list bookings that only some futures keep, which are no part of today's."""
     decisions = entry.plan.decisions
@@ -96,10 +115,11 @@ def _for_today(entry: Entry, results: Results) -> Entry:
 
 
 class _Run:
-    def __init__(self, problem: Problem, options: Options, audience: Audience) -> None:
+    def __init__(self, problem: Problem, options: Options, audience: Audience, *, is_patient: bool = False) -> None:
+        """Plans that are kept need their model, so a patient run builds it whatever the monitor says."""
         self.monitor = Monitor(audience.is_cancelled).lasting(seconds_allowed(options))
         self._audience = audience
-        self._engine = Engine(problem, options)
+        self._engine = Engine(problem, options, UNHURRIED if is_patient else self.monitor)
         self._lock = threading.Lock()
         self._last_told: dict[PlanName, float] = {}
         self.results = self._engine.start

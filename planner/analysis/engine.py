@@ -27,7 +27,7 @@ from planner.methods.robust.choosing import RobustTask, check_robust
 from planner.methods.whole_tree import solve_future
 from planner.program.cluster import connect
 from planner.program.highs import Accuracy
-from planner.program.monitor import Executor, Monitor, Threads
+from planner.program.monitor import UNHURRIED, Executor, Monitor, Threads
 from planner.program.staged import StagedProgram
 from planner.program.status import Status, UnsupportedError, is_closed
 from planner.program.worst_case import WorstCase
@@ -38,9 +38,9 @@ from planner.uncertainty.staging import has_stages
 
 
 class Engine:
-    def __init__(self, problem: Problem, options: Options) -> None:
+    def __init__(self, problem: Problem, options: Options, monitor: Monitor = UNHURRIED) -> None:
         self.problem, futures = problem, problem.futures
-        self.unscaled = program = problem.data.program(futures.indices)
+        self.unscaled = program = problem.data.program(futures.indices, monitor)
         # Every plan is judged on the first. They differ only where they are samples.
         self.scenarios = scenarios_of(problem, program, options.seed)
         self.planned_for = scenarios_of(problem, program, options.seed, PLANNING)

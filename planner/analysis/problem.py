@@ -8,6 +8,7 @@ from planner.analysis.limits import read_limits
 from planner.families import family_of
 from planner.families.family import Family, FamilyData
 from planner.study.findings import Finding, InputError, Place, Severity, collapsed, has_errors
+from planner.study.limits import MOST_DECISIONS
 from planner.study.records import Records, Settings
 from planner.study.tables import Study
 from planner.study.wording import counted
@@ -82,6 +83,12 @@ def check_study(study: Study) -> Checked:
     findings = list(study.remarks)
     settings = Settings(study, family.settings, findings)
     data = family.read(study, settings, findings)
+    if data.size > MOST_DECISIONS:
+        message = f"The model would have {counted(data.size)} decisions, and the most is {counted(MOST_DECISIONS)}."
+        findings.append(
+            Finding(Severity.ERROR, message, "Group periods, places or units, or leave out unlikely lanes.")
+        )
+        return Checked(study, collapsed(findings), None)
     is_data_sound = not has_errors(findings)
     futures = read_futures(study, data.space, settings, data.outages, data.induced, findings)
     limits = read_limits(study, data, futures, findings) if is_data_sound else ()

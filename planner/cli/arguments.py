@@ -67,6 +67,8 @@ def build_parser() -> argparse.ArgumentParser:
     export.add_argument(
         "out", type=Path, metavar="OUT", help="ending in .xlsx, .cor (for all three SMPS files) or .mps"
     )
+    for each in (compare, insights, export):
+        each.add_argument("--overwrite", action="store_true", help="replace a file that Hedgeplan did not write")
     template = command("template", "write a workbook to fill in", reads=False)
     template.add_argument("family", choices=("facility", "transportation", "power"))
     template.add_argument("out", type=Path, metavar="OUT.xlsx")

@@ -1,6 +1,7 @@
 """What each command does."""
 
 import argparse
+import codecs
 import io
 import signal
 import sys
@@ -17,6 +18,8 @@ from planner.analysis.results import Results
 from planner.cli import output
 from planner.cli.arguments import build_parser
 from planner.files.opening import open_files
+from planner.files.own_files import check_replaceable
+from planner.files.smps import files_written_for
 from planner.files.writing import check_destination
 from planner.program.monitor import Monitor
 from planner.program.status import OUT_OF_MEMORY
@@ -27,13 +30,36 @@ if TYPE_CHECKING:
     from planner.analysis.comparing import Audience
 
 _SUCCESS, _NO_PLAN, _BAD_INPUT = range(3)
+_PLAIN_SIGNS = str.maketrans(
+    {
+        "−": "-",
+        "–": "-",
+        "‘": "'",
+        "’": "'",
+        "“": '"',
+        "”": '"',
+        "…": "...",
+        "±": "+/-",
+        "×": "x",
+        "·": "-",
+        "€": "EUR ",
+    }
+    | {"≤": "<=", "≥": ">=", "→": "->", "\u00a0": " ", "\u202f": " ", "\u2060": ""}
+)
+
+
+def _nearest_signs(error: UnicodeError) -> tuple[str, int]:
+    assert isinstance(error, UnicodeEncodeError)
+    lacking = error.object[error.start : error.end].translate(_PLAIN_SIGNS)
+    return lacking.encode("ascii", "backslashreplace").decode(), error.end
 
 
 def main(arguments: Sequence[str]) -> int:
+    codecs.register_error("hedgeplan", _nearest_signs)
     for stream in (sys.stdout, sys.stderr):
         if isinstance(stream, io.TextIOWrapper):
             # A legacy console must not turn a name in another script into a crash.
-            stream.reconfigure(errors="backslashreplace")
+            stream.reconfigure(errors="hedgeplan")
     request = build_parser().parse_args(arguments)
     run = {
         "check": _check,
@@ -84,8 +110,7 @@ def _solve(request: argparse.Namespace) -> int:
 
 
 def _compare(request: argparse.Namespace) -> int:
-    if request.report:
-        check_destination(request.report, [request.file])
+    _check_report(request)
     options, problem = _options(request), _problem(request)
     from planner.analysis.comparing import compare_all
     from planner.analysis.insights.answering import answers_for_report
@@ -104,8 +129,7 @@ def _compare(request: argparse.Namespace) -> int:
 
 
 def _insights(request: argparse.Namespace) -> int:
-    if request.report:
-        check_destination(request.report, [request.file])
+    _check_report(request)
     options, problem = _options(request), _problem(request)
     from planner.analysis.comparing import compare_all
     from planner.analysis.engine import Engine
@@ -133,6 +157,12 @@ def _insights(request: argparse.Namespace) -> int:
     return _finish(request, results, answers) if answers else _NO_PLAN
 
 
+def _check_report(request: argparse.Namespace) -> None:
+    if request.report:
+        check_destination(request.report, [request.file])
+        check_replaceable([] if request.overwrite else [request.report])
+
+
 def _finish(request: argparse.Namespace, results: Results, answers: Answers) -> int:
     if request.report and results.plans:
         from planner.files.report import write_report
@@ -147,6 +177,8 @@ def _finish(request: argparse.Namespace, results: Results, answers: Answers) -> 
 
 
 def _export(request: argparse.Namespace) -> int:
+    if not request.overwrite and request.out.resolve() != request.file.resolve():
+        check_replaceable(files_written_for(request.out))
     if request.out.suffix.lower() == ".xlsx":
         from planner.files.tidy import export_data
 

@@ -8,6 +8,7 @@ from typing import TYPE_CHECKING, Protocol, TypeAlias, cast
 import numpy as np
 
 from planner.program.choices import Census, Choice
+from planner.program.monitor import UNHURRIED, Monitor
 from planner.study.arrays import Flags, Floats, Ints
 from planner.study.findings import Finding
 from planner.study.records import Settings
@@ -101,8 +102,12 @@ class FamilyData(Protocol):
     @property
     def saved_plan(self) -> SavedPlan | None: ...
 
-    def program(self, uncertain: Ints) -> "StagedProgram":
-        """The model, with symbols for the values of these numbers."""
+    @property
+    def size(self) -> int:
+        """About how many decisions one future has, known without building it."""
+
+    def program(self, uncertain: Ints, monitor: Monitor = UNHURRIED) -> "StagedProgram":
+        """The model, with symbols for the values of these numbers. It may raise StoppedError."""
 
     def choices(self) -> dict[str, Choice]: ...
 
@@ -140,12 +145,12 @@ class Formulated:
     def formulate(self, future: "SingleFuture") -> None:
         """Write the model of one future."""
 
-    def program(self, uncertain: Ints) -> "StagedProgram":
+    def program(self, uncertain: Ints, monitor: Monitor = UNHURRIED) -> "StagedProgram":
         # Pyomo is slow to load, and only solving needs it.
         from planner.program.compilation import compile_program
         from planner.program.single_future import SingleFuture
 
-        future = SingleFuture(self.space, uncertain)
+        future = SingleFuture(self.space, uncertain, monitor)
         self.formulate(future)
         return compile_program(future)
 

@@ -2,15 +2,17 @@
 
 import re
 from dataclasses import dataclass, replace
+from functools import cached_property
 
 import numpy as np
 
 from planner.study.arrays import Floats, Ints
 from planner.study.findings import Finding, Severity
+from planner.study.limits import MOST_DECISIONS
 from planner.study.records import Names, Records, Settings
 from planner.study.schema import Field, Kind, Sheet, fold
 from planner.study.tables import Study, Table, cell_text
-from planner.study.wording import count
+from planner.study.wording import count, counted
 
 _EARTH_RADIUS_KM = 6371.0
 
@@ -82,10 +84,17 @@ class Network:
         return self.origins.names[self.origin[lane]], self.destinations.names[self.destination[lane]]
 
     def lanes_from(self, origin: int) -> Ints:
-        return np.flatnonzero(self.origin == origin)
+        return self._by_end[0][origin]
 
     def lanes_to(self, destination: int) -> Ints:
-        return np.flatnonzero(self.destination == destination)
+        return self._by_end[1][destination]
+
+    @cached_property
+    def _by_end(self) -> list[list[Ints]]:
+        return [
+            np.split(np.argsort(ends, kind="stable"), np.bincount(ends, minlength=len(places)).cumsum()[:-1])
+            for ends, places in ((self.origin, self.origins), (self.destination, self.destinations))
+        ]
 
 
 @dataclass(frozen=True)
@@ -122,6 +131,14 @@ def read_network(
         network = _from_list(network, listed)
     elif len(matrix):
         network = _from_matrix(network, matrix)
+    elif (
+        settings.is_given(COST_PER_KM.name)
+        and (pairs := len(origins.places) * len(destinations.places)) > MOST_DECISIONS
+    ):
+        message = (
+            f"Cost per km would make {counted(pairs)} lanes, and a model can have {counted(MOST_DECISIONS)} decisions."
+        )
+        settings.report(COST_PER_KM.name, message, "Group nearby places, or list only the useful lanes in Lanes.")
     elif settings.is_given(COST_PER_KM.name):
         network = _from_distances(network, origins, destinations, settings.number(COST_PER_KM.name))
     if not len(network):

@@ -11,11 +11,13 @@ from pathlib import Path
 from typing import Any, TypeVar
 
 from planner.analysis.cases import Case, KeptPlan
+from planner.analysis.insights.questions import Answer, Question
 from planner.analysis.options import Approach, Options
 from planner.analysis.results import Plan
 from planner.analysis.summary import FIGURES, finite
 from planner.analysis.variations import CURRENT, OwnName, PlanName, Variation
 from planner.families import FAMILIES, family_of
+from planner.files.answers import AnswerReader, answers_json
 from planner.files.formats import read_bytes
 from planner.files.writing import write_atomically
 from planner.program.certificate import Certificate, Step
@@ -42,6 +44,9 @@ class Saved:
     plans: Mapping[PlanName, Plan] = field(default_factory=dict)
     variations: tuple[Variation, ...] = ()
     cases: tuple[Case, ...] = ()
+    answers: Mapping[Question, Answer] = field(default_factory=dict)
+    # What happened on the day, by the label of each value.
+    actuals: Mapping[str, float] = field(default_factory=dict)
 
 
 def write_study(saved: Saved, path: Path) -> None:
@@ -57,6 +62,8 @@ def write_study(saved: Saved, path: Path) -> None:
             asdict(each) | {"name": str(each.name), "colour": each.name.colour} for each in saved.variations
         ],
         "cases": [_case_json(case, study) for case in saved.cases],
+        "answers": answers_json(saved.answers, _plan_json),
+        "actuals": dict(saved.actuals),
         "source": {
             "files": [_relative(file, path) for file in provenance.files],
             "stamps": provenance.stamps,
@@ -117,7 +124,9 @@ def _saved(content: Any, path: Path) -> Saved:
     cases = tuple(_case(each, study) for each in content.get("cases", ()))
     if not all(sheets.issuperset(case.study.tables) for case in cases):
         raise ValueError("unknown table")
-    return Saved(study, _options(content["options"]), plans, variations, cases)
+    answers = AnswerReader(names, _plan).answers(content.get("answers", {}))
+    actuals = _decisions(content.get("actuals", {}))
+    return Saved(study, _options(content["options"]), plans, variations, cases, answers, actuals)
 
 
 def _options_json(options: Options) -> dict[str, object]:

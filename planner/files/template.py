@@ -76,14 +76,18 @@ _EXAMPLES: dict[str, dict[str, _Rows]] = {
 }
 
 
-def write_template(family_name: str, path: Path, open_workbooks: Sequence[Path] = ()) -> None:
+def template_study(family_name: str) -> Study:
     if family_name not in PLANNING_FAMILIES:
         raise refusal(
             f"There is no template called {family_name}.", f"Choose {listing(list(PLANNING_FAMILIES), 'or')}."
         )
-    check_destination(path, open_workbooks)
     family = PLANNING_FAMILIES[family_name]
-    study = Study(family.question, family.name, _tables(family, _EXAMPLES[family.name]))
+    return Study(family.question, family.name, _tables(family, _EXAMPLES[family.name]))
+
+
+def write_template(family_name: str, path: Path) -> None:
+    study = template_study(family_name)
+    check_destination(path, ())
     introduction = (
         "Replace the example rows with your own. A blank cell takes its default. Scenarios and Ranges are "
         "optional: empty them to plan for the base values alone, or keep them to compare three plans."

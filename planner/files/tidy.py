@@ -12,10 +12,13 @@ from openpyxl.worksheet.datavalidation import DataValidation
 from planner.analysis.problem import check_study
 from planner.families import FAMILIES
 from planner.families.family import Family
+from planner.families.network import COSTS
 from planner.families.spreadsheet.data import SpreadsheetData
 from planner.families.spreadsheet.flattening import flattened
+from planner.files.own_files import EXPORT_INTRODUCTION
 from planner.files.reading import GUIDE_SHEET
-from planner.files.writing import INK, check_destination, put, put_header, save, set_widths
+from planner.files.writing import INK, MOST_COLUMNS, MOST_ROWS, check_destination, put, put_header, save, set_widths
+from planner.study.findings import refusal
 from planner.study.schema import SETTINGS, Field, Kind, Sheet, loose
 from planner.study.tables import Study, Table, Unreadable, cell_text
 
@@ -29,17 +32,28 @@ def export_data(study: Study, path: Path) -> None:
         data = check_study(study).required().data
         assert isinstance(data, SpreadsheetData)
         study = flattened(study, data)
-    write_tidy_workbook(study, path, "The data of this study, in the layout that Hedgeplan reads.")
+    write_tidy_workbook(study, path, EXPORT_INTRODUCTION)
 
 
 def write_tidy_workbook(study: Study, path: Path, introduction: str) -> None:
-    family = FAMILIES[study.family]
+    family, study = FAMILIES[study.family], _within_a_sheet(study)
     book = Workbook()
     _write_guide(book.active, study, family, introduction)
     for schema in family.sheets:
         if schema.name in study.tables:
             _write_table(book.create_sheet(schema.name), study.tables[schema.name], schema, family)
     save(book, path)
+
+
+def _within_a_sheet(study: Study) -> Study:
+    """A cost matrix reads either way round, so one that is too wide is turned."""
+    if (costs := study.tables.get(COSTS.name)) and len(costs.columns) > MOST_COLUMNS:
+        header, *rows = zip(costs.columns, *costs.rows, strict=True)
+        study = study.with_table(Table(costs.name, ("", *map(cell_text, header[1:])), tuple(rows)))
+    for table in study.tables.values():
+        if len(table.columns) > MOST_COLUMNS or len(table.rows) >= MOST_ROWS:
+            raise refusal(f"{table.name} is larger than a sheet of Excel can be.", "Save it as a study instead.")
+    return study
 
 
 def _write_guide(sheet: Any, study: Study, family: Family, introduction: str) -> None:
@@ -84,7 +98,7 @@ def _write_table(sheet: Any, table: Table, schema: Sheet, family: Family) -> Non
     for column, field in enumerate(fields, start=1):
         if field:
             letter = get_column_letter(column)
-            _explain(sheet, field, f"{letter}1", f"{letter}2:{letter}{len(table.rows) + _SPARE_ROWS}")
+            _explain(sheet, field, f"{letter}1", f"{letter}2:{letter}{min(MOST_ROWS, len(table.rows) + _SPARE_ROWS)}")
 
 
 def _explain(sheet: Any, field: Field, label: str, cells: str) -> None:

@@ -1,7 +1,9 @@
 """Text typed or pasted into a table, read as the workbook's cells are."""
 
 import csv
+import html
 import io
+import re
 from collections.abc import Mapping
 from itertools import count
 
@@ -17,18 +19,38 @@ from planner.study.tables import Cell, Table, Unreadable, cell_text
 from planner.study.wording import marks, number
 
 _FIGURE = Field("", Kind.NUMBER, "", lowest=-float("inf"))
+_SIGNED_FIGURE = re.compile(r"-[\d.,]*\d(e[+-]?\d+)?|[+-][\d.,]*\d%")
 
 
 def clipboard_rows(text: str) -> list[list[str]]:
     """A block as Excel copies it: tabs, and quotes around a cell with a line break."""
     rows = [row or [""] for row in csv.reader(io.StringIO(text, newline=""), delimiter="\t")]
-    return [[cell.strip() for cell in row] for row in rows]
+    return [[re.sub(r"^'(?=[=+@-])", "", cell.strip()) for cell in row] for row in rows]
 
 
 def clipboard_text(rows: list[list[str]]) -> str:
+    """An apostrophe keeps a spreadsheet from taking a name for a formula."""
     text = io.StringIO()
-    csv.writer(text, delimiter="\t", lineterminator="\n").writerows(rows)
+    guarded = (["'" * _looks_like_a_formula(cell) + cell for cell in row] for row in rows)
+    csv.writer(text, delimiter="\t", lineterminator="\n").writerows(guarded)
     return text.getvalue().removesuffix("\n")
+
+
+def clipboard_html(rows: list[list[str]]) -> str:
+    """Spreadsheets prefer this, which marks such names as text and so needs no apostrophe. Empty if there are none."""
+
+    def cell(text: str) -> str:
+        as_text = r''' style="mso-number-format:'\@'" sdnum="1033;0;@"''' * _looks_like_a_formula(text)
+        return f"<td{as_text}>{html.escape(text)}</td>"
+
+    if not any(_looks_like_a_formula(each) for row in rows for each in row):
+        return ""
+    body = "".join(f"<tr>{''.join(map(cell, row))}</tr>" for row in rows)
+    return f'<html><head><meta charset="utf-8"></head><body><table>{body}</table></body></html>'
+
+
+def _looks_like_a_formula(text: str) -> bool:
+    return text.startswith(("=", "+", "-", "@")) and not _SIGNED_FIGURE.fullmatch(text)
 
 
 def typed_number(text: str, field: Field = _FIGURE) -> float:

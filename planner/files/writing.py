@@ -5,14 +5,17 @@ import os
 import re
 import shutil
 import stat
+import time
 import uuid
 from collections.abc import Iterable, Sequence
+from contextlib import suppress
 from pathlib import Path
 from typing import Any
 
 from openpyxl.styles import Alignment, Font, PatternFill
 from openpyxl.utils import get_column_letter
 
+from planner.files.own_files import CREATOR
 from planner.study.findings import refusal
 
 INK = "1F2933"
@@ -22,6 +25,8 @@ HEADER_FILL = PatternFill("solid", fgColor="243B53")
 # XML cannot hold these at all.
 _ILLEGAL = re.compile("[\x00-\x08\x0b\x0c\x0e-\x1f\ud800-\udfff\ufffe\uffff]")
 _LONGEST_TEXT = 32_767
+MOST_ROWS, MOST_COLUMNS = 1_048_576, 16_384
+_SECONDS_A_DRAFT_LIVES = 60
 
 
 def legal(text: str) -> str:
@@ -59,7 +64,10 @@ def set_widths(sheet: Any, widths: Sequence[float]) -> None:
 
 def save(book: Any, path: Path) -> None:
     """Replace the file in one step, so that a failure leaves any old one whole."""
-    content = io.BytesIO()
+    for sheet in book.worksheets:
+        if sheet.max_row > MOST_ROWS or sheet.max_column > MOST_COLUMNS:
+            raise refusal(f"{sheet.title} is larger than a sheet of Excel can be.", "Save it as a study instead.")
+    content, book.properties.creator = io.BytesIO(), CREATOR
     try:
         book.save(content)
     except OSError as error:  # openpyxl writes each sheet to a temporary file first.
@@ -74,6 +82,7 @@ def write_atomically(path: Path, content: bytes) -> None:
     path = path.resolve()
     if path.is_file() and not path.stat().st_mode & stat.S_IWUSR:
         raise refusal(f"{path.name} is read-only, so it was not replaced.", "Save under another name.")
+    _clear_drafts(path.parent)
     draft = path.parent / f".{uuid.uuid4().hex}.tmp"
     try:
         try:
@@ -91,6 +100,14 @@ def write_atomically(path: Path, content: bytes) -> None:
             f"{path} could not be written: {error.strerror}.",
             "Close it in Excel, check that the folder exists and has room, or choose another place.",
         ) from error
+
+
+def _clear_drafts(folder: Path) -> None:
+    """Those that a killed save left. One that changed lately may be another window's."""
+    with suppress(OSError):
+        for draft in folder.glob(f".{'[0-9a-f]' * 32}.tmp"):
+            if time.time() - draft.stat().st_mtime > _SECONDS_A_DRAFT_LIVES:
+                draft.unlink()
 
 
 def check_destination(path: Path, sources: Iterable[Path], ending: str = ".xlsx") -> None:

@@ -84,6 +84,7 @@ def compile_program(future: SingleFuture) -> StagedProgram:
     slopes: list[tuple[int, int, float]] = []
     shifts: list[tuple[int, int, float]] = []
     for row, constraint in enumerate(model.component_data_objects(Constraint, active=True)):
+        future.monitor.check()
         lower, body, upper = constraint.to_bounded_expression(evaluate_bounds=True)
         by_column: dict[int, list[tuple[int, float]]] = defaultdict(list)
         for column, symbol, coefficient in expansion.terms(body, constraint):

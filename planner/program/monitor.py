@@ -3,7 +3,7 @@
 import math
 import time
 from collections.abc import Callable, Iterable
-from concurrent.futures import ThreadPoolExecutor
+from concurrent.futures import Future, ThreadPoolExecutor, wait
 from dataclasses import dataclass, replace
 from typing import Protocol, TypeVar
 
@@ -45,6 +45,10 @@ class Monitor:
     def should_stop(self) -> bool:
         return self.seconds_left == 0 or self.is_cancelled()
 
+    def check(self) -> None:
+        if self.should_stop():
+            raise StoppedError
+
     def report(self, bounds: Bounds) -> None:
         if self.listener:
             self.listener(bounds)
@@ -55,6 +59,9 @@ class Monitor:
     def lasting(self, seconds: float) -> "Monitor":
         """Never beyond the deadline that it has already."""
         return replace(self, deadline=min(self.deadline, time.monotonic() + seconds))
+
+
+UNHURRIED = Monitor()
 
 
 class Executor(Protocol):
@@ -83,4 +90,16 @@ class Threads:
         # Never the caller's thread: HiGHS fixes a thread's scheduler at its first run there,
         # and a caller may have run it with other options.
         with ThreadPoolExecutor(self.workers) as pool:
-            return list(pool.map(task, items))
+            futures = [pool.submit(task, item) for item in items]
+            try:
+                return [result_of(each) for each in futures]
+            finally:
+                for each in futures:
+                    each.cancel()
+
+
+def result_of(future: Future[_Result]) -> _Result:
+    """On Windows, Ctrl+C cannot interrupt a wait that has no timeout."""
+    while not future.done():
+        wait([future], timeout=0.2)
+    return future.result()

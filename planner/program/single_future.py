@@ -6,6 +6,7 @@ from dataclasses import replace
 # Not pyomo.environ, which is slow to import and fails once PySide6 is loaded.
 from pyomo.core import ConcreteModel, ConstraintList, Integers, Reals, Var, VarList
 
+from planner.program.monitor import UNHURRIED, Monitor
 from planner.program.timing import Rule, Term, Timing, is_known
 from planner.study.arrays import Ints
 from planner.uncertainty.values import ValueSpace
@@ -14,7 +15,8 @@ from planner.uncertainty.values import ValueSpace
 class SingleFuture:
     """Uncertain values stand in the model as variables, which compilation takes back out."""
 
-    def __init__(self, space: ValueSpace, uncertain: Ints) -> None:
+    def __init__(self, space: ValueSpace, uncertain: Ints, monitor: Monitor = UNHURRIED) -> None:
+        self.monitor = monitor
         self.space = space
         self.uncertain = uncertain
         self.model = ConcreteModel()
@@ -47,6 +49,7 @@ class SingleFuture:
         self, block: str, timing: Timing, bounds: Sequence[float] = (0.0, float("inf")), *, whole: bool = False
     ) -> Term:
         """A new variable. Results find it again by its block and its order there."""
+        self.monitor.check()
         if block not in self.blocks:
             self.blocks[block] = []
             self.model.add_component(f"decide_{block}", VarList())
@@ -58,6 +61,7 @@ class SingleFuture:
 
     def require(self, relation: Term, rule: Rule | None = None) -> None:
         """Add a constraint. One between plain numbers arrives already decided."""
+        self.monitor.check()
         if is_known(relation):
             if relation:
                 return

@@ -8,6 +8,8 @@ from planner.study.wording import counted
 MOST_FILE_BYTES = 200_000_000
 MOST_UNZIPPED_BYTES = 1_000_000_000
 MOST_CELLS = 10_000_000
+# In one future. So many take about two minutes and 3 GB to build.
+MOST_DECISIONS = 2_000_000
 
 
 def check_cells(count: int, where: str) -> None:

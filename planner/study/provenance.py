@@ -21,12 +21,6 @@ class Provenance:
     # Of each table as it was read, and of each setting under "Settings: name".
     fingerprints: Mapping[str, str] = field(default_factory=dict)
 
-    @property
-    def has_changed(self) -> bool:
-        """A file that is gone has nothing to offer, so that is no change."""
-        now = stamps_of(self.files)
-        return all(now) and now != self.stamps
-
 
 def stamps_of(files: Iterable[Path]) -> tuple[str, ...]:
     def stamp(path: Path) -> str:

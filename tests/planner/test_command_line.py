@@ -1,3 +1,4 @@
+import io
 import json
 import subprocess
 import sys
@@ -6,7 +7,7 @@ import pytest
 
 from planner.analysis.insights.summary import KEYS
 from planner.files.tidy import write_tidy_workbook
-from tests.support import changed, newsvendor
+from tests.support import changed, newsvendor, write_sheets
 from ui.launch import main
 
 
@@ -109,3 +110,38 @@ def test_insights_refuses_a_topic_that_does_not_apply(run):
     status, _, errors = run("insights", newsvendor(), "--also", "robustness")
     assert status == 2
     assert "Add Ranges" in errors
+
+
+@pytest.mark.parametrize("name", ["out.xlsx", "out.cor", "out.mps"])
+def test_export_replaces_its_own_output_and_nothing_else_unasked(run, tmp_path, name):
+    out = tmp_path / name
+    assert [run("export", newsvendor(), str(out))[0] for _ in range(2)] == [0, 0]
+    write_sheets(out, {"Budget": [("mine",)]})
+    mine = out.read_bytes()
+    status, _, error = run("export", newsvendor(), str(out))
+    assert (status, out.read_bytes(), "--overwrite" in error) == (2, mine, True)
+    assert run("export", newsvendor(), str(out), "--overwrite")[0] == 0
+
+
+def test_a_report_replaces_an_earlier_report(run, tmp_path):
+    assert [run("compare", newsvendor(), "--report", str(tmp_path / "r.xlsx"))[0] for _ in range(2)] == [0, 0]
+
+
+def test_a_legacy_console_gets_a_plain_minus(run, monkeypatch):
+    console = io.TextIOWrapper(io.BytesIO(), "cp1252", write_through=True)
+    monkeypatch.setattr(sys, "stdout", console)
+    customers = [("Customer", "Demand", "Shortage cost", "Price"), ("Shop", 20, 9, 0.5)]
+    run("solve", changed(newsvendor(), Customers=customers), "--approach", "deterministic")
+    assert b"profit: -10" in console.buffer.getvalue()
+
+
+@pytest.mark.parametrize(
+    ("fault", "status", "words"), [(KeyboardInterrupt, 130, "Interrupted"), (MemoryError, 1, "memory")]
+)
+def test_an_interruption_or_a_lack_of_memory_is_said_in_a_line(run, monkeypatch, fault, status, words):
+    def fail(*_):
+        raise fault
+
+    monkeypatch.setattr("planner.cli.commands.open_files", fail)
+    found, _, error = run("check", newsvendor())
+    assert (found, words in error, error.count("\n")) == (status, True, 1)

@@ -4,6 +4,7 @@ import threading
 
 import pytest
 from PySide6.QtCore import QEvent, QSettings
+from PySide6.QtWidgets import QMessageBox
 
 from tests.ui.driver import Driver
 from ui import theme
@@ -25,6 +26,8 @@ def app(qtbot, qapp, tmp_path, monkeypatch):
     window.show()
     with qtbot.waitActive(window):
         window.activateWindow()
+    # A question that the test did not expect would wait for ever.
+    monkeypatch.setattr(QMessageBox, "exec", lambda box: pytest.fail(f"Unexpected question: {box.text()}"))
     driver = Driver(window, qtbot, tmp_path, monkeypatch)
     yield driver
     window.close_without_asking()

@@ -65,7 +65,9 @@ def test_a_solver_that_ignores_stop_is_ended_and_its_plan_kept(app, searching):
 
 
 def test_closing_during_a_solve_leaves_no_process(app, searching):
+    app.answer_question("Discard")
     app.window.close()
+    app.wait(lambda: not app.window.isVisible())
     assert not searching.is_running()
 
 
@@ -73,12 +75,14 @@ def test_a_crash_is_a_message_and_the_next_solve_works(app, searching):
     searching.kill()
     app.wait_for_plans()
     assert "ended unexpectedly" in app.plans.failure.text
+    app.answer_question("Discard")
     app.open(newsvendor())
     app.solve()
     assert (app.plans.failure.text, len(app.window.solving.results.plans)) == ("", 3)
 
 
 def test_opening_another_file_drops_the_old_search(app, searching):
+    app.answer_question("Discard")
     app.open(newsvendor())
     assert app.window.solving.results is None
     app.solve()

@@ -19,7 +19,7 @@ TEMPLATES = {
 
 class StartPage(QWidget):
     def __init__(
-        self, open_file: Callable[[Path], None], choose_file: Callable[[], None], save_template: Callable[[str], None]
+        self, open_file: Callable[[Path], None], choose_file: Callable[[], None], open_template: Callable[[str], None]
     ) -> None:
         super().__init__()
         self._open_file = open_file
@@ -38,7 +38,7 @@ class StartPage(QWidget):
         self.recent_links: list[QPushButton] = []
         self._recent = column(spacing=0)
         templates = (
-            button(f"{family.capitalize()}: {question}", partial(save_template, family), "link")
+            button(f"{family.capitalize()}: {question}", partial(open_template, family), "link")
             for family, question in TEMPLATES.items()
         )
         own = card(

@@ -32,7 +32,11 @@ def show_check(tell: Teller, answer: Check) -> list[Exhibit]:
     certificates = answer.certificates
     sentences = [describe_certificate(name, each) for name, each in certificates.items()]
     basis = f"A gap is a share of the plan’s own {tell.noun}, rounded up."
-    reply = Reply(QUESTION, " ".join(sentences), f"{_small_print(tell, answer)} {basis}")
+    reply = Reply(
+        QUESTION,
+        " ".join(sentences),
+        f"{_small_print(tell, answer)} {basis}{tell.left_out(certificates) * (answer.progress == 1)}",
+    )
     series = [
         Series(name.label, name.colour, [each.excess if other == name else math.nan for other in certificates])
         for name, each in certificates.items()

@@ -42,7 +42,7 @@ def show_stress(tell: Teller, answer: Stress) -> list[Exhibit]:
     reply = Reply(
         f"How do the plans hold up on {count(answer.futures, 'fresh future')}?",
         " ".join(filter(None, sentences)),
-        _small_print(tell.results, answer),
+        _small_print(tell.results, answer) + tell.left_out(answer.trials),
     )
     return [
         Exhibit(

@@ -1,7 +1,7 @@
 """Estimates in words: a range where a gap is open, and the scenario's name where there is no plan."""
 
 import math
-from collections.abc import Sequence
+from collections.abc import Container, Sequence
 from dataclasses import dataclass
 
 from planner.analysis.decisions import decisions_in_words
@@ -9,6 +9,7 @@ from planner.analysis.exhibits.forms import Cell
 from planner.analysis.insights.estimate import Estimate
 from planner.analysis.results import Results
 from planner.analysis.scorecard import Measure, noun, shown, shown_money
+from planner.analysis.variations import PlanName
 from planner.study.wording import listing, money, percent, rounded
 
 # A difference of two figures that each meet the default gap is this uncertain, which is too little to mention.
@@ -88,6 +89,11 @@ class Teller:
     def decisions(self, names: Sequence[str], most: int = 3) -> str:
         periods = {self.results.layout.named[column][1] for column in self.results.decision_columns.values()}
         return decisions_in_words(names, most, with_periods=len(periods) > 1)
+
+    def left_out(self, tried: Container[PlanName]) -> str:
+        """A sentence, with a space before it, on plans that came after an answer."""
+        later = [f"the {name} plan" for name in self.results.plans if name not in tried]
+        return f" This does not include {listing(later)}: run it again for that." * bool(later)
 
     def exact(self, cost: float) -> str:
         return shown_money(self.results, cost)

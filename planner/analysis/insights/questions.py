@@ -1,8 +1,8 @@
 """What can be asked, and the form of each answer. Plain data, so that both can cross between processes."""
 
 import math
-from collections.abc import Mapping
-from dataclasses import dataclass, field
+from collections.abc import Container, Mapping
+from dataclasses import dataclass, field, replace
 from enum import StrEnum
 from typing import TypeAlias
 
@@ -270,6 +270,19 @@ ANSWER_TO: Mapping[type[Question], type[Answer]] = {
 }
 # These try the plans that are being compared. The others need only the problem.
 ABOUT_PLANS = (Stress, Check, Drivers, Day)
+
+
+def for_plans(answer: Answer, kept: Container[PlanName]) -> Answer | None:
+    """What still holds of an answer about plans when only these are as they were. The cheap ones are made anew."""
+    if isinstance(answer, Stress) and (trials := {name: each for name, each in answer.trials.items() if name in kept}):
+        pairs = {pair: each for pair, each in answer.differences.items() if pair[0] in kept and pair[1] in kept}
+        return replace(answer, trials=trials, differences=pairs)
+    if isinstance(answer, Check) and (
+        gaps := {name: each for name, each in answer.certificates.items() if name in kept}
+    ):
+        repaired = {name: each for name, each in answer.repaired.items() if name in kept}
+        return replace(answer, certificates=gaps, repaired=repaired)
+    return None
 
 
 def sources_of(results: Results) -> list[Source]:

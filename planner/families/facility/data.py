@@ -58,6 +58,10 @@ class FacilityData(Formulated):
     def induced(self) -> Induced:
         return self.shares
 
+    @property
+    def size(self) -> int:
+        return len(self.network) + len(self.network.origins) + len(self.network.destinations)
+
     def formulate(self, future: "SingleFuture") -> None:
         model.formulate(self, future)
 

@@ -9,6 +9,7 @@ from scipy import sparse
 from planner.families.family import Change, Named, SavedPlan, Totals
 from planner.families.model import results, sheets
 from planner.program.choices import Choice
+from planner.program.monitor import UNHURRIED, Monitor
 from planner.program.staged import Affine, Layout, StagedProgram
 from planner.program.timing import Rule, Timing
 from planner.study.arrays import Flags, Floats, Ints, Sparse
@@ -77,7 +78,11 @@ class ModelData:
             if is_named
         }
 
-    def program(self, uncertain: Ints) -> StagedProgram:
+    @property
+    def size(self) -> int:
+        return len(self.variables)
+
+    def program(self, uncertain: Ints, monitor: Monitor = UNHURRIED) -> StagedProgram:
         terms, width, height = self.terms, len(self.variables), len(self.constraints)
         # The last entry serves the terms with no input.
         varies = np.append(np.isin(self.input_values, uncertain), False)[terms.input]

@@ -44,6 +44,10 @@ class PowerData(Formulated):
     # NaN where all load must be served.
     shortage_cost: float
 
+    @property
+    def size(self) -> int:
+        return (4 * len(self.generators) + 1) * len(self.hours)
+
     def formulate(self, future: "SingleFuture") -> None:
         model.formulate(self, future)
 

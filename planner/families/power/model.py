@@ -71,7 +71,7 @@ def _keep_minimum_times(data: "PowerData", future: "SingleFuture", generator: in
             ("Min up", schedule.starts, data.min_up[generator], initially_on, on),
             ("Min down", schedule.stops, data.min_down[generator], units - initially_on, units - on),
         ):
-            lately = np.flatnonzero(began[period] - began[:period] < shortest - _MOMENT)
+            lately = range(int(np.searchsorted(began, began[period] - shortest + _MOMENT, "right")), period)
             held = initially if data.hours_in_state[generator] + began[period] < shortest - _MOMENT else 0
             rule = (
                 Rule(f"the {setting} of {data.generators[generator]}", is_counted=False)

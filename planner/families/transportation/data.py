@@ -60,6 +60,10 @@ class TransportationData(Formulated):
     def spot_lot(self) -> float:
         return self.lot if self.spot_in_vehicles else 1.0
 
+    @property
+    def size(self) -> int:
+        return 2 * (len(self.network) + len(self.network.destinations)) * len(self.space.periods)
+
     def formulate(self, future: "SingleFuture") -> None:
         model.formulate(self, future)
 

@@ -23,12 +23,12 @@ def read_grids(path: Path) -> list[Grid]:
         return [grid] if (grid := read_text(path, content)).cells else []
     try:
         sheets = _read_workbook(path, content)
-    except (InputError, MemoryError, KeyboardInterrupt):
+    except (InputError, MemoryError):
         raise
-    except BaseException as error:  # Readers raise nearly anything for a damaged file, calamine even a panic.
+    except Exception as error:  # Readers raise nearly anything for a damaged file.
         remedy = "Open it in Excel and save it again, or go back to an earlier copy."
         raise refusal(f"{path.name} is not a spreadsheet, or is damaged.", remedy) from error
-    return [Grid(path.name, title, cells) for title, cells in sheets.items() if cells]
+    return [Grid(path.name, title, cells).without_strays() for title, cells in sheets.items() if cells]
 
 
 def read_bytes(path: Path) -> bytes:
@@ -50,24 +50,33 @@ def read_bytes(path: Path) -> bytes:
 
 
 def _read_workbook(path: Path, content: bytes) -> dict[str, Cells]:
-    from python_calamine import CalamineError
-
-    from planner.files.formats import others, xlsx
+    from planner.files.formats import calamine, xlsx
 
     locked = refusal(f"{path.name} is protected by a password.", "Save a copy with no password, and open that.")
     if content.startswith(_OLD_OFFICE_FILE):
+        from planner.files.formats.xls import read_xls
+
         if "EncryptedPackage".encode("utf-16-le") in content:
             raise locked
-        return others.read_other(path, content, others.errors_in_xls, locked)
+        try:
+            return read_xls(path, content)
+        except Exception as error:
+            raise locked if "encrypted" in str(error) else error from None
     with zipfile.ZipFile(io.BytesIO(content)) as archive:
         limits.check_unzipped(archive, path.name)
         parts = archive.namelist()
         if "xl/workbook.xml" in parts and xlsx.is_plain(archive):
             # Whatever calamine cannot read, openpyxl may, or else it gives the reason.
-            with suppress(CalamineError):
-                return others.read_other(path, content, lambda _: iter(()), locked)
-    if "xl/workbook.bin" in parts:
-        return others.read_other(path, content, others.errors_in_xlsb, locked)
-    if "META-INF/manifest.xml" in parts:
-        return others.read_other(path, content, others.errors_in_ods, locked)
+            with suppress(calamine.CalamineError):
+                return calamine.read_quickly(content)
+        if "xl/workbook.bin" in parts:
+            from planner.files.formats.xlsb import read_xlsb
+
+            return read_xlsb(path, content, archive)
+        if "META-INF/manifest.xml" in parts:
+            from planner.files.formats.ods import read_ods
+
+            if b"encryption-data" in archive.read("META-INF/manifest.xml"):
+                raise locked
+            return read_ods(path, archive)
     return xlsx.read_xlsx(path, content)

@@ -30,6 +30,7 @@ def is_plain(archive: zipfile.ZipFile) -> bool:
     Calamine takes errors and uncalculated formulas for blanks, and fills the whole rectangle up to the last cell.
     """
     sheets = [name for name in archive.namelist() if re.fullmatch(r"xl/worksheets/[^/]+\.xml", name)]
+    spanned = 0
     for xml in map(archive.read, sheets):
         if b"<sheetData" not in xml or b"<!DOCTYPE" in xml or re.search(rb"""t=["']e["']""", xml):
             return False
@@ -37,7 +38,9 @@ def is_plain(archive: zipfile.ZipFile) -> bool:
             return False
         columns = {column_index_from_string(each.decode()) for each in set(re.findall(rb' r="([A-Z]+)\d', xml))}
         rows = max(map(int, re.findall(rb'<row[^>]* r="(\d+)"', xml)), default=0)
-        if not 0 < max(columns, default=1) * rows <= limits.MOST_CELLS and b"<c " in xml:
+        area, filled = max(columns, default=1) * rows, xml.count(b"<c ")
+        spanned += area
+        if filled and not (0 < area <= _GAPS_PER_CELL * filled + 10**6 and spanned <= limits.MOST_CELLS):
             return False
     return bool(sheets)
 

@@ -13,6 +13,7 @@ from planner.files.reading.blocks import Block, block_of, islands_of
 from planner.files.reading.recipes import pieces_by_recipe
 from planner.files.reading.roles import Role, role_of, stated_problem
 from planner.files.reading.vocabulary import fit_of_sheet, stem
+from planner.study.addresses import column_letters
 from planner.study.findings import Finding, InputError, Place, Severity, did_you_mean, refusal
 from planner.study.provenance import Provenance, fingerprints, stamps_of
 from planner.study.recipe import Recipe
@@ -43,6 +44,12 @@ def study_from(name: str, grids: Sequence[Grid], provenance: Provenance) -> Stud
     else:
         family, pieces, remarks = _recognise(name, grids)
     context = assemble(family, pieces)
+    message, remedy = "This cell stands far from any table, so it was left out.", "Delete it, or move it to its table."
+    remarks += [
+        Finding(Severity.WARNING, message, remedy, grid.title, f"{column_letters(column)}{row}")
+        for grid in grids
+        for row, column in grid.strays
+    ]
     study = Study(name, family.name, context.tables, remarks=(*remarks, *context.remarks))
     return replace(study, provenance=replace(provenance, fingerprints=fingerprints(study.tables)))
 

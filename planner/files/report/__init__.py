@@ -19,7 +19,6 @@ def write_report(results: Results, path: Path, answers: Answers | None = None, c
     book = Workbook()
     book.remove(book.active)
     book.properties.title = legal(f"{results.problem.study.name}: decision report")
-    book.properties.creator = "Hedgeplan"
     for write in (
         comparison.write_summary,
         comparison.write_decisions,

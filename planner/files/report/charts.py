@@ -72,6 +72,8 @@ def bars(block: Block, form: Bars, remark: str, number_format: str) -> Any:
         if each.intervals:
             margin = NumDataSource(NumRef(str(block.column(next(margins)))))
             series.errBars = ErrorBars(errBarType="both", errValType="cust", noEndCap=False, plus=margin, minus=margin)
+            # The schema's order. openpyxl puts minus before plus.
+            series.errBars.__elements__ = ("errBarType", "errValType", "noEndCap", "plus", "minus")
     values = [value for each in form.series for value in (*each.values, *(low for low, _ in each.intervals))]
     if not any(-math.inf < value < 0 for value in values):
         chart.y_axis.scaling.min = 0

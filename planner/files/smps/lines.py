@@ -54,14 +54,22 @@ def number_in(word: str) -> float | None:
     return None if math.isnan(value) or "_" in word else value
 
 
-def lines_of(path: Path, *, is_fixed: bool = False) -> Iterator[Line]:
-    """Up to ENDATA, if there is one. Only in fixed format can a name hold a space."""
+def has_its_end(path: Path) -> bool:
+    return bool(re.search(r"[\r\n]\s*ENDATA\b", _text_of(path), re.IGNORECASE))
+
+
+def _text_of(path: Path) -> str:
     content = read_bytes(path)
     try:
         text = content.decode("utf-16" if content[:2] in (b"\xff\xfe", b"\xfe\xff") else "utf-8")
     except UnicodeDecodeError:
         text = content.decode("latin-1")
-    for number, line in enumerate(re.split("\r\n|\r|\n", _STRAY.sub("", text)), start=1):
+    return _STRAY.sub("", text)
+
+
+def lines_of(path: Path, *, is_fixed: bool = False) -> Iterator[Line]:
+    """Up to ENDATA, if there is one. Only in fixed format can a name hold a space."""
+    for number, line in enumerate(re.split("\r\n|\r|\n", _text_of(path)), start=1):
         words, is_flush = line.split(), not line[:1].isspace()
         if not words or line.startswith("*"):
             continue

@@ -11,9 +11,9 @@ from planner.files.formats import read_bytes
 from planner.files.smps import CORE, STOCH, TIME
 from planner.files.smps.core import Core, one_stage, read_core, read_time
 from planner.files.smps.futures import Randomness
-from planner.files.smps.lines import Line, lines_of
+from planner.files.smps.lines import Line, has_its_end, lines_of
 from planner.files.smps.stoch import Part, Spot, Stoch, StochReader
-from planner.study.findings import InputError, refusal
+from planner.study.findings import Finding, InputError, Severity, refusal
 from planner.study.provenance import Provenance, fingerprints, stamps_of
 from planner.study.schema import SETTINGS
 from planner.study.tables import Cell, Study, Table
@@ -41,7 +41,12 @@ def read_smps(path: Path) -> Study:
     ]
     tables = {table.name: table for table in everything}
     provenance = Provenance(tuple(files), stamps, None, fingerprints(tables))
-    return Study(path.stem, MODEL.name, tables, provenance, (*core.remarks, *randomness.remarks))
+    cut = [
+        Finding(Severity.WARNING, f"{file.name} has no ENDATA, so it may be cut short.", "Check that it is whole.")
+        for file in files
+        if not has_its_end(file)
+    ]
+    return Study(path.stem, MODEL.name, tables, provenance, (*cut, *core.remarks, *randomness.remarks))
 
 
 def _files_of(path: Path) -> list[Path]:

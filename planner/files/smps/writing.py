@@ -29,7 +29,7 @@ _OBJECTIVE = "COST"
 def export_model(problem: Problem, options: Options, path: Path) -> list[Path]:
     """The ending chooses the format. Returns the files written."""
     is_whole_tree = path.suffix.lower() == ".mps"
-    paths = [path] if is_whole_tree else [path.with_suffix(kind[0]) for kind in (smps.CORE, smps.TIME, smps.STOCH)]
+    paths = smps.files_written_for(path)
     if not is_whole_tree and path.suffix.lower() != smps.CORE[0]:
         raise refusal(f"{path.name} is not the name of a model.", "End it with .cor for SMPS, or with .mps.")
     for each in paths:

@@ -34,7 +34,7 @@ class Climb:
         so_far = self._depths * ~moves.is_outage
         for outage in np.flatnonzero(moves.is_outage):
             if math.isfinite(self.cost):
-                depths = so_far * ~np.isin(moves.value, moves.values[outage])
+                depths = so_far * ~np.isin(moves.value, moves.values_of(outage))
                 depths[outage] = 1
                 self._ascend(depths)
 

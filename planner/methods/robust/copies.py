@@ -84,7 +84,7 @@ class Copier:
         assembly.rows((matrix[rows], everything), lower=lower[rows], upper=upper[rows])
         excess, shift = self._most_excess(), program.shift @ symbols
         for move in np.flatnonzero(moves.is_outage):
-            rows = np.flatnonzero(np.isin(program.row_switch, moves.values[move]))
+            rows = np.flatnonzero(np.isin(program.row_switch, moves.values_of(move)))
             assembly.rows(
                 (matrix[rows], everything),
                 (excess[rows], depths[[move]].repeat(len(rows))),

@@ -164,7 +164,7 @@ class DualSearch:
             assembly.charge(gains, -1.0)
         else:
             begun, complete = self._fractional_vertex(assembly, prices, depths, gains)
-        assembly.rows((moves.touches[np.unique(moves.values)], begun), upper=1.0)
+        assembly.rows((moves.touches[moves.moved], begun), upper=1.0)
         on = complete[recourse.switch[self._switched]]
         assembly.rows((1.0, prices[self._switched]), (-self._box_upper[self._switched], on), upper=0.0)
         assembly.rows((1.0, prices[self._switched]), (-self._box_lower[self._switched], on), lower=0.0)

@@ -16,8 +16,9 @@ class Moves:
     """The depths d of the moves, with 0 <= d <= 1 and weights @ d <= limits. A value takes one move at most."""
 
     base: Floats
-    # A row for each move, of the values that it takes to its end. One that has fewer repeats them.
-    values: Ints
+    # Each move takes a run of values to its end: the first of them, and how many. Only an outage takes several.
+    value: Ints
+    span: Ints
     end: Floats
     # An outage happens wholly or not at all.
     is_outage: Flags
@@ -30,10 +31,13 @@ class Moves:
     def __len__(self) -> int:
         return len(self.end)
 
+    def values_of(self, move: int | np.integer) -> Ints:
+        return np.arange(int(self.value[move]), int(self.value[move] + self.span[move]))
+
     @property
-    def value(self) -> Ints:
-        """Each move's first value, which for all but an outage is its only one."""
-        return self.values[:, 0]
+    def moved(self) -> Ints:
+        """Every value that some move takes."""
+        return np.flatnonzero(np.diff(self.touches.indptr))
 
     @property
     def step(self) -> Floats:
@@ -42,11 +46,9 @@ class Moves:
     @cached_property
     def touches(self) -> Sparse:
         """A row for each value and a column for each move, with a 1 where the one takes the other."""
-        moves = np.arange(len(self)).repeat(self.values.shape[1])
-        touches = sparse.csr_array(
-            (np.ones(len(moves)), (self.values.ravel(), moves)), shape=(len(self.base), len(self))
-        )
-        return touches.minimum(1)
+        moves = np.arange(len(self)).repeat(self.span)
+        values = np.arange(len(moves)) + (self.value - (self.span.cumsum() - self.span))[moves]
+        return sparse.csr_array((np.ones(len(moves)), (values, moves)), shape=(len(self.base), len(self)))
 
     @property
     def steps(self) -> Sparse:
@@ -87,9 +89,11 @@ class Moves:
 
     def point(self, depths: Floats) -> Floats:
         values: Floats = self.base + self.steps @ depths
-        whole = depths == 1
         # Exactly the end, since an availability of nearly zero is not an outage.
-        values[self.values[whole]] = self.end[whole, None]
+        whole = depths == 1
+        values[self.value[whole]] = self.end[whole]
+        for move in np.flatnonzero(whole & (self.span > 1)):
+            values[self.values_of(move)] = self.end[move]
         return values
 
     def drawn_in(self, depths: Floats) -> Floats:
@@ -105,10 +109,10 @@ class Moves:
         for move in np.argsort(-rates, kind="stable")[: (gains > 0).sum()]:
             draws = self.weights[:, move] > 0
             depth = np.min(left[draws] / self.weights[draws, move], initial=wanted[move])
-            if not is_taken[self.values[move]].any() and depth > (1 - 1e-9 if self.is_outage[move] else 1e-9):
+            if not is_taken[self.values_of(move)].any() and depth > (1 - 1e-9 if self.is_outage[move] else 1e-9):
                 depths[move] = round(depth, 12)
                 left -= depth * self.weights[:, move]
-                is_taken[self.values[move]] = True
+                is_taken[self.values_of(move)] = True
         return depths
 
     def _within_ellipsoid(self, gains: Floats) -> Floats:
@@ -125,7 +129,8 @@ class Moves:
     def only(self, kept: Flags) -> "Moves":
         return replace(
             self,
-            values=self.values[kept],
+            value=self.value[kept],
+            span=self.span[kept],
             end=self.end[kept],
             is_outage=self.is_outage[kept],
             weights=self.weights[:, kept],
@@ -139,14 +144,15 @@ class Moves:
         depth = 1.0 if is_outage else self.reach[move] / 2
         middle = self.base[self.value[move]] + depth * self.step[move]
         deep_base = self.base.copy()
-        deep_base[self.values[move]] = middle
+        deep_base[self.values_of(move)] = middle
         deep = replace(
             self,
             base=deep_base,
             weights=self.weights * np.where(others, 1, 1 - depth),
             limits=np.maximum(self.limits - depth * self.weights[:, move], 0),
         )
-        elsewhere = np.isin(self.values, self.values[move]).sum(axis=1) == 0
+        first, after = self.value[move], self.value[move] + self.span[move]
+        elsewhere = (self.value >= after) | (self.value + self.span <= first)
         if is_outage:
             return self.only(others), deep.only(elsewhere)
         shallow = replace(
@@ -163,17 +169,18 @@ def moves_of(uncertainty: UncertaintySet) -> Moves:
     base[shares] = induced.low
     failing = np.searchsorted(uncertainty.indices, outages.values[: len(outages.values) * bool(outages.most)])
     single = np.concatenate([down, up, shares])
-    values = np.vstack([single[:, None].repeat(failing.shape[1], axis=1), failing])
-    position = np.arange(len(values))
+    value = np.concatenate([single, failing[:, :1].ravel()])
+    position = np.arange(len(value))
     is_ranged, is_outage = position < len(down) + len(up), position >= len(single)
-    rows = [(1.0 * (budget.members[values[:, 0]] & is_ranged), budget.limit) for budget in uncertainty.budgets]
+    rows = [(1.0 * (budget.members[value] & is_ranged), budget.limit) for budget in uncertainty.budgets]
     spans = np.pad(induced.high - induced.low, (len(down) + len(up), len(failing)))
     rows = [*rows[uncertainty.is_ellipsoid :], (1.0 * is_outage, outages.most)]
     if math.isfinite(induced.budget):
         rows.append((spans, induced.budget))
     moves = Moves(
         base,
-        values,
+        value,
+        span=np.where(is_outage, failing.shape[1], 1),
         end=np.concatenate([uncertainty.low[down], uncertainty.high[up], induced.high, np.zeros(len(failing))]),
         is_outage=is_outage,
         weights=np.array([weights for weights, _ in rows], dtype=float),
@@ -181,4 +188,4 @@ def moves_of(uncertainty: UncertaintySet) -> Moves:
         is_curved=is_ranged & uncertainty.is_ellipsoid,
         radius=math.sqrt(uncertainty.budgets[0].limit) if uncertainty.is_ellipsoid else math.inf,
     )
-    return moves.only((moves.reach > 0) & ((base[values] != moves.end[:, None]).sum(axis=1) > 0))
+    return moves.only((moves.reach > 0) & (abs(moves.steps).sum(axis=0) > 0))

@@ -82,7 +82,7 @@ class Recourse:
 def check_supported(program: StagedProgram, moves: Moves) -> None:
     """Refuse the sets whose worst case need not lie at a vertex, where this search would not be exact."""
     labels = program.value_labels
-    moving = np.isin(np.arange(len(labels)), moves.values)
+    moving = np.isin(np.arange(len(labels)), moves.moved)
     for left, right in program.products[moving[program.products].all(axis=1)]:
         raise UnsupportedError(
             f"{labels[left]} and {labels[right]} multiply each other, and the robust search cannot vary both. "
@@ -180,6 +180,6 @@ def _applying_rows(program: StagedProgram, moves: Moves, usable: Flags) -> tuple
     rows = [np.flatnonzero(usable & always)]
     switch = [np.full(len(rows[0]), -1)]
     for move in np.flatnonzero(moves.end == 0):
-        rows.append(np.flatnonzero(usable & ~always & np.isin(program.row_switch, moves.values[move])))
+        rows.append(np.flatnonzero(usable & ~always & np.isin(program.row_switch, moves.values_of(move))))
         switch.append(np.full(len(rows[-1]), move))
     return np.concatenate(rows), np.concatenate(switch)

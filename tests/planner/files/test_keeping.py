@@ -1,6 +1,7 @@
 """Nothing is lost on the way to a file and back."""
 
 import json
+import os
 import subprocess
 import sys
 from dataclasses import replace
@@ -11,12 +12,13 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 import planner
+from planner.analysis.exhibits import exhibits_of
 from planner.analysis.options import Options
 from planner.files.study_file import Saved, read_study, write_study
 from planner.files.tidy import export_data
 from planner.study.tables import Table, Unreadable
 from tests.random_studies import FAMILIES, random_study, with_scenarios, with_set
-from tests.support import changed, newsvendor, plan_of, read_workbook, records
+from tests.support import changed, compared, newsvendor, plan_of, read_workbook, records
 
 FORMAT_1 = Path(__file__).parents[2] / "fixtures" / "format-1.hedgeplan"
 figures = st.floats(allow_nan=False, allow_infinity=False)
@@ -102,3 +104,25 @@ def test_a_read_only_file_is_not_replaced(tmp_path):
     with pytest.raises(planner.InputError, match="read-only"):
         write_study(Saved(newsvendor()), path)
     assert path.read_text() == "old"
+
+
+def test_a_later_save_clears_away_what_a_killed_one_left(tmp_path):
+    left, recent, other = tmp_path / f".{'a' * 32}.tmp", tmp_path / f".{'b' * 32}.tmp", tmp_path / ".notes.tmp"
+    for path, changed_at in ((left, 0), (recent, 2**33), (other, 0)):
+        path.touch()
+        os.utime(path, (changed_at, changed_at))
+    write_study(Saved(newsvendor()), tmp_path / "s.hedgeplan")
+    assert [each.exists() for each in (left, recent, other)] == [False, True, True]
+
+
+def test_every_kind_of_answer_opens_whole(tmp_path):
+    """The fixture's keys are the names of fields, so renaming one fails here."""
+    fixture = FORMAT_1.with_name("format-1-answers.hedgeplan")
+    saved = read_study(fixture)
+    assert (len(saved.answers), saved.actuals) == (9, {"Demand: Shop @ 1": 2.5})
+    write_study(saved, tmp_path / "a.hedgeplan")
+    before, after = (json.loads(each.read_text())["answers"] for each in (fixture, tmp_path / "a.hedgeplan"))
+    assert after == before
+    results = compared(saved.study)
+    answers = {type(answer): answer for answer in saved.answers.values()}
+    assert all(exhibits_of(results, answers, kind) for kind in answers)

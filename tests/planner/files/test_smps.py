@@ -106,7 +106,7 @@ def test_an_explicit_time_file_and_names_with_spaces(triple):
 
 
 def test_probabilities_that_miss_one_are_used_as_written(triple):
-    path = triple("SCENARIOS\n SC A ROOT 0.8 T2\n RHS NEED 10\n SC B ROOT 0.19 T2\n RHS NEED 30\n")
+    path = triple("SCENARIOS\n SC A ROOT 0.8 T2\n RHS NEED 10\n SC B ROOT 0.19 T2\n RHS NEED 30\nENDATA\n")
     assert optimum(path) == pytest.approx(10 + 0.19 * 60)
     assert [(each.severity, each.where) for each in planner.check(path)] == [("warning", "shop.sto line 3")]
 
@@ -206,3 +206,8 @@ def test_the_public_instances_are_read_and_the_quick_ones_solved(shared):
             plan = planner.solve(path, "stochastic")
             assert low - 1e-6 * abs(low) <= plan.objective <= high + 1e-4 * abs(high), row["name"]
             assert plan.bound <= high + 1e-6 * abs(high), row["name"]
+
+
+def test_a_file_with_no_end_may_be_cut_short(triple):
+    path = triple("SCENARIOS\n SC A ROOT 1 T2\n RHS NEED 10\n")
+    assert "shop.sto has no ENDATA, so it may be cut short." in [each.message for each in planner.check(path)]

@@ -116,9 +116,7 @@ class DataPage(View):
             self.own_sheet.view.go_to([region_at((place.table, (place.row or 0) + 1, (place.column or 0) + 1))])
         elif place.table in self._tab_names():
             self.tabs.setCurrentIndex(self._tab_names().index(place.table))
-            index = self.grid.grid_model.index(place.row or 0, place.column or 0)
-            self.grid.setCurrentIndex(index)
-            self.grid.scrollTo(index)
+            self.grid.go_to_cell(place.row or 0, place.column or 0)
             self.grid.setFocus()
 
     def accept_offer(self, offer: str, finding: Finding) -> None:

@@ -26,6 +26,8 @@ from ui.widgets import without_mnemonic
 class SheetGrid(Grid):
     """Its last row is always blank, for typing a new one."""
 
+    types_into_every_row = False
+
     def __init__(self, document: Document) -> None:
         super().__init__("Data")
         self._document = document
@@ -33,7 +35,7 @@ class SheetGrid(Grid):
         self.verticalHeader().show()
         self.insert_rows = self._action("Insert row", ["Ctrl++", "Ins"], self._insert_rows)
         self.delete_rows = self._action("Delete rows", ["Ctrl+-"], self._delete_rows)
-        self.fill_down = self._action("Fill down", ["Ctrl+D"], self._fill_down)
+        self.fill_down = self._action("Fill down", ["Ctrl+D"], self.fill_downwards)
         self.sort_up = self._action("Sort ascending", [], partial(self._sort, descending=False))
         self.sort_down = self._action("Sort descending", [], partial(self._sort, descending=True))
         self._action("Cut", ["Ctrl+X"], self._cut)
@@ -73,10 +75,19 @@ class SheetGrid(Grid):
 
         origin = table.origin
         numbers = origin.rows if origin and origin.rows and not origin.is_transposed else range(2, len(table.rows) + 2)
+        if is_another and self.is_finding:
+            self.find_bar.put_away()
         if is_another:
             self.clearSelection()
             self.setCurrentIndex(self.grid_model.index(-1, -1))
         self.show_cells(headings_of(table, self.sheet), [*numbers, max(numbers, default=1) + 1], cell)
+
+    def texts_in_row(self, row: int) -> list[str]:
+        cells = self._table.rows[row] if row < len(self._table.rows) else ()
+        return [f"{cell_shown(cell)} {cell_text(cell)}" if type(cell) is float else cell_text(cell) for cell in cells]
+
+    def fill_selection(self, text: str) -> None:
+        self._type({(each.row(), each.column()): text for each in self.selectedIndexes()}, "Fill cells")
 
     def clear_selected(self) -> None:
         self._type({(each.row(), each.column()): "" for each in self.selectedIndexes()}, "Clear cells")
@@ -136,8 +147,7 @@ class SheetGrid(Grid):
     def _delete_rows(self) -> None:
         self._change("Delete rows", partial(edits.without_rows, rows=self.selected_rows()))
 
-    def _fill_down(self) -> None:
-        """From the first row selected, or with one row, from the row above."""
+    def fill_downwards(self) -> None:
         rows = self.selected_rows()
         cells = [each for each in self.selectedIndexes() if len(rows) == 1 or each.row() < len(self._table.rows)]
         source = rows[0] - (len(rows) == 1) if rows else -1
@@ -198,6 +208,7 @@ class SheetGrid(Grid):
         action = QAction(text, self)
         action.setShortcuts([QKeySequence(key) for key in keys])
         action.setShortcutContext(Qt.ShortcutContext.WidgetShortcut)
+        action.triggered.connect(self.catch_up)
         action.triggered.connect(lambda: slot())
         self.addAction(action)
         return action

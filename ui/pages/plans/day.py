@@ -29,9 +29,7 @@ _HEADINGS = (Heading("Input"), Heading("Base", True), Heading("Actual", True, "T
 class DayTab(ResultsTab):
     def __init__(self, document: Document, solving: Solving, inquiring: Inquiring) -> None:
         super().__init__(solving)
-        self._inquiring = inquiring
-        # By label, so that they outlast a change of the data.
-        self._actuals: dict[str, float] = {}
+        self._document, self._inquiring = document, inquiring
         self._indices: list[int] = []
         self.fill = choice("Fill in from", 14)
         self.fill.activated.connect(self._fill)
@@ -51,7 +49,10 @@ class DayTab(ResultsTab):
         answer.setStretch(2, 1)
         self.setLayout(column(split(ACROSS, (inputs, 33), (holder(answer), 67))))
         inquiring.changed.connect(self.invalidate)
-        document.opened.connect(self._actuals.clear)
+
+    @property
+    def _actuals(self) -> dict[str, float]:
+        return self._inquiring.actuals
 
     def show_results(self, results: Results) -> None:
         plan, problem, inquiring = self.chooser.offer(list(results.plans)), results.problem, self._inquiring
@@ -104,6 +105,7 @@ class DayTab(ResultsTab):
                 else:
                     self._actuals.pop(space.label(at), None)
                 self.refusal.say("")
+                self._document.touch()
             except InputError as error:
                 self.refusal.say(f"{space.label(at)}: {error.advice}")
                 self.grid.refuse_the_rest()
@@ -115,6 +117,7 @@ class DayTab(ResultsTab):
         if results and path > -2:
             futures = results.problem.futures
             self._actuals.clear()
+            self._document.touch(0.0)
             values = futures.base if path < 0 else results.scenarios.values[path]
             for position in np.flatnonzero(values != futures.base):
                 self._actuals[futures.space.label(futures.indices[position])] = float(values[position])

@@ -3,7 +3,7 @@
 from collections.abc import Mapping, Sequence
 from contextlib import suppress
 
-from PySide6.QtCore import QSignalBlocker, Qt, QTimer, Signal
+from PySide6.QtCore import QSignalBlocker, Qt, Signal
 from PySide6.QtGui import QKeyEvent
 from PySide6.QtWidgets import (
     QComboBox,
@@ -104,8 +104,7 @@ class _Terms(Grid):
                 del self.terms[position]
             else:
                 setattr(self.terms[position], self._fields[column], text.strip())
-        # Later, since a new row would otherwise take away the editor that is still closing.
-        QTimer.singleShot(0, self, lambda: self.show_terms(self.terms))
+        self.show_terms(self.terms)
         self.changed.emit()
 
 
