@@ -82,13 +82,13 @@ def walk_here(path: str) -> None:
         began = time.perf_counter()
         action()
         application.processEvents()
-        while window.document.reader.is_busy or window.solving.is_running:
+        while window.document.reader.is_busy or window.workspace.solving.is_running:
             time.sleep(0.005)
             application.processEvents()
         return time.perf_counter() - began
 
     def solve() -> None:
-        window.solving.set_options(Options(gap=0.005, time_limit=_SOLVE_LIMIT))
+        window.workspace.solving.set_options(Options(gap=0.005, time_limit=_SOLVE_LIMIT))
         window.commands.solve.trigger()
 
     def look_at_everything() -> None:
@@ -102,8 +102,8 @@ def walk_here(path: str) -> None:
                 window.grab()
 
     def export() -> None:
-        assert window.solving.results is not None and window.solving.results.plans
-        write_report(window.solving.results, folder / "report.xlsx")
+        assert window.workspace.solving.results is not None and window.workspace.solving.results.plans
+        write_report(window.workspace.solving.results, folder / "report.xlsx")
 
     steps = (lambda: window.open_file(Path(path)), solve, export, look_at_everything)
     print(json.dumps([timed(step) for step in steps]))

@@ -35,12 +35,12 @@ def solve():
     began = time.perf_counter()
     window.commands.solve.trigger()
     def finish():
-        if not window.solving.is_running:
+        if not window.workspace.solving.is_running:
             application.processEvents()
-            assert window.plans_page.headline.text() and window.solving.results.is_fully_evaluated
+            assert window.plans_page.headline.text() and window.workspace.solving.results.is_fully_evaluated
             print(time.perf_counter() - began)
             window.close()
-    window.solving.changed.connect(finish)
+    window.workspace.solving.changed.connect(finish)
 QTimer.singleShot(3000, solve)
 application.exec()
 """

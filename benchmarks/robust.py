@@ -19,8 +19,9 @@ from planner.analysis.engine import Engine
 from planner.analysis.options import Options
 from planner.analysis.problem import check_study
 from planner.files.opening import open_files
-from planner.methods.robust.choosing import RobustTask, solve_robustly
 from planner.methods.robust.dependent_master import Refinements
+from planner.methods.robust.solving import RobustTask
+from planner.methods.table import Needs, choose
 from planner.program.monitor import Monitor
 from planner.program.status import relative_gap
 
@@ -53,8 +54,17 @@ def solve_here(path: str, settings: dict[str, float], method: str, gap: float, s
     uncertainty, began = engine.problem.futures.uncertainty_set, time.perf_counter()
     assert uncertainty is not None
     task = RobustTask(engine.two_stage, uncertainty, {}, engine.accuracy, engine.executor, Refinements(*refined))
-    found = solve_robustly(method, task, Monitor().lasting(seconds)).root
-    print(json.dumps([found.objective, found.bound, time.perf_counter() - began, found.status == "optimal"]))
+    found = choose(method, Needs.SET, task).run(task, Monitor().lasting(seconds)).root
+    print(
+        json.dumps(
+            [
+                found.objective * engine.scaling.money,
+                found.bound * engine.scaling.money,
+                time.perf_counter() - began,
+                found.status == "optimal",
+            ]
+        )
+    )
 
 
 def solve(path: Path, *arguments: object) -> Run:

@@ -20,11 +20,12 @@ from planner.analysis.planning import make_plan
 from planner.analysis.problem import check_study
 from planner.analysis.scenarios import sampler_of
 from planner.files.opening import open_files
-from planner.methods.choosing import Task, solve_by
 from planner.methods.extensive import as_columns
 from planner.methods.risk import EXPECTATION
 from planner.methods.sampling.replications import Sampling
 from planner.methods.sampling.stochastic_decomposition import Decomposition
+from planner.methods.table import METHODS
+from planner.methods.task import Task
 from planner.program.monitor import Monitor, Threads
 from planner.study.arrays import Floats
 
@@ -45,7 +46,7 @@ def _engine(path: str | Path, workers: int | None = None) -> Engine:
 
 def _sampling(engine: Engine) -> Sampling:
     sampler = sampler_of(engine.problem, engine.scenarios)
-    return Sampling(engine.program, sampler, engine.sampling_accuracy, engine.executor, engine.magnitudes)
+    return engine.sampling(sampler)
 
 
 def _cost(engine: Engine, plan: Floats, futures: int) -> tuple[float, float]:
@@ -76,7 +77,7 @@ def sample_here(path: str, method: str, size: int) -> None:
         plan = Decomposition(sampling, monitor, is_regularised=True).advance(size, monitor)
     else:
         task = Task(sampling.program, sampling.sample(size, 0), EXPECTATION, {}, sampling.fine_accuracy, Threads(1))
-        plan = solve_by("l-shaped" if method == "saa" else method, task, monitor).columns
+        plan = METHODS["l-shaped" if method == "saa" else method].run(task, monitor).columns
     print(json.dumps([time.perf_counter() - began, None if plan is None else plan.tolist()]))
 
 

@@ -38,9 +38,9 @@ def main():
                 window.open_file(sample.path)
                 wait(lambda: window.document.reader.is_busy)
                 window.commands.solve.trigger()
-                wait(lambda: window.solving.is_running)
-                assert len(window.solving.results.outcomes) == 3, window.solving.failure
-            write_report(window.solving.results, Path(folder, "report.xlsx"))
+                wait(lambda: window.workspace.solving.is_running)
+                assert len(window.workspace.solving.results.outcomes) == 3, window.workspace.solving.failure
+            write_report(window.workspace.solving.results, Path(folder, "report.xlsx"))
         finally:
             window.close_without_asking()
     print(f"The installed application solved {len(shipped_samples())} samples.")

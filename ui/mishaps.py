@@ -50,7 +50,7 @@ class Mishaps(QObject):
 
     def _tell(self, details: str) -> None:
         if self._window.document.is_modified:
-            self._window.recovery.keep()
+            self._window.workspace.recovery.keep()
         if self.dialog and self.dialog.isVisible():
             return
         self.dialog = QMessageBox(

@@ -20,12 +20,13 @@ from planner.study.wording import listing
 from ui.document import check
 from ui.inputs import finish_typing
 from ui.samples import sample_at
+from ui.saving import Saving
+from ui.session import Workspace
 
 if TYPE_CHECKING:
     from planner.analysis.problem import Checked
     from planner.files.reading.gathering import Gathered
     from planner.files.study_file import Saved
-    from ui.window import MainWindow
 
     # A study, or else a question: what the cells are, or which of these sheets' models is meant.
     _Opened: TypeAlias = tuple[Saved, Checked] | Gathered | list[str]
@@ -49,11 +50,10 @@ def choose_spreadsheets(parent: QWidget, title: str, folder: Path, *, or_study: 
 class Opening(QObject):
     """Whatever fails, the study that is open stays so."""
 
-    def __init__(self, window: "MainWindow") -> None:
+    def __init__(self, window: QWidget, workspace: Workspace, saving: Saving) -> None:
         super().__init__(window)
-        self._window, self._document = window, window.document
-        # How many studies have been opened.
-        self.count = 0
+        self._window, self._workspace, self._document = window, workspace, workspace.document
+        self._saving = saving
         self._offered: tuple[str, ...] = ()
         self._look: Future[tuple[Provenance, tuple[str, ...]]] | None = None
         self.watch = QTimer(self, interval=_MILLISECONDS_BETWEEN_LOOKS)
@@ -61,27 +61,25 @@ class Opening(QObject):
         self.watch.start()
 
     def choose(self) -> None:
-        if paths := choose_spreadsheets(self._window, "Open", self._window.preferences.folder, or_study=True):
+        if paths := choose_spreadsheets(self._window, "Open", self._workspace.preferences.folder, or_study=True):
             self.open(paths)
 
     def open(self, paths: Sequence[Path]) -> None:
-        self._window.saving.once_safe(partial(self._open_now, paths))
+        self._saving.once_safe(partial(self._open_now, paths))
 
     def open_template(self, family: str) -> None:
         def take(checked: "Checked") -> None:
             from planner.files.study_file import Saved
 
             self._adopt(Saved(checked.study), checked, None, is_saved=True)
-            self._window.notice.say("Type or paste your own figures over the example. Add sheet offers more.")
+            self._workspace.notice.say("Type or paste your own figures over the example. Add sheet offers more.")
 
-        self._window.saving.once_safe(lambda: self._start(partial(_template, family), take))
+        self._saving.once_safe(lambda: self._start(partial(_template, family), take))
 
     def choose_model(self) -> None:
         """The Solver model of a workbook whose tables were read instead."""
         if (study := self._document.study) and (paths := study.provenance.files):
-            self._window.saving.once_safe(
-                lambda: self._start(partial(_models_in, paths[0]), partial(self._take, paths))
-            )
+            self._saving.once_safe(lambda: self._start(partial(_models_in, paths[0]), partial(self._take, paths)))
 
     def choose_import(self) -> None:
         """Starts from the open study's files where those were imported, or could not be read as they are."""
@@ -94,7 +92,7 @@ class Opening(QObject):
         ):
             paths = list(study.provenance.files)
         else:
-            paths = choose_spreadsheets(self._window, "Import", self._window.preferences.folder)
+            paths = choose_spreadsheets(self._window, "Import", self._workspace.preferences.folder)
         if paths:
             recipe = study.provenance.recipe if study and tuple(paths) == study.provenance.files else None
             self._start(partial(_gather, paths, recipe), self._assist)
@@ -104,20 +102,20 @@ class Opening(QObject):
             self._reload(study.provenance.files)
 
     def choose_new_figures(self) -> None:
-        if paths := choose_spreadsheets(self._window, "Load new figures", self._window.preferences.folder):
+        if paths := choose_spreadsheets(self._window, "Load new figures", self._workspace.preferences.folder):
             self._reload(paths)
 
     def offer_recovery(self) -> None:
-        self._window.offer.say("")
-        if orphans := self._window.recovery.orphans():
+        self._workspace.offer.say("")
+        if orphans := self._workspace.recovery.orphans():
             when = datetime.fromtimestamp(orphans[0].stat().st_mtime).astimezone()
             text = f"Hedgeplan did not close properly. Your unsaved work of {when:%d %B, %H:%M} was kept."
-            self._window.offer.say(text, "Recover", partial(self._recover, orphans[0]))
-            self._window.offer.also("Discard", partial(self._discard, orphans[0]))
+            self._workspace.offer.say(text, "Recover", partial(self._recover, orphans[0]))
+            self._workspace.offer.also("Discard", partial(self._discard, orphans[0]))
 
     def _start(self, job: Callable[[], _Result], on_done: Callable[[_Result], None]) -> None:
-        self._window.clear_messages()
-        self._document.reader.start(job, on_done, self._window.error.say)
+        self._workspace.clear_messages()
+        self._document.reader.start(job, on_done, self._workspace.error.say)
 
     def _open_now(self, paths: Sequence[Path], sheet: str | None = None) -> None:
         # The stamp comes first, so that a change while the file is being read still counts as one.
@@ -149,18 +147,13 @@ class Opening(QObject):
         self._document.stamp = stamps[paths.index(study_file)] if study_file else ""
         self._document.is_sample = sample_at(paths[0]) is not None
         if not self._document.is_sample and (study_file or len(paths) == 1):
-            self._window.remember_file(study_file or paths[0])
+            self._workspace.file_used.emit(study_file or paths[0])
 
     def _adopt(self, saved: "Saved", checked: "Checked", path: Path | None, *, is_saved: bool) -> None:
         finish_typing()
         self._offered, self._document.is_sample = (), False
-        self.count += 1
         self.offer_recovery()
-        self._document.adopt(checked, path, is_saved=is_saved)
-        self._window.cases.restore(saved.cases)
-        self._window.solving.restore(saved.options, saved.plans, saved.variations)
-        self._window.inquiring.restore(saved.answers, saved.actuals)
-        self._window.show_page("Plans" if self._window.solving.is_running else "Data")
+        self._workspace.adopt(saved, checked, path, is_saved=is_saved)
 
     def _assist(self, gathered: "Gathered", *, is_safe: bool = False) -> None:
         from planner.files.study_file import Saved
@@ -180,7 +173,7 @@ class Opening(QObject):
                 self._take_reloaded(_merged(study, checked.study))
                 return
             adopt = partial(self._adopt, Saved(checked.study), checked, None, is_saved=False)
-            adopt() if is_safe else self._window.saving.once_safe(adopt)
+            adopt() if is_safe else self._saving.once_safe(adopt)
 
         assistant.accepted.connect(finish)
         assistant.finished.connect(assistant.deleteLater)
@@ -198,7 +191,9 @@ class Opening(QObject):
         study = self._document.study
         assert study is not None
         if fresh.family != study.family:
-            self._window.error.say(f"That is a {fresh.family} problem, not a {study.family} one. Open it on its own.")
+            self._workspace.error.say(
+                f"That is a {fresh.family} problem, not a {study.family} one. Open it on its own."
+            )
         else:
             self._take_reloaded(_merged(study, fresh))
 
@@ -212,7 +207,7 @@ class Opening(QObject):
         sentences += [f"Kept as built here: {listing(kept)}."] * bool(kept)
         sentences += [f"Your edits to {listing(replaced)} were replaced, and Undo brings them back."] * bool(replaced)
         self.offer_recovery()
-        self._window.notice.say(" ".join(sentences))
+        self._workspace.notice.say(" ".join(sentences))
 
     def _look_at_files(self) -> None:
         """On a thread that nothing waits for, since a network drive that has gone can block it for minutes."""
@@ -234,7 +229,7 @@ class Opening(QObject):
                     if now != then
                 ]
             )
-            self._window.offer.say(
+            self._workspace.offer.say(
                 f"{names} changed on disk. Scenarios and ranges built here will be kept.", "Reload", self.reload
             )
 
@@ -242,10 +237,10 @@ class Opening(QObject):
         def take(opened: "_Opened") -> None:
             assert isinstance(opened, tuple)
             self._adopt(*opened, None, is_saved=False)
-            self._window.recovery.take_over(orphan)
+            self._workspace.recovery.take_over(orphan)
             self.offer_recovery()
 
-        self._window.saving.once_safe(lambda: self._start(partial(_open, [orphan]), take))
+        self._saving.once_safe(lambda: self._start(partial(_open, [orphan]), take))
 
     def _discard(self, orphan: Path) -> None:
         orphan.unlink(missing_ok=True)

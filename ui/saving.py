@@ -7,7 +7,7 @@ from typing import TYPE_CHECKING
 
 from PySide6.QtCore import QObject, QUrl
 from PySide6.QtGui import QDesktopServices
-from PySide6.QtWidgets import QMessageBox
+from PySide6.QtWidgets import QMessageBox, QWidget
 
 from planner.files.smps import files_written_for
 from planner.study.provenance import stamps_of
@@ -16,44 +16,27 @@ from ui.document import check
 from ui.file_dialog import ask_about, ask_where, may_replace
 from ui.inputs import finish_typing
 from ui.jobs import Worker
+from ui.session import Workspace
 
 if TYPE_CHECKING:
     from planner.analysis.insights.questions import Answers
     from planner.families.spreadsheet.data import SpreadsheetOperations
-    from planner.files.study_file import Saved
     from planner.study.tables import Study
-    from ui.window import MainWindow
 
 _WORKBOOK = "Excel workbook"
 _Answer = QMessageBox.StandardButton
 
 
 class Saving(QObject):
-    def __init__(self, window: "MainWindow") -> None:
+    def __init__(self, window: QWidget, workspace: Workspace) -> None:
         super().__init__(window)
-        self._window, self._document = window, window.document
+        self._window, self._workspace, self._document = window, workspace, workspace.document
         self.writer = Worker(self)
         self._is_gathering = False
 
     @property
     def is_busy(self) -> bool:
         return self._is_gathering or self.writer.is_busy
-
-    def snapshot(self) -> "Saved":
-        """Plans that no longer fit the data are not kept, or they would come back looking fresh."""
-        from planner.files.study_file import Saved
-
-        assert self._document.study is not None
-        solving, inquiring, cases = self._window.solving, self._window.inquiring, self._window.cases.kept
-        return Saved(
-            self._document.study,
-            solving.options,
-            solving.plans_to_keep,
-            solving.variations,
-            cases,
-            inquiring.answers_to_keep,
-            dict(inquiring.actuals),
-        )
 
     def once_safe(self, proceed: Callable[[], object]) -> None:
         """Go on once unsaved changes are saved or given up. Not at all if the planner cancels, or the save fails."""
@@ -94,31 +77,31 @@ class Saving(QObject):
         if study is None or path is None:
             return
 
-        document, saved = self._document, self.snapshot()
-        step, touches, opening = document.history.index(), document.touches, self._window.opening.count
+        document, saved = self._document, self._workspace.snapshot()
+        step, touches, opening = document.history.index(), document.touches, self._workspace.edition
 
         def write() -> str:
             write_study(saved, path)
             return stamps_of([path])[0]
 
         def finish(stamp: str) -> None:
-            if self._window.opening.count != opening:
+            if self._workspace.edition != opening:
                 return
             document.path, document.stamp = path, stamp
-            self._window.remember_file(path)
+            self._workspace.file_used.emit(path)
             if document.study is study and document.history.index() == step:
                 if document.touches == touches:
                     document.history.setClean()
-                self._window.notice.say(f"The study is saved as {path.name}.")
+                self._workspace.notice.say(f"The study is saved as {path.name}.")
                 then()
 
-        self._window.clear_messages()
-        self.writer.start(write, finish, self._window.error.say)
+        self._workspace.clear_messages()
+        self.writer.start(write, finish, self._workspace.error.say)
 
     def export_report(self) -> None:
         from planner.files.report import write_report
 
-        window, results = self._window, self._window.solving.results
+        workspace, results = self._workspace, self._workspace.solving.results
         path = results and self._ask_where("Export report", f"{results.problem.study.name} report", ".xlsx", _WORKBOOK)
         if not results or not path:
             return
@@ -127,9 +110,9 @@ class Saving(QObject):
             self._is_gathering = False
             self._write(path, partial(write_report, results, answers=answers, cases=cases), "The report")
 
-        cases, self._is_gathering = window.cases.beside(results), True
+        cases, self._is_gathering = workspace.cases.beside(results), True
         self.writer.busy_changed.emit()
-        window.inquiring.once_ready_for_report(write)
+        workspace.inquiring.once_ready_for_report(write)
 
     def export_data(self) -> None:
         from planner.files.tidy import export_data
@@ -140,20 +123,22 @@ class Saving(QObject):
     def export_copy(self, study: "Study", operations: "SpreadsheetOperations", plan: str) -> None:
         from planner.files.solver_workbooks import copy_ending, write_copy
 
-        name, window = f"{study.name}, {plan} plan", self._window
+        name, workspace = f"{study.name}, {plan} plan", self._workspace
         if path := self._ask_where(
             "Save a copy with this plan", name, copy_ending(operations.data.workbook), _WORKBOOK
         ):
-            window.clear_messages()
+            workspace.clear_messages()
             write = partial(write_copy, study, operations, path)
-            self.writer.start(write, lambda lacks: self._announce(path, "The copy", " ".join(lacks)), window.error.say)
+            self.writer.start(
+                write, lambda lacks: self._announce(path, "The copy", " ".join(lacks)), workspace.error.say
+            )
 
     def export_model(self, ending: str) -> None:
-        study, window, options = self._document.study, self._window, self._window.solving.options
+        study, workspace, options = self._document.study, self._workspace, self._workspace.solving.options
         path = study and self._ask_where(
             "Export model", study.name, ending, "MPS model" if ending == ".mps" else "SMPS core"
         )
-        if not study or not path or not may_replace(window, files_written_for(path)[1:]):
+        if not study or not path or not may_replace(self._window, files_written_for(path)[1:]):
             return
 
         def write() -> list[Path]:
@@ -162,22 +147,22 @@ class Saving(QObject):
             return export_model(check(study).required(), options, path)
 
         def announce(paths: list[Path]) -> None:
-            window.notice.say(f"The model is saved as {listing([each.name for each in paths])}.")
+            workspace.notice.say(f"The model is saved as {listing([each.name for each in paths])}.")
 
-        window.clear_messages()
-        self.writer.start(write, announce, window.error.say)
+        workspace.clear_messages()
+        self.writer.start(write, announce, workspace.error.say)
 
     def _export(self, title: str, name: str, write: Callable[[Path], None], what: str) -> None:
         if path := self._ask_where(title, name, ".xlsx", _WORKBOOK):
             self._write(path, write, what)
 
     def _write(self, path: Path, write: Callable[[Path], None], what: str) -> None:
-        self._window.clear_messages()
-        self.writer.start(partial(write, path), lambda _: self._announce(path, what, ""), self._window.error.say)
+        self._workspace.clear_messages()
+        self.writer.start(partial(write, path), lambda _: self._announce(path, what, ""), self._workspace.error.say)
 
     def _announce(self, path: Path, what: str, advice: str) -> None:
         show = partial(QDesktopServices.openUrl, QUrl.fromLocalFile(str(path)))
-        self._window.notice.say(f"{what} is saved as {path.name}. {advice}".strip(), "Open in Excel", show)
+        self._workspace.notice.say(f"{what} is saved as {path.name}. {advice}".strip(), "Open in Excel", show)
 
     def _ask_where(self, title: str, name: str, ending: str, kind: str) -> Path | None:
-        return ask_where(self._window, title, self._window.preferences.folder, name, ending, kind)
+        return ask_where(self._window, title, self._workspace.preferences.folder, name, ending, kind)

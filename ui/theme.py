@@ -76,8 +76,6 @@ DARK = Colours(
     sea="#171D26",
     land="#29313B",
 )
-# For things that are not plans, such as generators: Tol's muted palette, which colour-blind readers can tell apart.
-SERIES = ("#5B4FA8", "#CC6677", "#999933", "#882255", "#AA4499", "#8C7A6B", "#6A7F99")
 
 
 def colours() -> Colours:

@@ -8,29 +8,26 @@ from PySide6.QtCore import QEvent, QMimeData, QSettings, QSize, Qt, QTimer
 from PySide6.QtGui import QCloseEvent, QDragEnterEvent, QDropEvent, QTextCursor
 from PySide6.QtWidgets import QMainWindow, QMessageBox, QSplitter, QStackedWidget, QTabWidget, QWidget
 
-from planner.study.findings import Finding, Severity
+from planner.study.findings import Finding
+from planner.study.wording import in_a_sentence
 from planner.version import VERSION
 from ui.advanced import AdvancedDialog
 from ui.commands import Commands
-from ui.document import Document
 from ui.help import HelpWindow
 from ui.inputs import finish_typing
 from ui.opening import Opening
-from ui.pages.start import TEMPLATES, StartPage
+from ui.pages.start import StartPage
 from ui.preferences import Preferences
 from ui.rail import Rail
-from ui.recovery import Recovery
 from ui.saving import Saving
-from ui.widgets import PAGE_MARGIN, Banner, column, holder, row, without_mnemonic
+from ui.session import Workspace
+from ui.widgets import PAGE_MARGIN, column, holder, row, without_mnemonic
 
 if TYPE_CHECKING:
-    from ui.cases import Cases
-    from ui.inquiring import Inquiring
     from ui.pages.data import DataPage
     from ui.pages.insights import InsightsPage
     from ui.pages.plans import PlansPage
     from ui.pages.uncertainty import UncertaintyPage
-    from ui.solving import Solving
 
 # Room for the title bar and borders, which the system adds outside the size that is asked for.
 _FRAME = QSize(12, 48)
@@ -43,24 +40,20 @@ class MainWindow(QMainWindow):
     def __init__(self, settings: QSettings, recovery_folder: Path) -> None:
         super().__init__()
         self.preferences = Preferences(settings)
-        self.document = Document(self)
-        self.opening, self.saving = Opening(self), Saving(self)
-        self.recovery = Recovery(recovery_folder, self.document, self.saving.snapshot, self)
+        self.workspace = workspace = Workspace(self.preferences, recovery_folder, self)
+        self.document, self.saving = workspace.document, Saving(self, workspace)
+        self.opening = Opening(self, workspace, self.saving)
         self._may_close = False
         self._splitters: dict[str, QSplitter] = {}
         self.commands = Commands(self, self.document.history)
         self.rail = Rail(("Start", "Data", "Uncertainty", "Plans", "Insights"), self.show_page)
-        self.error = Banner(Severity.ERROR, closable=True)
-        self.notice = Banner(Severity.NOTE, closable=True)
-        self.offer = Banner(Severity.WARNING, closable=True)
-        self.start_page = StartPage(self.open_file, self.opening.choose, self.opening.open_template)
+        banners = workspace.error, workspace.offer, workspace.notice
+        self.start_page = StartPage(self.open_file, self.opening.choose)
         self.pages = QStackedWidget()
         self.pages.addWidget(self.start_page)
-        for banner in (self.error, self.offer, self.notice):
+        for banner in banners:
             banner.setStyleSheet(f"Banner {{ margin: 8px {PAGE_MARGIN}px 0 {PAGE_MARGIN}px; }}")
-        self.setCentralWidget(
-            holder(row(self.rail, column(self.error, self.offer, self.notice, self.pages, spacing=0), spacing=0))
-        )
+        self.setCentralWidget(holder(row(self.rail, column(*banners, self.pages, spacing=0), spacing=0)))
         self.setAcceptDrops(True)
         self.setWindowTitle("Hedgeplan")
         if not self.restoreGeometry(self.preferences.geometry):
@@ -73,28 +66,6 @@ class MainWindow(QMainWindow):
         # Not on the first button, whose focus ring would look like a choice already made.
         self.pages.setFocus()
         self.opening.offer_recovery()
-
-    @cached_property
-    def solving(self) -> "Solving":
-        from ui.solving import Solving
-
-        solving = Solving(self.document, self)
-        solving.scheduler = self.preferences.scheduler
-        solving.changed.connect(self._update_commands)
-        solving.refused.connect(partial(self.show_page, "Data"))
-        return solving
-
-    @cached_property
-    def inquiring(self) -> "Inquiring":
-        from ui.inquiring import Inquiring
-
-        return Inquiring(self.document, self.solving, self)
-
-    @cached_property
-    def cases(self) -> "Cases":
-        from ui.cases import Cases
-
-        return Cases(self.document, self)
 
     @cached_property
     def help(self) -> HelpWindow:
@@ -110,13 +81,13 @@ class MainWindow(QMainWindow):
     def uncertainty_page(self) -> "UncertaintyPage":
         from ui.pages.uncertainty import UncertaintyPage
 
-        return UncertaintyPage(self.document, self.solving, partial(self.show_page, "Data"))
+        return UncertaintyPage(self.document, self.workspace.solving, partial(self.show_page, "Data"))
 
     @cached_property
     def plans_page(self) -> "PlansPage":
         from ui.pages.plans import PlansPage
 
-        page = PlansPage(self.document, self.solving, self.inquiring, self.cases)
+        page = PlansPage(self.document, self.workspace.solving, self.workspace.inquiring, self.workspace.cases)
         page.data_wanted.connect(partial(self.show_page, "Data"))
         page.offer_accepted.connect(self._accept_offer)
         page.copy_wanted.connect(self.saving.export_copy)
@@ -126,18 +97,27 @@ class MainWindow(QMainWindow):
     def insights_page(self) -> "InsightsPage":
         from ui.pages.insights import InsightsPage
 
-        return InsightsPage(self.solving, self.inquiring, partial(self.show_page, "Plans"))
+        return InsightsPage(self.workspace.solving, self.workspace.inquiring, partial(self.show_page, "Plans"))
 
     def warm_up(self) -> None:
         """Load the solver and the charts while the planner is still choosing a file."""
         if self.isVisible():
-            self.solving.process.warm_up()
+            self.workspace.solving.process.warm_up()
+            self.list_templates()
             QTimer.singleShot(0, self, lambda: self._page("Plans"))
+
+    def list_templates(self) -> None:
+        from planner.families import PLANNING_FAMILIES
+
+        for name, family in PLANNING_FAMILIES.items():
+            title = f"{name.capitalize()}: {in_a_sentence(family.question)}"
+            self.commands.templates.addAction(title, partial(self.opening.open_template, name))
+            self.start_page.add_template(title, partial(self.opening.open_template, name))
 
     def open_file(self, path: Path) -> None:
         self.opening.open([path])
 
-    def remember_file(self, path: Path) -> None:
+    def _remember_file(self, path: Path) -> None:
         self.preferences.remember_file(path)
         self._list_recent_files()
 
@@ -180,14 +160,9 @@ class MainWindow(QMainWindow):
             self.preferences.remember_panes(key, splitter.saveState())
         # First out of sight, since a search may take a second to end.
         self.hide()
-        if "inquiring" in vars(self):
-            self.inquiring.close()
-        if "solving" in vars(self):
-            self.solving.close()
-        self.document.close()
+        self.workspace.close()
         self.saving.writer.close()
         self.opening.watch.stop()
-        self.recovery.discard()
         super().closeEvent(event)
 
     def close_without_asking(self) -> None:
@@ -218,7 +193,7 @@ class MainWindow(QMainWindow):
             (commands.export_mps, lambda: self.saving.export_model(".mps")),
             (commands.quit, self.close),
             (commands.solve, self._solve),
-            (commands.stop, lambda: self.solving.stop()),
+            (commands.stop, lambda: self.workspace.solving.stop()),
             (commands.advanced, self._show_advanced),
             (commands.help, lambda: self._show_help("Help")),
             (commands.glossary, lambda: self._show_help("Glossary")),
@@ -232,24 +207,22 @@ class MainWindow(QMainWindow):
         commands.view_menu.addActions(list(self.rail.choices.values()))
         commands.view_menu.addSeparator()
         commands.view_menu.addActions([commands.next_tab, commands.previous_tab])
-        for family, question in TEMPLATES.items():
-            commands.templates.addAction(
-                f"{family.capitalize()}: {question}", partial(self.opening.open_template, family)
-            )
-        document.failed.connect(self.error.say)
-        self.recovery.failed.connect(self.error.say)
+        self.workspace.file_used.connect(self._remember_file)
+        self.workspace.solving_refused.connect(partial(self.show_page, "Data"))
+        self.workspace.adopted.connect(lambda: self.show_page("Plans" if self.workspace.solving.is_running else "Data"))
         for signal in (
             document.reader.busy_changed,
             self.saving.writer.busy_changed,
             document.history.cleanChanged,
             document.opened,
+            self.workspace.solving_changed,
         ):
             signal.connect(self._update_commands)
 
     def _update_commands(self) -> None:
         commands, study = self.commands, self.document.study
-        is_running = study is not None and self.solving.is_running
-        has_plans = study is not None and bool(self.solving.results and self.solving.results.plans)
+        is_running = study is not None and self.workspace.solving.is_running
+        has_plans = study is not None and bool(self.workspace.solving.results and self.workspace.solving.results.plans)
         is_free = study is not None and not self.saving.is_busy
         for action in (commands.new_figures, commands.advanced, *list(self.rail.choices.values())[1:]):
             action.setEnabled(study is not None)
@@ -265,8 +238,8 @@ class MainWindow(QMainWindow):
         commands.solve.setEnabled(study is not None and not self.document.reader.is_busy)
         commands.solve.setVisible(not is_running)
         commands.stop.setVisible(is_running)
-        commands.stop.setEnabled(is_running and not self.solving.was_stopped)
-        commands.export.setEnabled(is_free and has_plans and not (is_running or self.solving.is_stale))
+        commands.stop.setEnabled(is_running and not self.workspace.solving.was_stopped)
+        commands.export.setEnabled(is_free and has_plans and not (is_running or self.workspace.solving.is_stale))
         self._show_title()
 
     def _show_title(self) -> None:
@@ -288,14 +261,10 @@ class MainWindow(QMainWindow):
         self.commands.paint_icons()
         self.rail.paint_icons()
 
-    def clear_messages(self) -> None:
-        self.error.say("")
-        self.notice.say("")
-
     def _solve(self) -> None:
-        self.clear_messages()
+        self.workspace.clear_messages()
         self.show_page("Plans")
-        self.solving.solve()
+        self.workspace.solving.solve()
 
     def _accept_offer(self, offer: str, finding: Finding) -> None:
         self.show_page("Data")
@@ -304,12 +273,14 @@ class MainWindow(QMainWindow):
     def _show_advanced(self) -> None:
         problem = self.document.problem
         tree = problem.futures.tree if problem else None
-        dialog = AdvancedDialog(self.solving.options, tree.names if tree else (), self.preferences.scheduler, self)
+        dialog = AdvancedDialog(
+            self.workspace.solving.options, tree.names if tree else (), self.preferences.scheduler, self
+        )
 
         def apply() -> None:
-            self.solving.scheduler = dialog.scheduler.text().strip()
-            self.preferences.remember_scheduler(self.solving.scheduler)
-            self.solving.set_options(dialog.options)
+            self.workspace.solving.scheduler = dialog.scheduler.text().strip()
+            self.preferences.remember_scheduler(self.workspace.solving.scheduler)
+            self.workspace.solving.set_options(dialog.options)
 
         dialog.accepted.connect(apply)
         dialog.finished.connect(dialog.deleteLater)

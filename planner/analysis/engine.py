@@ -6,7 +6,7 @@ The programs here are in the scaled units, and so is all that methods give. Plan
 import math
 from collections.abc import Mapping
 from dataclasses import replace
-from functools import cached_property
+from functools import cached_property, partial
 
 import numpy as np
 from scipy import sparse
@@ -16,14 +16,16 @@ from planner.analysis.problem import Problem
 from planner.analysis.results import Outcomes, Plan, Results
 from planner.analysis.scenarios import PLANNING, forecast_of, scenarios_of
 from planner.analysis.variations import Variation
-from planner.methods.careful import solve_robustly_with_care
+from planner.methods.careful import solve_robustly_with_care, solve_sample
 from planner.methods.decision_rules import Ruled, under_rules
 from planner.methods.evaluation import Evaluation, evaluate
 from planner.methods.extensive import Fixed, decided_at_root
 from planner.methods.penalties import scaled
 from planner.methods.risk import EXPECTATION, MeanAndTail, TailRisk, WorstPath
 from planner.methods.robust.ccg import RobustSolution
-from planner.methods.robust.choosing import RobustTask, check_robust
+from planner.methods.robust.solving import RobustTask, check_robust
+from planner.methods.sampling.replications import Sampling
+from planner.methods.table import METHODS, Method
 from planner.methods.whole_tree import solve_future
 from planner.program.cluster import connect
 from planner.program.highs import Accuracy
@@ -33,6 +35,7 @@ from planner.program.status import Status, UnsupportedError, is_closed
 from planner.program.worst_case import WorstCase
 from planner.study.arrays import Floats, Ints
 from planner.study.findings import refusal
+from planner.uncertainty.sampling import Sampler
 from planner.uncertainty.sets import UncertaintySet
 from planner.uncertainty.staging import has_stages
 
@@ -162,11 +165,17 @@ class Engine:
         )
         return self._evaluated[key]
 
+    def sampling(self, sampler: Sampler) -> Sampling:
+        solve = partial(solve_sample, self.magnitudes)
+        return Sampling(self.program, sampler, self.sampling_accuracy, self.executor, solve)
+
     def robust_task(self, locked: Fixed, budget: float | None = None) -> RobustTask:
         uncertainty = self._uncertainty if budget is None else self._uncertainty.with_budget(budget)
         return RobustTask(self.ruled.program, uncertainty, locked, self.accuracy, self.executor)
 
-    def solve_against_set(self, method: str, task: RobustTask, monitor: Monitor) -> RobustSolution:
+    def solve_against_set(
+        self, method: Method[RobustTask, RobustSolution], task: RobustTask, monitor: Monitor
+    ) -> RobustSolution:
         """Where rules stand in for later stages, the bound comes from letting those stages see everything."""
         found = solve_robustly_with_care(
             method,
@@ -190,7 +199,7 @@ class Engine:
         """The plan's worst case in the set, with any remaining commitments made robustly."""
         task = self.robust_task(self.fixed(plan.decisions), budget)
         task = replace(task, uncertainty=replace(task.uncertainty, worst_case_weight=1.0))
-        return self.worst_case_in(self.solve_against_set("ccg", task, monitor), monitor)
+        return self.worst_case_in(self.solve_against_set(METHODS["ccg"], task, monitor), monitor)
 
     def worst_case_in(self, robust: RobustSolution, monitor: Monitor) -> WorstCase | None:
         worst, root = robust.worst, robust.root

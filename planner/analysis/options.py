@@ -24,16 +24,6 @@ class Approach(StrEnum):
         return {"deterministic": "#E69F00", "stochastic": "#0072B2", "robust": "#009E73"}[self.value]
 
 
-ROBUST_METHODS = ("ccg", "parametric-ccg", "benders-ccg", "basis-ccg", "branch-and-cut")
-SAMPLING_METHODS = ("saa", "sd", "sd-linear")
-METHODS = (
-    *("auto", "whole-tree", "tightened-tree", "l-shaped", "integer-l-shaped", "skeleton", "tree-bounds"),
-    *("d2", "d2-bac", "d2-cbac"),
-    *SAMPLING_METHODS,
-    *ROBUST_METHODS,
-)
-
-
 @dataclass(frozen=True, kw_only=True)
 class Options:
     """How to solve. Anything left as None comes from the workbook, or from the machine.

@@ -5,23 +5,23 @@ import time
 from collections.abc import Callable
 from contextlib import suppress
 from dataclasses import replace
+from typing import Any
 
 import numpy as np
 
 from planner.analysis.engine import Engine
 from planner.analysis.infeasibility import explain_broken_rules
 from planner.analysis.notes import Notes, note_on_stopping
-from planner.analysis.options import METHODS, ROBUST_METHODS, SAMPLING_METHODS, Approach
+from planner.analysis.options import Approach
 from planner.analysis.results import GIVEN, Entry, Outcomes, Plan, Progress
 from planner.analysis.scenarios import JUDGING, sampler_of, scenarios_of
 from planner.analysis.variations import PlanName, Variation
 from planner.methods.careful import solve_carefully
-from planner.methods.choosing import Task, best_method
 from planner.methods.extensive import Fixed, as_columns
 from planner.methods.risk import EXPECTATION, TailRisk
-from planner.methods.robust.choosing import best_robust_method
-from planner.methods.sampling.growing import best_sampling_method, solve_by_sampling
 from planner.methods.sampling.replications import REPLICATIONS, Sampling, lower_limit
+from planner.methods.table import METHODS, Method, Needs, choose
+from planner.methods.task import Task
 from planner.methods.ties import best_of_ties
 from planner.methods.whole_tree import solve_future
 from planner.program.certificate import CONFIDENCE
@@ -94,20 +94,23 @@ class _Planning:
         task = Task(program, tree, self._risk, self._locked, engine.accuracy, engine.executor)
         if approach is Approach.STOCHASTIC and not self._variation and (sampling := self._sampling(task)):
             return Entry(self._by_sampling(sampling))
-        self._chosen = best_method(task) if self._method == "auto" else self._method
         keep = engine.keep_evaluation if tree is engine.scenarios else None
-        solution = solve_carefully(self._method, task, engine.magnitudes, self._monitor, keep=keep)
+        solution = solve_carefully(self._choose(Needs.TREE, task), task, engine.magnitudes, self._monitor, keep=keep)
         note = self._notes.on_listed(
             engine.program, replace(tree, names=("",)) if is_deterministic else tree, solution, self._chosen
         )
         plan = self._plan(solution, note)
         return Entry(self._estimated(plan, task) if self._is_from_sample and plan.status.has_solution else plan)
 
+    def _choose(self, needs: Needs, task: object) -> Method[Any, Any]:
+        method = choose(self._method, needs, task)
+        self._chosen = method.name
+        return method
+
     def _against_set(self) -> Entry:
         engine, variation = self._engine, self._variation
         task = engine.robust_task(self._locked, variation.budget if variation else None)
-        self._chosen = best_robust_method(task) if self._method == "auto" else self._method
-        robust = engine.solve_against_set(self._method, task, self._monitor)
+        robust = engine.solve_against_set(self._choose(Needs.SET, task), task, self._monitor)
         plan = self._plan(robust.root, self._notes.on_robust(task.program, robust))
         # Unless the base values took some weight, the search has already evaluated its own plan.
         is_evaluated = (
@@ -117,23 +120,22 @@ class _Planning:
 
     def _sampling(self, task: Task) -> Sampling | None:
         """Unasked, only for distributions. Scenarios can be solved exactly, and ranges say nothing of likelihood."""
-        engine, method = self._engine, self._method
+        engine, is_asked = self._engine, self._method != "auto" and METHODS[self._method].needs is Needs.SAMPLES
         futures, is_suited = engine.problem.futures, task.tree.is_fan and not task.risk.weight
-        if method in SAMPLING_METHODS and not is_suited:
+        if is_asked and not is_suited:
             raise UnsupportedError(f"It needs {'no weight on bad cases' if task.risk.weight else 'two stages'}.")
-        if method in SAMPLING_METHODS and not task.tree.probabilities.all():
+        if is_asked and not task.tree.probabilities.all():
             raise UnsupportedError(
                 "It never draws a scenario with a probability of 0, and the plan must cope with that too."
             )
-        if method in SAMPLING_METHODS or (method == "auto" and is_suited and futures.tree is None and futures.law):
-            sampler = sampler_of(engine.problem, engine.scenarios)
-            return Sampling(engine.program, sampler, engine.sampling_accuracy, engine.executor, engine.magnitudes)
+        if is_asked or (self._method == "auto" and is_suited and futures.tree is None and futures.law):
+            return engine.sampling(sampler_of(engine.problem, engine.scenarios))
         return None
 
     def _by_sampling(self, sampling: Sampling) -> Plan:
         self._activity, self._is_from_sample = "Sampling", False
-        self._chosen = best_sampling_method(sampling) if self._method == "auto" else self._method
-        self._chosen, sampled = solve_by_sampling(self._method, sampling, self._monitor)
+        sampled = self._choose(Needs.SAMPLES, sampling).run(sampling, self._monitor)
+        self._chosen = sampled.method
         steps = tuple(
             replace(each, certificate=each.certificate.times(self._engine.scaling.money)) for each in sampled.steps
         )
@@ -148,7 +150,8 @@ class _Planning:
 
         def replicate(number: int) -> float:
             tree = scenarios_of(engine.problem, engine.unscaled, engine.accuracy.seed, JUDGING + 1 + number)
-            return solve_carefully("auto", replace(task, tree=tree), engine.magnitudes, monitor).bound
+            own = replace(task, tree=tree)
+            return solve_carefully(choose("auto", Needs.TREE, own), own, engine.magnitudes, monitor).bound
 
         if engine.problem.futures.law and self._approach is Approach.STOCHASTIC and not self._variation:
             # On average, a sample's optimum is below the true one.
@@ -253,11 +256,13 @@ def _obstacle(engine: Engine, variation: Variation, monitor: Monitor) -> str:
 
 
 def _check_method(method: str, approach: Approach, *, has_set: bool) -> None:
+    if method == "auto":
+        return
     if method not in METHODS:
-        raise refusal(f"There is no method called {method}.", f"Choose {listing(METHODS, 'or', most=30)}.")
-    if method in SAMPLING_METHODS and approach is not Approach.STOCHASTIC:
+        raise refusal(f"There is no method called {method}.", f"Choose {listing(['auto', *METHODS], 'or', most=30)}.")
+    needs = METHODS[method].needs
+    if needs is Needs.SAMPLES and approach is not Approach.STOCHASTIC:
         raise refusal(f"The method {method} makes only the stochastic plan.", "Choose auto.")
-    if method != "auto" and (method in ROBUST_METHODS) != has_set:
-        needs = "an uncertainty set" if method in ROBUST_METHODS else "futures that can be listed"
-        message = f"The method {method} needs {needs}, and this {approach} plan is not made for that."
+    if (needs is Needs.SET) != has_set:
+        message = f"The method {method} needs {needs.value}, and this {approach} plan is not made for that."
         raise refusal(message, f"Choose {'ccg' if has_set else 'whole-tree'} or auto.")

@@ -1,11 +1,23 @@
 """What the command line accepts."""
 
 import argparse
+from dataclasses import dataclass
+from importlib import import_module
 from pathlib import Path
 
-from planner.analysis.options import METHODS
 from planner.program.certificate import Repair, Scheme, Ties
 from planner.version import VERSION
+
+
+@dataclass(frozen=True)
+class _Names:
+    """The keys of a table that is slow to load, looked up only if the help is shown."""
+
+    module: str
+    table: str
+
+    def __str__(self) -> str:
+        return ", ".join(getattr(import_module(self.module), self.table))
 
 
 def build_parser() -> argparse.ArgumentParser:
@@ -33,7 +45,10 @@ def build_parser() -> argparse.ArgumentParser:
     command("check", "list what is wrong with a workbook, without solving")
     solve = command("solve", "make one plan")
     solve.add_argument("--approach", required=True, choices=("deterministic", "stochastic", "robust"))
-    solve.add_argument("--method", default="auto", metavar="NAME", help=f"one of {', '.join(METHODS)} (default: auto)")
+    method = solve.add_argument(
+        "--method", default="auto", metavar="NAME", help="auto (the default), or one of %(names)s"
+    )
+    vars(method)["names"] = _Names("planner.methods.table", "METHODS")
     _add_solving_flags(solve)
     compare = command("compare", "make all the plans, and compare them on the same futures")
     compare.add_argument("--report", type=Path, metavar="OUT.xlsx", help="also write the Excel report")
@@ -70,7 +85,8 @@ def build_parser() -> argparse.ArgumentParser:
     for each in (compare, insights, export):
         each.add_argument("--overwrite", action="store_true", help="replace a file that Hedgeplan did not write")
     template = command("template", "write a workbook to fill in", reads=False)
-    template.add_argument("family", choices=("facility", "transportation", "power"))
+    family = template.add_argument("family", help="one of %(names)s")
+    vars(family)["names"] = _Names("planner.families", "PLANNING_FAMILIES")
     template.add_argument("out", type=Path, metavar="OUT.xlsx")
     return parser
 

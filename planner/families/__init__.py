@@ -1,16 +1,17 @@
 """The kinds of planning problem: each its sheets, checks, model and results. Internal."""
 
 from planner.families.facility import FACILITY
-from planner.families.family import Family
+from planner.families.family import FAMILIES, PLANNING_FAMILIES, Family, register
 from planner.families.model import MODEL
 from planner.families.power import POWER
 from planner.families.spreadsheet import SPREADSHEET
 from planner.families.transportation import TRANSPORTATION
 from planner.study.tables import Study
 
-FAMILIES: dict[str, Family] = {family.name: family for family in (FACILITY, TRANSPORTATION, POWER, MODEL)}
-# Those that a planner starts from, with a template or a spreadsheet of their own.
-PLANNING_FAMILIES = {name: family for name, family in FAMILIES.items() if not family.is_general}
+__all__ = ["FAMILIES", "PLANNING_FAMILIES", "family_of"]
+
+for _each in (FACILITY, TRANSPORTATION, POWER, MODEL):
+    register(_each)
 
 
 def family_of(study: Study) -> Family:

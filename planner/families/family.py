@@ -2,11 +2,12 @@
 
 from abc import abstractmethod
 from collections.abc import Callable, Mapping, Sequence
-from dataclasses import dataclass
-from typing import TYPE_CHECKING, Protocol, TypeAlias, cast
+from dataclasses import dataclass, field
+from typing import TYPE_CHECKING, Any, Protocol, TypeAlias, cast
 
 import numpy as np
 
+from planner.families.pictures import Picture
 from planner.program.choices import Census, Choice
 from planner.program.monitor import UNHURRIED, Monitor
 from planner.study.arrays import Flags, Floats, Ints
@@ -161,6 +162,9 @@ class Formulated:
         return census.choices
 
 
+Example: TypeAlias = Mapping[str, Sequence[Sequence[str | float | None]]]
+
+
 @dataclass(frozen=True)
 class Family:
     name: str
@@ -176,6 +180,13 @@ class Family:
     unit: str
     # What to try when no plan is feasible.
     infeasibility_remedy: str
+    # Of its data, and of its operations in a plan's colour. Each is also given the unit.
+    pictures_of_data: Callable[[Any, Futures, str], Sequence[Picture]]
+    pictures_at_work: Callable[[Any, str, str], Sequence[Picture]]
+    # By the name of a sheet or column, with commas between them, from the most telling to the least.
+    other_names: Mapping[str, str] = field(default_factory=dict, compare=False)
+    # The rows of its template, by sheet.
+    example: Example = field(default_factory=dict, compare=False)
     # It holds whatever model an analyst states, so it has no template, and no notion of shortage.
     is_general: bool = False
     # What is amiss between the data and the futures, once both are sound.
@@ -187,11 +198,28 @@ class Family:
 
     @property
     def uncertain_headings(self) -> list[str]:
-        return [f"{field.name}: <{noun}>" if noun else field.name for field, noun in self.uncertain]
+        return [f"{each.name}: <{noun}>" if noun else each.name for each, noun in self.uncertain]
 
     @property
     def settings(self) -> tuple[Field, ...]:
-        return (*COMMON_SETTINGS, *self.own_settings, *UNCERTAINTY_SETTINGS)
+        return (problem_setting(), *COMMON_SETTINGS, *self.own_settings, *UNCERTAINTY_SETTINGS)
+
+
+FAMILIES: dict[str, Family] = {}
+# Those that a planner starts from, with a template or a spreadsheet of their own.
+PLANNING_FAMILIES: dict[str, Family] = {}
+
+
+def register(family: Family) -> None:
+    FAMILIES[family.name] = family
+    if not family.is_general:
+        PLANNING_FAMILIES[family.name] = family
+
+
+def problem_setting() -> Field:
+    return Field(
+        "Problem", Kind.CHOICE, "The kind of problem.", blank_means="told from the sheets", choices=(*FAMILIES,)
+    )
 
 
 def outage_setting(noun: str) -> Field:

@@ -13,17 +13,17 @@ from itertools import chain
 import numpy as np
 
 from planner.methods.audit import Prober, cost_of_paths
-from planner.methods.choosing import Task, solve_automatically, solve_by
 from planner.methods.evaluation import Evaluation, evaluate
 from planner.methods.extensive import Fixed, as_fixed
 from planner.methods.penalties import Ladder, Magnitudes, Rung
 from planner.methods.robust.ccg import RobustSolution
-from planner.methods.robust.choosing import RobustTask, solve_robustly
 from planner.methods.robust.dependence import dependent_set
+from planner.methods.robust.solving import RobustTask, solve_ccg
+from planner.methods.table import Method, Needs, choose
+from planner.methods.task import Task
 from planner.program.highs import Accuracy, Solution
 from planner.program.monitor import Bounds, Monitor, StoppedError
 from planner.program.status import SolverError, Status, is_closed
-from planner.study.arrays import Floats
 
 # Two workings of one cost may differ by this share, on top of the gap.
 _AGREEMENT = 2e-6
@@ -42,22 +42,24 @@ class Attempt:
     is_confirmed: bool
 
 
+def solve_sample(magnitudes: Magnitudes, task: Task, monitor: Monitor) -> Solution:
+    """The replications check each other, so only figures far apart need the audit."""
+    method: Method[Task, Solution] = choose("auto", Needs.TREE, task)
+    return solve_carefully(method, task, magnitudes, monitor) if magnitudes.is_delicate else method.run(task, monitor)
+
+
 def solve_carefully(
-    method: str,
+    method: Method[Task, Solution],
     task: Task,
     magnitudes: Magnitudes,
     monitor: Monitor,
-    start: Floats | None = None,
     keep: Callable[[Fixed, Evaluation], None] | None = None,
 ) -> Solution:
     """`keep` is given any evaluation that the check makes, so that it need not be made again."""
 
     def attempt(rung: Rung, is_strict: bool, watch: Monitor) -> Attempt:
         own = replace(task, program=rung.program, accuracy=_strictly(task.accuracy, is_strict))
-        if method != "auto":
-            found = solve_by(method, own, watch, start)
-        else:
-            found = solve_by("whole-tree", own, watch) if is_strict else solve_automatically(own, watch, start)
+        found = (method.second_opinion if is_strict else method).run(own, watch)
         found = found.times(rung.money)
         if found.columns is None or found.objective == math.inf:
             return Attempt(RobustSolution(found), math.inf, True)
@@ -70,17 +72,19 @@ def solve_carefully(
     return _climb(Ladder(task.program, magnitudes), attempt, task.accuracy, magnitudes, monitor).root
 
 
-def solve_robustly_with_care(method: str, task: RobustTask, magnitudes: Magnitudes, monitor: Monitor) -> RobustSolution:
+def solve_robustly_with_care(
+    method: Method[RobustTask, RobustSolution], task: RobustTask, magnitudes: Magnitudes, monitor: Monitor
+) -> RobustSolution:
     def attempt(rung: Rung, is_strict: bool, watch: Monitor) -> Attempt:
         own = replace(task, program=rung.program, accuracy=_strictly(task.accuracy, is_strict))
-        found = solve_robustly("ccg" if is_strict and method == "branch-and-cut" else method, own, watch)
+        found = (method.second_opinion if is_strict else method).run(own, watch)
         found = found.times(rung.money)
         plan = found.root.columns
         if plan is None:
             return Attempt(found, math.inf, True)
         if rung.capped.any():
             fixed = replace(own, program=rung.forbidding, fixed=as_fixed(plan))
-            paying_none = solve_robustly("ccg", fixed, monitor.telling(None)).times(rung.money)
+            paying_none = solve_ccg(fixed, monitor.telling(None)).times(rung.money)
             if paying_none.root.columns is None:
                 return Attempt(replace(found, worst=None), math.inf, True)
             found = replace(paying_none, root=replace(paying_none.root, bound=found.root.bound))

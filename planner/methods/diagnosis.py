@@ -1,10 +1,9 @@
 """Why a tree has no feasible plan: how much of which need cannot be met, and which limits stand in the way."""
 
 from collections.abc import Callable
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 
 import numpy as np
-from scipy import sparse
 
 from planner.methods.extensive import ExtensiveForm, build_extensive_form
 from planner.methods.risk import EXPECTATION
@@ -45,17 +44,8 @@ def _relax(
     is_need = np.array([program.rules[row].is_need for row in originals[rows]], dtype=bool)
     has_lower, has_upper = np.isfinite(linear.row_lower[rows]), np.isfinite(linear.row_upper[rows])
     below, above = rows[has_lower], rows[has_upper & ~(is_need & has_lower)]
-    rows, signs = np.append(below, above), np.repeat([1.0, -1.0], [len(below), len(above)])
-    slack = sparse.csr_array((signs, (rows, np.arange(len(rows)))), shape=(len(linear.row_lower), len(rows)))
-    elastic = replace(
-        linear,
-        cost=np.concatenate([np.zeros(len(linear.cost)), [program.rules[row].reluctance for row in originals[rows]]]),
-        lower=np.pad(linear.lower, (0, len(rows))),
-        upper=np.pad(linear.upper, (0, len(rows)), constant_values=np.inf),
-        integer=np.pad(linear.integer, (0, len(rows))),
-        matrix=sparse.hstack([linear.matrix, slack], format="csr"),
-        offset=0.0,
-    )
+    rows = np.append(below, above)
+    elastic = linear.elastic(below, above, np.array([program.rules[row].reluctance for row in originals[rows]]))
     columns = highs.solve(elastic, Accuracy(1e-3), monitor.telling(None)).columns
     if columns is None:
         return []

@@ -211,7 +211,7 @@ class Pricer:
     def __init__(self, later: LaterStage, monitor: Monitor) -> None:
         self._later, self._monitor = later, monitor.telling(None)
         self._resolver, self._easing = Resolver(), Resolver()
-        self._eased: tuple[Sparse, Sparse] | None = None
+        self._eased: tuple[Sparse, LinearProgram] | None = None
 
     def price(self, today: Floats, values: Floats) -> Dual:
         later = self._later
@@ -234,19 +234,13 @@ class Pricer:
 
     def _elastic(self, linear: LinearProgram) -> LinearProgram:
         """Its optimum is the least total by which the rows must be missed."""
-        height, width = linear.matrix.shape
+        rows = np.arange(len(linear.row_lower))
+        # The same matrix keeps the resolver's basis.
         if self._eased is None or self._eased[0] is not linear.matrix:
-            slack = sparse.eye_array(height)
-            self._eased = linear.matrix, sparse.hstack([linear.matrix, slack, -slack], format="csr")
-        return LinearProgram(
-            np.append(np.zeros(width), np.ones(2 * height)),
-            np.pad(linear.lower, (0, 2 * height)),
-            np.pad(linear.upper, (0, 2 * height), constant_values=np.inf),
-            np.zeros(width + 2 * height, dtype=bool),
-            self._eased[1],
-            linear.row_lower,
-            linear.row_upper,
-        )
+            self._eased = linear.matrix, linear.relaxed().elastic(rows, rows)
+        held = self._eased[1]
+        bounded = linear.with_slack_bounds(2 * len(rows))
+        return replace(bounded, cost=held.cost, integer=held.integer, matrix=held.matrix, offset=0.0)
 
 
 def _is_whole(columns: Floats) -> Flags:

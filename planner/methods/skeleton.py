@@ -1,7 +1,6 @@
 """A quick plan from the skeleton of the mean-value problem (Maggioni, Crainic, Perboli and Rei, section 6)."""
 
 import math
-from collections.abc import Callable
 from dataclasses import replace
 
 import numpy as np
@@ -9,35 +8,28 @@ import numpy as np
 from planner.methods.extensive import decided_at_root
 from planner.methods.reduced_costs import classes_of, reduced_costs
 from planner.methods.restriction import at_lower_bound
+from planner.methods.task import Task, TreeSolver
 from planner.methods.tightened_tree import better_of, improving_on
 from planner.methods.whole_tree import solve_future
-from planner.program.highs import Accuracy, Solution
+from planner.program.highs import Solution
 from planner.program.monitor import Monitor, StoppedError
-from planner.program.staged import StagedProgram
 from planner.program.status import Status
-from planner.study.arrays import Floats
-from planner.uncertainty.tree import ScenarioTree
 
 _CLASSES = 3
-# Takes the program, a monitor and a plan to start from.
-Solver = Callable[[StagedProgram, Monitor, Floats | None], Solution]
 
 
-def solve_from_skeleton(
-    program: StagedProgram, tree: ScenarioTree, solve: Solver, accuracy: Accuracy, monitor: Monitor
-) -> Solution:
+def solve_from_skeleton(task: Task, monitor: Monitor, solve: TreeSolver) -> Solution:
     """That plan is passed on at once. It proves nothing, so the whole problem is then searched from it."""
     try:
-        quick = _quick_plan(program, tree, solve, accuracy, monitor)
+        quick = _quick_plan(replace(task, start=None), solve, monitor)
     except StoppedError:
         return Solution(Status.NO_SOLUTION)
-    return better_of(quick, solve(program, improving_on(quick, monitor), quick.columns), accuracy.gap)
+    return better_of(quick, solve(replace(task, start=quick.columns), improving_on(quick, monitor)), task.accuracy.gap)
 
 
-def _quick_plan(
-    program: StagedProgram, tree: ScenarioTree, solve: Solver, accuracy: Accuracy, monitor: Monitor
-) -> Solution:
+def _quick_plan(task: Task, solve: TreeSolver, monitor: Monitor) -> Solution:
     """The top third of the reduced costs is ruled out, or if that is infeasible, the top third of that."""
+    program, tree, accuracy = task.program, task.tree, task.accuracy
     average = solve_future(program.relaxed(), tree.mean, {}, accuracy, monitor).columns
     if average is None:
         return Solution(Status.NO_SOLUTION)
@@ -51,7 +43,7 @@ def _quick_plan(
         columns, costs = columns[classes == _CLASSES], costs[classes == _CLASSES]
         upper = program.upper.copy()
         upper[columns] = program.lower[columns]
-        found = solve(replace(program, upper=upper), restricted_monitor, None)
+        found = solve(replace(task, program=replace(program, upper=upper)), restricted_monitor)
         if found.status.has_solution:
             return replace(found, status=Status.FEASIBLE, bound=-math.inf)
         if found.status is not Status.INFEASIBLE:

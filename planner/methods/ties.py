@@ -5,9 +5,10 @@ from dataclasses import replace
 import numpy as np
 from scipy import sparse
 
-from planner.methods.choosing import Task, solve_automatically
 from planner.methods.extensive import build_extensive_form
 from planner.methods.risk import EXPECTATION
+from planner.methods.table import solve_automatically
+from planner.methods.task import Task
 from planner.program import highs
 from planner.program.highs import Solution
 from planner.program.monitor import Monitor
@@ -54,4 +55,4 @@ def best_of_ties(task: Task, values: Floats, plan: Floats, objective: float, mon
     wider = wider.with_entries(entries.row, columns[entries.col], certain, tied.row_lower, tied.row_upper)
     brief = replace(task.accuracy, most_nodes=_NODES_TO_CHOOSE)
     start = np.pad(plan, (0, wider.width - len(plan)), constant_values=np.nan)
-    return solve_automatically(replace(task, program=wider, accuracy=brief), monitor, start)
+    return solve_automatically(replace(task, program=wider, accuracy=brief, start=start), monitor)

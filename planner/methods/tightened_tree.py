@@ -5,23 +5,31 @@ from dataclasses import replace
 
 import numpy as np
 
-from planner.methods.extensive import ExtensiveForm
+from planner.methods.extensive import build_extensive_form, decided_at_root
+from planner.methods.task import Task
+from planner.methods.tightening import with_covers
 from planner.methods.whole_tree import solve_form
 from planner.program import highs
-from planner.program.highs import Accuracy, Solution
+from planner.program.highs import Solution
 from planner.program.linear import LinearProgram
 from planner.program.monitor import Bounds, Monitor
 from planner.program.rounding import with_rounding_cuts
 from planner.program.status import Status, is_closed
-from planner.study.arrays import Floats
 
 _NODES_TO_ROUND = 200
 # With more of the whole columns fractional than this, rounding is as hard as the problem itself.
 _MOST_FRACTIONAL = 0.05
 
 
-def solve_tightened(form: ExtensiveForm, accuracy: Accuracy, monitor: Monitor, start: Floats | None = None) -> Solution:
-    """With the root's columns, like `solve_form`."""
+def solve_tightened_tree(task: Task, monitor: Monitor) -> Solution:
+    program, accuracy, start = (
+        with_covers(task.program, decided_at_root(task.program, task.tree)),
+        task.accuracy,
+        task.start,
+    )
+    form = build_extensive_form(program, task.tree, task.risk, task.fixed)
+    if not form.linear.integer.any():
+        return solve_form(form, accuracy, monitor, start)
     linear, quiet = with_rounding_cuts(form.linear), monitor.telling(None)
     form = replace(form, linear=linear)
     relaxed = highs.solve(linear.relaxed(), accuracy, quiet)

@@ -6,6 +6,7 @@ import numpy as np
 
 from planner.methods.extensive import ExtensiveForm, Fixed, build_extensive_form
 from planner.methods.risk import EXPECTATION, RiskMeasure
+from planner.methods.task import Task
 from planner.program import highs
 from planner.program.highs import Accuracy, Solution
 from planner.program.monitor import Bounds, Monitor
@@ -18,6 +19,12 @@ def solve_whole_tree(
     program: StagedProgram, tree: ScenarioTree, measure: RiskMeasure, fixed: Fixed, accuracy: Accuracy, monitor: Monitor
 ) -> Solution:
     return solve_form(build_extensive_form(program, tree, measure, fixed), accuracy, monitor)
+
+
+def solve_extensive_form(task: Task, monitor: Monitor) -> Solution:
+    return solve_form(
+        build_extensive_form(task.program, task.tree, task.risk, task.fixed), task.accuracy, monitor, task.start
+    )
 
 
 def solve_form(

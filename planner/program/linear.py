@@ -35,6 +35,22 @@ class LinearProgram:
             row_upper=np.append(self.row_upper, np.broadcast_to(upper, rows.shape[0])),
         )
 
+    def elastic(self, below: Ints, above: Ints, penalties: _Numbers = 1.0) -> "LinearProgram":
+        """The least penalty for letting these rows fall below, and those rise above, their bounds. Slacks come last."""
+        rows, signs = np.append(below, above), np.repeat([1.0, -1.0], [len(below), len(above)])
+        slacks = sparse.csr_array((signs, (rows, np.arange(len(rows)))), shape=(len(self.row_lower), len(rows)))
+        return replace(
+            self.with_slack_bounds(len(rows)),
+            cost=np.append(np.zeros(len(self.cost)), np.broadcast_to(penalties, len(rows))),
+            integer=np.pad(self.integer, (0, len(rows))),
+            matrix=sparse.hstack([self.matrix, slacks], format="csr"),
+            offset=0.0,
+        )
+
+    def with_slack_bounds(self, count: int) -> "LinearProgram":
+        lower, upper = np.pad(self.lower, (0, count)), np.pad(self.upper, (0, count), constant_values=np.inf)
+        return replace(self, lower=lower, upper=upper)
+
 
 def boxed(lower: Floats, upper: Floats, reach: _Numbers) -> tuple[Floats, Floats]:
     """Each missing bound is put this far from zero, or from the other bound."""

@@ -93,13 +93,6 @@ SETTINGS = Sheet(
 )
 
 COMMON_SETTINGS = (
-    Field(
-        "Problem",
-        Kind.CHOICE,
-        "The kind of problem.",
-        blank_means="told from the sheets",
-        choices=("facility", "transportation", "power", "model"),
-    ),
     Field("Currency", Kind.NAME, "Shown with every cost, such as EUR.", default=""),
     Field("Unit", Kind.NAME, "Shown with every quantity, such as pallets.", default=""),
     Field(

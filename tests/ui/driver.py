@@ -64,7 +64,7 @@ class Driver:
 
     def objective(self, approach):
         self.solve()
-        return self.window.solving.results.entries[approach].plan.objective
+        return self.window.workspace.solving.results.entries[approach].plan.objective
 
     def saved(self, study, name="in.xlsx"):
         write_tidy_workbook(study, self.folder / name, "")
@@ -83,7 +83,7 @@ class Driver:
         self.wait_for_plans()
 
     def wait_for_plans(self):
-        solving = self.window.solving
+        solving = self.window.workspace.solving
         self.wait(lambda: solving.results and not solving.is_running and not solving.is_stale)
 
     def answer_file_dialog(self, path):

@@ -154,7 +154,7 @@ def test_changes_are_not_discarded_without_asking(app):
     app.answer_question("Save")
     app.answer_file_dialog(app.folder / "no such folder" / "kept.hedgeplan")
     app.window.close()
-    app.wait(lambda: "could not be written" in app.window.error.text)
+    app.wait(lambda: "could not be written" in app.window.workspace.error.text)
     assert app.window.isVisible()
     app.answer_file_dialog(app.folder / "kept.hedgeplan")
     app.window.close()
@@ -163,7 +163,7 @@ def test_changes_are_not_discarded_without_asking(app):
 
 
 def test_autosaved_work_is_recovered_after_a_crash(app):
-    recovery = app.window.recovery
+    recovery = app.window.workspace.recovery
     recovery.timer.setInterval(0)
     app.open(newsvendor())
     type_at(app, "Customers", 0, 1, "25")
@@ -173,7 +173,7 @@ def test_autosaved_work_is_recovered_after_a_crash(app):
     app.keys((Key.Key_Z, CONTROL))
     assert not recovery.copy.exists()
     app.window.opening.offer_recovery()
-    app.click(app.window.offer.button)
+    app.click(app.window.workspace.offer.button)
     app.wait_for_file()
     assert (column_of(app, "Customers", "Demand"), app.window.document.is_modified) == ([25], True)
     assert recovery.orphans() == []
@@ -188,12 +188,12 @@ def test_a_changed_workbook_reloads_and_keeps_the_set_built_here(app):
     type_at(app, "Sites", 0, 1, "90")
     scenarios = [("Scenario", "Demand: Shop"), ("Only", 21)]
     os.utime(app.saved(changed(newsvendor(5), Scenarios=scenarios)), (1, 1))
-    app.wait(lambda: "changed on disk" in app.window.offer.text)
-    app.click(app.window.offer.button)
+    app.wait(lambda: "changed on disk" in app.window.workspace.offer.text)
+    app.click(app.window.workspace.offer.button)
     app.wait_for_file()
     assert (column_of(app, "Ranges", "High"), column_of(app, "Scenarios", "Scenario")) == ([24], ["Only"])
     assert (column_of(app, "Customers", "Shortage cost"), column_of(app, "Sites", "Capacity")) == ([5], [100])
-    assert "Kept as built here: Ranges. Your edits to Sites were replaced" in app.window.notice.text
+    assert "Kept as built here: Ranges. Your edits to Sites were replaced" in app.window.workspace.notice.text
 
 
 def test_half_typed_text_stays_in_its_own_table(app):

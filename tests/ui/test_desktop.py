@@ -83,7 +83,7 @@ def test_an_unexpected_error_is_told_and_logged_and_the_study_is_kept(app):
     hook, mishaps = sys.excepthook, Mishaps(app.window, app.folder / "logs" / "hedgeplan.log")
     try:
         QTimer.singleShot(0, lambda: 1 / 0)
-        app.wait(lambda: mishaps.dialog and app.window.recovery.copy.exists())
+        app.wait(lambda: mishaps.dialog and app.window.workspace.recovery.copy.exists())
     finally:
         mishaps.close()
     assert sys.excepthook is hook
@@ -138,7 +138,7 @@ def test_numbers_are_shown_and_typed_as_the_system_writes_them(app):
 
 def test_the_check_tab_certifies_and_shows_the_plan_settling(app):
     app.open(uniform_shop())
-    app.window.solving.set_options(Options(gap=0.003, time_limit=UNHURRIED))
+    app.window.workspace.solving.set_options(Options(gap=0.003, time_limit=UNHURRIED))
     app.solve()
     assert "with 95% confidence" in app.plans.details.text()
     tab = app.plans.check
@@ -149,7 +149,7 @@ def test_the_check_tab_certifies_and_shows_the_plan_settling(app):
     app.wait(app.window.isActiveWindow)
     tab.start.setFocus()
     app.click(tab.start)
-    app.wait(lambda: not app.window.inquiring.is_busy)
+    app.wait(lambda: not app.window.workspace.inquiring.is_busy)
     # It books 50, and costs 100 where 87.5 is possible.
     assert re.match("The deterministic plan is within 1[34]%", tab.exhibits.cards[0].replies[0].answer)
     assert app.plans.isAncestorOf(app.window.focusWidget())
@@ -166,12 +166,12 @@ def test_no_line_ends_between_a_sign_and_its_amount(qapp):
 
 def test_a_cluster_that_cannot_be_used_comes_with_an_offer_to_solve_here(app):
     app.open(newsvendor())
-    app.window.solving.scheduler = "nonsense://127.0.0.1:1"
+    app.window.workspace.solving.scheduler = "nonsense://127.0.0.1:1"
     app.press(app.window.commands.solve)
     app.wait(lambda: app.plans.failure.text)
     app.click(app.plans.failure.other_button)
     app.wait_for_plans()
-    assert len(app.window.solving.results.plans) == 3
+    assert len(app.window.workspace.solving.results.plans) == 3
 
 
 @pytest.mark.parametrize(

@@ -17,7 +17,7 @@ DEMANDS = [("Scenario", "Probability", "Demand: Shop"), ("A", 0.8, 10), ("B", 0.
 
 def settle(app):
     app.wait()
-    app.wait(lambda: not (app.window.inquiring.is_busy or app.window.solving.is_running))
+    app.wait(lambda: not (app.window.workspace.inquiring.is_busy or app.window.workspace.solving.is_running))
 
 
 def question(app, kind):
@@ -53,7 +53,7 @@ def test_cheap_answers_come_unasked_and_never_outlive_their_data(app, tmp_path):
     app.solve()
     assert answers(question(app, ask.Worth).exhibits).startswith("5 (14%) on average")
     stress = question(app, ask.Stress)
-    assert ask.Stress not in app.window.inquiring.answers
+    assert ask.Stress not in app.window.workspace.inquiring.answers
     stress.futures.setValue(50)
     app.click(stress.start)
     settle(app)
@@ -66,14 +66,14 @@ def test_cheap_answers_come_unasked_and_never_outlive_their_data(app, tmp_path):
     app.wait(lambda: "out of date" in app.window.insights_page.state.text)
     assert not stress.start.isEnabled()
     app.solve()
-    assert app.window.inquiring.answers == {}
+    assert app.window.workspace.inquiring.answers == {}
     assert answers(question(app, ask.Worth).exhibits).startswith("15 (33%) on average")
 
 
 def test_a_long_question_can_be_stopped_and_gives_way_to_a_solve(app):
     app.open(newsvendor())
     app.solve()
-    stress, inquiring = question(app, ask.Stress), app.window.inquiring
+    stress, inquiring = question(app, ask.Stress), app.window.workspace.inquiring
     stress.futures.setValue(ask.MOST_FUTURES)
     app.click(stress.start)
     app.wait(lambda: ask.Stress in inquiring.answers)
@@ -88,13 +88,13 @@ def test_a_long_question_can_be_stopped_and_gives_way_to_a_solve(app):
 def test_a_click_on_the_frontier_adds_its_plan_and_undo_removes_it(app):
     app.open(changed(newsvendor(), {"Risk level": 0.8}, Scenarios=DEMANDS))
     app.solve()
-    risk, solving = question(app, ask.RiskFrontier), app.window.solving
+    risk, solving = question(app, ask.RiskFrontier), app.window.workspace.solving
     app.click(risk.start)
     settle(app)
     click_on(app, risk.exhibits.cards[0].chart, 26, 50)
     [variation] = solving.variations
     assert solving.results.outcomes[variation.name].expected_cost == pytest.approx(26)
-    assert ask.RiskFrontier in app.window.inquiring.answers
+    assert ask.RiskFrontier in app.window.workspace.inquiring.answers
     app.window.document.history.undo()
     settle(app)
     assert list(solving.results.plans) == ["deterministic", "stochastic", "robust"]
@@ -121,16 +121,16 @@ def test_a_plan_of_ones_own_is_checked_compared_and_saved(app, tmp_path):
     app.wait(lambda: not app.window.document.is_modified)
     app.open(tmp_path / "mine.hedgeplan")
     app.wait_for_plans()
-    assert app.window.solving.results.outcomes["<b>Small"].expected_cost == pytest.approx(38)
+    assert app.window.workspace.solving.results.outcomes["<b>Small"].expected_cost == pytest.approx(38)
     choose(app.plans.own_plans, "Change <b>Small")
     dialog = QApplication.activeModalWidget()
     dialog.grid.edited.emit([1], 1, "16")
     dialog.accept()
     settle(app)
-    assert app.window.solving.results.outcomes["<b>Small"].expected_cost == pytest.approx(37)
+    assert app.window.workspace.solving.results.outcomes["<b>Small"].expected_cost == pytest.approx(37)
     choose(app.plans.own_plans, "Remove")
     settle(app)
-    assert len(app.window.solving.results.plans) == 3
+    assert len(app.window.workspace.solving.results.plans) == 3
 
 
 def test_a_case_is_kept_compared_and_brought_back(app):
@@ -146,10 +146,10 @@ def test_a_case_is_kept_compared_and_brought_back(app):
     cases.menu.aboutToShow.emit()
     choose(cases.menu.actions()[0].menu(), "Try its")
     settle(app)
-    assert app.window.solving.results.outcomes["Baseline"].expected_cost == pytest.approx(30)
+    assert app.window.workspace.solving.results.outcomes["Baseline"].expected_cost == pytest.approx(30)
     choose(cases.menu.actions()[0].menu(), "Bring back")
     app.wait_for_plans()
-    assert app.window.solving.results.outcomes["stochastic"].expected_cost == pytest.approx(30)
+    assert app.window.workspace.solving.results.outcomes["stochastic"].expected_cost == pytest.approx(30)
 
 
 def test_a_cell_of_the_heat_map_shows_every_plans_operations(app):

@@ -16,7 +16,7 @@ def save_as(app, path):
 
 
 def test_plans_and_options_are_unsaved_work_and_are_autosaved(app):
-    document, recovery = app.window.document, app.window.recovery
+    document, recovery = app.window.document, app.window.workspace.recovery
     recovery.timer.setInterval(0)
     app.open(newsvendor())
     app.solve()
@@ -29,7 +29,7 @@ def test_plans_and_options_are_unsaved_work_and_are_autosaved(app):
     app.open(app.folder / "a.hedgeplan")
     app.wait_for_plans()
     assert not document.is_modified
-    app.window.solving.set_options(Options(gap=0.01))
+    app.window.workspace.solving.set_options(Options(gap=0.01))
     assert document.is_modified
 
 
@@ -44,11 +44,13 @@ def test_a_samples_quick_plans_are_not_worth_a_question(app, monkeypatch):
 def test_a_stress_test_outlasts_a_new_plan_and_a_save_and_reaches_the_report(app):
     app.open(newsvendor())
     app.solve()
-    inquiring = app.window.inquiring
+    inquiring = app.window.workspace.inquiring
     inquiring.ask(AskStress(40))
     app.wait(lambda: not inquiring.is_busy)
     stress, inquiring.actuals["Demand: Shop"] = inquiring.answers[Stress], 17.0
-    app.window.solving.add_variation(Variation(OwnName("mine"), locked={"Open: Depot": 1, "Capacity: Depot": 25}))
+    app.window.workspace.solving.add_variation(
+        Variation(OwnName("mine"), locked={"Open: Depot": 1, "Capacity: Depot": 25})
+    )
     app.wait_for_plans()
     save_as(app, app.folder / "a.hedgeplan")
     app.open(app.folder / "a.hedgeplan")
@@ -87,14 +89,16 @@ def test_the_offer_of_recovery_outlasts_opening_a_file(app):
     (app.folder / "recovery").mkdir()
     write_study(Saved(newsvendor()), app.folder / "recovery" / "dead.hedgeplan")
     app.open(newsvendor())
-    assert "unsaved work" in app.window.offer.text
+    assert "unsaved work" in app.window.workspace.offer.text
 
 
 def test_a_template_opens_at_once_and_solves(app):
+    app.window.list_templates()
+    assert len(app.window.commands.templates.actions()) == 3
     for action in app.window.commands.templates.actions():
         app.answer_question("Discard")
         action.trigger()
         app.wait_for_file()
         app.solve()
         assert app.window.document.study.name.startswith("New ")
-        assert len(app.window.solving.results.plans) == 3
+        assert len(app.window.workspace.solving.results.plans) == 3

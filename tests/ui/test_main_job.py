@@ -47,7 +47,7 @@ def test_from_a_sample_to_the_report(app):
     ]
     app.export(app.folder / "report.xlsx")
     assert load_workbook(app.folder / "report.xlsx")["Summary"]["A4"].value == app.plans.headline.text()
-    assert "report.xlsx" in app.window.notice.text
+    assert "report.xlsx" in app.window.workspace.notice.text
     assert app.window.width() == 1366
 
 
@@ -85,9 +85,9 @@ def test_a_failing_plan_and_awkward_names_are_shown_as_they_are(app):
 def test_a_certain_workbook_gets_an_offer_and_undoing_it_marks_the_plans_stale(app):
     app.open(changed(newsvendor(), Scenarios=None))
     app.solve()
-    assert list(app.window.solving.results.plans) == ["deterministic"]
+    assert list(app.window.workspace.solving.results.plans) == ["deterministic"]
     app.click(app.plans.offer.button)
-    app.wait(lambda: app.window.solving.results and len(app.window.solving.results.plans) == 3)
+    app.wait(lambda: app.window.workspace.solving.results and len(app.window.workspace.solving.results.plans) == 3)
     app.wait_for_plans()
     assert app.plans.overview.scorecard.texts["Promised cost", "robust"] == "24"
     app.window.document.history.undo()
@@ -111,7 +111,7 @@ def test_a_finding_leads_to_its_cell_and_solve_leads_to_the_findings(app):
 def test_a_file_that_cannot_be_read_leaves_the_open_study(app):
     app.open(newsvendor())
     app.open(app.folder / "gone.xlsx")
-    assert "There is no file" in app.window.error.text
+    assert "There is no file" in app.window.workspace.error.text
     assert app.window.document.study.name == "in"
 
 

@@ -14,7 +14,7 @@ RANGES = [("Quantity", "High"), ("Demand", 30)]
 @pytest.mark.parametrize("seed", range(2))
 def test_no_sequence_crashes_or_shows_stale_results_as_fresh(app, seed):
     dice, window = random.Random(seed), app.window
-    document, solving = window.document, window.solving
+    document, solving = window.document, window.workspace.solving
     files = [app.saved(changed(newsvendor(), Ranges=RANGES), "a.xlsx"), app.saved(shop(BRANCHING), "b.xlsx")]
     app.answer_question("Discard")
     app.open(files[0])

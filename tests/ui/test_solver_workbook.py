@@ -40,7 +40,7 @@ def test_from_a_dropped_solver_workbook_to_three_plans_a_report_and_a_copy(app):
     assert app.plans.details.text() == "Your saved plan earns 200; the best is 220."
     app.click(app.plans.offer.other_button)
     app.wait_for_plans()
-    assert app.window.solving.results.outcomes["current"].expected_cost == pytest.approx(-200)
+    assert app.window.workspace.solving.results.outcomes["current"].expected_cost == pytest.approx(-200)
 
     app.click(app.plans.offer.button)
     mark(app, sheet.make_uncertain, (6, 0), (6, 2))
@@ -55,7 +55,7 @@ def test_from_a_dropped_solver_workbook_to_three_plans_a_report_and_a_copy(app):
     assert text_at(editors.ranges.bars, 1, 0) == "Orders, Cake (C7)"
     # Flour for the most orders, 48 and 12, and sales from the fewest.
     assert app.objective("robust") == pytest.approx(-(5 * 32 + 14 * 8 - 2 * 72))
-    assert {"deterministic", "stochastic", "robust"} < set(app.window.solving.results.plans)
+    assert {"deterministic", "stochastic", "robust"} < set(app.window.workspace.solving.results.plans)
     app.export(app.folder / "report.xlsx")
     assert "Flour bought (B2)" in [cell.value for cell in load_workbook(app.folder / "report.xlsx")["Decisions"]["A"]]
 
@@ -69,7 +69,7 @@ def test_from_a_dropped_solver_workbook_to_three_plans_a_report_and_a_copy(app):
     assert [text_at(operations.view.own_sheet.grid, row, 1) for row in (1, 6, 7, 10)] == ["72", "32", "32", "128"]
     app.answer_file_dialog(app.folder / "copy.xlsx")
     app.click(operations.view.save_copy)
-    app.wait(lambda: "copy.xlsx" in app.window.notice.text)
+    app.wait(lambda: "copy.xlsx" in app.window.workspace.notice.text)
     assert load_workbook(app.folder / "copy.xlsx", data_only=True)["Plan"]["B11"].value == pytest.approx(128)
     assert path.read_bytes() == original
 

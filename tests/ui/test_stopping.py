@@ -36,21 +36,21 @@ def searching(app):
     """The solver's process, once the stochastic search has a plan and a bound."""
     app.open(slow_study())
     app.press(app.window.commands.solve)
-    progress = app.window.solving.progress
+    progress = app.window.workspace.solving.progress
     app.wait(lambda: "stochastic" in progress and math.isfinite(progress["stochastic"].gap))
-    return psutil.Process(app.window.solving.process.pid)
+    return psutil.Process(app.window.workspace.solving.process.pid)
 
 
 def test_stop_keeps_the_best_plan_which_can_then_be_evaluated(app, searching):
     assert "gap" in app.plans.progress.lanes["stochastic"].bounds.text()
     app.press(app.window.commands.stop)
     app.wait_for_plans()
-    plan = app.window.solving.results.entries["stochastic"].plan
+    plan = app.window.workspace.solving.results.entries["stochastic"].plan
     assert (plan.status, len(plan.decisions)) == ("feasible", 8)
     assert "Stopped early" in app.plans.cautions.text
     app.click(app.plans.state.button)
     app.wait_for_plans()
-    entry = app.window.solving.results.entries["stochastic"]
+    entry = app.window.workspace.solving.results.entries["stochastic"]
     assert entry.plan.decisions == plan.decisions
     assert plan.bound <= entry.outcomes.expected_cost <= plan.objective + 1e-6
     assert entry.plan.objective == pytest.approx(entry.outcomes.expected_cost)
@@ -61,7 +61,7 @@ def test_a_solver_that_ignores_stop_is_ended_and_its_plan_kept(app, searching):
     app.press(app.window.commands.stop)
     app.wait_for_plans()
     assert not searching.is_running()
-    assert app.window.solving.results.entries["stochastic"].plan.status == "feasible"
+    assert app.window.workspace.solving.results.entries["stochastic"].plan.status == "feasible"
 
 
 def test_closing_during_a_solve_leaves_no_process(app, searching):
@@ -78,15 +78,15 @@ def test_a_crash_is_a_message_and_the_next_solve_works(app, searching):
     app.answer_question("Discard")
     app.open(newsvendor())
     app.solve()
-    assert (app.plans.failure.text, len(app.window.solving.results.plans)) == ("", 3)
+    assert (app.plans.failure.text, len(app.window.workspace.solving.results.plans)) == ("", 3)
 
 
 def test_opening_another_file_drops_the_old_search(app, searching):
     app.answer_question("Discard")
     app.open(newsvendor())
-    assert app.window.solving.results is None
+    assert app.window.workspace.solving.results is None
     app.solve()
-    assert app.window.solving.results.entries["stochastic"].plan.objective == pytest.approx(30)
+    assert app.window.workspace.solving.results.entries["stochastic"].plan.objective == pytest.approx(30)
 
 
 def test_the_solver_does_not_outlive_a_window_that_is_killed():

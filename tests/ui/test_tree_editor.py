@@ -52,7 +52,7 @@ def test_the_newsvendors_scenarios_by_mouse(app):
         {"Scenario": "High", "Probability": 0.5, "Demand: Shop": 30},
     ]
     assert app.objective("stochastic") == pytest.approx(30)
-    assert app.window.solving.results.outcomes["deterministic"].expected_cost == pytest.approx(35)
+    assert app.window.workspace.solving.results.outcomes["deterministic"].expected_cost == pytest.approx(35)
 
 
 def test_an_uneven_three_stage_tree_by_keyboard(app):

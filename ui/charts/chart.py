@@ -10,6 +10,7 @@ from PySide6.QtCore import QEvent, QObject, QPoint, QPointF, QRectF, QSize, Qt, 
 from PySide6.QtGui import QColor, QContextMenuEvent, QMouseEvent, QPainter, QPaintEvent, QResizeEvent
 from PySide6.QtWidgets import QApplication, QSizePolicy, QToolButton, QToolTip, QWidget
 
+from planner.families.pictures import Look
 from planner.study.arrays import Floats
 from ui import theme
 from ui.charts.axes import Axis
@@ -28,6 +29,13 @@ class Key:
     colour: str | QColor
     symbol: str = "s"
     is_hollow: bool = False
+
+
+def key_of(look: Look) -> Key:
+    colour = getattr(theme.colours(), look.colour, look.colour)
+    return Key(
+        look.name, colour if look.opacity == 1 else theme.faded(colour, look.opacity), look.symbol, look.is_hollow
+    )
 
 
 class Legend(QWidget):

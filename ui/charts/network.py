@@ -1,7 +1,5 @@
 """Places and flows: on a map where every place has coordinates, and otherwise in two columns."""
 
-from collections.abc import Sequence
-from dataclasses import dataclass
 from typing import Any
 
 import numpy as np
@@ -11,27 +9,14 @@ from PySide6.QtGui import QColor, QPainter, QResizeEvent
 from PySide6.QtWidgets import QApplication
 
 from planner.families.network import Network
-from planner.study.arrays import Floats, Ints
+from planner.families.pictures import Map
+from planner.study.arrays import Floats
 from ui import theme
-from ui.charts.chart import Chart, Key, draw_symbol
+from ui.charts.chart import Chart, draw_symbol, key_of
 from ui.charts.world import draw_world, mercator
 
 _REACH_PIXELS = 14
 _MOST_LABELS = 80
-
-
-@dataclass(frozen=True)
-class Marker:
-    key: Key
-    size: float
-    readout: str
-
-
-@dataclass(frozen=True)
-class Flows:
-    lanes: Ints
-    widths: Floats
-    colour: QColor
 
 
 class NetworkChart(Chart):
@@ -42,12 +27,12 @@ class NetworkChart(Chart):
         self.plot.getPlotItem().setContentsMargins(0, 4, 0, 0)
         self._frame = QRectF()
 
-    def draw(self, title: str, network: Network, markers: Sequence[Marker], flows: Flows) -> None:
-        """The markers are those of the origins, then those of the destinations."""
-        self.begin(title, list(dict.fromkeys(marker.key for marker in markers)))
+    def draw(self, picture: Map) -> None:
+        network, markers = picture.network, picture.places
+        self.begin(picture.title, list(map(key_of, dict.fromkeys(marker.look for marker in markers))))
         is_map = network.origins.are_located and network.destinations.are_located
         points = _on_map(network) if is_map else _in_columns(network)
-        self.plot.addItem(_Drawing(network, points, markers, flows, is_map=is_map), ignoreBounds=True)
+        self.plot.addItem(_Drawing(picture, points, is_map=is_map), ignoreBounds=True)
         self.view.setAspectLocked(is_map)
         self.view.setMouseEnabled(is_map, is_map)
         low, high = points.min(axis=0), points.max(axis=0)
@@ -89,17 +74,10 @@ def _in_columns(network: Network) -> Floats:
 class _Drawing(pg.GraphicsObject):  # type: ignore[misc]
     """Paints in pixels, so that markers and names keep their size at any zoom."""
 
-    def __init__(
-        self, network: Network, points: Floats, markers: Sequence[Marker], flows: Flows, *, is_map: bool
-    ) -> None:
+    def __init__(self, picture: Map, points: Floats, *, is_map: bool) -> None:
         super().__init__()
-        self._network, self._points, self._markers, self._flows, self._is_map = (
-            network,
-            points,
-            markers,
-            flows,
-            is_map,
-        )
+        self._network, self._markers, self._picture = picture.network, picture.places, picture
+        self._points, self._is_map = points, is_map
 
     def boundingRect(self) -> QRectF:
         return self.viewRect() or QRectF()
@@ -117,15 +95,15 @@ class _Drawing(pg.GraphicsObject):  # type: ignore[misc]
         frame = transform.mapRect(self.boundingRect())
         painter.resetTransform()
         network, origins = self._network, len(self._network.origins)
-        for lane, width in zip(self._flows.lanes, self._flows.widths, strict=True):
-            pen = pg.mkPen(self._flows.colour, width=width, cosmetic=False)
+        for lane, width in zip(self._picture.lanes, self._picture.widths, strict=True):
+            pen = pg.mkPen(key_of(self._picture.lane_look).colour, width=width, cosmetic=False)
             pen.setCapStyle(Qt.PenCapStyle.RoundCap)
             painter.setPen(pen)
             painter.drawLine(QLineF(pixels[network.origin[lane]], pixels[origins + network.destination[lane]]))
         # The largest first, so that a site and a customer in one city can both be seen. In a crowd, sites go on top.
         is_crowded = len(pixels) > _MOST_LABELS
         for at in sorted(range(len(pixels)), key=lambda at: (is_crowded and at < origins, -self._markers[at].size)):
-            draw_symbol(painter, pixels[at], self._markers[at].key, self._markers[at].size)
+            draw_symbol(painter, pixels[at], key_of(self._markers[at].look), self._markers[at].size)
         self._write_names(painter, pixels, frame)
 
     def _write_names(self, painter: QPainter, pixels: list[QPointF], frame: QRectF) -> None:

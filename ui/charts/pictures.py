@@ -1,23 +1,25 @@
-"""Each family's own picture, of its data or of a plan at work."""
+"""Draws the pictures that a family describes, of its data or of a plan at work."""
 
+from collections.abc import Sequence
+
+import numpy as np
+import pyqtgraph as pg
 from PySide6.QtWidgets import QWidget
 
 from planner.analysis.problem import Problem
-from planner.families.facility.data import FacilityData
-from planner.families.facility.results import FacilityOperations
 from planner.families.family import Operations
-from planner.families.model.data import ModelData
-from planner.families.model.results import ModelOperations
-from planner.families.power.results import PowerOperations
-from planner.families.transportation.data import TransportationData
-from planner.families.transportation.results import TransportOperations
-from ui.charts import model, places, power
-from ui.charts.chart import Chart
+from planner.families.pictures import Dots, Map, Picture, Profile, Ranking, Timetable
+from planner.study.arrays import Floats
+from planner.study.wording import amount, count, number
+from ui import theme
+from ui.charts.chart import Chart, Key, key_of, nearest
 from ui.charts.network import NetworkChart
 from ui.widgets import column
 
 
-class Picture(QWidget):
+class PictureView(QWidget):
+    """It has room for a map and for two charts."""
+
     def __init__(self) -> None:
         super().__init__()
         self.network, self.main, self.below = NetworkChart(), Chart(), Chart()
@@ -25,42 +27,111 @@ class Picture(QWidget):
         for chart, share in ((self.network, 1), (self.main, 3), (self.below, 2)):
             layout.addWidget(chart, share)
         self.setLayout(layout)
-        self._use()
+        self._show([])
 
     def show_data(self, problem: Problem) -> None:
-        if isinstance(problem.data, FacilityData | TransportationData):
-            self._use(self.network)
-            places.draw_places(self.network, problem.data.network, problem)
-        elif isinstance(problem.data, ModelData):
-            self._use(self.main)
-            model.draw_structure(self.main, problem.data)
-        else:
-            self._use(self.main)
-            power.draw_load_curve(self.main, problem)
+        self._show(problem.family.pictures_of_data(problem.data, problem.futures, problem.unit))
 
     def show_operations(self, operations: Operations, problem: Problem, colour: str) -> None:
-        if isinstance(operations, FacilityOperations):
-            self._use(self.network)
-            places.draw_sites_and_flows(self.network, operations, problem.unit, colour)
-        elif isinstance(operations, TransportOperations):
-            self._use(self.main)
-            places.draw_bookings(self.main, operations, problem.unit, colour)
-        elif isinstance(operations, ModelOperations):
-            self._use(self.main)
-            model.draw_contributions(self.main, operations, colour)
-        elif isinstance(operations, PowerOperations):
-            self._use(self.main, self.below)
-            power.draw_dispatch(self.main, operations)
-            power.draw_commitment(self.below, operations, colour)
+        self._show(problem.family.pictures_at_work(operations, colour, problem.unit))
+
+    def show_message(self, message: str) -> None:
+        self._show([Ranking("", (), (), (), message)])
+
+    def _show(self, pictures: Sequence[Picture]) -> None:
+        maps, others = (
+            [each for each in pictures if isinstance(each, Map)],
+            [each for each in pictures if not isinstance(each, Map)],
+        )
+        for chart, is_used in ((self.network, maps), (self.main, others), (self.below, others[1:])):
+            chart.setVisible(bool(is_used))
+        if maps:
+            self.network.draw(maps[0])
+        for chart, picture in zip((self.main, self.below), others, strict=False):
+            match picture:
+                case Profile():
+                    _draw_profile(chart, picture)
+                case Ranking():
+                    _draw_ranking(chart, picture)
+                case Timetable():
+                    _draw_timetable(chart, picture)
+                case Dots():
+                    _draw_dots(chart, picture)
+        if others[1:]:
             # The same margin puts each period of the one chart above the same period of the other.
             margin = max(chart.up.fixedWidth for chart in (self.main, self.below))
             for chart in (self.main, self.below):
                 chart.up.setWidth(margin)
 
-    def show_message(self, message: str) -> None:
-        self._use(self.main)
-        self.main.say("", message)
 
-    def _use(self, *charts: Chart) -> None:
-        for chart in (self.network, self.main, self.below):
-            chart.setVisible(chart in charts)
+def _add_bars(chart: Chart, **shape: object) -> None:
+    chart.plot.addItem(pg.BarGraphItem(pen=pg.mkPen(None), **shape))
+
+
+def _draw_profile(chart: Chart, picture: Profile) -> None:
+    names, layers = picture.names, (*picture.bars, *picture.lines)
+    chart.begin(picture.title, [key_of(look) for look in picture.legend or [each.look for each in layers]])
+    top: Floats = np.zeros(len(names))
+    highest, places = [0.0, *(line.values.max() for line in picture.lines)], np.arange(len(names) + 1)
+    for bar in picture.bars:
+        floor, width = (top, 0.94) if bar.floor is None else (bar.floor, 1.0)
+        _add_bars(chart, x=places[:-1], width=width, y0=floor, height=bar.values, brush=key_of(bar.look).colour)
+        highest.append((top := floor + bar.values).max())
+    for line in reversed(picture.lines):
+        chart.plot.plot(places - 0.5, line.values, stepMode="center", pen=pg.mkPen(key_of(line.look).colour, width=2))
+    chart.categorise(chart.across, names)
+    chart.measure(chart.up, highest, number)
+
+    def readout(x: float, y: float) -> str:
+        at = nearest(x, len(names))
+        parts = (f"{name}: {amount(values[at], picture.unit)}" for name, values in picture.readout if values[at])
+        return "\n".join([f"Period {names[at]}", *parts])
+
+    chart.readout = readout
+
+
+def _draw_ranking(chart: Chart, picture: Ranking) -> None:
+    if not (rows := len(picture.names)):
+        chart.say(picture.title, picture.excuse)
+        return
+    keys = [key_of(bar.look) for bar in picture.bars]
+    chart.begin(picture.title, keys * (len(keys) > 1))
+    ends, thickness = np.cumsum([bar.values for bar in picture.bars], axis=0), min(0.66, 0.2 * rows / min(2, len(keys)))
+    for bar, key, end in zip(picture.bars, keys, ends, strict=True):
+        _add_bars(chart, x0=end - bar.values, width=bar.values, y=np.arange(rows), height=thickness, brush=key.colour)
+    chart.categorise(chart.up, picture.names)
+    chart.measure(chart.across, [0.0, *ends[-1]], number)
+    chart.readout = lambda x, y: picture.readouts[nearest(y, rows)]
+
+
+def _draw_timetable(chart: Chart, picture: Timetable) -> None:
+    down, cross = np.argwhere(picture.is_down), Key("Down", theme.colours().error, "x")
+    chart.begin(picture.title, [cross] * bool(len(down)))
+    row, period = np.indices(picture.on.shape).reshape(2, -1)
+    share = picture.on.ravel() / np.maximum(picture.units[row], 1)
+    for height, brush in ((np.full(len(share), 0.8), theme.colours().hover), (0.8 * share, picture.colour)):
+        _add_bars(chart, x=period, width=0.94, y1=row + 0.4, height=height, brush=brush)
+    if len(down):
+        chart.add_points(down[:, ::-1], cross, 11)
+    chart.categorise(chart.up, picture.rows)
+    chart.categorise(chart.across, picture.periods)
+
+    def readout(x: float, y: float) -> str:
+        at = nearest(y, len(picture.rows)), nearest(x, len(picture.periods))
+        state = f"{count(picture.on[at], 'unit')} on, {amount(picture.output[at], picture.unit)}"
+        return f"{picture.rows[at[0]]}, period {picture.periods[at[1]]}\n{state if picture.on[at] else 'Off'}"
+
+    chart.readout = readout
+
+
+def _draw_dots(chart: Chart, picture: Dots) -> None:
+    across, down = picture.across, picture.down
+    if not picture.groups:
+        chart.say(picture.title, picture.excuse)
+        return
+    chart.begin(picture.title, [key_of(look) for look, _ in picture.groups[:8]])
+    for look, dots in picture.groups:
+        chart.add_points(dots, key_of(look), float(np.clip(300 / max(len(across), len(down)), 2.5, 14)))
+    chart.categorise(chart.across, across)
+    chart.categorise(chart.up, down)
+    chart.readout = lambda x, y: f"{across[nearest(x, len(across))]} in {down[nearest(y, len(down))]}"

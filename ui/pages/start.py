@@ -10,17 +10,11 @@ from PySide6.QtWidgets import QGridLayout, QPushButton, QSizePolicy, QWidget
 from ui.samples import Sample, shipped_samples
 from ui.widgets import STRETCH, Glyph, button, card, clear, column, holder, label, row, scrolling, tooltip
 
-TEMPLATES = {
-    "facility": "which sites to open",
-    "transportation": "what to book on each lane",
-    "power": "which units to run",
-}
+_GENERAL = "model"
 
 
 class StartPage(QWidget):
-    def __init__(
-        self, open_file: Callable[[Path], None], choose_file: Callable[[], None], open_template: Callable[[str], None]
-    ) -> None:
+    def __init__(self, open_file: Callable[[Path], None], choose_file: Callable[[], None]) -> None:
         super().__init__()
         self._open_file = open_file
         self.sample_tiles = {sample.title: _SampleTile(sample) for sample in shipped_samples()}
@@ -29,18 +23,15 @@ class StartPage(QWidget):
         for position, tile in enumerate(self.sample_tiles.values()):
             tile.clicked.connect(partial(open_file, tile.sample.path))
             # The catalogue has two for each family, so each family gets a column. The Solver model lies below them.
-            if tile.sample.family in TEMPLATES:
+            if tile.sample.family != _GENERAL:
                 tiles.addWidget(tile, position % 2, position // 2)
                 tiles.setColumnStretch(position // 2, 1)
             else:
-                tiles.addWidget(tile, 2, 0, 1, len(TEMPLATES))
+                tiles.addWidget(tile, 2, 0, 1, tiles.columnCount())
 
         self.recent_links: list[QPushButton] = []
         self._recent = column(spacing=0)
-        templates = (
-            button(f"{family.capitalize()}: {question}", partial(open_template, family), "link")
-            for family, question in TEMPLATES.items()
-        )
+        self._templates = column(spacing=0)
         own = card(
             label("Your own workbook", "strong"),
             label(
@@ -55,7 +46,7 @@ class StartPage(QWidget):
         ways_in = row(spacing=12)
         for way in (
             own,
-            card(label("Start from a template", "strong"), column(*templates, spacing=0), STRETCH, margin=16),
+            card(label("Start from a template", "strong"), self._templates, STRETCH, margin=16),
             card(label("Recent", "strong"), self._recent, STRETCH, margin=16),
         ):
             way.setSizePolicy(QSizePolicy.Policy.Ignored, QSizePolicy.Policy.Preferred)
@@ -74,6 +65,9 @@ class StartPage(QWidget):
         centred = row(STRETCH, content, STRETCH)
         centred.setStretch(1, 100)
         self.setLayout(column(scrolling(column(centred, STRETCH, margin=32))))
+
+    def add_template(self, title: str, open_it: Callable[[], None]) -> None:
+        self._templates.addWidget(button(title, open_it, "link"))
 
     def list_recent_files(self, paths: list[Path]) -> None:
         clear(self._recent)
@@ -95,9 +89,9 @@ class _SampleTile(QPushButton):
         self.setAccessibleName(f"{sample.title}. {sample.story}")
         self.setCursor(Qt.CursorShape.PointingHandCursor)
         heading = row(Glyph(sample.family, "accent", 22), label(sample.title, "strong"), STRETCH)
-        heading.addWidget(label(sample.family.capitalize() if sample.family in TEMPLATES else "Excel Solver", "small"))
+        heading.addWidget(label(sample.family.capitalize() if sample.family != _GENERAL else "Excel Solver", "small"))
         self.setLayout(column(heading, label(sample.story, "muted", wrap=True), STRETCH, margin=16))
         self.setSizePolicy(QSizePolicy.Policy.Ignored, QSizePolicy.Policy.Minimum)
 
     def sizeHint(self) -> QSize:
-        return QSize(300, 62 + (3 if self.sample.family in TEMPLATES else 1) * self.fontMetrics().lineSpacing())
+        return QSize(300, 62 + (3 if self.sample.family != _GENERAL else 1) * self.fontMetrics().lineSpacing())

@@ -10,12 +10,13 @@ from planner.analysis.engine import Engine
 from planner.analysis.insights.estimate import Estimate, impossible
 from planner.analysis.insights.questions import Worth
 from planner.analysis.results import Outcomes, Plan, Results
-from planner.methods.choosing import Task, solve_automatically
 from planner.methods.decomposition.stages import branches_once
 from planner.methods.extensive import as_columns
 from planner.methods.later_stage import LaterStage, Operator, batches
 from planner.methods.restriction import Keep, Restriction, keeping, solve_restricted
 from planner.methods.risk import EXPECTATION
+from planner.methods.table import solve_automatically
+from planner.methods.task import Task
 from planner.program.highs import Accuracy, Solution, checked
 from planner.program.monitor import Monitor, StoppedError
 from planner.program.staged import StagedProgram

@@ -14,7 +14,6 @@ from planner.analysis.planning import make_plan
 from planner.analysis.variations import OwnName, PlanName, Variation
 from planner.methods.extensive import as_columns
 from planner.methods.sampling.growing import check_plans
-from planner.methods.sampling.replications import Sampling
 from planner.methods.validation.relaxing import relax
 from planner.methods.validation.repairing import Repairer, expected_cost
 from planner.program.certificate import Certificate
@@ -56,7 +55,7 @@ def _by_sampling(bench: Bench, source: Source) -> Iterator[Check]:
     elif source is Source.RANGES and ranges:
         chances = chances_of_ranges(ranges)
     sampler = Sampler(draw_futures, np.isin(futures.indices, indices), chances=chances)
-    sampling = Sampling(engine.program, sampler, engine.sampling_accuracy, engine.executor, engine.magnitudes)
+    sampling = engine.sampling(sampler)
     plans = {
         name: as_columns(engine.fixed(each.plan.decisions), engine.program.width)
         for name, each in bench.results.plans.items()

@@ -1,17 +1,13 @@
 """Sums that show, without solving, that no facility plan can work."""
 
-from typing import TYPE_CHECKING
-
 import numpy as np
 
+from planner.families.facility.data import FacilityData
 from planner.families.family import Named
 from planner.study.wording import amount
 
-if TYPE_CHECKING:
-    from planner.families.facility.data import FacilityData
 
-
-def obstacle(data: "FacilityData", quantities: Named, unit: str) -> str:
+def obstacle(data: FacilityData, quantities: Named, unit: str) -> str:
     if data.temporary_capacity.any():
         # These sums leave it out, so they would prove nothing.
         return ""

@@ -1,14 +1,11 @@
 """The facility family's data, read and checked."""
 
-from dataclasses import dataclass, replace
-from typing import TYPE_CHECKING
+from dataclasses import dataclass
 
 import numpy as np
 
-from planner.families.facility import arithmetic, model, results, sheets
-from planner.families.family import Change, Formulated, Named, Totals
+from planner.families.facility import sheets
 from planner.families.network import Network, read_network, read_places
-from planner.program.choices import Choice
 from planner.study.arrays import Flags, Floats, Ints
 from planner.study.findings import Finding, Severity
 from planner.study.records import Names, Records, Settings
@@ -18,15 +15,11 @@ from planner.study.wording import count, percent
 from planner.uncertainty.sets import Induced, Outages
 from planner.uncertainty.values import Quantity, ValueSpace, single_period
 
-if TYPE_CHECKING:
-    from planner.program.single_future import SingleFuture
-
-
 _LARGE_SHARE = 3.0
 
 
 @dataclass(frozen=True)
-class FacilityData(Formulated):
+class FacilityData:
     """NaN in a cost means that the thing it would buy is not on offer."""
 
     space: ValueSpace
@@ -57,41 +50,6 @@ class FacilityData(Formulated):
     @property
     def induced(self) -> Induced:
         return self.shares
-
-    @property
-    def size(self) -> int:
-        return len(self.network) + len(self.network.origins) + len(self.network.destinations)
-
-    def formulate(self, future: "SingleFuture") -> None:
-        model.formulate(self, future)
-
-    def choices(self) -> dict[str, Choice]:
-        # The model limits a size by a rule and not by a bound, so that it can say when the limit is to blame.
-        limits = dict(
-            zip(
-                (f"Capacity: {name}" for name in self.network.origins.names.labels), self.capacity.tolist(), strict=True
-            )
-        )
-        return {name: replace(each, highest=limits.get(name, each.highest)) for name, each in super().choices().items()}
-
-    def operations(self, quantities: Named, solution: Named) -> results.FacilityOperations:
-        return results.operations(self, quantities, solution)
-
-    def describe_change(self, old: Named, new: Named, unit: str) -> Change | None:
-        return results.describe_change(self, old, new, unit)
-
-    def obstacle(self, quantities: Named, unit: str) -> str:
-        return arithmetic.obstacle(self, quantities, unit)
-
-    def sizes(self) -> list[str]:
-        return self.network.sizes()
-
-    def commitment_totals(self, plan: Named, unit: str) -> Totals:
-        return results.commitment_totals(self, plan, unit)
-
-    def decision_units(self, unit: str) -> str:
-        sizes = "" if np.isnan(self.capacity_cost).all() else f", and the capacity to build in {unit or 'units'}"
-        return f"Which sites to open{sizes}."
 
 
 def read_facility(study: Study, settings: Settings, findings: list[Finding]) -> FacilityData:

@@ -6,10 +6,10 @@ from typing import TYPE_CHECKING
 
 import numpy as np
 
+from planner.families.facility.data import FacilityData
 from planner.program.timing import Rule, Term, Timing
 
 if TYPE_CHECKING:
-    from planner.families.facility.data import FacilityData
     from planner.program.single_future import SingleFuture
 
 _LATER = Timing()
@@ -25,7 +25,7 @@ class _Sites:
     is_protected: dict[int, Term]
 
 
-def formulate(data: "FacilityData", future: "SingleFuture") -> None:
+def formulate(data: FacilityData, future: "SingleFuture") -> None:
     sites = _choose_sites(data, future)
     flow = [future.decide("flow", _LATER) for _ in range(len(data.network))]
     demands, ceilings = _demands(data, future, sites)
@@ -34,7 +34,7 @@ def formulate(data: "FacilityData", future: "SingleFuture") -> None:
     _respect_capacity(data, future, sites, flow, ceilings)
 
 
-def _choose_sites(data: "FacilityData", future: "SingleFuture") -> _Sites:
+def _choose_sites(data: FacilityData, future: "SingleFuture") -> _Sites:
     names = data.network.origins.names.labels
     is_open = [
         future.decide("open", Timing(committed=True, name=f"Open: {name}"), bounds, whole=True)
@@ -81,7 +81,7 @@ def _choose_sites(data: "FacilityData", future: "SingleFuture") -> _Sites:
     return _Sites(is_open, built, is_protected)
 
 
-def _demands(data: "FacilityData", future: "SingleFuture", sites: _Sites) -> tuple[list[Term], list[Term]]:
+def _demands(data: FacilityData, future: "SingleFuture", sites: _Sites) -> tuple[list[Term], list[Term]]:
     """Each customer's demand with what the open sites draw, and the most that it could be with all of them open."""
     demands = [demand for [demand] in future.values("Demand")]
     ceilings, bases = list(demands), data.space.base[data.shares.raises]
@@ -93,9 +93,7 @@ def _demands(data: "FacilityData", future: "SingleFuture", sites: _Sites) -> tup
     return demands, ceilings
 
 
-def _rent(
-    data: "FacilityData", future: "SingleFuture", ceilings: list[Term]
-) -> tuple[dict[int, Term], dict[int, Term]]:
+def _rent(data: FacilityData, future: "SingleFuture", ceilings: list[Term]) -> tuple[dict[int, Term], dict[int, Term]]:
     """Whether each site's temporary capacity is rented, and the flow from it by lane. It owes nothing to the site."""
     network, is_rented, flow = data.network, {}, {}
     for site in np.flatnonzero(data.temporary_capacity).tolist():
@@ -114,7 +112,7 @@ def _rent(
 
 
 def _serve_customers(
-    data: "FacilityData",
+    data: FacilityData,
     future: "SingleFuture",
     sites: _Sites,
     flow: list[Term],
@@ -154,7 +152,7 @@ def _serve_customers(
 
 
 def _respect_capacity(
-    data: "FacilityData", future: "SingleFuture", sites: _Sites, flow: list[Term], ceilings: list[Term]
+    data: FacilityData, future: "SingleFuture", sites: _Sites, flow: list[Term], ceilings: list[Term]
 ) -> None:
     """Load <= capacity × available + overflow, and a wholly unavailable site ships nothing, unless it is protected."""
     network = data.network

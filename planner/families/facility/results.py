@@ -1,17 +1,14 @@
 """Facility solutions in the planner's terms."""
 
 from dataclasses import dataclass
-from typing import TYPE_CHECKING
 
 import numpy as np
 
+from planner.families.facility.data import FacilityData
 from planner.families.family import Change, Listing, Named, Totals, with_unit
 from planner.families.network import Network
 from planner.study.arrays import Flags, Floats
 from planner.study.wording import amount, listing
-
-if TYPE_CHECKING:
-    from planner.families.facility.data import FacilityData
 
 
 @dataclass(frozen=True)
@@ -60,7 +57,7 @@ class FacilityOperations:
         ]
 
 
-def operations(data: "FacilityData", quantities: Named, solution: Named) -> FacilityOperations:
+def operations(data: FacilityData, quantities: Named, solution: Named) -> FacilityOperations:
     network = data.network
     is_open = solution["open"] > 0.5
     is_protected, is_rented = _protected(data, solution), np.zeros(len(is_open), dtype=bool)
@@ -83,20 +80,20 @@ def operations(data: "FacilityData", quantities: Named, solution: Named) -> Faci
     )
 
 
-def describe_change(data: "FacilityData", old: Named, new: Named, unit: str) -> Change | None:
+def describe_change(data: FacilityData, old: Named, new: Named, unit: str) -> Change | None:
     changes = [each for each in (_of_sites(data, old, new, unit), _of_protection(data, old, new)) if each]
     columns = {block: flags for each in changes for block, flags in each.columns.items()}
     return Change(", and ".join(each.text for each in changes), columns) if changes else None
 
 
-def _of_protection(data: "FacilityData", old: Named, new: Named) -> Change | None:
+def _of_protection(data: FacilityData, old: Named, new: Named) -> Change | None:
     before, after = _protected(data, old), _protected(data, new)
     verb, sites = ("protecting", after & ~before) if (after & ~before).any() else ("not protecting", before & ~after)
     names = listing([data.network.origins.names[site] for site in np.flatnonzero(sites)])
     return Change(f"{verb} {names}", {"protect": sites[~np.isnan(data.protection_cost)]}) if names else None
 
 
-def _of_sites(data: "FacilityData", old: Named, new: Named, unit: str) -> Change | None:
+def _of_sites(data: FacilityData, old: Named, new: Named, unit: str) -> Change | None:
     names, sized = data.network.origins.names, np.flatnonzero(~np.isnan(data.capacity_cost))
     opened = listing([names[site] for site in np.flatnonzero(new["open"] > old["open"])])
     closed = listing([names[site] for site in np.flatnonzero(new["open"] < old["open"])])
@@ -120,20 +117,20 @@ def _of_sites(data: "FacilityData", old: Named, new: Named, unit: str) -> Change
     )
 
 
-def commitment_totals(data: "FacilityData", plan: Named, unit: str) -> Totals:
+def commitment_totals(data: FacilityData, plan: Named, unit: str) -> Totals:
     names, is_open, capacity = data.network.origins.names.labels, plan["open"] > 0.5, _capacity(data, plan)
     if np.isinf(data.capacity[np.isnan(data.capacity_cost)]).any():
         return Totals("Sites opened", names, is_open.astype(float))
     return Totals(with_unit("Capacity opened", unit), names, np.where(is_open, capacity, 0.0))
 
 
-def _capacity(data: "FacilityData", solution: Named) -> Floats:
+def _capacity(data: FacilityData, solution: Named) -> Floats:
     capacity = data.capacity.copy()
     capacity[~np.isnan(data.capacity_cost)] = solution.get("capacity", 0.0)
     return capacity
 
 
-def _protected(data: "FacilityData", solution: Named) -> Flags:
+def _protected(data: FacilityData, solution: Named) -> Flags:
     is_protected = np.zeros(len(data.capacity), dtype=bool)
     is_protected[~np.isnan(data.protection_cost)] = solution.get("protect", 0.0)
     return is_protected

@@ -1,7 +1,7 @@
 """Any linear model in stages, as SMPS files and analysts state it."""
 
 from planner.families.family import Family
-from planner.families.model import sheets
+from planner.families.model import pictures, sheets
 from planner.families.model.data import read_model
 
 MODEL = Family(
@@ -15,4 +15,6 @@ MODEL = Family(
     unit="",
     infeasibility_remedy="Ease a constraint or a bound.",
     is_general=True,
+    pictures_of_data=pictures.of_data,
+    pictures_at_work=pictures.at_work,
 )

@@ -6,8 +6,8 @@ from itertools import compress
 import numpy as np
 from scipy import sparse
 
-from planner.families.family import Change, Named, SavedPlan, Totals
-from planner.families.model import results, sheets
+from planner.families.family import Change, Listing, Named, SavedPlan, Totals
+from planner.families.model import sheets
 from planner.program.choices import Choice
 from planner.program.monitor import UNHURRIED, Monitor
 from planner.program.staged import Affine, Layout, StagedProgram
@@ -16,9 +16,11 @@ from planner.study.arrays import Flags, Floats, Ints, Sparse
 from planner.study.findings import Finding, Severity
 from planner.study.records import Names, Records, Settings
 from planner.study.tables import Study
-from planner.study.wording import count, counted, listing
+from planner.study.wording import count, counted, listing, number
 from planner.uncertainty.sets import NO_OUTAGES, NOTHING_INDUCED, Induced, Outages
 from planner.uncertainty.values import Quantity, ValueSpace, per_period
+
+BLOCK = "variables"
 
 
 @dataclass(frozen=True)
@@ -29,6 +31,22 @@ class Terms:
     variable: Ints
     input: Ints
     coefficient: Floats
+
+
+@dataclass(frozen=True)
+class ModelOperations:
+    data: "ModelData"
+    values: Floats
+    # What each variable adds to the objective, as the sheets state it.
+    contributions: Floats
+
+    def listings(self) -> list[Listing]:
+        data = self.data
+        rows = [
+            (data.variables[at], str(data.stage[at]), float(self.values[at]), float(self.contributions[at]))
+            for at in np.flatnonzero(self.values)
+        ]
+        return [Listing("Variables", ("Variable", "Stage", "Value", "Profit" if data.is_profit else "Cost"), rows)]
 
 
 @dataclass(frozen=True)
@@ -124,7 +142,7 @@ class ModelData:
             integer=self.is_whole,
             period=period,
             committed=committed,
-            layout=Layout({results.BLOCK: slice(0, width)}, dict(compress(enumerate(named), self.is_named))),
+            layout=Layout({BLOCK: slice(0, width)}, dict(compress(enumerate(named), self.is_named))),
             row_starts=np.searchsorted(keys // width, np.arange(height + 1)),
             entry_columns=keys % width,
             entries=affine(in_matrix, entry, len(keys)),
@@ -137,11 +155,23 @@ class ModelData:
             shortage=np.zeros(width),
         )
 
-    def operations(self, quantities: Named, solution: Named) -> results.ModelOperations:
-        return results.operations(self, quantities, solution)
+    def operations(self, quantities: Named, solution: Named) -> ModelOperations:
+        terms, values = self.terms, solution[BLOCK]
+        inputs = np.append(quantities["Input"].ravel()[self.input_values], 1.0)
+        charged = (terms.constraint < 0) & (terms.variable >= 0)
+        costs = np.bincount(terms.variable[charged], (terms.coefficient * inputs[terms.input])[charged], len(values))
+        return ModelOperations(self, values, costs * values * (-1 if self.is_profit else 1) + 0.0)
 
     def describe_change(self, old: Named, new: Named, unit: str) -> Change | None:
-        return results.describe_change(self, old, new)
+        before, after = np.nan_to_num(old[BLOCK]), np.nan_to_num(new[BLOCK])
+        changed = np.flatnonzero(~np.isclose(before, after, rtol=1e-6, atol=1e-9 * np.abs(before).max(initial=0)))
+        largest = changed[np.argsort(-np.abs(after - before)[changed], kind="stable")[:2]]
+        phrases = [f"{self.variables[at]} to {number(after[at])} instead of {number(before[at])}" for at in largest]
+        return (
+            Change(f"setting {listing(phrases)}", {BLOCK: np.isin(np.arange(len(before)), largest)})
+            if phrases
+            else None
+        )
 
     def obstacle(self, quantities: Named, unit: str) -> str:
         return ""
@@ -152,8 +182,8 @@ class ModelData:
         return [count(len(self.variables), "variable") + whole, count(len(self.constraints), "constraint"), stages]
 
     def commitment_totals(self, plan: Named, unit: str) -> Totals:
-        today = np.flatnonzero(~np.isnan(plan[results.BLOCK]))
-        return Totals("The first stage", tuple(self.variables[at] for at in today), plan[results.BLOCK][today])
+        today = np.flatnonzero(~np.isnan(plan[BLOCK]))
+        return Totals("The first stage", tuple(self.variables[at] for at in today), plan[BLOCK][today])
 
     def decision_units(self, unit: str) -> str:
         return "The variables of the first stage."

@@ -1,18 +1,15 @@
 """Sums that show, without solving, that no schedule can work."""
 
 import math
-from typing import TYPE_CHECKING
 
 import numpy as np
 
 from planner.families.family import Named
+from planner.families.power.data import PowerData
 from planner.study.wording import amount
 
-if TYPE_CHECKING:
-    from planner.families.power.data import PowerData
 
-
-def obstacle(data: "PowerData", quantities: Named) -> str:
+def obstacle(data: PowerData, quantities: Named, unit: str) -> str:
     if not math.isnan(data.shortage_cost):
         return ""
     most = (data.max_output * data.units) @ quantities["Available"] + quantities["Wind"][0] + quantities["Solar"][0]

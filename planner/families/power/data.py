@@ -1,28 +1,22 @@
 """The power family's data, read and checked."""
 
 from dataclasses import dataclass
-from typing import TYPE_CHECKING
 
 import numpy as np
 
-from planner.families.family import Change, Formulated, Named, Totals
 from planner.families.periods import read_periods
-from planner.families.power import arithmetic, model, results, sheets
+from planner.families.power import sheets
 from planner.study.arrays import Flags, Floats
 from planner.study.findings import Finding
 from planner.study.records import Names, Records, Settings
 from planner.study.tables import Study
-from planner.study.wording import count
 from planner.uncertainty.columns import with_period_values
 from planner.uncertainty.sets import Outages
 from planner.uncertainty.values import Quantity, ValueSpace, per_period
 
-if TYPE_CHECKING:
-    from planner.program.single_future import SingleFuture
-
 
 @dataclass(frozen=True)
-class PowerData(Formulated):
+class PowerData:
     space: ValueSpace
     outages: Outages
     generators: Names
@@ -43,32 +37,6 @@ class PowerData(Formulated):
     reserve: float
     # NaN where all load must be served.
     shortage_cost: float
-
-    @property
-    def size(self) -> int:
-        return (4 * len(self.generators) + 1) * len(self.hours)
-
-    def formulate(self, future: "SingleFuture") -> None:
-        model.formulate(self, future)
-
-    def operations(self, quantities: Named, solution: Named) -> results.PowerOperations:
-        return results.operations(self, quantities, solution)
-
-    def describe_change(self, old: Named, new: Named, unit: str) -> Change | None:
-        return results.describe_change(self, old, new)
-
-    def obstacle(self, quantities: Named, unit: str) -> str:
-        return arithmetic.obstacle(self, quantities)
-
-    def sizes(self) -> list[str]:
-        return [count(len(self.generators), "generator"), count(len(self.hours), "period")]
-
-    def commitment_totals(self, plan: Named, unit: str) -> Totals:
-        on = np.nan_to_num(plan["on"]).reshape(len(self.generators), len(self.hours))
-        return Totals("Hours committed, all units together", self.generators.labels, on @ self.hours)
-
-    def decision_units(self, unit: str) -> str:
-        return "How many units of each generator are on in each period."
 
 
 def read_power(study: Study, settings: Settings, findings: list[Finding]) -> PowerData:

@@ -6,10 +6,10 @@ from typing import TYPE_CHECKING
 
 import numpy as np
 
+from planner.families.power.data import PowerData
 from planner.program.timing import Rule, Term, Timing, is_known
 
 if TYPE_CHECKING:
-    from planner.families.power.data import PowerData
     from planner.program.single_future import SingleFuture
 
 # Sums of period lengths such as 1/6 hour miss whole hours by rounding.
@@ -26,7 +26,7 @@ class _Schedule:
     output: list[Term]
 
 
-def formulate(data: "PowerData", future: "SingleFuture") -> None:
+def formulate(data: PowerData, future: "SingleFuture") -> None:
     schedules = [_schedule(data, future, generator) for generator in range(len(data.generators))]
     available = future.values("Available")
     for generator, schedule in enumerate(schedules):
@@ -43,7 +43,7 @@ def formulate(data: "PowerData", future: "SingleFuture") -> None:
     _meet_demand(data, future, schedules, available)
 
 
-def _schedule(data: "PowerData", future: "SingleFuture", generator: int) -> _Schedule:
+def _schedule(data: PowerData, future: "SingleFuture", generator: int) -> _Schedule:
     """On − previous on = starts − stops.
 
     Starts and stops need not be integers: starting and stopping at once costs more and eases nothing.
@@ -62,7 +62,7 @@ def _schedule(data: "PowerData", future: "SingleFuture", generator: int) -> _Sch
     return schedule
 
 
-def _keep_minimum_times(data: "PowerData", future: "SingleFuture", generator: int, schedule: _Schedule) -> None:
+def _keep_minimum_times(data: PowerData, future: "SingleFuture", generator: int, schedule: _Schedule) -> None:
     """Units that started lately are on, and units that stopped lately are off, before the first period too."""
     began = np.cumsum(data.hours) - data.hours
     units, initially_on = data.units[generator], data.initially_on[generator]
@@ -82,7 +82,7 @@ def _keep_minimum_times(data: "PowerData", future: "SingleFuture", generator: in
 
 
 def _limit_ramps(
-    data: "PowerData", future: "SingleFuture", generator: int, schedule: _Schedule, available: list[Term]
+    data: PowerData, future: "SingleFuture", generator: int, schedule: _Schedule, available: list[Term]
 ) -> None:
     """Running units move by their ramp; a unit starts and stops within max(ramp, minimum); a trip is sudden."""
     least, fleet = data.min_output[generator], data.max_output[generator] * data.units[generator]
@@ -96,7 +96,7 @@ def _limit_ramps(
         future.require(-rise <= room + max(ramp, least) * stops - least * starts, _ramp_rule(data, generator))
 
 
-def _tighten_output(data: "PowerData", future: "SingleFuture", generator: int, schedule: _Schedule) -> None:
+def _tighten_output(data: PowerData, future: "SingleFuture", generator: int, schedule: _Schedule) -> None:
     """A unit that started lately, or stops next, cannot be at full output.
 
     The ramp limits already say so for whole schedules. Saying it for fractional ones shortens the search.
@@ -124,11 +124,11 @@ def _tighten_output(data: "PowerData", future: "SingleFuture", generator: int, s
             future.require(output <= most * on - sum(held + stopping), _ramp_rule(data, generator))
 
 
-def _ramp_rule(data: "PowerData", generator: int) -> Rule:
+def _ramp_rule(data: PowerData, generator: int) -> Rule:
     return Rule(f"the Ramp of {data.generators[generator]}", is_counted=False)
 
 
-def _charge(data: "PowerData", future: "SingleFuture", schedules: list[_Schedule]) -> None:
+def _charge(data: PowerData, future: "SingleFuture", schedules: list[_Schedule]) -> None:
     marginal_cost = future.values("Marginal cost")
     everything = [(g, t, each) for g, each in enumerate(schedules) for t in range(len(data.hours))]
     future.costs["Energy"] = sum(data.hours[t] * marginal_cost[g][t] * each.output[t] for g, t, each in everything)
@@ -137,7 +137,7 @@ def _charge(data: "PowerData", future: "SingleFuture", schedules: list[_Schedule
 
 
 def _meet_demand(
-    data: "PowerData", future: "SingleFuture", schedules: list[_Schedule], available: list[list[Term]]
+    data: PowerData, future: "SingleFuture", schedules: list[_Schedule], available: list[list[Term]]
 ) -> None:
     """Output covers the load that is not shed, and running capacity covers it with the reserve on top."""
     [demand], [wind], [solar] = (future.values(name) for name in ("Demand", "Wind", "Solar"))

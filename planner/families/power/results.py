@@ -1,16 +1,13 @@
 """Power solutions in the planner's terms."""
 
 from dataclasses import dataclass
-from typing import TYPE_CHECKING
 
 import numpy as np
 
 from planner.families.family import Change, Listing, Named
+from planner.families.power.data import PowerData
 from planner.study.arrays import Floats
 from planner.study.wording import count
-
-if TYPE_CHECKING:
-    from planner.families.power.data import PowerData
 
 
 @dataclass(frozen=True)
@@ -61,7 +58,7 @@ class PowerOperations:
         ]
 
 
-def operations(data: "PowerData", quantities: Named, solution: Named) -> PowerOperations:
+def operations(data: PowerData, quantities: Named, solution: Named) -> PowerOperations:
     shape = (len(data.generators), len(data.hours))
     on = solution["on"].reshape(shape)
     demand, wind, solar = (quantities[name][0] for name in ("Demand", "Wind", "Solar"))
@@ -87,7 +84,7 @@ def operations(data: "PowerData", quantities: Named, solution: Named) -> PowerOp
     )
 
 
-def describe_change(data: "PowerData", old: Named, new: Named) -> Change | None:
+def describe_change(data: PowerData, old: Named, new: Named, unit: str) -> Change | None:
     change = np.nan_to_num(new["on"] - old["on"]).reshape(len(data.generators), len(data.hours))
     if not change.any():
         return None

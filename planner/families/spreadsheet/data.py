@@ -7,8 +7,7 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from planner.families.family import Listing, Named, SavedPlan, Totals
-from planner.families.model import results
-from planner.families.model.data import ModelData, Terms, input_space
+from planner.families.model.data import ModelData, ModelOperations, Terms, input_space
 from planner.families.spreadsheet.formulation import Formulation
 from planner.families.spreadsheet.marks import Marks, read_marks
 from planner.families.spreadsheet.sheets import COMPARE_SAVED, SHORTFALLS, WHOLE_NUMBERS
@@ -27,7 +26,7 @@ _TOLERANCE = 1e-5
 
 
 @dataclass(frozen=True)
-class SpreadsheetOperations(results.ModelOperations):
+class SpreadsheetOperations(ModelOperations):
     data: "SpreadsheetData"
     # What to put in the workbook's cells to see this plan in this future.
     cells: Mapping[Position, float]
@@ -77,7 +76,7 @@ class SpreadsheetData(ModelData):
         return ["Shortfalls" if is_short else kind for kind, is_short in zip(kinds, self.is_shortfall, strict=True)]
 
     def operations(self, quantities: Named, solution: Named) -> SpreadsheetOperations:
-        plain = results.operations(self, quantities, solution)
+        plain = super().operations(quantities, solution)
         inputs = zip(self.input_cells, quantities["Input"].ravel()[self.input_values].tolist(), strict=True)
         is_moved = quantities["Input"].ravel()[self.input_values] != self.space.base[self.input_values]
         moved = {cell: value for (cell, value), has_moved in zip(inputs, is_moved, strict=True) if has_moved}

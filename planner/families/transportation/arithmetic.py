@@ -1,17 +1,13 @@
 """Sums that show, without solving, that no transportation plan can work."""
 
-from typing import TYPE_CHECKING
-
 import numpy as np
 
 from planner.families.family import Named
+from planner.families.transportation.data import TransportationData
 from planner.study.wording import amount
 
-if TYPE_CHECKING:
-    from planner.families.transportation.data import TransportationData
 
-
-def obstacle(data: "TransportationData", quantities: Named, unit: str) -> str:
+def obstacle(data: TransportationData, quantities: Named, unit: str) -> str:
     """Even with every supplier to itself and room to store, a destination with no spot market may run out."""
     network, available, periods = data.network, quantities["Available"], data.space.periods
     supply = np.multiply(quantities["Capacity"], available, out=np.zeros_like(available), where=available > 0)

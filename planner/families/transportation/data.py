@@ -1,28 +1,21 @@
 """The transportation family's data, read and checked."""
 
 import math
-from dataclasses import dataclass, replace
-from typing import TYPE_CHECKING
+from dataclasses import dataclass
 
 import numpy as np
 
-from planner.families.family import Change, Formulated, Named, Totals
 from planner.families.network import Network, read_network, read_places
 from planner.families.periods import read_periods
-from planner.families.transportation import arithmetic, model, results, sheets
-from planner.program.choices import Choice
+from planner.families.transportation import sheets
 from planner.study.arrays import Flags, Floats
 from planner.study.findings import Finding
 from planner.study.records import Names, Records, Settings
 from planner.study.schema import fold
 from planner.study.tables import Study
-from planner.study.wording import amount, count
 from planner.uncertainty.columns import with_period_values
 from planner.uncertainty.sets import Outages
 from planner.uncertainty.values import Quantity, ValueSpace, per_period, single_period
-
-if TYPE_CHECKING:
-    from planner.program.single_future import SingleFuture
 
 
 @dataclass(frozen=True)
@@ -34,7 +27,7 @@ class Contract:
 
 
 @dataclass(frozen=True)
-class TransportationData(Formulated):
+class TransportationData:
     space: ValueSpace
     outages: Outages
     network: Network
@@ -59,42 +52,6 @@ class TransportationData(Formulated):
     @property
     def spot_lot(self) -> float:
         return self.lot if self.spot_in_vehicles else 1.0
-
-    @property
-    def size(self) -> int:
-        return 2 * (len(self.network) + len(self.network.destinations)) * len(self.space.periods)
-
-    def formulate(self, future: "SingleFuture") -> None:
-        model.formulate(self, future)
-
-    def choices(self) -> dict[str, Choice]:
-        # The model limits bookings by a rule and not by a bound, so that it can say when the limit is to blame.
-        most = self.unloading[self.network.destination] / self.lot
-        limits = {
-            model.booking_name(self, lane, label): float(most[lane])
-            for label in self.space.periods.labels
-            for lane in range(len(self.network))
-        }
-        return {name: replace(each, highest=limits.get(name, each.highest)) for name, each in super().choices().items()}
-
-    def operations(self, quantities: Named, solution: Named) -> results.TransportOperations:
-        return results.operations(self, quantities, solution)
-
-    def describe_change(self, old: Named, new: Named, unit: str) -> Change | None:
-        return results.describe_change(self, old, new, unit)
-
-    def obstacle(self, quantities: Named, unit: str) -> str:
-        return arithmetic.obstacle(self, quantities, unit)
-
-    def sizes(self) -> list[str]:
-        return [*self.network.sizes(), count(len(self.space.periods), "period")]
-
-    def commitment_totals(self, plan: Named, unit: str) -> Totals:
-        return results.commitment_totals(self, plan, unit)
-
-    def decision_units(self, unit: str) -> str:
-        counted = f"vehicles of {amount(self.lot, unit or 'units')}" if self.in_vehicles else unit or "units"
-        return f"Bookings by lane and period, in {counted}."
 
 
 def read_transportation(study: Study, settings: Settings, findings: list[Finding]) -> TransportationData:

@@ -5,24 +5,24 @@ from typing import TYPE_CHECKING
 
 import numpy as np
 
+from planner.families.transportation.data import TransportationData
 from planner.program.timing import Rule, Term, Timing, is_known
 
 if TYPE_CHECKING:
-    from planner.families.transportation.data import TransportationData
     from planner.program.single_future import SingleFuture
 
 
-def formulate(data: "TransportationData", future: "SingleFuture") -> None:
+def formulate(data: TransportationData, future: "SingleFuture") -> None:
     used = _book_lanes(data, future)
     _limit_suppliers(data, future, used)
     _balance_stock(data, future, used)
 
 
-def booking_name(data: "TransportationData", lane: int, period: str) -> str:
+def booking_name(data: TransportationData, lane: int, period: str) -> str:
     return f"Book: {' > '.join(data.network.ends(lane))} @ {period}"
 
 
-def _book_lanes(data: "TransportationData", future: "SingleFuture") -> list[list[Term]]:
+def _book_lanes(data: TransportationData, future: "SingleFuture") -> list[list[Term]]:
     """Used <= booked, and bookings <= unloading. Returns the quantity used, by period and lane."""
     network = data.network
     quantities, transport, cancelled = [], [], []
@@ -52,7 +52,7 @@ def _book_lanes(data: "TransportationData", future: "SingleFuture") -> list[list
     return quantities
 
 
-def _limit_suppliers(data: "TransportationData", future: "SingleFuture", used: list[list[Term]]) -> None:
+def _limit_suppliers(data: TransportationData, future: "SingleFuture", used: list[list[Term]]) -> None:
     """Minimum × available <= used <= capacity × available, and each contract's limits on its plants' total."""
     network = data.network
     capacities, availabilities = future.values("Capacity"), future.values("Available")
@@ -75,7 +75,7 @@ def _limit_suppliers(data: "TransportationData", future: "SingleFuture", used: l
                 future.require(total <= contract.capacity, Rule(f"the Capacity of {contract.name}"))
 
 
-def _balance_stock(data: "TransportationData", future: "SingleFuture", used: list[list[Term]]) -> None:
+def _balance_stock(data: TransportationData, future: "SingleFuture", used: list[list[Term]]) -> None:
     """Stock = previous stock + delivered + spot − demand."""
     demands, spot_prices = future.values("Demand"), future.values("Spot price")
     has_spot_market = data.has_spot_market

@@ -1,17 +1,14 @@
 """Transportation solutions in the planner's terms."""
 
 from dataclasses import dataclass
-from typing import TYPE_CHECKING
 
 import numpy as np
 
 from planner.families.family import Change, Listing, Named, Totals, with_unit
 from planner.families.network import Network
+from planner.families.transportation.data import TransportationData
 from planner.study.arrays import Floats
 from planner.study.wording import amount, number
-
-if TYPE_CHECKING:
-    from planner.families.transportation.data import TransportationData
 
 
 @dataclass(frozen=True)
@@ -55,7 +52,7 @@ class TransportOperations:
         ]
 
 
-def operations(data: "TransportationData", quantities: Named, solution: Named) -> TransportOperations:
+def operations(data: TransportationData, quantities: Named, solution: Named) -> TransportOperations:
     demand = quantities["Demand"]
     spot = np.zeros_like(demand)
     spot[data.has_spot_market] = data.spot_lot * solution.get("spot", np.zeros(0))
@@ -70,7 +67,7 @@ def operations(data: "TransportationData", quantities: Named, solution: Named) -
     )
 
 
-def describe_change(data: "TransportationData", old: Named, new: Named, unit: str) -> Change | None:
+def describe_change(data: TransportationData, old: Named, new: Named, unit: str) -> Change | None:
     """Name the supplier whose bookings change most, or the lane where bookings only move between lanes."""
     network = data.network
     by_lane = np.nansum(_by_lane(data, new["booked"] - old["booked"]), axis=1)
@@ -96,12 +93,12 @@ def describe_change(data: "TransportationData", old: Named, new: Named, unit: st
     )
 
 
-def commitment_totals(data: "TransportationData", plan: Named, unit: str) -> Totals:
+def commitment_totals(data: TransportationData, plan: Named, unit: str) -> Totals:
     network = data.network
     booked = np.bincount(network.origin, np.nansum(_by_lane(data, plan["booked"]), axis=1), len(network.origins))
     title = with_unit("Booked today from each supplier", "vehicles" if data.in_vehicles else unit)
     return Totals(title, network.origins.names.labels, booked.astype(float))
 
 
-def _by_lane(data: "TransportationData", columns: Floats) -> Floats:
+def _by_lane(data: TransportationData, columns: Floats) -> Floats:
     return columns.reshape(len(data.space.periods), len(data.network)).T

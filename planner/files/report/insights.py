@@ -12,6 +12,7 @@ from planner.analysis.exhibits import TITLES, UNFINISHED, exhibits_of, teller_fo
 from planner.analysis.exhibits.cases import show_cases
 from planner.analysis.exhibits.check import show_settling
 from planner.analysis.exhibits.forms import Bars, Cell, Curve, Exhibit, Table, text_of
+from planner.analysis.exhibits.pictures import show_pictures
 from planner.analysis.exhibits.regret import regret_of, show_regret
 from planner.analysis.insights.questions import Answers, Day, Drivers
 from planner.analysis.results import Results
@@ -41,6 +42,8 @@ class InsightSheets:
 
     def write(self, answers: Answers, cases: Sequence[Case]) -> None:
         results = self._results
+        if pictures := show_pictures(results):
+            self._sheet("At work", pictures)
         if regret := regret_of(results, answers):
             self._sheet("Regret", show_regret(teller_for(results, answers), regret))
         if settling := show_settling(teller_for(results, answers)):

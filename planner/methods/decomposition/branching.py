@@ -3,15 +3,17 @@
 import heapq
 import math
 from collections.abc import Callable
+from contextlib import suppress
 from dataclasses import dataclass, field, replace
 from itertools import count
+from typing import TypeVar, cast
 
 import numpy as np
 
 from planner.methods.decomposition.master import Relaxed
 from planner.methods.decomposition.stages import TwoStages
-from planner.program.highs import Solution
-from planner.program.monitor import Bounds, Monitor
+from planner.program.highs import Accuracy, Solution
+from planner.program.monitor import Bounds, Monitor, StoppedError
 from planner.program.status import Status, is_closed
 from planner.study.arrays import Flags, Floats, Ints
 
@@ -26,6 +28,9 @@ class Node:
     upper: Floats
     # What made it: the column, whether it went up, and how far. None once that has been learnt from.
     step: tuple[int, int, float] | None = None
+
+
+_Node = TypeVar("_Node", bound=Node)
 
 
 @dataclass
@@ -66,10 +71,10 @@ class Frontier:
 
 
 class Standing:
-    """Where a search stands: its open nodes, its best plan, and what is proven."""
+    """The node loop of every search tree here, with its open nodes, its incumbent, and what is proven."""
 
-    def __init__(self, stages: TwoStages, gap: float, monitor: Monitor) -> None:
-        self._stages, self._gap, self._monitor = stages, gap, monitor
+    def __init__(self, stages: TwoStages, accuracy: Accuracy, monitor: Monitor) -> None:
+        self._stages, self._accuracy, self._monitor = stages, accuracy, monitor
         self.frontier = Frontier()
         self.objective = math.inf
         self.best: Floats = np.zeros(0)
@@ -80,6 +85,26 @@ class Standing:
     @property
     def bound(self) -> float:
         return min(self.at_hand, self.frontier.best, self.frontier.closed, self.objective)
+
+    @property
+    def cutoff(self) -> float:
+        """A bound from here on leaves nothing worth finding."""
+        return self.objective - self.slack(self.objective) if self.objective < math.inf else math.inf
+
+    def slack(self, value: float) -> float:
+        return max(self._accuracy.gap, 5e-8) * abs(value) + self._accuracy.absolute_gap
+
+    def search(self, root: _Node, process: Callable[[_Node], object]) -> None:
+        """Best bound first, until no open node can beat the incumbent or the monitor stops it."""
+        self.frontier.push(root)
+        with suppress(StoppedError):
+            while self.frontier and self.frontier.best < self.cutoff:
+                node = self.frontier.pop()
+                self.at_hand = node.bound
+                process(cast(_Node, node))
+                self.at_hand = math.inf
+                self.tell()
+            self.at_hand = math.inf
 
     def offer(self, point: Floats, objective: float, paths: Floats | None = None) -> None:
         if objective < self.objective:
@@ -93,7 +118,7 @@ class Standing:
     def solution(self) -> Solution:
         if self.objective == math.inf:
             return Solution(Status.INFEASIBLE if self.bound == math.inf else Status.NO_SOLUTION, bound=self.bound)
-        status = Status.OPTIMAL if is_closed(self.objective, self.bound, self._gap) else Status.FEASIBLE
+        status = Status.OPTIMAL if is_closed(self.objective, self.bound, self._accuracy.gap) else Status.FEASIBLE
         return Solution(status, self.objective, self.bound, self._stages.widened(self.best), paths=self._paths)
 
 

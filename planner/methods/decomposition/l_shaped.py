@@ -18,12 +18,12 @@ from planner.methods.decomposition.master import Master, Relaxed
 from planner.methods.decomposition.separation import Separator
 from planner.methods.decomposition.stages import TwoStages
 from planner.methods.decomposition.whole_recourse import Costs, WholeRecourse
-from planner.methods.risk import TailRisk
+from planner.methods.task import Task
 from planner.methods.tightening import with_links
 from planner.methods.whole_tree import solve_future
 from planner.program.blas import one_blas_thread
-from planner.program.highs import Accuracy, Solution
-from planner.program.monitor import Bounds, Executor, Monitor, StoppedError
+from planner.program.highs import Solution
+from planner.program.monitor import Bounds, Monitor, StoppedError
 from planner.program.status import Status, UnsupportedError
 from planner.study.arrays import Floats
 
@@ -47,33 +47,27 @@ class _Visit(IntEnum):
     SETTLED = 4
 
 
-def solve_l_shaped(
-    stages: TwoStages, risk: TailRisk, accuracy: Accuracy, monitor: Monitor, executor: Executor, start: Floats | None
-) -> Solution:
-    if stages.has_whole_recourse:
+def solve_l_shaped(task: Task, monitor: Monitor) -> Solution:
+    if (stages := task.stages()).has_whole_recourse:
         raise UnsupportedError("It needs continuous later decisions, and some of these are whole numbers.")
-    return Search(stages, risk, accuracy, monitor, executor).run(start)
+    return Search(task, stages, monitor).run(task.start)
 
 
-def solve_integer_l_shaped(
-    stages: TwoStages, risk: TailRisk, accuracy: Accuracy, monitor: Monitor, executor: Executor, start: Floats | None
-) -> Solution:
-    stages.require_binary()
-    return Search(stages, risk, accuracy, monitor, executor).run(start)
+def solve_integer_l_shaped(task: Task, monitor: Monitor) -> Solution:
+    (stages := task.stages()).require_binary()
+    return Search(task, stages, monitor).run(task.start)
 
 
 class Search:
     def __init__(
         self,
+        task: Task,
         stages: TwoStages,
-        risk: TailRisk,
-        accuracy: Accuracy,
         monitor: Monitor,
-        executor: Executor,
         convexify: Callable[[Floats], tuple[Floats, bool] | None] | None = None,
     ) -> None:
         """At a whole point, `convexify` gives each scenario a cut that is above its LP's, and says if all are exact."""
-        self._convexify = convexify
+        self._convexify, risk, accuracy, executor = convexify, task.risk, task.accuracy, task.executor
         self._stages, self._accuracy, self._monitor = stages, accuracy, monitor
         first, paths = stages.first, len(stages.tree)
         self._is_searched = bool((first.integer & (first.lower < first.upper)).any())
@@ -82,7 +76,7 @@ class Search:
         self._cuts = ScenarioCuts(replace(stages, later=with_links(stages.later, stages.is_first)), monitor, executor)
         self._separator = Separator(self._cuts, self._master, paths, accuracy.seed)
         self._whole = WholeRecourse(stages, accuracy, monitor, executor) if stages.has_whole_recourse else None
-        self._standing, self._pseudo_costs = Standing(stages, accuracy.gap, monitor), PseudoCosts(len(first.cost))
+        self._standing, self._pseudo_costs = Standing(stages, accuracy, monitor), PseudoCosts(len(first.cost))
         self._untried: Floats | None = None
         self._visits: defaultdict[bytes, _Visit] = defaultdict(lambda: _Visit.NEW)
         self._next_guess = _PASSES_BEFORE_A_GUESS * paths + 500
@@ -96,25 +90,10 @@ class Search:
         with suppress(StoppedError), one_blas_thread():
             if (first.lower > first.upper).any() or not self._solve_root(start):
                 return Solution(Status.INFEASIBLE, bound=math.inf)
-            self._standing.frontier.push(Node(self._standing.at_hand, first.lower, first.upper))
-            while self._standing.frontier and self._standing.frontier.best < self._cutoff:
-                self._descend(self._standing.frontier.pop())
-            self._standing.at_hand = math.inf
+            self._standing.search(Node(self._standing.at_hand, first.lower, first.upper), self._descend)
         if self._standing.objective == math.inf and self._untried is not None:
             return Solution(Status.FEASIBLE, math.inf, self._standing.bound, self._stages.widened(self._untried))
         return self._standing.solution()
-
-    @property
-    def _cutoff(self) -> float:
-        """A bound from here on leaves nothing worth finding."""
-        return (
-            self._standing.objective - self._slack(self._standing.objective)
-            if self._standing.objective < math.inf
-            else math.inf
-        )
-
-    def _slack(self, value: float) -> float:
-        return max(self._accuracy.gap, 5e-8) * abs(value) + self._accuracy.absolute_gap
 
     def _solve_root(self, start: Floats | None) -> bool:
         """Cuts are sought between the master's point and a centre (Ben-Ameur and Neto, 2007). False if infeasible."""
@@ -171,7 +150,7 @@ class Search:
             if relaxed.is_bound:
                 self._standing.at_hand = max(self._standing.at_hand, relaxed.value)
                 self._standing.tell()
-            if self._standing.at_hand >= self._cutoff:
+            if self._standing.at_hand >= self._standing.cutoff:
                 break
             before, is_far = self._standing.objective, step == 1 or self._standing.objective == math.inf
             rise = self._try(
@@ -217,8 +196,6 @@ class Search:
             if not is_diving:
                 self._standing.frontier.push(up)
             node = up if is_diving else None
-        self._standing.at_hand = math.inf
-        self._standing.tell()
 
     def _bound_node(self, node: Node) -> tuple[Node, Relaxed] | None:
         """Cut until the node is closed, or is put back, or has a fractional point to branch on."""
@@ -226,9 +203,9 @@ class Search:
         while relaxed := self._master.solve(node.lower, node.upper):
             if relaxed.is_bound:
                 node = replace(node, bound=max(node.bound, relaxed.value), step=None)
-                node = self._standing.frontier.narrowed(node, relaxed, first.integer, self._cutoff)
+                node = self._standing.frontier.narrowed(node, relaxed, first.integer, self._standing.cutoff)
                 self._standing.at_hand = node.bound
-            if node.bound >= self._cutoff:
+            if node.bound >= self._standing.cutoff:
                 self._standing.frontier.close(node.bound)
                 break
             enough = self._worth_cutting(relaxed)
@@ -247,7 +224,7 @@ class Search:
 
     def _worth_cutting(self, relaxed: Relaxed) -> float:
         """The least rise that is worth another round."""
-        return 0.05 * min(self._cutoff - relaxed.value, 0.1 * abs(relaxed.value)) + 1e-7 * abs(relaxed.value)
+        return 0.05 * min(self._standing.cutoff - relaxed.value, 0.1 * abs(relaxed.value)) + 1e-7 * abs(relaxed.value)
 
     def _cut_off(self, node: Node, relaxed: Relaxed, enough: float) -> bool:
         """For a whole point. False where the node is done with for now."""
@@ -309,14 +286,17 @@ class Search:
 
         def is_settled(costs: Costs) -> bool:
             self._standing.offer(point, master.total(costs.high, point), costs.paths)
-            return master.total(costs.low, point) >= self._cutoff
+            return master.total(costs.low, point) >= self._standing.cutoff
 
         if self._standing.objective == math.inf:
             # The first verdict can take long, and a stop meanwhile should still leave the likeliest plan.
             self._untried = point
             self._monitor.report(Bounds(math.inf, self._standing.bound, self._stages.widened(point)))
         costs = whole.close_in(
-            point, self._slack(self._standing.at_hand) / 4, is_settled, guess_first=self._standing.objective == math.inf
+            point,
+            self._standing.slack(self._standing.at_hand) / 4,
+            is_settled,
+            guess_first=self._standing.objective == math.inf,
         )
         cost, self._untried = master.total(costs.low, point), None
         # The number of columns that differ from this point, as slopes and a constant.

@@ -7,28 +7,19 @@ from planner.methods.decomposition.stages import TwoStages
 from planner.methods.disjunctive.convexifying import Convexified
 from planner.methods.disjunctive.envelopes import region_of
 from planner.methods.disjunctive.subproblems import Answer, subproblems_of
-from planner.methods.risk import TailRisk
-from planner.program.highs import Accuracy, Resolver, Solution
-from planner.program.monitor import Executor, Monitor
+from planner.methods.task import Task
+from planner.program.highs import Resolver, Solution
+from planner.program.monitor import Monitor
 from planner.study.arrays import Floats
 
 _CUTS_AT_A_POINT = 2
 _BRANCHINGS = 5
 
 
-def solve_by_disjunctions(
-    stages: TwoStages,
-    risk: TailRisk,
-    accuracy: Accuracy,
-    monitor: Monitor,
-    executor: Executor,
-    start: Floats | None,
-    *,
-    branches: bool,
-) -> Solution:
-    stages.require_binary()
+def solve_by_disjunctions(task: Task, monitor: Monitor, *, branches: bool) -> Solution:
+    (stages := task.stages()).require_binary()
     step = Disjunctions(stages, _BRANCHINGS * branches, monitor.telling(None))
-    return Search(stages, risk, accuracy, monitor, executor, step.bound).run(start)
+    return Search(task, stages, monitor, step.bound).run(task.start)
 
 
 class Disjunctions:

@@ -6,22 +6,19 @@ where the two pieces of the true one meet, and each half keeps its own piece.
 
 import math
 from collections.abc import Mapping
-from contextlib import suppress
 from dataclasses import dataclass, field, replace
 
 import numpy as np
 
 from planner.methods.decomposition.branching import Node, Standing, children, fractional
 from planner.methods.decomposition.master import Master
-from planner.methods.decomposition.stages import TwoStages
 from planner.methods.decomposition.whole_recourse import WholeRecourse
 from planner.methods.disjunctive.convexifying import Convexified
 from planner.methods.disjunctive.envelopes import region_of
 from planner.methods.disjunctive.subproblems import subproblems_of
-from planner.methods.risk import TailRisk
-from planner.program.highs import Accuracy, Resolver, Solution
-from planner.program.monitor import Executor, Monitor, StoppedError
-from planner.program.status import is_closed
+from planner.methods.task import Task
+from planner.program.highs import Resolver, Solution
+from planner.program.monitor import Monitor
 from planner.study.arrays import Floats
 
 _VIOLATED = 1e-7
@@ -42,38 +39,27 @@ class _Part(Node):
     boxes: Mapping[int, Floats] = field(default_factory=dict)
 
 
-def solve_by_splitting(
-    stages: TwoStages, risk: TailRisk, accuracy: Accuracy, monitor: Monitor, executor: Executor
-) -> Solution:
-    return _Search(stages, risk, accuracy, monitor, executor).run()
+def solve_by_splitting(task: Task, monitor: Monitor) -> Solution:
+    return _Search(task, monitor).run()
 
 
 class _Search:
-    def __init__(
-        self, stages: TwoStages, risk: TailRisk, accuracy: Accuracy, monitor: Monitor, executor: Executor
-    ) -> None:
-        self._stages, self._risk, self._accuracy, self._monitor = stages, risk, accuracy, monitor
-        self._whole, self._resolver = WholeRecourse(stages, accuracy, monitor, executor), Resolver()
-        self._standing, self._tried = Standing(stages, accuracy.gap, monitor), set[bytes]()
+    def __init__(self, task: Task, monitor: Monitor) -> None:
+        self._stages, self._risk, self._monitor = (stages := task.stages()), task.risk, monitor
+        self._whole, self._resolver = WholeRecourse(stages, task.accuracy, monitor, task.executor), Resolver()
+        self._standing, self._tried = Standing(stages, task.accuracy, monitor), set[bytes]()
 
     def run(self) -> Solution:
         first = self._stages.first
         state = Convexified(subproblems_of(self._stages), region_of(first, with_rows=True))
-        self._standing.frontier.push(_Part(-math.inf, first.lower, first.upper, state=state))
-        with suppress(StoppedError):
-            while self._standing.frontier and not self._is_beaten(self._standing.frontier.best):
-                part = self._standing.frontier.pop()
-                assert isinstance(part, _Part)
-                self._explore(part)
-                self._standing.at_hand = math.inf
-                self._standing.tell()
+        self._standing.search(_Part(-math.inf, first.lower, first.upper, state=state), self._explore)
         return self._standing.solution()
 
     def _is_beaten(self, bound: float) -> bool:
-        return is_closed(self._standing.objective, bound, self._accuracy.gap)
+        return bound >= self._standing.cutoff
 
     def _explore(self, part: _Part) -> None:
-        tree, self._standing.at_hand = self._stages.tree, part.bound
+        tree = self._stages.tree
         master = Master(self._stages.first, tree.probabilities, len(tree), self._risk, self._monitor)
         master.centre_box(np.nan_to_num(np.append(part.lower, part.upper), posinf=0, neginf=0))
         for rows in part.forbidden:

@@ -66,14 +66,7 @@ class Subproblems:
         )
         found = resolver.solve(linear, monitor)
         if fails := found.status is Status.INFEASIBLE:
-            elastic = replace(
-                linear,
-                cost=np.pad(np.ones(height), (len(lower), 0)),
-                lower=np.pad(lower, (0, height)),
-                upper=np.pad(upper, (0, height), constant_values=np.inf),
-                matrix=sparse.hstack([self.matrix, sparse.eye_array(height)], format="csr"),
-            )
-            found = Resolver().solve(elastic, monitor)
+            found = Resolver().solve(linear.elastic(np.arange(height), np.arange(0)), monitor)
         checked(found)
         if found.prices is None:
             raise StoppedError

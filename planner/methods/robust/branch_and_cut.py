@@ -1,7 +1,6 @@
 """The robust plan against outages in one search tree, with Benders cuts from the worst outages in place of copies."""
 
 import math
-from contextlib import suppress
 from dataclasses import replace
 
 import numpy as np
@@ -12,7 +11,7 @@ from planner.methods.risk import WorstPath
 from planner.methods.robust.assignments import Assignments
 from planner.program.blas import one_blas_thread
 from planner.program.highs import Accuracy, Solution
-from planner.program.monitor import Monitor, StoppedError
+from planner.program.monitor import Monitor
 from planner.study.arrays import Flags, Floats, Ints
 
 _ROUNDS_AT_THE_ROOT, _ROUNDS_AT_A_NODE = 60, 4
@@ -27,42 +26,30 @@ def solve_by_branch_and_cut(assignments: Assignments, weight: float, accuracy: A
 
 class _Search:
     def __init__(self, assignments: Assignments, weight: float, accuracy: Accuracy, monitor: Monitor) -> None:
-        self._later, self._weight, self._accuracy, self._monitor = assignments, weight, accuracy, monitor
+        self._later, self._weight, self._monitor = assignments, weight, monitor
         first, outages = assignments.stages.first, assignments.outages
         # A source survives if one that cannot fail is open, or more than can fail at once.
         covers = assignments.required * np.where(assignments.can_fail, 1.0, outages + 1.0)
         self._first = first.with_rows(covers, outages + 1.0, np.inf)
         self._rows = self._first.matrix.toarray()
         self._master = Master(self._first, np.ones(1), 1, WorstPath(weight or 1e-12), monitor)
-        self._standing = Standing(assignments.stages, accuracy.gap, monitor)
+        self._standing = Standing(assignments.stages, accuracy, monitor)
         self._pseudo_costs, self.nodes = PseudoCosts(len(first.cost)), 0
 
     def run(self) -> Solution:
         first = self._first
         self._master.add_cuts(self._cuts(first.upper)[0], None)
-        self._standing.frontier.push(Node(-math.inf, first.lower, first.upper))
-        with suppress(StoppedError):
-            while self._standing.frontier and self._standing.frontier.best < self._cutoff:
-                self._process(self._standing.frontier.pop())
-                self._standing.at_hand = math.inf
-                if self.nodes % 20 == 1:
-                    self._standing.tell()
+        self._standing.search(Node(-math.inf, first.lower, first.upper), self._process)
         return self._standing.solution()
-
-    @property
-    def _cutoff(self) -> float:
-        objective = self._standing.objective
-        return objective - max(self._accuracy.gap, 5e-8) * abs(objective) if objective < math.inf else math.inf
 
     def _process(self, node: Node) -> None:
         self.nodes += 1
         self._master.tidy()
         start, rounds = node, _ROUNDS_AT_A_NODE if self.nodes > 1 else _ROUNDS_AT_THE_ROOT
-        self._standing.at_hand = node.bound
         while relaxed := self._master.solve(node.lower, node.upper):
             node = replace(node, bound=max(node.bound, relaxed.value))
             self._standing.at_hand = node.bound
-            if node.bound >= self._cutoff:
+            if node.bound >= self._standing.cutoff:
                 break
             columns, rounds = fractional(relaxed.point, self._first.integer), rounds - 1
             point = relaxed.point if len(columns) else np.round(relaxed.point) + 0.0
@@ -70,7 +57,7 @@ class _Search:
             if not len(columns) and value < self._standing.objective:
                 self._improve(point)
             is_worth_cutting = rounds >= 0 and value > relaxed.value + 0.1 * min(
-                self._cutoff - relaxed.value, 0.01 * abs(value)
+                self._standing.cutoff - relaxed.value, 0.01 * abs(value)
             )
             if self._master.add_cuts(cuts, relaxed) and (is_worth_cutting or not len(columns)):
                 continue
@@ -85,7 +72,7 @@ class _Search:
     def _branch(self, node: Node, relaxed: Relaxed, columns: Ints) -> None:
         if self.nodes % _NODES_BETWEEN_SEARCHES == 1:
             self._improve(self._rounded(relaxed.point))
-        node = self._standing.frontier.narrowed(node, relaxed, self._first.integer, self._cutoff)
+        node = self._standing.frontier.narrowed(node, relaxed, self._first.integer, self._standing.cutoff)
         column = self._pseudo_costs.choose(node, relaxed.point, columns, self._master.probe)
         for child in children(node, column, relaxed.point[column]):
             self._standing.frontier.push(child)

@@ -5,11 +5,12 @@ from dataclasses import replace
 
 import numpy as np
 
-from planner.methods.choosing import Task, best_method, solve_by
+from planner.methods.decomposition.l_shaped import solve_l_shaped
 from planner.methods.extensive import Fixed, as_fixed, build_extensive_form
 from planner.methods.risk import WorstPath
 from planner.methods.robust.costs import climb_of
 from planner.methods.robust.moves import Moves
+from planner.methods.task import Task
 from planner.methods.whole_tree import solve_form, solve_future
 from planner.program.highs import FEW_INTEGERS, Accuracy, Solution
 from planner.program.linear import boxed
@@ -119,11 +120,11 @@ class Master:
         # All the probability is on the first path, the base values, which take the weight that the worst leaves.
         tree = fan([""] * paths, np.eye(1, paths)[0], values, program.periods)
         if self._executor and not self._sketches:
-            task = Task(program, tree, self._measure, fixed, accuracy, self._executor)
-            if best_method(task, fewest_paths=1) == "l-shaped":
+            task = Task(program, tree, self._measure, fixed, accuracy, self._executor, start)
+            if task.is_worth_decomposing(integer_recourse=False):
                 # One model can tell an unbounded master from a failure, and cuts cannot.
                 with suppress(SolverError):
-                    return solve_by("l-shaped", task, monitor, start)
+                    return solve_l_shaped(task, monitor)
         known_at = tree.known_at.copy()
         for period in range(program.periods if self._sketches else 0):
             in_period = values[copies:, program.value_period == period]

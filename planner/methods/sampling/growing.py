@@ -11,11 +11,11 @@ import numpy as np
 
 from planner.methods.sampling.hazards import Hazard
 from planner.methods.sampling.replications import REPLICATIONS, Sampling
-from planner.methods.sampling.stochastic_decomposition import Decomposition, obstacle_to_decomposition
+from planner.methods.sampling.stochastic_decomposition import Decomposition
 from planner.program.certificate import CONFIDENCE, Certificate, Step
 from planner.program.highs import Solution
 from planner.program.monitor import Bounds, Monitor, StoppedError
-from planner.program.status import SolverError, Status, UnsupportedError
+from planner.program.status import Status
 from planner.study.arrays import Floats
 from planner.uncertainty.tree import ScenarioTree
 
@@ -35,25 +35,15 @@ _EQUAL_LOOKS = 6
 
 @dataclass(frozen=True)
 class Sampled:
+    # The one that made the last plan.
+    method: str
     solution: Solution
     steps: tuple[Step, ...] = ()
     # For an infeasible problem, a sample that no plan can meet.
     witness: ScenarioTree | None = None
 
 
-def best_sampling_method(sampling: Sampling) -> str:
-    return "saa" if obstacle_to_decomposition(sampling) else "sd"
-
-
-def solve_by_sampling(method: str, sampling: Sampling, monitor: Monitor) -> tuple[str, Sampled]:
-    """With the method that was used, since only trying shows whether every plan copes, as decomposition needs."""
-    if method == "auto" and (best := best_sampling_method(sampling)) != "saa":
-        with suppress(UnsupportedError, SolverError):
-            return _grow(best, sampling, monitor, may_switch=True)
-    return _grow("saa" if method == "auto" else method, sampling, monitor)
-
-
-def _grow(method: str, sampling: Sampling, monitor: Monitor, *, may_switch: bool = False) -> tuple[str, Sampled]:
+def solve_by_sampling(method: str, sampling: Sampling, monitor: Monitor, *, may_switch: bool = False) -> Sampled:
     """Each plan is certified on samples of its own, drawn after it was made."""
     lead = _LEAD_WITH_WHOLE_NUMBERS if sampling.program.integer.any() else _LEAD
     patient, plan, certified = _patiently(monitor), None, list[tuple[int, Floats, Certificate]]()
@@ -74,7 +64,7 @@ def _grow(method: str, sampling: Sampling, monitor: Monitor, *, may_switch: bool
                     size *= 4
                     continue
                 if found.status in (Status.INFEASIBLE, Status.UNBOUNDED):
-                    return "saa", Sampled(found, witness=tree)
+                    return Sampled("saa", found, witness=tree)
                 if found.columns is None:
                     break
                 plan = found.columns
@@ -92,10 +82,10 @@ def _grow(method: str, sampling: Sampling, monitor: Monitor, *, may_switch: bool
             size = growth.send(None if hazards else certificate.gap)
     if not certified:
         plan = decomposition.plan if decomposition else plan
-        return method, Sampled(Solution(Status.NO_SOLUTION if plan is None else Status.FEASIBLE, columns=plan))
+        return Sampled(method, Solution(Status.NO_SOLUTION if plan is None else Status.FEASIBLE, columns=plan))
     _, final, certificate = certified[-1]
     steps = tuple(Step(used, each, _change(columns, final)) for used, columns, each in certified)
-    return final_method, Sampled(Solution(Status.FEASIBLE, certificate.cost, certificate.bound, final), steps)
+    return Sampled(final_method, Solution(Status.FEASIBLE, certificate.cost, certificate.bound, final), steps)
 
 
 def _look(

@@ -6,12 +6,10 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from planner.methods.careful import solve_carefully
-from planner.methods.choosing import Task, solve_automatically
 from planner.methods.later_stage import Effort, LaterStage, Operator
-from planner.methods.penalties import Magnitudes
 from planner.methods.risk import EXPECTATION
 from planner.methods.sampling.hazards import Hazard, hazards_of
+from planner.methods.task import Task, TreeSolver
 from planner.program.certificate import CONFIDENCE, Certificate
 from planner.program.highs import Accuracy, Solution
 from planner.program.monitor import Executor, Monitor, StoppedError, Threads
@@ -33,7 +31,7 @@ class Sampling:
     # Its gap is the one wanted of the certificate.
     accuracy: Accuracy
     executor: Executor
-    magnitudes: Magnitudes
+    solve_tree: TreeSolver
 
     @property
     def fewest_futures(self) -> float:
@@ -46,10 +44,8 @@ class Sampling:
         return self.sampler.tree(random, size, self.program.periods)
 
     def solve(self, tree: ScenarioTree, monitor: Monitor, start: Floats | None, executor: Executor) -> Solution:
-        task = Task(self.program, tree, EXPECTATION, {}, self.fine_accuracy, executor)
-        if self.magnitudes.is_delicate:
-            return solve_carefully("auto", task, self.magnitudes, monitor.telling(None), start)
-        return solve_automatically(task, monitor.telling(None), start)
+        task = Task(self.program, tree, EXPECTATION, {}, self.fine_accuracy, executor, start)
+        return self.solve_tree(task, monitor.telling(None))
 
     def hazards(self, plan: Floats, cost: float, size: int, stream: int, monitor: Monitor) -> list[Hazard]:
         """What replications of this size would miss, for a plan that seems to cost so much."""

@@ -5,15 +5,14 @@ from contextlib import suppress
 
 import numpy as np
 
-from planner.methods.extensive import decided_at_root
+from planner.methods.extensive import decided_at_root, with_fixed
+from planner.methods.task import Task
 from planner.methods.validation.relaxing import relax
 from planner.methods.validation.repairing import Repairer, expected_cost
 from planner.program.certificate import Relaxation, Repair, Scheme
-from planner.program.highs import Accuracy, Solution
-from planner.program.monitor import Bounds, Executor, Monitor, StoppedError
-from planner.program.staged import StagedProgram
-from planner.program.status import Status, is_closed
-from planner.uncertainty.tree import ScenarioTree
+from planner.program.highs import Solution
+from planner.program.monitor import Bounds, Monitor, StoppedError
+from planner.program.status import Status, UnsupportedError, is_closed
 
 # The first two fall into many small problems. The last leaves one plan for today that suits every scenario.
 _LADDER = (
@@ -24,9 +23,10 @@ _LADDER = (
 )
 
 
-def solve_by_bounds(
-    program: StagedProgram, tree: ScenarioTree, accuracy: Accuracy, monitor: Monitor, executor: Executor
-) -> Solution:
+def solve_by_bounds(task: Task, monitor: Monitor) -> Solution:
+    if task.risk.weight:
+        raise UnsupportedError("It bounds only the expected cost, with no weight on bad cases.")
+    program, tree, accuracy, executor = with_fixed(task.program, task.fixed), task.tree, task.accuracy, task.executor
     objective, bound, best, is_today = math.inf, -math.inf, None, decided_at_root(program, tree)
     with suppress(StoppedError):
         for how in _LADDER:

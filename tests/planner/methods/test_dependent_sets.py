@@ -6,8 +6,9 @@ import pytest
 
 from planner.analysis.engine import Engine
 from planner.analysis.problem import check_study
-from planner.methods.robust.choosing import RobustTask, solve_robustly
 from planner.methods.robust.dependent_master import Refinements
+from planner.methods.robust.solving import RobustTask
+from planner.methods.table import Needs, choose
 from planner.program.monitor import Monitor
 from planner.study.findings import InputError
 from tests import oracle
@@ -164,7 +165,7 @@ def test_refinements_change_no_optimum(seed, refinements):
         engine.two_stage, engine.problem.futures.uncertainty_set, {}, engine.accuracy, engine.executor, refinements
     )
     for method in METHODS[1:3]:
-        assert solve_robustly(method, task, Monitor()).root.objective == pytest.approx(expected, rel=1e-5)
+        assert choose(method, Needs.SET, task).run(task, Monitor()).root.objective == pytest.approx(expected, rel=1e-5)
 
 
 def medians(seed):

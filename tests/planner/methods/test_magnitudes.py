@@ -8,15 +8,16 @@ import pytest
 from hypothesis import given, reject
 from hypothesis import strategies as st
 
-from planner.analysis.options import METHODS, ROBUST_METHODS, SAMPLING_METHODS, Options
+from planner.analysis.options import Options
+from planner.methods.table import METHODS, Needs
 from planner.study.findings import InputError
 from tests.random_studies import FAMILIES, Dice, random_study, with_scenarios, with_set
 from tests.support import changed, compared, plan_of, records, settings_of, study_of
 
 seeds = st.integers(0, 100_000)
 FINE = Options(gap=1e-5, workers=1)
-AGAINST_A_SET = ["auto", *(each for each in ROBUST_METHODS if each != "branch-and-cut")]
-LISTED = [each for each in METHODS if each not in (*ROBUST_METHODS, *SAMPLING_METHODS, "tree-bounds")]
+AGAINST_A_SET = ["auto", *(each for each in METHODS if METHODS[each].needs is Needs.SET and each != "branch-and-cut")]
+LISTED = ["auto", *(each for each in METHODS if METHODS[each].needs is Needs.TREE and each != "tree-bounds")]
 
 
 def plan_by(method, study, approach):

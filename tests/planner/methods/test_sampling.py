@@ -13,7 +13,6 @@ from planner.analysis.scenarios import sampler_of
 from planner.analysis.verdict import verdict_of
 from planner.files.study_file import Saved, read_study, write_study
 from planner.methods.extensive import as_columns
-from planner.methods.sampling.replications import Sampling
 from planner.program.monitor import Monitor
 from planner.study.findings import InputError
 from tests.random_studies import FAMILIES, random_study, with_columns, with_scenarios
@@ -52,7 +51,7 @@ def test_the_intervals_cover_the_true_gap():
     for seed in range(40):
         engine = Engine(check_study(uniform_shop()).required(), Options(seed=seed, workers=1))
         sampler = sampler_of(engine.problem, engine.scenarios)
-        sampling = Sampling(engine.program, sampler, engine.sampling_accuracy, engine.executor, engine.magnitudes)
+        sampling = engine.sampling(sampler)
         plans = [as_columns(dict.fromkeys(engine.decisions.values(), each), engine.program.width) for each in (50, 70)]
         for booked, certificate in zip((50, 70), sampling.certify(plans, 12, 0, Monitor()), strict=True):
             covered.append(true_cost(booked) - BEST <= certificate.excess)

@@ -15,7 +15,7 @@ from planner.study.findings import Finding, Place, Severity
 from planner.study.schema import SETTINGS, Sheet
 from planner.study.tables import Table
 from planner.study.wording import count, listing
-from ui.charts.pictures import Picture
+from ui.charts.pictures import PictureView
 from ui.document import Document
 from ui.offers import show_offer
 from ui.pages.data.findings import FindingsList
@@ -56,7 +56,7 @@ class DataPage(View):
         self.tabs.setAccessibleName("Sheets")
         self.grid = grid = SheetGrid(document)
         self._help = label(role="small", wrap=True)
-        self.picture = Picture()
+        self.picture = PictureView()
         self._picture_card = card(self.picture)
         self.findings = FindingsList(self.go_to)
         self._findings_title = label(role="strong")

@@ -14,7 +14,7 @@ from planner.families.spreadsheet.data import SpreadsheetOperations
 from planner.families.spreadsheet.marked import MarkedWorkbook
 from planner.study.tables import Study
 from planner.study.wording import listing, number, percent
-from ui.charts.pictures import Picture
+from ui.charts.pictures import PictureView
 from ui.plan_chooser import PlanChooser
 from ui.results_tab import ResultsTab
 from ui.solving import Solving
@@ -37,7 +37,7 @@ class OperationsView(QWidget):
         self.own_sheet = WorkbookView()
         self.save_copy = button("Save a copy with this plan…", lambda: self.copy_wanted.emit(*self._to_copy or ()))
         self._listings: list[Listing] = []
-        self.picture = Picture()
+        self.picture = PictureView()
         self._tabs = QTabBar(expanding=False)
         self._tabs.currentChanged.connect(self._show_listing)
         self.grid = Grid("Operations")

@@ -7,7 +7,7 @@ from planner.analysis.insights.questions import AskWorth
 from planner.analysis.results import Results
 from planner.analysis.scorecard import describe_outcome
 from ui.charts.chart import nearest
-from ui.charts.pictures import Picture
+from ui.charts.pictures import PictureView
 from ui.charts.regret import RegretChart
 from ui.inquiring import Inquiring
 from ui.results_tab import TallTab
@@ -61,18 +61,18 @@ class RegretTab(TallTab):
             operations = results.operations(plan, regret.paths[selected])
             story = describe_outcome(results, plan, regret.paths[selected])
             pane.name.setText(plan.label)
-            pane.picture.setMinimumHeight(560 if results.problem.family.name == "power" else 340)
             pane.outcome.setText(story if operations else "")
             if operations:
                 pane.picture.show_operations(operations, results.problem, plan.colour)
             else:
                 pane.picture.show_message(story)
+            pane.picture.setMinimumHeight(340 if pane.picture.below.isHidden() else 560)
 
 
 class _Pane:
     def __init__(self) -> None:
         self.name, self.outcome = label(role="strong"), ElidedLabel(role="muted")
-        self.picture = Picture()
+        self.picture = PictureView()
         heading = row(self.name, self.outcome)
         heading.setStretch(1, 1)
         self.frame: QFrame = card(heading, self.picture)

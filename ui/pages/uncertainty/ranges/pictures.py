@@ -8,6 +8,7 @@ import pyqtgraph as pg
 from PySide6.QtWidgets import QGraphicsPathItem
 
 from planner.analysis.variations import PlanName
+from planner.families.pictures import SERIES
 from planner.study.arrays import Flags, Floats, Ints
 from planner.study.wording import number
 from planner.uncertainty.conditions import Conditions
@@ -84,7 +85,7 @@ class ProjectionChart(Chart):
         colours, space = theme.colours(), draft.space
         corners, can_fail = projection(draft, int(pair[0]), int(pair[1]), conditions), conditions.can_fail
         marks: list[tuple[Key, Floats, list[str], float]] = []
-        for each, symbol, colour in zip(evidence, "od", (colours.text, theme.SERIES[1]), strict=False):
+        for each, symbol, colour in zip(evidence, "od", (colours.text, SERIES[1]), strict=False):
             chosen = np.arange(0, len(each.paths), 1 + len(each.paths) // _MOST_POINTS)
             points, size = each.paths.at(pair), 8 if len(chosen) <= 100 else 5
             for is_inside, text in ((True, "in the set"), (False, "outside")):

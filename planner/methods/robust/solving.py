@@ -1,6 +1,7 @@
-"""The methods for an uncertainty set, and the automatic choice among them."""
+"""Two-stage robust programs: min over x of c x + max over u in U(x) of min over y in Y(x, u) of d y."""
 
 import math
+from contextlib import suppress
 from dataclasses import dataclass, field, replace
 
 from planner.methods.extensive import Fixed, with_fixed
@@ -21,7 +22,7 @@ from planner.program.status import Status, UnsupportedError
 from planner.program.worst_case import WorstCase
 from planner.uncertainty.sets import UncertaintySet
 
-_VARIANTS = {"parametric-ccg": Variant.PARAMETRIC, "benders-ccg": Variant.BENDERS, "basis-ccg": Variant.BASIS}
+_NEEDS_A_FIXED_SET = "It needs a set that is fixed or can be made so, and this one depends on decisions."
 _SITES_TO_BRANCH_AND_CUT = 12
 
 
@@ -48,53 +49,55 @@ def check_robust(program: StagedProgram, uncertainty: UncertaintySet) -> None:
         DependentMaster(program, moves, uncertainty.base, 1.0, Variant.PARAMETRIC, Refinements())
 
 
-def best_robust_method(task: RobustTask) -> str:
-    program = task.bounded
-    moves = dependent_set(program, task.uncertainty)
-    if not moves.is_fixed:
-        return "ccg" if can_be_scaled(program, moves) else "parametric-ccg"
+def can_be_fixed(task: RobustTask) -> bool:
+    moves = dependent_set(program := task.bounded, task.uncertainty)
+    return moves.is_fixed or can_be_scaled(program, moves)
+
+
+def is_assignment(task: RobustTask) -> bool:
+    moves = dependent_set(program := task.bounded, task.uncertainty)
     is_small = (program.committed & (program.lower < program.upper)).sum() < _SITES_TO_BRANCH_AND_CUT
-    if is_small or _has_two_bases(task.uncertainty, moves.moves):
-        return "ccg"
-    try:
-        assignments_of(program, moves.moves)
-    except UnsupportedError:
-        return "ccg"
-    return "branch-and-cut"
+    if is_small or not moves.is_fixed or _has_two_bases(task.uncertainty, moves.moves):
+        return False
+    with suppress(UnsupportedError):
+        return assignments_of(program, moves.moves) is not None
+    return False
 
 
-def solve_robustly(method: str, task: RobustTask, monitor: Monitor) -> RobustSolution:
-    """By name, `ccg` keeps every copy in its master. Chosen automatically, it may use cuts in their place."""
-    executor = task.executor if method == "auto" else None
-    method = best_robust_method(task) if method == "auto" else method
-    program, uncertainty, accuracy = task.bounded, task.uncertainty, task.accuracy
-    moves, weight = dependent_set(program, uncertainty), uncertainty.worst_case_weight
+def solve_dependent(variant: Variant, task: RobustTask, monitor: Monitor) -> RobustSolution:
+    program, uncertainty = task.bounded, task.uncertainty
+    check_supported(program, dependent_set(program, uncertainty).moves)
+    moves = dependent_set(program, uncertainty, narrowed=variant is not Variant.SCALED)
+    if variant is Variant.SCALED and not can_be_scaled(program, moves):
+        raise UnsupportedError(_NEEDS_A_FIXED_SET)
+    master = DependentMaster(program, moves, uncertainty.base, uncertainty.worst_case_weight, variant, task.refinements)
+    return Generation(task.program, moves, uncertainty, master, task.accuracy, monitor).run()
+
+
+def solve_outages(task: RobustTask, monitor: Monitor) -> RobustSolution:
+    moves = dependent_set(program := task.bounded, uncertainty := task.uncertainty)
     check_supported(program, moves.moves)
-    master: Master | DependentMaster
-    if method in _VARIANTS:
-        moves = dependent_set(program, uncertainty, narrowed=True)
-        master = DependentMaster(program, moves, uncertainty.base, weight, _VARIANTS[method], task.refinements)
-    elif not moves.is_fixed:
-        if method != "ccg" or not can_be_scaled(program, moves):
-            raise UnsupportedError("It needs a set that is fixed or can be made so, and this one depends on decisions.")
-        master = DependentMaster(program, moves, uncertainty.base, weight, Variant.SCALED, task.refinements)
-    elif method == "branch-and-cut":
-        if _has_two_bases(uncertainty, moves.moves):
-            raise UnsupportedError("It cannot weigh a normal day with induced demand.")
-        found = solve_by_branch_and_cut(assignments_of(program, moves.moves), weight, accuracy, monitor)
+    if not moves.is_fixed:
+        raise UnsupportedError(_NEEDS_A_FIXED_SET)
+    if _has_two_bases(uncertainty, moves.moves):
+        raise UnsupportedError("It cannot weigh a normal day with induced demand.")
+    assignments, weight = assignments_of(program, moves.moves), uncertainty.worst_case_weight
+    return _with_worst_case(solve_by_branch_and_cut(assignments, weight, task.accuracy, monitor), task, monitor)
+
+
+def solve_ccg(task: RobustTask, monitor: Monitor, *, cuts: bool = False) -> RobustSolution:
+    """With `cuts`, a large master may use Benders cuts in place of its copies of the recourse."""
+    moves = dependent_set(program := task.bounded, uncertainty := task.uncertainty)
+    if not moves.is_fixed:
+        return solve_dependent(Variant.SCALED, task, monitor)
+    check_supported(program, moves.moves)
+    weight, is_continuous = uncertainty.worst_case_weight, not (program.integer & ~program.committed).any()
+    is_all_costs = len(moves.moves) and moves_costs(program, moves.moves).all()
+    if is_all_costs and is_continuous and not _has_two_bases(uncertainty, moves.moves):
+        found = solve_with_switched_order(program, moves.moves, weight, task.accuracy, monitor)
         return _with_worst_case(found, task, monitor)
-    elif (
-        len(moves.moves)
-        and moves_costs(program, moves.moves).all()
-        and not (program.integer & ~program.committed).any()
-        and not _has_two_bases(uncertainty, moves.moves)
-    ):
-        return _with_worst_case(
-            solve_with_switched_order(program, moves.moves, weight, accuracy, monitor), task, monitor
-        )
-    else:
-        master = Master(task.program, moves.moves, uncertainty.base, weight, task.fixed, executor)
-    return Generation(task.program, moves, uncertainty, master, accuracy, monitor).run()
+    master = Master(task.program, moves.moves, uncertainty.base, weight, task.fixed, task.executor if cuts else None)
+    return Generation(task.program, moves, uncertainty, master, task.accuracy, monitor).run()
 
 
 def _has_two_bases(uncertainty: UncertaintySet, moves: Moves) -> bool:
@@ -111,18 +114,8 @@ def _with_worst_case(found: Solution, task: RobustTask, monitor: Monitor) -> Rob
         # Only the futures themselves can say why there is no plan.
         moves = dependent_set(program, task.uncertainty)
         master = Master(task.program, moves.moves, base, task.uncertainty.worst_case_weight, task.fixed, None)
-        futures = (
-            Generation(
-                task.program,
-                moves,
-                task.uncertainty,
-                master,
-                task.accuracy,
-                monitor.lasting(min(10, monitor.seconds_left)),
-            )
-            .run()
-            .futures
-        )
+        search = Generation(task.program, moves, task.uncertainty, master, task.accuracy, monitor.lasting(10))
+        futures = search.run().futures
         return RobustSolution(found, WorstCase(math.inf, math.inf, (futures or [base])[-1], None), futures or [base])
     if task.uncertainty.worst_case_weight < 1 or monitor.should_stop():
         return RobustSolution(found)
