@@ -13,9 +13,9 @@ from itertools import product
 from scipy import optimize, stats
 
 from benchmarks.measuring import print_row, verdict
-from planner.analysis.comparing import Audience, solve_one
-from planner.analysis.options import Approach, Options
-from planner.analysis.problem import check_study
+from planner.checking.problem import check_study
+from planner.solving.comparing import Audience, solve_one
+from planner.solving.options import Approach, Options
 from planner.study.tables import Cell, Study, table_of
 
 _TARGET, _GAP = 0.93, 0.01

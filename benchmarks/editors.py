@@ -10,13 +10,13 @@ from pathlib import Path
 import numpy as np
 
 from benchmarks.measuring import print_row, run_python, verdict
-from planner.analysis.problem import check_study
+from planner.checking.problem import check_study
 from planner.files.tidy import write_tidy_workbook
 from planner.study.tables import Study, table_of
 from planner.uncertainty.distributions import Marginal, Sampling, Shape, sample
-from planner.uncertainty.draft_sheets import fan_of
-from planner.uncertainty.paths import Paths
-from planner.uncertainty.reduction import clustered, reduced
+from planner.uncertainty.drafts.tree_sheets import fan_of
+from planner.uncertainty.generators.paths import Paths
+from planner.uncertainty.generators.reduction import clustered, reduced
 
 
 def depots(count: int, periods: int) -> Study:

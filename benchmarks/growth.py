@@ -15,7 +15,7 @@ from benchmarks.measuring import print_row, run_python, verdict
 from planner.files.opening import open_files
 from planner.files.tidy import write_tidy_workbook
 from planner.study.tables import Cell, Study, Table
-from ui.samples import shipped_samples
+from ui.workspace.samples import shipped_samples
 
 _TIMES, _SOLVE_LIMIT = 10, 30.0
 _ITEMS = {"facility": "Customers", "transportation": "Destinations", "power": "Generators"}
@@ -66,8 +66,8 @@ def walk_here(path: str) -> None:
     from PySide6.QtCore import QSettings
     from PySide6.QtWidgets import QApplication, QTabWidget
 
-    from planner.analysis.options import Options
     from planner.files.report import write_report
+    from planner.solving.options import Options
     from ui import theme
     from ui.window import MainWindow
 

@@ -11,17 +11,17 @@ from functools import partial
 from pathlib import Path
 
 from benchmarks.measuring import print_row, run_python, shared_folder, verdict
-from planner.analysis.comparing import Audience, compare_all
-from planner.analysis.engine import Engine
-from planner.analysis.insights.answering import answer_all
-from planner.analysis.insights.questions import AskStress, AskWorth, Question, Worth, obstacle_to
-from planner.analysis.options import Options
-from planner.analysis.problem import check_study
-from planner.analysis.results import Results
+from planner.checking.problem import check_study
 from planner.files.opening import open_files
-from planner.methods.whole_tree import solve_future
+from planner.insights.answering import answer_all
+from planner.insights.questions import AskStress, AskWorth, Question, Worth, obstacle_to
+from planner.methods.trees.whole_tree import solve_future
 from planner.program.monitor import Monitor
-from ui.samples import shipped_samples
+from planner.solving.comparing import Audience, compare_all
+from planner.solving.engine import Engine
+from planner.solving.options import Options
+from planner.solving.results import Results
+from ui.workspace.samples import shipped_samples
 
 _STRESS = (
     "import sys; from benchmarks.insights import *; answer(compared(Path(sys.argv[1])), AskStress(int(sys.argv[2])))"

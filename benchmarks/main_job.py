@@ -5,7 +5,7 @@ import sys
 import time
 
 from benchmarks.measuring import median_run, print_row, run_python, verdict
-from ui.samples import shipped_samples
+from ui.workspace.samples import shipped_samples
 
 # Prints the time of the first paint, and ends.
 _PAINTED = """

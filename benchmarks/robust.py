@@ -15,15 +15,15 @@ from itertools import product
 from pathlib import Path
 
 from benchmarks.measuring import print_row, run_python, shared_folder, verdict
-from planner.analysis.engine import Engine
-from planner.analysis.options import Options
-from planner.analysis.problem import check_study
+from planner.checking.problem import check_study
 from planner.files.opening import open_files
 from planner.methods.robust.dependent_master import Refinements
 from planner.methods.robust.solving import RobustTask
 from planner.methods.table import Needs, choose
 from planner.program.monitor import Monitor
 from planner.program.status import relative_gap
+from planner.solving.engine import Engine
+from planner.solving.options import Options
 
 # Zeng and Wang's lower and upper bounds after an hour of Gurobi, by weight and sites, for 1, 2 and 3 outages.
 _PUBLISHED = {

@@ -14,19 +14,19 @@ from pathlib import Path
 import numpy as np
 
 from benchmarks.measuring import print_row, run_python, shared_folder, verdict
-from planner.analysis.engine import Engine
-from planner.analysis.options import Approach, Options
-from planner.analysis.planning import make_plan
-from planner.analysis.problem import check_study
-from planner.analysis.scenarios import sampler_of
+from planner.checking.problem import check_study
 from planner.files.opening import open_files
-from planner.methods.extensive import as_columns
-from planner.methods.risk import EXPECTATION
-from planner.methods.sampling.replications import Sampling
+from planner.methods.sampling.replications import SampledProblem
 from planner.methods.sampling.stochastic_decomposition import Decomposition
 from planner.methods.table import METHODS
-from planner.methods.task import Task
+from planner.methods.trees.extensive_form import as_columns
+from planner.methods.trees.risk import EXPECTATION
+from planner.methods.trees.task import Task
 from planner.program.monitor import Monitor, Threads
+from planner.solving.engine import Engine
+from planner.solving.options import Approach, Options
+from planner.solving.planning import make_plan
+from planner.solving.scenarios import sampler_of
 from planner.study.arrays import Floats
 
 # The most that a plan may cost, from the optima of Linderoth, Shapiro and Wright (2006), and the futures to try it on.
@@ -44,7 +44,7 @@ def _engine(path: str | Path, workers: int | None = None) -> Engine:
     return Engine(check_study(open_files([Path(path)]).study).required(), Options(workers=workers))
 
 
-def _sampling(engine: Engine) -> Sampling:
+def _sampling(engine: Engine) -> SampledProblem:
     sampler = sampler_of(engine.problem, engine.scenarios)
     return engine.sampling(sampler)
 

@@ -9,8 +9,8 @@ from PySide6.QtCore import QEvent, QSettings
 from PySide6.QtWidgets import QApplication
 
 from ui import theme
-from ui.samples import shipped_samples
 from ui.window import MainWindow
+from ui.workspace.samples import shipped_samples
 
 IMAGES = Path(__file__).with_name("images")
 

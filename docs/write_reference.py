@@ -8,7 +8,7 @@ from planner.families.family import problem_setting
 from planner.families.spreadsheet import SPREADSHEET
 from planner.study.schema import COMMON_SETTINGS, Field, Kind, Sheet
 from planner.study.wording import listing
-from planner.uncertainty.sheets import UNCERTAINTY_SETTINGS, UNCERTAINTY_SHEETS
+from planner.uncertainty.sheets.schema import UNCERTAINTY_SETTINGS, UNCERTAINTY_SHEETS
 
 PATH = Path(__file__).with_name("workbook-reference.md")
 

@@ -7,19 +7,19 @@ from concurrent.futures import ThreadPoolExecutor
 from pathlib import Path
 from typing import TYPE_CHECKING, TypeAlias, TypeVar
 
-from planner.analysis.comparing import Audience, compare_all, solve_one
-from planner.analysis.decisions import decisions_side_by_side
-from planner.analysis.insights.answering import answer_all, answers_for_report
-from planner.analysis.insights.questions import Answer, AskStress, AskWorth, Question, Stress, Worth
-from planner.analysis.options import Options, approach_named
-from planner.analysis.problem import Problem, check_study
-from planner.analysis.results import Plan, Progress, Results
-from planner.analysis.summary import FIGURES, figures_of
-from planner.analysis.verdict import verdict_of
+from planner.checking.problem import Problem, check_study
 from planner.files import report, template
 from planner.files.opening import open_files
+from planner.insights.answering import answer_all, answers_for_report
+from planner.insights.questions import Answer, AskStress, AskWorth, Question, Stress, Worth
 from planner.own_model import Model
+from planner.presentation.decisions import decisions_side_by_side
+from planner.presentation.verdict import verdict_of
 from planner.program.monitor import Monitor, result_of
+from planner.solving.comparing import Audience, compare_all, solve_one
+from planner.solving.options import Options, approach_named
+from planner.solving.results import Plan, Progress, Results
+from planner.solving.summary import FIGURES, figures_of
 from planner.study.findings import Finding, InputError
 from planner.study.tables import Study
 

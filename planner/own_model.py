@@ -5,7 +5,7 @@ from collections.abc import Mapping, Sequence
 from pathlib import Path
 from typing import Any, TypeAlias
 
-from planner.analysis.problem import check_study
+from planner.checking.problem import check_study
 from planner.families.model import MODEL
 from planner.files.study_file import ENDING, Saved, write_study
 from planner.files.tidy import export_data
@@ -34,9 +34,9 @@ class Model:
         stages: Mapping[str, int] | None = None,
         name: str = "Model",
     ) -> None:
-        from planner.files.pyomo_model import Translation  # Pyomo is slow to load, and only this needs it.
+        from planner.files.pyomo_model import PyomoTranslation
 
-        translation = Translation(model, commitments, uncertain, stages or {})
+        translation = PyomoTranslation(model, commitments, uncertain, stages or {})
         self._name, self._tables, self._stages = name, translation.tables, translation.stage_of_input
         self._settings: dict[str, Cell] = {"Problem": MODEL.name, "Maximise": translation.is_maximised}
         self._rows: dict[str, list[dict[str, Cell]]] = {"Scenarios": [], "Tree": [], "Ranges": [], "Budgets": []}

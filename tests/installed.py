@@ -14,8 +14,8 @@ def main():
     import planner
     from planner.files.report import write_report
     from ui import theme
-    from ui.samples import shipped_samples
     from ui.window import MainWindow
+    from ui.workspace.samples import shipped_samples
 
     assert Path(planner.__file__).parent != Path(__file__).parent.parent / "planner", "This is the checkout."
     application = QApplication()

@@ -4,14 +4,14 @@ from pathlib import Path
 
 from openpyxl import Workbook
 
-from planner.analysis.comparing import Audience, compare_all, solve_one
-from planner.analysis.exhibits import exhibits_of
-from planner.analysis.insights.answering import answer_all
-from planner.analysis.insights.questions import ANSWER_TO
-from planner.analysis.options import Approach, Options
-from planner.analysis.problem import check_study
+from planner.checking.problem import check_study
 from planner.files.reading import read_spreadsheets
+from planner.insights.answering import answer_all
+from planner.insights.questions import ANSWER_TO
+from planner.presentation.exhibits import exhibits_of
 from planner.program.monitor import Monitor
+from planner.solving.comparing import Audience, compare_all, solve_one
+from planner.solving.options import Approach, Options
 from planner.study.findings import Severity
 from planner.study.tables import Study, table_of
 

@@ -7,7 +7,7 @@ import planner
 from planner.formulas.xlsx import read_book
 from samples.build import build, samples
 from tests.support import SAMPLES, read_workbook
-from ui.samples import shipped_samples
+from ui.workspace.samples import shipped_samples
 
 # Deterministic, stochastic and robust objectives.
 OBJECTIVES = {

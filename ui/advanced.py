@@ -5,9 +5,9 @@ from dataclasses import replace
 from PySide6.QtCore import Qt
 from PySide6.QtWidgets import QDialog, QDialogButtonBox, QFormLayout, QLineEdit, QSpinBox, QWidget
 
-from planner.analysis.options import Options
-from ui.inputs import NumberBox
-from ui.widgets import choice, column, label
+from planner.desktop.solving import Options
+from ui.widgets.basics import choice, column, label
+from ui.widgets.inputs import NumberBox
 
 
 class AdvancedDialog(QDialog):

@@ -5,7 +5,7 @@ from PySide6.QtGui import QAction, QKeySequence, QUndoStack
 from PySide6.QtWidgets import QMainWindow, QMenu, QSizePolicy, QToolBar
 
 from ui import theme
-from ui.widgets import ElidedLabel
+from ui.widgets.basics import ElidedLabel
 
 _Key = QKeySequence.StandardKey
 

@@ -4,7 +4,7 @@ from PySide6.QtGui import QTextCursor
 from PySide6.QtWidgets import QDialog, QLineEdit, QTextBrowser, QWidget
 
 from ui import theme
-from ui.widgets import column
+from ui.widgets.basics import column
 
 
 class HelpWindow(QDialog):

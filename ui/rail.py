@@ -7,7 +7,7 @@ from PySide6.QtGui import QAction, QActionGroup, QKeySequence
 from PySide6.QtWidgets import QFrame, QSizePolicy, QToolButton
 
 from ui import theme
-from ui.widgets import STRETCH, column
+from ui.widgets.basics import STRETCH, column
 
 
 class Rail(QFrame):

@@ -14,14 +14,14 @@ from planner.version import VERSION
 from ui.advanced import AdvancedDialog
 from ui.commands import Commands
 from ui.help import HelpWindow
-from ui.inputs import finish_typing
-from ui.opening import Opening
 from ui.pages.start import StartPage
-from ui.preferences import Preferences
 from ui.rail import Rail
-from ui.saving import Saving
-from ui.session import Workspace
-from ui.widgets import PAGE_MARGIN, column, holder, row, without_mnemonic
+from ui.widgets.basics import PAGE_MARGIN, column, holder, row, without_mnemonic
+from ui.widgets.inputs import finish_typing
+from ui.workspace.opening import Opening
+from ui.workspace.preferences import Preferences
+from ui.workspace.saving import Saving
+from ui.workspace.state import Workspace
 
 if TYPE_CHECKING:
     from ui.pages.data import DataPage
@@ -107,7 +107,7 @@ class MainWindow(QMainWindow):
             QTimer.singleShot(0, self, lambda: self._page("Plans"))
 
     def list_templates(self) -> None:
-        from planner.families import PLANNING_FAMILIES
+        from planner.desktop.checking import PLANNING_FAMILIES
 
         for name, family in PLANNING_FAMILIES.items():
             title = f"{name.capitalize()}: {in_a_sentence(family.question)}"
@@ -288,7 +288,7 @@ class MainWindow(QMainWindow):
 
     def _find(self) -> None:
         """In the table that has the focus, or else the largest in sight."""
-        from ui.tables import Grid
+        from ui.widgets.tables import Grid
 
         grids, focus = [each for each in self.findChildren(Grid) if each.isVisible()], self.focusWidget()
         if grids:

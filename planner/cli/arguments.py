@@ -5,7 +5,7 @@ from dataclasses import dataclass
 from importlib import import_module
 from pathlib import Path
 
-from planner.program.certificate import Repair, Scheme, Ties
+from planner.program.certificate import Nonanticipativity, Repair, Scheme
 from planner.version import VERSION
 
 
@@ -70,7 +70,7 @@ def build_parser() -> argparse.ArgumentParser:
         "--source", choices=("distributions", "history", "scenarios", "ranges"), help="of the fresh futures"
     )
     for flag, kinds, meaning in (
-        ("--ties", Ties, "how shared decisions are tied (default: branch)"),
+        ("--ties", Nonanticipativity, "how shared decisions are tied (default: branch)"),
         ("--scheme", Scheme, "which ties are cut together (default: single)"),
         ("--repair", Repair, "how the upper bound is found (default: subtrees)"),
     ):

@@ -11,23 +11,23 @@ from contextlib import contextmanager
 from dataclasses import replace
 from typing import TYPE_CHECKING
 
-from planner.analysis.insights.questions import Answers, NoPlanError
-from planner.analysis.options import Approach, Options, seconds_allowed
-from planner.analysis.problem import Problem, check_study
-from planner.analysis.results import Results
+from planner.checking.problem import Problem, check_study
 from planner.cli import output
 from planner.cli.arguments import build_parser
 from planner.files.opening import open_files
 from planner.files.own_files import check_replaceable
 from planner.files.smps import files_written_for
 from planner.files.writing import check_destination
+from planner.insights.questions import Answers, NoPlanError
 from planner.program.monitor import Monitor
 from planner.program.status import OUT_OF_MEMORY
+from planner.solving.options import Approach, Options, seconds_allowed
+from planner.solving.results import Results
 from planner.study.findings import InputError, has_errors
 from planner.study.wording import listing
 
 if TYPE_CHECKING:
-    from planner.analysis.comparing import Audience
+    from planner.solving.comparing import Audience
 
 _SUCCESS, _NO_PLAN, _BAD_INPUT = range(3)
 _PLAIN_SIGNS = str.maketrans(
@@ -96,7 +96,7 @@ def _check(request: argparse.Namespace) -> int:
 
 def _solve(request: argparse.Namespace) -> int:
     options, problem, approach = _options(request), _problem(request), Approach(request.approach)
-    from planner.analysis.comparing import solve_one  # Loading the solver waits until the input is good.
+    from planner.solving.comparing import solve_one
 
     with _audience() as audience:
         results = solve_one(problem, approach, request.method, options, audience)
@@ -112,8 +112,8 @@ def _solve(request: argparse.Namespace) -> int:
 def _compare(request: argparse.Namespace) -> int:
     _check_report(request)
     options, problem = _options(request), _problem(request)
-    from planner.analysis.comparing import compare_all
-    from planner.analysis.insights.answering import answers_for_report
+    from planner.insights.answering import answers_for_report
+    from planner.solving.comparing import compare_all
 
     with _audience() as audience:
         deadline = Monitor(audience.is_cancelled).lasting(seconds_allowed(options))
@@ -131,10 +131,10 @@ def _compare(request: argparse.Namespace) -> int:
 def _insights(request: argparse.Namespace) -> int:
     _check_report(request)
     options, problem = _options(request), _problem(request)
-    from planner.analysis.comparing import compare_all
-    from planner.analysis.engine import Engine
-    from planner.analysis.insights.answering import answer_all
     from planner.cli import insights
+    from planner.insights.answering import answer_all
+    from planner.solving.comparing import compare_all
+    from planner.solving.engine import Engine
 
     results = Engine(problem, options).start
     questions = insights.questions_of(request, results)
@@ -145,7 +145,7 @@ def _insights(request: argparse.Namespace) -> int:
             results = replace(compare_all(problem, halved, audience), options=options)
             output.print_cautions(results)
         try:
-            answers = answer_all(results, questions, deadline, insights.ProgressPrinter())
+            answers = answer_all(results, questions, deadline, insights.AnswerProgress())
         except NoPlanError as error:
             output.print_findings(error.findings, sys.stderr)
             answers = {}
@@ -225,7 +225,7 @@ def _problem(request: argparse.Namespace) -> Problem:
 @contextmanager
 def _audience() -> Iterator["Audience"]:
     """Prints progress. The first Ctrl+C keeps the best plans so far, and a second one quits."""
-    from planner.analysis.comparing import Audience
+    from planner.solving.comparing import Audience
 
     stopping = threading.Event()
 

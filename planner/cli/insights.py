@@ -6,15 +6,15 @@ import textwrap
 import time
 from collections.abc import Sequence
 
-from planner.analysis.exhibits import TITLES, exhibits_of, teller_for
-from planner.analysis.exhibits.forms import text_of
-from planner.analysis.exhibits.worth import diagnosis
-from planner.analysis.insights import questions as ask
-from planner.analysis.insights.questions import ANSWER_TO, Answer, Answers, Question, Worth, obstacle_to
-from planner.analysis.insights.summary import KEYS, summary_of
-from planner.analysis.results import Results
 from planner.cli.output import print_table
-from planner.program.certificate import Relaxation, Repair, Scheme, Ties
+from planner.insights import questions as ask
+from planner.insights.questions import ANSWER_TO, Answer, Answers, Question, Worth, obstacle_to
+from planner.insights.summary import KEYS, summary_of
+from planner.presentation.exhibits import TITLES, exhibits_of, phraser_for
+from planner.presentation.exhibits.forms import text_of
+from planner.presentation.exhibits.worth import diagnosis
+from planner.program.certificate import Nonanticipativity, Relaxation, Repair, Scheme
+from planner.solving.results import Results
 from planner.study.findings import refusal
 
 _SECONDS_BETWEEN_LINES = 2.0
@@ -32,7 +32,7 @@ def questions_of(request: argparse.Namespace, results: Results) -> list[Question
     }
     usual = Relaxation()
     how = Relaxation(
-        Ties(request.ties or usual.ties),
+        Nonanticipativity(request.ties or usual.ties),
         Scheme(request.scheme or usual.scheme),
         usual.share if request.share is None else request.share,
     )
@@ -65,7 +65,7 @@ def need_plans(questions: Sequence[Question]) -> bool:
     return any(ANSWER_TO[type(question)] in ask.ABOUT_PLANS for question in questions)
 
 
-class ProgressPrinter:
+class AnswerProgress:
     def __init__(self) -> None:
         self._began = self._printed = time.monotonic()
 
@@ -98,5 +98,5 @@ def print_unfinished(questions: Sequence[Question], answers: Answers) -> None:
 def insights_json(results: Results, answers: Answers) -> dict[str, object]:
     worth = answers.get(Worth)
     is_known = isinstance(worth, Worth) and worth.progress == 1
-    sentence = diagnosis(teller_for(results, answers), worth).answer if isinstance(worth, Worth) and is_known else None
+    sentence = diagnosis(phraser_for(results, answers), worth).answer if isinstance(worth, Worth) and is_known else None
     return summary_of(answers) | {"diagnosis": sentence}

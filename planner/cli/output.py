@@ -10,14 +10,14 @@ from typing import TextIO
 
 import numpy as np
 
-from planner.analysis.decisions import decisions_side_by_side
-from planner.analysis.options import Approach
-from planner.analysis.results import Entry, Plan, Progress, Results
-from planner.analysis.scorecard import noun, scorecard, shown_money
-from planner.analysis.stories import describe_approach, describe_certificate, describe_sample
-from planner.analysis.summary import figures_of, finite
-from planner.analysis.variations import PlanName
-from planner.analysis.verdict import describe_saved_plan, verdict_of
+from planner.presentation.decisions import decisions_side_by_side
+from planner.presentation.scorecard import noun, scorecard, shown_money
+from planner.presentation.stories import describe_approach, describe_certificate, describe_sample
+from planner.presentation.verdict import describe_saved_plan, verdict_of
+from planner.solving.options import Approach
+from planner.solving.results import Entry, Plan, Progress, Results
+from planner.solving.summary import figures_of, finite
+from planner.solving.variations import PlanName
 from planner.study.findings import Finding
 from planner.study.wording import number, percent
 

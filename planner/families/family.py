@@ -17,7 +17,7 @@ from planner.study.schema import COMMON_SETTINGS, LARGEST_NUMBER, SETTINGS, Fiel
 from planner.study.tables import Study
 from planner.uncertainty.futures import Futures
 from planner.uncertainty.sets import NOTHING_INDUCED, Induced, Outages
-from planner.uncertainty.sheets import UNCERTAINTY_SETTINGS, UNCERTAINTY_SHEETS
+from planner.uncertainty.sheets.schema import UNCERTAINTY_SETTINGS, UNCERTAINTY_SHEETS
 from planner.uncertainty.values import ValueSpace
 
 if TYPE_CHECKING:

@@ -17,7 +17,7 @@ _LANES_PER_DESTINATION = 4
 
 
 @dataclass(frozen=True)
-class Look:
+class Style:
     """An entry of the legend. The colour is #RRGGBB, or one of the theme's: text, muted, accent or error."""
 
     name: str
@@ -29,7 +29,7 @@ class Look:
 
 @dataclass(frozen=True)
 class Layer:
-    look: Look
+    look: Style
     values: Floats
     # Where its bars start. Without it, they are stacked.
     floor: Floats | None = None
@@ -47,7 +47,7 @@ class Profile:
     readout: Sequence[tuple[str, Floats]]
     unit: str
     # Otherwise the legend lists the bars and then the lines.
-    legend: Sequence[Look] = ()
+    legend: Sequence[Style] = ()
 
 
 @dataclass(frozen=True)
@@ -84,13 +84,13 @@ class Dots:
     title: str
     across: Sequence[str]
     down: Sequence[str]
-    groups: Sequence[tuple[Look, Ints]]
+    groups: Sequence[tuple[Style, Ints]]
     excuse: str = ""
 
 
 @dataclass(frozen=True)
 class Marker:
-    look: Look
+    look: Style
     size: float
     readout: str
 
@@ -103,7 +103,7 @@ class Map:
     places: Sequence[Marker]
     lanes: Ints
     widths: Floats
-    lane_look: Look
+    lane_look: Style
 
 
 Picture: TypeAlias = Profile | Ranking | Timetable | Dots | Map
@@ -111,8 +111,8 @@ Picture: TypeAlias = Profile | Ranking | Timetable | Dots | Map
 
 def map_of_lanes(network: Network, demand: Floats, unit: str) -> Map:
     noun = network.destinations.names.noun
-    origin = Look(network.origins.names.noun.capitalize(), "accent")
-    destination = Look(f"{noun.capitalize()}, sized by demand", SERIES[1], "o")
+    origin = Style(network.origins.names.noun.capitalize(), "accent")
+    destination = Style(f"{noun.capitalize()}, sized by demand", SERIES[1], "o")
     places = [Marker(origin, origin_size(network), name) for name in network.origins.names.labels]
     places += [
         Marker(destination, size, f"{name}\nDemand: {amount(need, unit)}")
@@ -122,7 +122,7 @@ def map_of_lanes(network: Network, demand: Floats, unit: str) -> Map:
     cheapest = np.lexsort((network.cost, network.destination))
     lanes = cheapest if is_sparse else cheapest[np.unique(network.destination[cheapest], return_index=True)[1]]
     title = "Places and lanes" if is_sparse else f"Places, and the cheapest lane to each {noun}"
-    return Map(title, network, places, lanes, np.full(len(lanes), 1.2), Look("Lanes", "muted", opacity=0.5))
+    return Map(title, network, places, lanes, np.full(len(lanes), 1.2), Style("Lanes", "muted", opacity=0.5))
 
 
 def origin_size(network: Network) -> float:

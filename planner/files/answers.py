@@ -9,9 +9,9 @@ from typing import Any, get_args, get_origin, get_type_hints
 
 import numpy as np
 
-from planner.analysis.insights import questions as ask
-from planner.analysis.results import Plan
-from planner.analysis.variations import OwnName, PlanName
+from planner.insights import questions as ask
+from planner.solving.results import Plan
+from planner.solving.variations import OwnName, PlanName
 from planner.study.arrays import Floats, Ints
 
 # The day's operations are large, and quick to work out again.

@@ -15,9 +15,9 @@ from planner.study.arrays import Floats
 from planner.study.findings import refusal
 from planner.study.schema import LARGEST_NUMBER, Field, Kind, loose
 from planner.study.tables import Cell, Table, cell_text
-from planner.uncertainty.history import FORECAST, without_forecast_mark
-from planner.uncertainty.series import firsts_named, tidied
-from planner.uncertainty.sheets import HISTORY
+from planner.uncertainty.drafts.series import firsts_named, tidied
+from planner.uncertainty.generators.history import FORECAST, without_forecast_mark
+from planner.uncertainty.sheets.schema import HISTORY
 from planner.uncertainty.values import ValueSpace
 
 _DATES = ("date", "datetime", "timestamp", "week", "day", "month", "year")
@@ -26,7 +26,7 @@ _TIMES = ("period", "hour", "time", "interval")
 
 
 @dataclass(frozen=True)
-class Observations:
+class ObservedTable:
     file_name: str
     headings: tuple[str, ...]
     # For each date, one row per interval in the file's order, and one column per heading.
@@ -36,7 +36,7 @@ class Observations:
         return any(firsts_named(space, without_forecast_mark(heading))[0] for heading in self.headings)
 
 
-def read_observations(path: Path) -> Observations:
+def read_observations(path: Path) -> ObservedTable:
     grid = next(iter(read_grids(path)), None)
     if grid is None:
         raise refusal(f"{path.name} is empty.", "Choose a file of observations.")
@@ -65,11 +65,11 @@ def read_observations(path: Path) -> Observations:
         # A timestamp's day is the date, and its time orders the intervals.
         by_date[re.sub(r"[T ]\d{1,2}:\d\d.*", "", date)].append(values)
     headings = tuple(cell_text(header[at]) for at in data)
-    return Observations(path.name, headings, {date: np.array(values) for date, values in by_date.items()})
+    return ObservedTable(path.name, headings, {date: np.array(values) for date, values in by_date.items()})
 
 
 def history_table(
-    space: ValueSpace, actual: Observations, forecast: Observations | None, total_as: str
+    space: ValueSpace, actual: ObservedTable, forecast: ObservedTable | None, total_as: str
 ) -> tuple[Table, int]:
     """The sheet, and how many dates were left out. Where no column names a quantity, their sum is `total_as`."""
     headings, days = _by_period(space, actual, total_as)
@@ -92,7 +92,7 @@ def history_table(
     )
 
 
-def _by_period(space: ValueSpace, file: Observations, total_as: str) -> tuple[list[str], dict[str, Floats]]:
+def _by_period(space: ValueSpace, file: ObservedTable, total_as: str) -> tuple[list[str], dict[str, Floats]]:
     """Finer intervals are averaged into the periods. Without any, successive rows are successive periods."""
     size, days = len(space.periods), file.by_date
     if list(days) == [""] or all(len(day) == 1 for day in days.values()):

@@ -20,7 +20,7 @@ _UNDERSTOOD = (Block, Constraint, core.Expression, Objective, Param, Var, *_INER
 _Row = tuple[Cell, ...]
 
 
-class Translation:
+class PyomoTranslation:
     """Each uncertain parameter becomes a symbol, and terms are then read off as for the built-in families."""
 
     def __init__(

@@ -9,7 +9,7 @@ from planner.families.spreadsheet.sheets import SETTINGS as SOLVER_SETTINGS
 from planner.study.provenance import fingerprints
 from planner.study.schema import SETTINGS, loose
 from planner.study.tables import Study
-from planner.uncertainty.sheets import BUDGETS, DISTRIBUTIONS, HISTORY, LIMITS, OUTCOMES, RANGES, SCENARIOS, TREE
+from planner.uncertainty.sheets.schema import BUDGETS, DISTRIBUTIONS, HISTORY, LIMITS, OUTCOMES, RANGES, SCENARIOS, TREE
 
 # Sheets that only make sense together are kept together.
 _BUILT_HERE = (

@@ -9,14 +9,14 @@ from dataclasses import replace
 from itertools import islice
 from pathlib import Path
 
-from planner.analysis.problem import check_study
+from planner.checking.problem import check_study
 from planner.families import PLANNING_FAMILIES, family_of
 from planner.families.spreadsheet import SPREADSHEET
 from planner.families.spreadsheet.data import SpreadsheetOperations
 from planner.families.spreadsheet.marking import model_in, with_inputs_listed
 from planner.families.spreadsheet.solver_names import SolverModel, model_of, sheets_with_models
 from planner.files.formats import read_bytes
-from planner.files.formats.grid import Cells, Grid, cell_of, error_cell
+from planner.files.formats.grid import CellGrid, Cells, cell_of, error_cell
 from planner.files.reading.assembling import Piece, assemble
 from planner.files.reading.blocks import block_of
 from planner.files.reading.context import Context
@@ -122,7 +122,7 @@ def _may_hold_tables(book: Book) -> bool:
         for (row, column), value in islice(sheet.values.items(), _CELLS_THAT_TELL):
             if (cell := cell_of(value)) is not None:
                 corners[title].setdefault(row, {})[column] = cell
-    blocks = [(block_of(Grid("", title, cells)), title) for title, cells in corners.items() if cells]
+    blocks = [(block_of(CellGrid("", title, cells)), title) for title, cells in corners.items() if cells]
     roles = ((role_of(*each, family), family) for each in blocks for family in PLANNING_FAMILIES.values())
     found = {role.sheet for role, family in roles if role and role.sheet in family.own_sheets}
     return len(blocks) > 1 and (bool(found) or bool(stated_problem(blocks)))
@@ -160,7 +160,7 @@ def _study_of(path: Path, workbook: Workbook) -> Study:
     ours = {loose(sheet.name): sheet for sheet in SPREADSHEET.sheets}
     for title, sheet in model.book.sheets.items():
         if (schema := ours.get(loose(title))) and title != model.sheet and (cells := _cells(model.book, sheet)):
-            piece = Piece(block_of(Grid(path.name, title, cells)), schema, title)
+            piece = Piece(block_of(CellGrid(path.name, title, cells)), schema, title)
             if not (lack := _lacks(piece, schema)):
                 pieces.append(piece)
             elif schema is not SETTINGS:

@@ -10,18 +10,18 @@ from dataclasses import asdict, astuple, dataclass, field, replace
 from pathlib import Path
 from typing import Any, TypeVar
 
-from planner.analysis.cases import Case, KeptPlan
-from planner.analysis.insights.questions import Answer, Question
-from planner.analysis.options import Approach, Options
-from planner.analysis.results import Plan
-from planner.analysis.summary import FIGURES, finite
-from planner.analysis.variations import CURRENT, OwnName, PlanName, Variation
 from planner.families import FAMILIES, family_of
 from planner.files.answers import AnswerReader, answers_json
 from planner.files.formats import read_bytes
 from planner.files.writing import write_atomically
+from planner.insights.questions import Answer, Question
 from planner.program.certificate import Certificate, Step
 from planner.program.status import Status
+from planner.solving.cases import Case, KeptPlan
+from planner.solving.options import Approach, Options
+from planner.solving.results import Plan
+from planner.solving.summary import FIGURES, finite
+from planner.solving.variations import CURRENT, OwnName, PlanName, Variation
 from planner.study.findings import Finding, InputError, Severity, refusal
 from planner.study.limits import MOST_FILE_BYTES, check_cells
 from planner.study.provenance import Provenance

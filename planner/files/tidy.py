@@ -9,7 +9,7 @@ from openpyxl.styles import Alignment, Font
 from openpyxl.utils import get_column_letter
 from openpyxl.worksheet.datavalidation import DataValidation
 
-from planner.analysis.problem import check_study
+from planner.checking.problem import check_study
 from planner.families import FAMILIES
 from planner.families.family import Family
 from planner.families.network import COSTS

@@ -11,7 +11,7 @@ from planner.formulas.functions import Functions
 from planner.formulas.linear import FormulaError, Linear, too_large
 from planner.formulas.references import Several
 from planner.formulas.scope import Scope, UncomputableError, Value
-from planner.formulas.syntax import Call, FormulaSyntaxError, Name, Node, Reference, TableReference, nodes_in, parse
+from planner.formulas.syntax import Call, CellReference, FormulaSyntaxError, Name, Node, TableReference, nodes_in, parse
 from planner.formulas.values import Array, Scalar, array_of, check_size, spread_over
 from planner.study.wording import listing
 
@@ -182,7 +182,7 @@ class Calculation:
             name = Name("", each.function) if isinstance(each, Call) else each
             if isinstance(name, Name) and (found := scope.definition(name)):
                 yield from self._mentioned(*found)
-            elif isinstance(each, Reference | TableReference | Name):
+            elif isinstance(each, CellReference | TableReference | Name):
                 yield from _regions_of(scope.evaluate(each))
             elif isinstance(each, Call) and each.function in ("OFFSET", "INDIRECT", ":"):
                 try:

@@ -70,7 +70,7 @@ class FormulaError(Exception):
         self.position: Position | None = None
 
 
-class NonlinearError(FormulaError):
+class NonlinearCellError(FormulaError):
     """The reason has a {} for each culprit, to be filled with "a decision" or an input's name."""
 
     def __init__(self, reason: str, *culprits: Linear) -> None:
@@ -109,7 +109,7 @@ def constant(amount: Amount, reason: str) -> float:
     """For where only a number will do."""
     amount = settled(amount)
     if isinstance(amount, Linear):
-        raise NonlinearError(reason, amount)
+        raise NonlinearCellError(reason, amount)
     return amount
 
 
@@ -121,9 +121,9 @@ def product(left: Amount, right: Amount) -> Amount:
     if not isinstance(right, Linear):
         return weighted_sum([(right, left)])
     if left.has_decisions and right.has_decisions:
-        raise NonlinearError("multiplies two decisions")
+        raise NonlinearCellError("multiplies two decisions")
     if left.inputs and right.inputs:
-        raise NonlinearError("multiplies {} by {}", left, right)
+        raise NonlinearCellError("multiplies {} by {}", left, right)
     if len(left.terms) * len(right.terms) > MOST_TERMS:
         raise too_large("multiplies out to millions of terms")
     return Linear({one + other: a * b for one, a in left.terms.items() for other, b in right.terms.items()})

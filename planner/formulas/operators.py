@@ -9,7 +9,7 @@ from typing import Any
 import numpy as np
 
 from planner.formulas.book import ErrorValue
-from planner.formulas.linear import Amount, Linear, NonlinearError, constant, product, settled, weighted_sum
+from planner.formulas.linear import Amount, Linear, NonlinearCellError, constant, product, settled, weighted_sum
 from planner.formulas.values import (
     Array,
     ExcelError,
@@ -69,7 +69,7 @@ def _arithmetic(sign: str, left: Amount, right: Amount) -> Amount:
 def _power(base: Amount, exponent: float) -> Amount:
     if isinstance(base, Linear):
         if exponent not in (0, 1):
-            raise NonlinearError("raises {} to a power", base)
+            raise NonlinearCellError("raises {} to a power", base)
         return base if exponent else 1.0
     if base == 0 and exponent <= 0:
         raise ExcelError("#DIV/0!" if exponent else "#NUM!")

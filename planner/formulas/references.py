@@ -3,7 +3,7 @@
 from dataclasses import dataclass
 
 from planner.formulas.book import Book, ErrorValue, Position, Region
-from planner.formulas.syntax import Reference, TableReference
+from planner.formulas.syntax import CellReference, TableReference
 
 
 @dataclass(frozen=True)
@@ -13,7 +13,7 @@ class Several:
     regions: tuple[Region, ...]
 
 
-def cells_of(book: Book, reference: Reference, home: str, down: int, along: int) -> Region | Several | ErrorValue:
+def cells_of(book: Book, reference: CellReference, home: str, down: int, along: int) -> Region | Several | ErrorValue:
     edges = reference.shifted(down, along)
     if not reference.sheet:
         return Region(home, *edges)

@@ -12,11 +12,11 @@ from planner.formulas.syntax import (
     MOST_NESTING,
     ArrayLiteral,
     Call,
+    CellReference,
     Chain,
     Literal,
     Name,
     Node,
-    Reference,
     TableReference,
 )
 from planner.formulas.values import Array, ExcelError, Scalar, array_of
@@ -29,7 +29,7 @@ class UncomputableError(FormulaError):
     """Only Excel can work this out. Where it acts on constants, the result that Excel stored will do."""
 
 
-class Cells(Protocol):
+class CellSource(Protocol):
     """What a formula needs from the calculation around it."""
 
     book: Book
@@ -45,7 +45,7 @@ class Cells(Protocol):
 
 @dataclass(frozen=True, slots=True)
 class Scope:
-    cells: Cells
+    cells: CellSource
     position: Position
     # How far the formula has been copied from where its text was written.
     down: int = 0
@@ -57,7 +57,7 @@ class Scope:
     nesting: int = 0
 
     def evaluate(self, node: Node | None) -> Value:
-        if isinstance(node, Reference):
+        if isinstance(node, CellReference):
             return cells_of(self.cells.book, node, self.position[0], self.down, self.along)
         if isinstance(node, Chain):
             value = self.operand(node.first)

@@ -47,7 +47,7 @@ class ArrayLiteral:
 
 
 @dataclass(frozen=True, slots=True)
-class Reference:
+class CellReference:
     # As typed. Nothing for the formula's own sheet, and First:Last for a run of sheets.
     sheet: str
     # Top, left, bottom and right, and which of them follow a formula that is copied.
@@ -102,7 +102,7 @@ class Chain:
     steps: tuple[tuple[str, "Node"], ...]
 
 
-Node: TypeAlias = Literal | ArrayLiteral | Reference | Name | TableReference | Outside | Call | Chain
+Node: TypeAlias = Literal | ArrayLiteral | CellReference | Name | TableReference | Outside | Call | Chain
 
 
 def parse(text: str) -> tuple[Node, int]:
@@ -265,7 +265,7 @@ def _leaf(token: re.Match[str]) -> Node:
     return Literal(word.upper() == "TRUE") if word.upper() in ("TRUE", "FALSE") else Name(sheet, word)
 
 
-def _reference(sheet: str, cells: str) -> Reference | None:
+def _reference(sheet: str, cells: str) -> CellReference | None:
     """None for a name that only looks like a cell, such as ZZZ1."""
     first, _, last = cells.partition(":")
     edges, moves = [], []
@@ -278,7 +278,7 @@ def _reference(sheet: str, cells: str) -> Reference | None:
             return None
         edges += [row, column]
         moves += [fixes_row == "", fixes_column == ""]
-    return Reference(sheet, (edges[0], edges[1], edges[2], edges[3]), (moves[0], moves[1], moves[2], moves[3]))
+    return CellReference(sheet, (edges[0], edges[1], edges[2], edges[3]), (moves[0], moves[1], moves[2], moves[3]))
 
 
 def _table_reference(table: str, inside: str) -> TableReference:

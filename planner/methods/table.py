@@ -7,21 +7,21 @@ from functools import partial
 from typing import Any, Generic, TypeVar
 
 from planner.methods.decomposition.l_shaped import solve_integer_l_shaped, solve_l_shaped
-from planner.methods.decomposition.stages import branches_once
+from planner.methods.decomposition.stages import branches_once, is_worth_decomposing
 from planner.methods.disjunctive.binary import solve_by_disjunctions
 from planner.methods.disjunctive.continuous import solve_by_splitting
 from planner.methods.robust import solving as robust
 from planner.methods.robust.dependent_master import Variant
 from planner.methods.sampling.growing import solve_by_sampling
 from planner.methods.sampling.stochastic_decomposition import obstacle_to_decomposition
-from planner.methods.skeleton import solve_from_skeleton
-from planner.methods.task import Task
-from planner.methods.tightened_tree import solve_tightened_tree
-from planner.methods.validation.bounding import solve_by_bounds
-from planner.methods.whole_tree import solve_extensive_form
-from planner.program.highs import Solution
+from planner.methods.tree_bounds.bounding import solve_by_bounds
+from planner.methods.trees.skeleton import solve_from_skeleton
+from planner.methods.trees.task import Task
+from planner.methods.trees.tightened_tree import solve_tightened_tree
+from planner.methods.trees.whole_tree import solve_extensive_form
 from planner.program.monitor import Monitor
 from planner.program.status import SolverError, UnsupportedError
+from planner.solvers.highs import Solution
 
 _Task = TypeVar("_Task")
 _Result = TypeVar("_Result")
@@ -76,7 +76,7 @@ def solve_automatically(task: Task, monitor: Monitor) -> Solution:
 
 
 def _decomposes(task: Task, *, integer_recourse: bool) -> bool:
-    return len(task.tree) > 1 and task.is_worth_decomposing(integer_recourse=integer_recourse)
+    return len(task.tree) > 1 and is_worth_decomposing(task, integer_recourse=integer_recourse)
 
 
 def _is_too_large(task: Task) -> bool:

@@ -50,7 +50,7 @@ class Step:
     change: float
 
 
-class Ties(StrEnum):
+class Nonanticipativity(StrEnum):
     """What each scenario's copy of a shared decision is tied to."""
 
     BRANCH = "branch"
@@ -79,7 +79,7 @@ class Repair(StrEnum):
 class Relaxation:
     """The defaults are Zhao's advice."""
 
-    ties: Ties = Ties.BRANCH
+    ties: Nonanticipativity = Nonanticipativity.BRANCH
     scheme: Scheme = Scheme.SINGLE
     share: float = 0.5
 

@@ -53,7 +53,7 @@ class Monitor:
         if self.listener:
             self.listener(bounds)
 
-    def telling(self, listener: Callable[[Bounds], None] | None) -> "Monitor":
+    def with_listener(self, listener: Callable[[Bounds], None] | None) -> "Monitor":
         return replace(self, listener=listener)
 
     def lasting(self, seconds: float) -> "Monitor":

@@ -8,17 +8,17 @@ from planner.study.arrays import Floats
 
 @dataclass(frozen=True)
 class WorstCase:
-    """The worst cost over the set lies between floor and ceiling. Both are infinite where the plan can fail."""
+    """The worst cost over the set lies between the two bounds. Both are infinite where the plan can fail."""
 
-    floor: float
-    ceiling: float
+    lower_bound: float
+    upper_bound: float
     # The costliest future found, and the best operation in it, unless the plan fails there.
     values: Floats
     columns: Floats | None
 
     @property
     def fails(self) -> bool:
-        return self.floor == math.inf
+        return self.lower_bound == math.inf
 
     def times(self, money: float) -> "WorstCase":
-        return WorstCase(self.floor * money, self.ceiling * money, self.values, self.columns)
+        return WorstCase(self.lower_bound * money, self.upper_bound * money, self.values, self.columns)

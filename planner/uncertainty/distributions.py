@@ -11,8 +11,8 @@ import numpy as np
 from planner.study.arrays import Floats, Ints
 from planner.study.findings import refusal
 from planner.study.wording import counted
-from planner.uncertainty.paths import Paths, equally_likely
-from planner.uncertainty.series import clipped, tidied
+from planner.uncertainty.drafts.series import clipped, tidied
+from planner.uncertainty.generators.paths import Paths, equally_likely
 from planner.uncertainty.values import ValueSpace
 
 MOST_DRAWN_VALUES = 5_000_000

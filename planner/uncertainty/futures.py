@@ -9,11 +9,11 @@ from planner.study.findings import Finding, Severity
 from planner.study.records import Records, Settings
 from planner.study.tables import Study
 from planner.uncertainty.law import Law, read_events
-from planner.uncertainty.read_distributions import read_distributions
-from planner.uncertainty.read_set import read_ranges
-from planner.uncertainty.read_tree import read_scenarios, read_tree
 from planner.uncertainty.sets import Induced, Outages, UncertaintySet
-from planner.uncertainty.sheets import BUDGETS, DISTRIBUTIONS, OUTCOMES, RANGES, SCENARIOS, TREE
+from planner.uncertainty.sheets.distributions import read_distributions
+from planner.uncertainty.sheets.ranges import read_ranges
+from planner.uncertainty.sheets.scenarios import read_scenarios, read_tree
+from planner.uncertainty.sheets.schema import BUDGETS, DISTRIBUTIONS, OUTCOMES, RANGES, SCENARIOS, TREE
 from planner.uncertainty.staging import bundled
 from planner.uncertainty.tree import ScenarioTree
 from planner.uncertainty.values import ValueSpace

@@ -12,10 +12,10 @@ from planner.study.arrays import Floats, Ints
 from planner.study.records import Records
 from planner.study.schema import fold
 from planner.study.wording import percent
-from planner.uncertainty.columns import values_named
 from planner.uncertainty.distributions import Marginal
-from planner.uncertainty.read_tree import ROUNDING
-from planner.uncertainty.series import clipped
+from planner.uncertainty.drafts.series import clipped
+from planner.uncertainty.sheets.columns import values_named
+from planner.uncertainty.sheets.scenarios import ROUNDING
 from planner.uncertainty.staging import bundled
 from planner.uncertainty.tilting import latin_hypercube
 from planner.uncertainty.tree import ScenarioTree, fan

@@ -7,10 +7,10 @@ from dataclasses import replace
 
 import pytest
 
-from planner.analysis.insights.questions import AskCheck, AskRisk, AskStress
-from planner.analysis.options import Options
-from planner.program.cluster import _clients, connect
+from planner.insights.questions import AskCheck, AskRisk, AskStress
 from planner.program.monitor import Monitor, StoppedError, Threads
+from planner.solvers.cluster import _clients, connect
+from planner.solving.options import Options
 from tests.support import SAMPLES, answer_to, compared, uniform_shop
 from ui.launch import main
 
@@ -83,7 +83,7 @@ def test_a_worker_that_dies_midway_loses_nothing(cluster, tmp_path):
 
 
 def test_a_scheduler_that_does_not_answer_is_named(capsys, monkeypatch):
-    monkeypatch.setattr("planner.program.cluster._SECONDS_TO_CONNECT", 0.3)
+    monkeypatch.setattr("planner.solvers.cluster._SECONDS_TO_CONNECT", 0.3)
     with socket.socket() as unused:
         unused.bind(("127.0.0.1", 0))
         address = f"tcp://127.0.0.1:{unused.getsockname()[1]}"

@@ -5,8 +5,8 @@ import sys
 
 import pytest
 
-from planner.analysis.insights.summary import KEYS
 from planner.files.tidy import write_tidy_workbook
+from planner.insights.summary import KEYS
 from tests.support import changed, newsvendor, write_sheets
 from ui.launch import main
 

@@ -7,14 +7,14 @@ import pytest
 from PySide6.QtCore import QLocale, QSettings, Qt, QTextBoundaryFinder, QTimer
 from PySide6.QtWidgets import QAbstractButton, QHeaderView, QScrollBar, QSplitter, QTabBar, QTabWidget, QWidget
 
-from planner.analysis.options import Options
+from planner.solving.options import Options
 from planner.study import wording
 from planner.study.findings import Place
 from tests.support import SAMPLES, UNHURRIED, changed, newsvendor, records, uniform_shop
 from tests.ui.driver import text_at
-from ui.inputs import NumberBox
 from ui.mishaps import Mishaps
-from ui.widgets import label
+from ui.widgets.basics import label
+from ui.widgets.inputs import NumberBox
 from ui.window import MainWindow
 
 PAGES = ("Start", "Data", "Uncertainty", "Plans", "Insights")

@@ -7,7 +7,7 @@ from PySide6.QtGui import QImage
 from PySide6.QtSvg import QSvgRenderer
 from PySide6.QtWidgets import QApplication
 
-from planner.analysis.insights import questions as ask
+from planner.insights import questions as ask
 from tests.support import changed, newsvendor
 from tests.ui.driver import text_at
 from ui.charts.exporting import menu_for

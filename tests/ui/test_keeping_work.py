@@ -2,10 +2,10 @@
 
 from openpyxl import load_workbook
 
-from planner.analysis.insights.questions import AskStress, Stress
-from planner.analysis.options import Options
-from planner.analysis.variations import OwnName, Variation
 from planner.files.study_file import Saved, read_study, write_study
+from planner.insights.questions import AskStress, Stress
+from planner.solving.options import Options
+from planner.solving.variations import OwnName, Variation
 from tests.support import SAMPLES, changed, newsvendor
 
 
@@ -36,7 +36,7 @@ def test_plans_and_options_are_unsaved_work_and_are_autosaved(app):
 def test_a_samples_quick_plans_are_not_worth_a_question(app, monkeypatch):
     app.open(SAMPLES / "wheat-by-barge.xlsx")
     for seconds, is_modified in ((float("inf"), False), (0, True)):
-        monkeypatch.setattr("ui.document._SECONDS_WORTH_KEEPING", seconds)
+        monkeypatch.setattr("ui.workspace.document._SECONDS_WORTH_KEEPING", seconds)
         app.solve()
         assert app.window.document.is_modified == is_modified
 

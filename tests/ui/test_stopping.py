@@ -91,7 +91,7 @@ def test_opening_another_file_drops_the_old_search(app, searching):
 
 def test_the_solver_does_not_outlive_a_window_that_is_killed():
     script = (
-        "from planner.analysis.remote import SolverProcess; solver = SolverProcess(); solver.warm_up(); "
+        "from planner.solver_process import SolverProcess; solver = SolverProcess(); solver.warm_up(); "
         "print(solver.pid, flush=True); input()"
     )
     with subprocess.Popen([sys.executable, "-c", script], stdin=subprocess.PIPE, stdout=subprocess.PIPE) as window:

@@ -4,7 +4,7 @@ import pytest
 from PySide6.QtCore import QPoint, Qt
 from PySide6.QtWidgets import QApplication
 
-from planner.uncertainty.draft_sheets import draft_of
+from planner.uncertainty.drafts.tree_sheets import draft_of
 from tests.support import BRANCHING, SAMPLES, changed, newsvendor, plan_of, read_workbook, records, shop
 from tests.ui.driver import text_at
 from ui.pages.uncertainty.generators.dialog import GeneratorDialog

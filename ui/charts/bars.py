@@ -4,7 +4,7 @@ from collections.abc import Callable, Mapping, Sequence
 
 import numpy as np
 
-from planner.analysis.variations import PlanName
+from planner.desktop.solving import PlanName
 from planner.study.arrays import Floats
 from ui.charts.chart import Chart, Key, nearest
 

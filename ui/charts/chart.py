@@ -10,12 +10,12 @@ from PySide6.QtCore import QEvent, QObject, QPoint, QPointF, QRectF, QSize, Qt, 
 from PySide6.QtGui import QColor, QContextMenuEvent, QMouseEvent, QPainter, QPaintEvent, QResizeEvent
 from PySide6.QtWidgets import QApplication, QSizePolicy, QToolButton, QToolTip, QWidget
 
-from planner.families.pictures import Look
+from planner.desktop.checking import Style
 from planner.study.arrays import Floats
 from ui import theme
 from ui.charts.axes import Axis
 from ui.charts.exporting import menu_for
-from ui.widgets import ElidedLabel, column, label, row, tooltip
+from ui.widgets.basics import ElidedLabel, column, label, row, tooltip
 
 pg.setConfigOptions(antialias=True)
 _BUTTON = QSize(22, 18)
@@ -31,7 +31,7 @@ class Key:
     is_hollow: bool = False
 
 
-def key_of(look: Look) -> Key:
+def key_of(look: Style) -> Key:
     colour = getattr(theme.colours(), look.colour, look.colour)
     return Key(
         look.name, colour if look.opacity == 1 else theme.faded(colour, look.opacity), look.symbol, look.is_hollow

@@ -7,9 +7,8 @@ from itertools import cycle
 import numpy as np
 import pyqtgraph as pg
 
-from planner.analysis.results import Results
-from planner.analysis.scorecard import breakdown, noun, shown
-from planner.analysis.variations import PlanName
+from planner.desktop.presentation import breakdown, noun, shown
+from planner.desktop.solving import PlanName, Results
 from planner.study.arrays import Floats
 from planner.study.wording import counted, money, percent
 from ui import theme
@@ -52,8 +51,8 @@ class SpreadChart(Chart):
             copes = np.isfinite(values)
             marks.append({tree.names[path]: values[path] for path in np.flatnonzero(copes)})
             exposure, expected = (results.exposures.get(plan), shown(results, results.outcomes[plan].expected_cost))
-            bounded = exposure and np.isfinite(exposure.ceiling)
-            extras = {worst: shown(results, exposure.ceiling)} if exposure and bounded else {}
+            bounded = exposure and np.isfinite(exposure.upper_bound)
+            extras = {worst: shown(results, exposure.upper_bound)} if exposure and bounded else {}
             extras |= {average: expected} if results.has_scenarios and copes.all() else {}
             marks[-1] |= {f"{key.text} ": value for key, value in extras.items()}
             if marks[-1]:

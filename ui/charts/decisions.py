@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from planner.analysis.results import Results
+from planner.desktop.solving import Results
 from planner.study.wording import number
 from ui.charts.bars import draw_plan_bars
 from ui.charts.chart import Chart

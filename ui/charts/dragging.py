@@ -8,7 +8,7 @@ from PySide6.QtGui import QMouseEvent
 
 from planner.study.arrays import Floats
 from ui.charts.chart import Chart
-from ui.inputs import finish_typing
+from ui.widgets.inputs import finish_typing
 
 REACH_PIXELS = 9
 

@@ -9,8 +9,7 @@ import pyqtgraph as pg
 from PySide6.QtCore import QPointF, QRectF, Qt, Signal
 from PySide6.QtGui import QColor, QPainter, QResizeEvent
 
-from planner.analysis.exhibits.forms import Arrangement, Bars, Curve, Spot, written
-from planner.analysis.scorecard import Measure
+from planner.desktop.presentation import Arrangement, Bars, Curve, Measure, Spot, written
 from planner.study.arrays import Floats
 from ui import theme
 from ui.charts.chart import Chart, Key, Overlay, nearest

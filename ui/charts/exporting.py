@@ -11,8 +11,8 @@ from PySide6.QtSvg import QSvgGenerator
 from PySide6.QtWidgets import QApplication, QMenu, QMessageBox
 
 from ui import theme
-from ui.file_dialog import ask_where
-from ui.widgets import without_mnemonic
+from ui.widgets.basics import without_mnemonic
+from ui.workspace.file_dialog import ask_where
 
 if TYPE_CHECKING:
     from ui.charts.chart import Chart

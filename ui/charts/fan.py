@@ -6,10 +6,9 @@ import numpy as np
 import pyqtgraph as pg
 from PySide6.QtGui import QColor
 
+from planner.desktop.uncertainty import Cells, Series, TreeDraft
 from planner.study.arrays import Floats
 from planner.study.wording import number, percent
-from planner.uncertainty.draft import Cells, TreeDraft
-from planner.uncertainty.series import Series
 from ui import theme
 from ui.charts.chart import Key
 from ui.charts.dragging import REACH_PIXELS, DraggableChart

@@ -8,8 +8,7 @@ from PySide6.QtCore import QLineF, QPointF, QRectF, Qt
 from PySide6.QtGui import QColor, QPainter, QResizeEvent
 from PySide6.QtWidgets import QApplication
 
-from planner.families.network import Network
-from planner.families.pictures import Map
+from planner.desktop.checking import Map, Network
 from planner.study.arrays import Floats
 from ui import theme
 from ui.charts.chart import Chart, draw_symbol, key_of

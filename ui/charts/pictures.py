@@ -6,15 +6,13 @@ import numpy as np
 import pyqtgraph as pg
 from PySide6.QtWidgets import QWidget
 
-from planner.analysis.problem import Problem
-from planner.families.family import Operations
-from planner.families.pictures import Dots, Map, Picture, Profile, Ranking, Timetable
+from planner.desktop.checking import Dots, Map, Operations, Picture, Problem, Profile, Ranking, Timetable
 from planner.study.arrays import Floats
 from planner.study.wording import amount, count, number
 from ui import theme
 from ui.charts.chart import Chart, Key, key_of, nearest
 from ui.charts.network import NetworkChart
-from ui.widgets import column
+from ui.widgets.basics import column
 
 
 class PictureView(QWidget):

@@ -7,8 +7,8 @@ import pyqtgraph as pg
 from PySide6.QtCore import QPointF, QRectF, Qt
 from PySide6.QtGui import QColor, QPainter
 
-from planner.analysis.exhibits.regret import Regret
-from planner.analysis.results import Results
+from planner.desktop.presentation import Regret
+from planner.desktop.solving import Results
 from planner.study.wording import money, percent
 from ui import theme
 from ui.charts.chart import Chart, Key, Overlay, nearest

@@ -4,22 +4,32 @@ from dataclasses import replace
 
 from PySide6.QtWidgets import QDialog, QDialogButtonBox, QListWidget, QTabBar, QWidget
 
-from planner.analysis.problem import Checked, check_study
-from planner.families import FAMILIES, PLANNING_FAMILIES
-from planner.files.formats.grid import Grid
-from planner.files.reading.gathering import Gathered
-from planner.files.reading.recipes import part_at, propose
+from planner.desktop.checking import FAMILIES, PLANNING_FAMILIES, Checked, check_study
+from planner.desktop.files import CellGrid, Gathered, part_at, propose
 from planner.study.findings import Severity
 from planner.study.recipe import Part
 from planner.study.wording import count
-from ui import tables
 from ui.importing.part_form import PartForm
 from ui.importing.sheet_view import SheetView
-from ui.jobs import Worker
-from ui.opening import choose_spreadsheets
 from ui.pages.data.findings import FindingsList
 from ui.pages.data.sheet_grid import cell_shown, headings_of
-from ui.widgets import ACROSS, DOWN, STRETCH, Banner, button, card, choice, column, label, row, split, without_mnemonic
+from ui.widgets import tables
+from ui.widgets.basics import (
+    ACROSS,
+    DOWN,
+    STRETCH,
+    Banner,
+    button,
+    card,
+    choice,
+    column,
+    label,
+    row,
+    split,
+    without_mnemonic,
+)
+from ui.workspace.jobs import Worker
+from ui.workspace.opening import choose_spreadsheets
 
 
 class ImportAssistant(QDialog):
@@ -86,7 +96,7 @@ class ImportAssistant(QDialog):
         return self._parts[self.blocks.currentRow()] if 0 <= self.blocks.currentRow() < len(self._parts) else None
 
     @property
-    def _grid(self) -> Grid:
+    def _grid(self) -> CellGrid:
         return self.gathered.grids[self.sheets.currentIndex()]
 
     def _take(self, gathered: Gathered, current: int = 0) -> None:

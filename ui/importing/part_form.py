@@ -6,12 +6,10 @@ from functools import partial
 from PySide6.QtCore import Signal
 from PySide6.QtWidgets import QCheckBox, QComboBox, QFormLayout, QWidget
 
-from planner.families.family import Family
-from planner.files.formats.grid import Grid
-from planner.files.reading.blocks import block_of
-from planner.files.reading.recipes import part_at
+from planner.desktop.checking import Family
+from planner.desktop.files import CellGrid, block_of, part_at
 from planner.study.recipe import Part
-from ui.widgets import STRETCH, ElidedLabel, choice, clear, column, label, row, scrolling
+from ui.widgets.basics import STRETCH, ElidedLabel, choice, clear, column, label, row, scrolling
 
 _MOST_COLUMNS = 60
 
@@ -21,7 +19,7 @@ class PartForm(QWidget):
 
     def __init__(self) -> None:
         super().__init__()
-        self._shown: tuple[Part, Grid, Family] | None = None
+        self._shown: tuple[Part, CellGrid, Family] | None = None
         self.role = choice("This block holds", 14)
         self.across = QCheckBox("Runs across")
         self.across.setToolTip("Its headings are down its first column, not along its first row.")
@@ -33,7 +31,7 @@ class PartForm(QWidget):
         self.role.activated.connect(lambda: self._rethink(None))
         self.across.clicked.connect(self._rethink)
 
-    def show_part(self, part: Part, grid: Grid, family: Family) -> None:
+    def show_part(self, part: Part, grid: CellGrid, family: Family) -> None:
         self._shown = (part, grid, family)
         sheets = {sheet.name: sheet for sheet in family.sheets}
         self.role.clear()

@@ -3,12 +3,12 @@
 from PySide6.QtCore import QRectF, Qt
 from PySide6.QtGui import QColor, QPainter, QPaintEvent, QPen
 
-from planner.files.formats.grid import Grid as SheetCells
+from planner.desktop.files import CellGrid
 from planner.study.addresses import column_letters
 from planner.study.recipe import Area, Part
 from planner.study.tables import cell_text
 from ui import theme
-from ui.tables import Grid, Heading, Shown
+from ui.widgets.tables import Grid, Heading, Shown
 
 
 class SheetView(Grid):
@@ -28,7 +28,7 @@ class SheetView(Grid):
         chosen = selection.at(0)
         return Area(chosen.top() + 1, chosen.left() + 1, chosen.bottom() + 1, chosen.right() + 1)
 
-    def show_sheet(self, sheet: SheetCells) -> None:
+    def show_sheet(self, sheet: CellGrid) -> None:
         columns = max(12, max(max(row) for row in sheet.cells.values()) + 1)
 
         def cell(row: int, column: int) -> Shown:

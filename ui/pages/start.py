@@ -7,8 +7,8 @@ from pathlib import Path
 from PySide6.QtCore import QSize, Qt
 from PySide6.QtWidgets import QGridLayout, QPushButton, QSizePolicy, QWidget
 
-from ui.samples import Sample, shipped_samples
-from ui.widgets import STRETCH, Glyph, button, card, clear, column, holder, label, row, scrolling, tooltip
+from ui.widgets.basics import STRETCH, Glyph, button, card, clear, column, holder, label, row, scrolling, tooltip
+from ui.workspace.samples import Sample, shipped_samples
 
 _GENERAL = "model"
 

@@ -6,12 +6,11 @@ from PySide6.QtCore import QItemSelection, QItemSelectionModel, QRect, QRectF, Q
 from PySide6.QtGui import QColor, QFont, QPainter, QPaintEvent, QPen, QResizeEvent
 from PySide6.QtWidgets import QStyledItemDelegate, QStyleOptionViewItem
 
-from planner.families.spreadsheet.marked import MarkedWorkbook, Role
-from planner.formulas.book import Position, Region
+from planner.desktop.workbooks import MarkedWorkbook, Position, Region, Role
 from planner.study.addresses import column_letters
 from planner.study.wording import localised
 from ui import theme
-from ui.tables import Grid, Heading, Index, Shown
+from ui.widgets.tables import Grid, Heading, Index, Shown
 
 _Align = Qt.AlignmentFlag
 _SIDES = {"left": _Align.AlignLeft, "center": _Align.AlignHCenter, "right": _Align.AlignRight}

@@ -7,23 +7,27 @@ from PySide6.QtCore import QRectF, Qt
 from PySide6.QtGui import QIcon, QPainter, QPixmap
 from PySide6.QtWidgets import QDialog, QDialogButtonBox, QFormLayout, QListWidget, QListWidgetItem, QWidget
 
-from planner.families.spreadsheet import marking
-from planner.families.spreadsheet.data import SpreadsheetData
-from planner.families.spreadsheet.equations import ALLOW_SHORTFALL, LET_WAIT
-from planner.families.spreadsheet.marked import MarkedWorkbook, Role
-from planner.families.spreadsheet.sheets import CHANGED
-from planner.families.spreadsheet.translation import MAKE_CERTAIN
-from planner.files.typing_in import typed_number
-from planner.formulas.book import Position
+from planner.desktop.checking import typed_number
+from planner.desktop.workbooks import (
+    ALLOW_SHORTFALL,
+    CHANGED,
+    LET_WAIT,
+    MAKE_CERTAIN,
+    MarkedWorkbook,
+    Position,
+    Role,
+    SpreadsheetData,
+    marking,
+)
 from planner.study.findings import Finding, InputError, Severity, refusal
 from planner.study.schema import LARGEST_NUMBER
 from planner.study.tables import Study
 from planner.study.wording import count, listing
-from ui.document import Document
-from ui.inputs import NumberBox, finish_typing
-from ui.widgets import ACROSS, STRETCH, Banner, button, column, holder, label, row, split, tooltip
+from ui.widgets.basics import ACROSS, STRETCH, Banner, button, column, holder, label, row, split, tooltip
+from ui.widgets.inputs import NumberBox, finish_typing
 from ui.workbook.cells import paint_mark
 from ui.workbook.view import WorkbookView
+from ui.workspace.document import Document
 
 
 class MarkingPanel(QWidget):

@@ -6,9 +6,8 @@ from PySide6.QtCore import QRectF, QSignalBlocker
 from PySide6.QtGui import QPainter, QPaintEvent
 from PySide6.QtWidgets import QSizePolicy, QTabBar, QWidget
 
-from planner.families.spreadsheet.marked import MarkedWorkbook, Role
-from planner.formulas.book import Position, Region
-from ui.widgets import STRETCH, ElidedLabel, column, holder, label, row, without_mnemonic
+from planner.desktop.workbooks import MarkedWorkbook, Position, Region, Role
+from ui.widgets.basics import STRETCH, ElidedLabel, column, holder, label, row, without_mnemonic
 from ui.workbook.cells import CellsGrid, paint_mark
 
 _KEY = (Role.TODAY, Role.LATER, Role.OBJECTIVE, Role.CONSTRAINT, Role.SOFT, Role.UNCERTAIN, Role.CHANGED)

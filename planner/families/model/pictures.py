@@ -3,14 +3,7 @@
 import numpy as np
 
 from planner.families.model.data import ModelData, ModelOperations
-from planner.families.pictures import (
-    SERIES,
-    Dots,
-    Layer,
-    Look,
-    Picture,
-    Ranking,
-)
+from planner.families.pictures import SERIES, Dots, Layer, Picture, Ranking, Style
 from planner.study.wording import number
 from planner.uncertainty.futures import Futures
 
@@ -22,7 +15,7 @@ def of_data(data: ModelData, futures: Futures, unit: str) -> list[Picture]:
     entries = entries[(entries >= 0).all(axis=1)]
     entries = entries[:: 1 + len(entries) // _MOST_DOTS]
     groups = [
-        (Look(f"Stage {stage}", SERIES[at % len(SERIES)]), entries[data.stage[entries[:, 0]] == stage])
+        (Style(f"Stage {stage}", SERIES[at % len(SERIES)]), entries[data.stage[entries[:, 0]] == stage])
         for at, stage in enumerate(np.unique(data.stage).tolist() if len(entries) else ())
     ]
     title, excuse = "Which variables each constraint holds", "No constraint holds a variable yet."
@@ -35,7 +28,7 @@ def at_work(operations: ModelOperations, colour: str, unit: str) -> list[Picture
     names = [operations.data.variables[at] for at in largest]
     readouts = [f"{name}: {number(amounts[at])}" for name, at in zip(names, largest, strict=True)]
     bars, excuse = (
-        [Layer(Look(word.capitalize(), colour), amounts[largest])],
+        [Layer(Style(word.capitalize(), colour), amounts[largest])],
         "No variable adds anything to the objective.",
     )
     return [Ranking(f"The variables with the largest {word}", names, bars, readouts, excuse)]

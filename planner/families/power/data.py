@@ -10,8 +10,8 @@ from planner.study.arrays import Flags, Floats
 from planner.study.findings import Finding
 from planner.study.records import Names, Records, Settings
 from planner.study.tables import Study
-from planner.uncertainty.columns import with_period_values
 from planner.uncertainty.sets import Outages
+from planner.uncertainty.sheets.columns import with_period_values
 from planner.uncertainty.values import Quantity, ValueSpace, per_period
 
 

@@ -2,14 +2,7 @@
 
 import numpy as np
 
-from planner.families.pictures import (
-    SERIES,
-    Layer,
-    Look,
-    Picture,
-    Profile,
-    Timetable,
-)
+from planner.families.pictures import SERIES, Layer, Picture, Profile, Style, Timetable
 from planner.families.power.data import PowerData
 from planner.families.power.results import PowerOperations
 from planner.uncertainty.futures import Futures
@@ -18,15 +11,15 @@ from planner.uncertainty.futures import Futures
 def of_data(data: PowerData, futures: Futures, unit: str) -> list[Picture]:
     base, bands = futures.quantities(futures.base), []
     lines = [
-        Layer(Look(name, colour, "-"), base[name][0])
+        Layer(Style(name, colour, "-"), base[name][0])
         for name, colour in (("Demand", "text"), ("Wind", "#3E9AD0"), ("Solar", "#C4AA2E"))
         if name == "Demand" or base[name].any()
     ]
     if tree := futures.tree:
         for look in (line.look for line in lines):
             low, high = (futures.quantities(edge(tree.values, axis=0))[look.name][0] for edge in (np.min, np.max))
-            bands.append(Layer(Look(look.name, look.colour, opacity=0.2), high - low, low))
-    legend = [line.look for line in lines] + [Look("Across the scenarios", "muted", opacity=0.3)] * bool(bands)
+            bands.append(Layer(Style(look.name, look.colour, opacity=0.2), high - low, low))
+    legend = [line.look for line in lines] + [Style("Across the scenarios", "muted", opacity=0.3)] * bool(bands)
     readout = [(line.look.name, line.values) for line in lines]
     return [Profile("Load curve (MW)", futures.space.periods.labels, bands, lines, readout, "MW", legend)]
 
@@ -56,9 +49,9 @@ def _dispatch(operations: PowerOperations) -> Profile:
         ("Shed to hold reserve", "#F08A4B", operations.shed_for_reserve),
         ("Could not be generated", "#D7191C", operations.not_generated),
     ]
-    bars = [Layer(Look(name, colour), values) for name, colour, values in layers if values.any()]
-    lines = [Layer(Look("Demand", "text", "-"), operations.demand)]
+    bars = [Layer(Style(name, colour), values) for name, colour, values in layers if values.any()]
+    lines = [Layer(Style("Demand", "text", "-"), operations.demand)]
     if not np.array_equal(operations.demand, operations.base_demand):
-        lines.append(Layer(Look("Base demand", "accent", "-"), operations.base_demand))
+        lines.append(Layer(Style("Base demand", "accent", "-"), operations.base_demand))
     readout = [(each.look.name, each.values) for each in (lines[0], *bars)] + [("Spilled", operations.spilled)]
     return Profile("Dispatch (MW)", operations.periods, bars, lines, readout, "MW")

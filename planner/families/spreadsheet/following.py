@@ -12,7 +12,7 @@ from planner.families.spreadsheet.solver_names import SolverModel, finding_at
 from planner.formulas.book import Position
 from planner.study.findings import Finding, Severity
 from planner.study.tables import Study
-from planner.uncertainty.sheets import LIMITS
+from planner.uncertainty.sheets.schema import LIMITS
 
 
 def following_cells(study: Study, fresh: Study) -> tuple[Study, list[Finding]]:

@@ -15,7 +15,7 @@ from planner.study.findings import Finding, refusal
 from planner.study.schema import Sheet, loose
 from planner.study.tables import Cell, Study, Table, cell_text
 from planner.study.wording import listing
-from planner.uncertainty.sheets import BUDGETS, RANGES
+from planner.uncertainty.sheets.schema import BUDGETS, RANGES
 
 
 def model_in(study: Study) -> SolverModel:

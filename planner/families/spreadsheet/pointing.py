@@ -14,8 +14,8 @@ from planner.study.findings import did_you_mean
 from planner.study.schema import loose
 from planner.study.tables import Cell, Study, Table, cell_text
 from planner.study.wording import listing
-from planner.uncertainty.history import without_forecast_mark
-from planner.uncertainty.sheets import UNCERTAINTY_SHEETS
+from planner.uncertainty.generators.history import without_forecast_mark
+from planner.uncertainty.sheets.schema import UNCERTAINTY_SHEETS
 
 _ADDRESS_BESIDE = re.compile(r".*? \(((?:'.+'!|[^\s()']+!)?[A-Z]{1,3}\d+)\)", re.DOTALL)
 

@@ -17,7 +17,7 @@ from planner.formulas.linear import (
     Amount,
     FormulaError,
     Linear,
-    NonlinearError,
+    NonlinearCellError,
     settled,
     too_large,
     uncertain_input,
@@ -204,7 +204,7 @@ def _fault(cell: Position, reason: str, remedy: str) -> FormulaError:
 def _explained(error: FormulaError, model: SolverModel, inputs: tuple[Position, ...]) -> Finding:
     cell = error.position or model.decisions[0]
     reason, remedy, blamed = error.reason, error.remedy, list[Position]()
-    if isinstance(error, NonlinearError):
+    if isinstance(error, NonlinearCellError):
         nouns = []
         for culprit in error.culprits:
             own = [inputs[number] for number in culprit.inputs]

@@ -3,13 +3,7 @@
 import numpy as np
 
 from planner.families.family import with_unit
-from planner.families.pictures import (
-    Layer,
-    Look,
-    Picture,
-    Ranking,
-    map_of_lanes,
-)
+from planner.families.pictures import Layer, Picture, Ranking, Style, map_of_lanes
 from planner.families.transportation.data import TransportationData
 from planner.families.transportation.results import TransportOperations
 from planner.study.wording import amount, counted
@@ -34,8 +28,8 @@ def at_work(operations: TransportOperations, colour: str, unit: str) -> list[Pic
         for name, lane in zip(names, lanes, strict=True)
     ]
     bars = [
-        Layer(Look("Used", colour), np.append(used[lanes], 0)),
-        Layer(Look("Booked, not used", colour, opacity=0.3), np.append((booked - used)[lanes], 0)),
-        Layer(Look("Spot", "error"), np.append(np.zeros(len(lanes)), spot)),
+        Layer(Style("Used", colour), np.append(used[lanes], 0)),
+        Layer(Style("Booked, not used", colour, opacity=0.3), np.append((booked - used)[lanes], 0)),
+        Layer(Style("Spot", "error"), np.append(np.zeros(len(lanes)), spot)),
     ]
     return [Ranking(title, [*names, "Spot purchases"], bars, [*readouts, f"Spot purchases: {amount(spot, unit)}"])]

@@ -5,7 +5,7 @@ import zipfile
 from contextlib import suppress
 from pathlib import Path
 
-from planner.files.formats.grid import Cells, Grid
+from planner.files.formats.grid import CellGrid, Cells
 from planner.study import limits
 from planner.study.findings import InputError, refusal
 from planner.study.wording import counted
@@ -14,7 +14,7 @@ TEXT_ENDINGS = (".csv", ".tsv", ".txt")
 _OLD_OFFICE_FILE = b"\xd0\xcf\x11\xe0"
 
 
-def read_grids(path: Path) -> list[Grid]:
+def read_grids(path: Path) -> list[CellGrid]:
     """The sheets that have cells. A workbook's format is told from its content, whatever it is called."""
     content = read_bytes(path)
     if path.suffix.lower() in TEXT_ENDINGS and not content.startswith((b"PK\x03\x04", _OLD_OFFICE_FILE)):
@@ -28,7 +28,7 @@ def read_grids(path: Path) -> list[Grid]:
     except Exception as error:  # Readers raise nearly anything for a damaged file.
         remedy = "Open it in Excel and save it again, or go back to an earlier copy."
         raise refusal(f"{path.name} is not a spreadsheet, or is damaged.", remedy) from error
-    return [Grid(path.name, title, cells).without_strays() for title, cells in sheets.items() if cells]
+    return [CellGrid(path.name, title, cells).without_strays() for title, cells in sheets.items() if cells]
 
 
 def read_bytes(path: Path) -> bytes:

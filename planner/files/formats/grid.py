@@ -16,7 +16,7 @@ _FAR_ROWS, _FAR_COLUMNS = 500, 40
 
 
 @dataclass(frozen=True, eq=False)
-class Grid:
+class CellGrid:
     file_name: str
     title: str
     cells: Cells
@@ -27,7 +27,7 @@ class Grid:
     # The row and column of each cell that was left out as a stray.
     strays: tuple[tuple[int, int], ...] = ()
 
-    def without_strays(self) -> "Grid":
+    def without_strays(self) -> "CellGrid":
         in_column = Counter(column for row in self.cells.values() for column in row)
         rows = _far_and_alone({number: len(row) for number, row in self.cells.items()}, _FAR_ROWS)
         columns = _far_and_alone(in_column, _FAR_COLUMNS)

@@ -9,7 +9,7 @@ from contextlib import suppress
 from itertools import islice
 from pathlib import Path
 
-from planner.files.formats.grid import Cells, Grid, error_cell
+from planner.files.formats.grid import CellGrid, Cells, error_cell
 from planner.study.findings import refusal
 from planner.study.limits import check_cells
 
@@ -24,7 +24,7 @@ _SEPARATORS = "\t;|,"
 _ERROR = re.compile(r"#(NULL!|DIV/0!|VALUE!|REF!|NAME\?|NUM!|N/A|SPILL!|CALC!)")
 
 
-def read_text(path: Path, content: bytes) -> Grid:
+def read_text(path: Path, content: bytes) -> CellGrid:
     text, guessed = _decoded(path, content)
     text = text.rstrip("\x1a")
     stated = re.match(r'"?sep=(.)"?[\r\n]', text)
@@ -46,7 +46,7 @@ def read_text(path: Path, content: bytes) -> Grid:
         message = f"{path.name} cannot be read at line {reader.line_num}: {error}."
         raise refusal(message, "Look for a quotation mark that is never closed, at or before that line.") from error
     assumption = f"It is not plain Unicode, so it was read as {guessed}." if guessed else ""
-    return Grid(path.name, path.stem, cells, "." if separator == "," else "", assumption)
+    return CellGrid(path.name, path.stem, cells, "." if separator == "," else "", assumption)
 
 
 def _decoded(path: Path, content: bytes) -> tuple[str, str]:

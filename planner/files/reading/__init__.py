@@ -7,11 +7,11 @@ from pathlib import Path
 from planner.families import FAMILIES, PLANNING_FAMILIES
 from planner.families.family import Family
 from planner.files.formats import TEXT_ENDINGS, read_grids
-from planner.files.formats.grid import Grid
+from planner.files.formats.grid import CellGrid
 from planner.files.reading.assembling import Piece, assemble
 from planner.files.reading.blocks import Block, block_of, islands_of
 from planner.files.reading.recipes import pieces_by_recipe
-from planner.files.reading.roles import Role, role_of, stated_problem
+from planner.files.reading.roles import SheetRole, role_of, stated_problem
 from planner.files.reading.vocabulary import fit_of_sheet, stem
 from planner.study.addresses import column_letters
 from planner.study.findings import Finding, InputError, Place, Severity, did_you_mean, refusal
@@ -37,7 +37,7 @@ def read_spreadsheets(paths: Sequence[Path], recipe: Recipe | None = None) -> St
     return study_from(name, grids, Provenance(tuple(files), stamps, recipe))
 
 
-def study_from(name: str, grids: Sequence[Grid], provenance: Provenance) -> Study:
+def study_from(name: str, grids: Sequence[CellGrid], provenance: Provenance) -> Study:
     if provenance.recipe:
         family, remarks = FAMILIES[provenance.recipe.family], list[Finding]()
         pieces = pieces_by_recipe(provenance.recipe, grids, remarks)
@@ -74,7 +74,7 @@ def _files_for(paths: Sequence[Path]) -> list[Path]:
     return found
 
 
-def _recognise(name: str, grids: Sequence[Grid]) -> tuple[Family, list[Piece], list[Finding]]:
+def _recognise(name: str, grids: Sequence[CellGrid]) -> tuple[Family, list[Piece], list[Finding]]:
     if not grids:
         raise refusal(f"{name} is empty.", "Start from a template, which shows the layout.")
     blocks = [(block_of(grid), grid.title) for grid in grids if stem(grid.title) != stem(GUIDE_SHEET)]
@@ -113,7 +113,7 @@ def _recognise(name: str, grids: Sequence[Grid]) -> tuple[Family, list[Piece], l
 
 
 def _choose(
-    blocks: list[tuple[Block, str]], roles: list[Role | None], family: Family
+    blocks: list[tuple[Block, str]], roles: list[SheetRole | None], family: Family
 ) -> tuple[list[Piece], list[Finding]]:
     """Where two sheets give the same figures, the one with the surer name counts."""
     pieces, remarks = [], []
@@ -136,7 +136,7 @@ def _choose(
     return pieces, remarks
 
 
-def _outranks(one: Role, other: Role) -> bool:
+def _outranks(one: SheetRole, other: SheetRole) -> bool:
     alternatives = ({"Lanes", "Costs"}, {"Scenarios", "Tree"})
     is_rival = one.sheet is other.sheet or {one.sheet.name, other.sheet.name} in alternatives
     adds_figures = (

@@ -24,7 +24,7 @@ from planner.study.findings import Finding, Severity
 from planner.study.schema import SETTINGS, Sheet, fold
 from planner.study.tables import Cell, Origin, Table, cell_text
 from planner.study.wording import counted
-from planner.uncertainty.sheets import SCENARIOS
+from planner.uncertainty.sheets.schema import SCENARIOS
 
 
 @dataclass(frozen=True)

@@ -3,7 +3,7 @@
 from collections.abc import Iterable
 from dataclasses import dataclass, replace
 
-from planner.files.formats.grid import Grid
+from planner.files.formats.grid import CellGrid
 from planner.study.limits import check_cells
 from planner.study.recipe import Area
 from planner.study.tables import Cell, Origin, Table, cell_text
@@ -13,7 +13,7 @@ from planner.study.tables import Cell, Origin, Table, cell_text
 class Block:
     """The filled rows and columns of part of a sheet, and where each came from."""
 
-    grid: Grid
+    grid: CellGrid
     rows: list[list[Cell]]
     row_numbers: list[int]
     column_numbers: list[int]
@@ -52,7 +52,7 @@ class Block:
         return Table(name, tuple(headings), tuple(map(tuple, self.rows[1:])), origin)
 
 
-def block_of(grid: Grid, area: Area | None = None) -> Block:
+def block_of(grid: CellGrid, area: Area | None = None) -> Block:
     cells = grid.cells
     if area:
         inside = ((number, row) for number, row in cells.items() if area.top <= number <= area.bottom)
@@ -73,7 +73,7 @@ class Island:
     title: str
 
 
-def islands_of(grid: Grid) -> list[Island]:
+def islands_of(grid: CellGrid) -> list[Island]:
     """Cut the sheet at blank rows and blank columns, again and again, until no piece can be cut."""
     pending, areas = [block_of(grid)], []
     while pending:
@@ -97,14 +97,14 @@ def islands_of(grid: Grid) -> list[Island]:
     return islands
 
 
-def _part(grid: Grid, area: Area) -> Grid:
+def _part(grid: CellGrid, area: Area) -> CellGrid:
     """So that cutting a long sheet into many pieces does not read it all for each."""
     return replace(
         grid, cells={number: grid.cells[number] for number in range(area.top, area.bottom + 1) if number in grid.cells}
     )
 
 
-def _title_on(grid: Grid, area: Area) -> str:
+def _title_on(grid: CellGrid, area: Area) -> str:
     first, second = (
         [cell for at, cell in grid.cells[row].items() if area.left <= at <= area.right]
         for row in (area.top, area.top + 1)

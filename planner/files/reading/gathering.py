@@ -5,7 +5,7 @@ from dataclasses import dataclass, replace
 from pathlib import Path
 
 from planner.files.formats import read_grids
-from planner.files.formats.grid import Grid
+from planner.files.formats.grid import CellGrid
 from planner.files.reading import study_from
 from planner.files.reading.recipes import propose, relocated
 from planner.study.findings import refusal
@@ -18,7 +18,7 @@ from planner.study.tables import Study
 class Gathered:
     files: tuple[Path, ...]
     stamps: tuple[str, ...]
-    grids: tuple[Grid, ...]
+    grids: tuple[CellGrid, ...]
     recipe: Recipe
 
     def study(self) -> Study:

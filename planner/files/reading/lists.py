@@ -6,7 +6,7 @@ from dataclasses import replace
 
 from planner.files.reading.blocks import Block
 from planner.files.reading.context import Context
-from planner.files.reading.headings import Heading, QuantityHeadings
+from planner.files.reading.headings import MatchedHeading, QuantityHeadings
 from planner.files.reading.numbers import NO_LANE
 from planner.files.reading.units import is_unit, mentions_scale, without_unit
 from planner.files.reading.vocabulary import BARE_TOTAL, COMMENT, TOTAL, match_fields
@@ -19,9 +19,11 @@ _ROWS_TO_SEARCH = 30
 _NUMERIC = (Kind.NUMBER, Kind.WHOLE)
 
 
-def match_headings(texts: list[str], sheet: Sheet, context: Context) -> dict[int, Heading]:
+def match_headings(texts: list[str], sheet: Sheet, context: Context) -> dict[int, MatchedHeading]:
     """By position. A first column that nothing claims holds the names, where no other does."""
-    matched = {at: Heading(field.name, field, unit) for at, (field, unit) in match_fields(texts, sheet.fields).items()}
+    matched = {
+        at: MatchedHeading(field.name, field, unit) for at, (field, unit) in match_fields(texts, sheet.fields).items()
+    }
     if sheet.open_ended:
         quantities = QuantityHeadings(context)
         others = ((at, text) for at, text in enumerate(texts) if at not in matched and text)
@@ -36,7 +38,7 @@ def match_headings(texts: list[str], sheet: Sheet, context: Context) -> dict[int
         and 0 not in matched
         and all(each.field is not key for each in matched.values())
     ):
-        matched[0] = Heading(key.name, key, "")
+        matched[0] = MatchedHeading(key.name, key, "")
     return matched
 
 
@@ -199,7 +201,7 @@ def _is_sum(total: Cell, parts: list[Cell]) -> bool:
     return type(total) is float and total != 0 and math.isclose(math.fsum(figures), total, rel_tol=2e-3)
 
 
-def _without_other_rows(block: Block, sheet: Sheet, matched: dict[int, Heading], context: Context) -> Block:
+def _without_other_rows(block: Block, sheet: Sheet, matched: dict[int, MatchedHeading], context: Context) -> Block:
     """Leave out what stands beside the table, its header repeated, footnotes, and lanes marked as not there."""
     cost = next((at for at, each in matched.items() if each.text == "Cost"), None)
     needs_more = any(field.required for field in sheet.fields[1:])
@@ -246,7 +248,7 @@ def _fill_down(block: Block, table: str, names: list[int], context: Context) -> 
             row[first], is_noted = block.rows[at - 1][first], True
 
 
-def _read_settings(block: Block, matched: dict[int, Heading], context: Context) -> Table:
+def _read_settings(block: Block, matched: dict[int, MatchedHeading], context: Context) -> Table:
     texts, positions = block.texts(0), {each.text: at for at, each in matched.items()}
     if len(positions) == len(SETTINGS.fields):
         label, value = positions["Setting"], positions["Value"]

@@ -8,7 +8,7 @@ from weakref import WeakKeyDictionary
 from planner.families import FAMILIES, PLANNING_FAMILIES
 from planner.families.family import Family
 from planner.families.network import COSTS
-from planner.files.formats.grid import Grid
+from planner.files.formats.grid import CellGrid
 from planner.files.reading.assembling import Piece
 from planner.files.reading.blocks import Block, Island, block_of, islands_of
 from planner.files.reading.context import Context
@@ -32,7 +32,7 @@ _FIGURE = Field("", Kind.NUMBER, "", required=True)
 _MOST_ISLANDS = 40
 
 
-def propose(grids: Sequence[Grid], family_name: str = "") -> Recipe:
+def propose(grids: Sequence[CellGrid], family_name: str = "") -> Recipe:
     """For every block found, its likeliest role, or none. With no family given, the one that explains most."""
     found = [(grid, island) for grid in grids for island in _islands(grid)]
     recipes = [_propose(found, family) for family in PLANNING_FAMILIES.values() if family_name in ("", family.name)]
@@ -41,7 +41,9 @@ def propose(grids: Sequence[Grid], family_name: str = "") -> Recipe:
     )
 
 
-def part_at(grid: Grid, area: Area, family: Family, role: str | None = None, is_transposed: bool | None = None) -> Part:
+def part_at(
+    grid: CellGrid, area: Area, family: Family, role: str | None = None, is_transposed: bool | None = None
+) -> Part:
     """A part for cells that the planner chose, with a proposal for whatever they did not."""
     around = next((each for each in _islands(grid) if each.area.overlaps(area)), Island(area, ""))
     block, title = block_of(grid, area), around.title or grid.title
@@ -69,7 +71,7 @@ def part_at(grid: Grid, area: Area, family: Family, role: str | None = None, is_
     )
 
 
-def relocated(recipe: Recipe, grids: Sequence[Grid]) -> Recipe:
+def relocated(recipe: Recipe, grids: Sequence[CellGrid]) -> Recipe:
     """The recipe's parts where they now lie, and any new block as a part that is not used."""
     family, candidates = FAMILIES[recipe.family], [(grid, island) for grid in grids for island in _islands(grid)]
     parts, used = [], set()
@@ -86,12 +88,12 @@ def relocated(recipe: Recipe, grids: Sequence[Grid]) -> Recipe:
     return Recipe(recipe.family, (*parts, *new))
 
 
-def _found_again(part: Part, candidates: list[tuple[Grid, Island]]) -> tuple[Grid, Island] | None:
+def _found_again(part: Part, candidates: list[tuple[CellGrid, Island]]) -> tuple[CellGrid, Island] | None:
     found = max(candidates, key=lambda each: _likeness(part, *each), default=None)
     return found if found and _likeness(part, *found)[0] else None
 
 
-def pieces_by_recipe(recipe: Recipe, grids: Sequence[Grid], remarks: list[Finding]) -> list[Piece]:
+def pieces_by_recipe(recipe: Recipe, grids: Sequence[CellGrid], remarks: list[Finding]) -> list[Piece]:
     sheets = {sheet.name: sheet for sheet in FAMILIES[recipe.family].sheets}
     candidates = [(grid, island) for grid in grids for island in _islands(grid)]
     pieces, used = [], set()
@@ -125,10 +127,10 @@ def pieces_by_recipe(recipe: Recipe, grids: Sequence[Grid], remarks: list[Findin
     return pieces
 
 
-_FOUND: WeakKeyDictionary[Grid, list[Island]] = WeakKeyDictionary()
+_FOUND: WeakKeyDictionary[CellGrid, list[Island]] = WeakKeyDictionary()
 
 
-def _islands(grid: Grid) -> list[Island]:
+def _islands(grid: CellGrid) -> list[Island]:
     if grid not in _FOUND:
         _FOUND[grid] = islands_of(grid)
     islands = _FOUND[grid]
@@ -140,7 +142,7 @@ def _islands(grid: Grid) -> list[Island]:
     ]
 
 
-def _likeness(part: Part, grid: Grid, island: Island) -> tuple[bool, bool, float, bool, bool, int]:
+def _likeness(part: Part, grid: CellGrid, island: Island) -> tuple[bool, bool, float, bool, bool, int]:
     """Whether it could be the same block, and then how well: by title, first row, sheet, file and position."""
     first_row = block_of(grid, replace(island.area, bottom=island.area.top)).texts(0)[:12]
     shared = len(set(first_row) & set(part.first_row)) / max(1, len(set(part.first_row)))
@@ -154,7 +156,7 @@ def _likeness(part: Part, grid: Grid, island: Island) -> tuple[bool, bool, float
     return could_be, has_title, shared, grid.title == part.sheet, grid.file_name == part.file_name, -distance
 
 
-def _propose(found: list[tuple[Grid, Island]], family: Family) -> Recipe:
+def _propose(found: list[tuple[CellGrid, Island]], family: Family) -> Recipe:
     parts = [part_at(grid, island.area, family) for grid, island in found]
     matrices = [at for at, part in enumerate(parts) if part.role == COSTS.name]
 

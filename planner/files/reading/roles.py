@@ -17,7 +17,7 @@ _SAMPLE = 40
 
 
 @dataclass(frozen=True)
-class Role:
+class SheetRole:
     sheet: Sheet
     # 2 for the sheet's own name, 1 for another word for it, and 0 where only its columns tell.
     named: int
@@ -28,7 +28,7 @@ class Role:
         return 2 * self.named + len(self.fields)
 
 
-def role_of(block: Block, title: str, family: Family) -> Role | None:
+def role_of(block: Block, title: str, family: Family) -> SheetRole | None:
     """Columns alone decide only where the title says nothing, as with Sheet1, and every required one is there."""
     corner = block.only(range(min(_SAMPLE, len(block.rows))), range(min(_SAMPLE, len(block.column_numbers))))
     context, roles = Context(family, ""), []
@@ -43,13 +43,13 @@ def role_of(block: Block, title: str, family: Family) -> Role | None:
         spelt_out = {field.name for field, _ in match_fields(header.texts(0), sheet.fields).values()}
         required = {field.name for field in sheet.fields if field.required}
         if sheet.name == "Lanes" and any(named.values()) and not {"From", "To"} <= spelt_out and _is_matrix(corner):
-            roles.append(Role(COSTS, max(named[COSTS.name], named[sheet.name]), frozenset(("From", "To"))))
+            roles.append(SheetRole(COSTS, max(named[COSTS.name], named[sheet.name]), frozenset(("From", "To"))))
         elif sheet.name == "Lanes" and named[COSTS.name] == 2 and not {"From", "To"} <= spelt_out:
-            roles.append(Role(COSTS, 2, frozenset()))
+            roles.append(SheetRole(COSTS, 2, frozenset()))
         elif named[sheet.name] == 2 or (named[sheet.name] and (fields or sheet is SETTINGS)):
-            roles.append(Role(sheet, named[sheet.name], fields))
+            roles.append(SheetRole(sheet, named[sheet.name], fields))
         elif required and required <= spelt_out and len(fields) > 1:
-            roles.append(Role(sheet, 0, fields))
+            roles.append(SheetRole(sheet, 0, fields))
     return max(roles, key=lambda role: role.weight, default=None)
 
 

@@ -17,7 +17,7 @@ from planner.study.findings import Severity
 from planner.study.schema import Field, Kind, fold
 from planner.study.tables import Cell, Origin, Table, cell_text
 from planner.study.wording import listing
-from planner.uncertainty.sheets import RANGES, SCENARIOS
+from planner.uncertainty.sheets.schema import RANGES, SCENARIOS
 
 _VALUE = Field("Value", Kind.NUMBER, "")
 _KEYS = (*SCENARIOS.fields, *RANGES.fields[:2], _VALUE)

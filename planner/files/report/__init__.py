@@ -5,12 +5,12 @@ from pathlib import Path
 
 from openpyxl import Workbook
 
-from planner.analysis.cases import Case
-from planner.analysis.insights.questions import Answers
-from planner.analysis.results import Results
 from planner.files.report import comparison, operations, record
 from planner.files.report.insights import InsightSheets
 from planner.files.writing import check_destination, legal, save
+from planner.insights.questions import Answers
+from planner.solving.cases import Case
+from planner.solving.results import Results
 
 
 def write_report(results: Results, path: Path, answers: Answers | None = None, cases: Sequence[Case] = ()) -> None:

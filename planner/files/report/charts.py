@@ -16,9 +16,9 @@ from openpyxl.chart.text import RichText
 from openpyxl.drawing.line import LineProperties
 from openpyxl.drawing.text import CharacterProperties, Paragraph, ParagraphProperties
 
-from planner.analysis.exhibits.forms import Arrangement, Bars, Curve
-from planner.analysis.variations import PlanName
 from planner.files.writing import INK, MUTED, legal
+from planner.presentation.exhibits.forms import Arrangement, Bars, Curve
+from planner.solving.variations import PlanName
 
 
 def plan_bars(
@@ -45,7 +45,7 @@ def plan_bars(
 
 
 @dataclass(frozen=True)
-class Block:
+class FigureBlock:
     """A table of figures, with names in its first column."""
 
     sheet: Any
@@ -56,7 +56,7 @@ class Block:
         return Reference(self.sheet, number, self.header + (not with_header), number, self.header + self.rows)
 
 
-def bars(block: Block, form: Bars, remark: str, number_format: str) -> Any:
+def bars(block: FigureBlock, form: Bars, remark: str, number_format: str) -> Any:
     """The block has a column for each series, and then one for the margin of each that has intervals."""
     chart = BarChart()
     chart.type, chart.gapWidth = "col" if form.is_upright else "bar", 60
@@ -92,7 +92,7 @@ def bars(block: Block, form: Bars, remark: str, number_format: str) -> Any:
     return chart
 
 
-def curve(blocks: Sequence[Block], form: Curve, x_format: str, y_format: str) -> Any:
+def curve(blocks: Sequence[FigureBlock], form: Curve, x_format: str, y_format: str) -> Any:
     chart = ScatterChart(scatterStyle="lineMarker")
     for block, line in zip(blocks, form.lines, strict=True):
         if line.spots:

@@ -5,11 +5,7 @@ from typing import Any
 
 import numpy as np
 
-from planner.analysis.decisions import decisions_side_by_side
-from planner.analysis.results import Outcomes, Results
-from planner.analysis.scorecard import Figure, Line, Measure, breakdown, noun, resolution, scorecard, shown
-from planner.analysis.stories import describe_approach, describe_uncertainty
-from planner.analysis.verdict import verdict_of
+from planner.checking.descriptions import describe_uncertainty
 from planner.families.family import with_unit
 from planner.files.report.charts import plan_bars
 from planner.files.report.page import (
@@ -29,6 +25,11 @@ from planner.files.report.page import (
     money_format,
     quantity_format,
 )
+from planner.presentation.decisions import decisions_side_by_side
+from planner.presentation.scorecard import Figure, Measure, ScoreLine, breakdown, noun, resolution, scorecard, shown
+from planner.presentation.stories import describe_approach
+from planner.presentation.verdict import verdict_of
+from planner.solving.results import Outcomes, Results
 from planner.study.wording import capitalised, count, in_a_sentence, listing
 
 _MOST_CHARTED_SCENARIOS = 20
@@ -63,7 +64,7 @@ def write_summary(book: Any, results: Results) -> None:
         page.text(f"The Warnings sheet has {count(len(problem.findings), 'remark')} on the data.")
 
 
-def _summary_row(results: Results, line: Line) -> list[Entry]:
+def _summary_row(results: Results, line: ScoreLine) -> list[Entry]:
     values = [figure.value for figure in line.figures.values() if figure.value is not None]
     formats = {Measure.MONEY: _money(results), Measure.SHARE: SHARE, Measure.QUANTITY: quantity_format(values)}
 

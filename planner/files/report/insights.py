@@ -7,16 +7,6 @@ from typing import Any
 from openpyxl.formatting.rule import ColorScaleRule
 from openpyxl.utils import get_column_letter
 
-from planner.analysis.cases import Case
-from planner.analysis.exhibits import TITLES, UNFINISHED, exhibits_of, teller_for
-from planner.analysis.exhibits.cases import show_cases
-from planner.analysis.exhibits.check import show_settling
-from planner.analysis.exhibits.forms import Bars, Cell, Curve, Exhibit, Table, text_of
-from planner.analysis.exhibits.pictures import show_pictures
-from planner.analysis.exhibits.regret import regret_of, show_regret
-from planner.analysis.insights.questions import Answers, Day, Drivers
-from planner.analysis.results import Results
-from planner.analysis.scorecard import Measure
 from planner.files.report import charts
 from planner.files.report.page import (
     ALARM,
@@ -31,6 +21,16 @@ from planner.files.report.page import (
     money_format,
     quantity_format,
 )
+from planner.insights.questions import Answers, Day, Drivers
+from planner.presentation.exhibits import TITLES, UNFINISHED, exhibits_of, phraser_for
+from planner.presentation.exhibits.cases import show_cases
+from planner.presentation.exhibits.check import show_settling
+from planner.presentation.exhibits.forms import Bars, Cell, Curve, Exhibit, FigureTable, text_of
+from planner.presentation.exhibits.pictures import show_pictures
+from planner.presentation.exhibits.regret import regret_of, show_regret
+from planner.presentation.scorecard import Measure
+from planner.solving.cases import Case
+from planner.solving.results import Results
 
 _PAGE_WIDTH = 112
 
@@ -42,11 +42,9 @@ class InsightSheets:
 
     def write(self, answers: Answers, cases: Sequence[Case]) -> None:
         results = self._results
-        if pictures := show_pictures(results):
-            self._sheet("At work", pictures)
         if regret := regret_of(results, answers):
-            self._sheet("Regret", show_regret(teller_for(results, answers), regret))
-        if settling := show_settling(teller_for(results, answers)):
+            self._sheet("Regret", show_regret(phraser_for(results, answers), regret))
+        if settling := show_settling(phraser_for(results, answers)):
             self._sheet("Sampling", settling)
         for kind, title in TITLES.items():
             # Looking at the tab asks about the day, even with nothing entered.
@@ -62,6 +60,8 @@ class InsightSheets:
         if len(cases) > 1:
             shown = [show_cases(cases[0], cases[1:], plan) for plan in cases[0].plans]
             self._sheet("Cases", [*(each[0] for each in shown), *(shown[0][1:] if shown else ())])
+        if pictures := show_pictures(results):
+            self._sheet("At work", pictures)
 
     def finish(self) -> None:
         if self._data:
@@ -88,7 +88,7 @@ class InsightSheets:
                 page.row += 1
                 self._table(page, exhibit.table)
 
-    def _table(self, page: Page, table: Table) -> None:
+    def _table(self, page: Page, table: FigureTable) -> None:
         by_measure = {
             measure: self._format(
                 measure,
@@ -127,11 +127,11 @@ class InsightSheets:
             return money_format(self._results.problem.currency, size or 1000.0)
         return SHARE if measure is Measure.SHARE else quantity_format(values)
 
-    def _figures(self, title: str, columns: list[Column], rows: list[list[Entry]]) -> charts.Block:
+    def _figures(self, title: str, columns: list[Column], rows: list[list[Entry]]) -> charts.FigureBlock:
         if self._data is None:
             self._data = Page(self._book, "Chart data", "The figures behind the charts", [44, *[18] * 24])
         self._data.section(title)
-        return charts.Block(self._data.sheet, self._data.table(columns, rows), len(rows))
+        return charts.FigureBlock(self._data.sheet, self._data.table(columns, rows), len(rows))
 
     def _bars(self, bars: Bars) -> Any:
         values = [value for series in bars.series for value in series.values]
@@ -175,4 +175,4 @@ def _operations(day: Day) -> list[Exhibit]:
                 [plan.label, *(Cell("", cell) if isinstance(cell, float) else cell or "" for cell in row)]
                 for row in listing.rows
             )
-    return [Exhibit([], table=Table(headings, rows)) for headings, rows in listings.items() if rows]
+    return [Exhibit([], table=FigureTable(headings, rows)) for headings, rows in listings.items() if rows]

@@ -4,9 +4,9 @@ from typing import Any
 
 import numpy as np
 
-from planner.analysis.results import Results
 from planner.families.family import Listing
 from planner.files.report.page import QUIET, Column, Entry, Page, fitting_width, quantity_format
+from planner.solving.results import Results
 from planner.study.wording import counted
 
 # A report is for reading. Past this many rows, an even spread of the scenarios stands for the rest.

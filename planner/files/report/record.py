@@ -4,11 +4,12 @@ import math
 from importlib.metadata import version
 from typing import Any
 
-from planner.analysis.options import Approach, worker_count
-from planner.analysis.results import Results
-from planner.analysis.stories import describe_approach, describe_future, describe_limit, describe_sample
-from planner.analysis.verdict import verdict_of
+from planner.checking.descriptions import describe_future, describe_limit
 from planner.files.report.page import QUIET, Column, Entry, Page, Styled, quantity_format
+from planner.presentation.stories import describe_approach, describe_sample
+from planner.presentation.verdict import verdict_of
+from planner.solving.options import Approach, worker_count
+from planner.solving.results import Results
 from planner.study.records import Settings
 from planner.study.tables import cell_text
 from planner.study.wording import count, counted, listing, number

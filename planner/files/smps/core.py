@@ -6,7 +6,7 @@ from dataclasses import dataclass, field
 
 import numpy as np
 
-from planner.files.smps.lines import Line, Register, number_in
+from planner.files.smps.lines import MpsLine, Register, number_in
 from planner.study.arrays import Ints
 from planner.study.findings import Finding, Severity, refusal
 
@@ -38,14 +38,14 @@ class Core:
 
 
 @dataclass(frozen=True)
-class Stages:
+class TimeStages:
     names: Register
     # From 0.
     of_rows: Ints
     of_columns: Ints
 
 
-def read_core(lines: Iterable[Line], file: str) -> Core:
+def read_core(lines: Iterable[MpsLine], file: str) -> Core:
     core, section, objective, is_whole = Core(), "", "", False
     for line in lines:
         words, first = line.words, line.words[0].upper()
@@ -80,14 +80,14 @@ def read_core(lines: Iterable[Line], file: str) -> Core:
     return core
 
 
-def pairs(line: Line, words: list[str], rows: Register, *, may_be_infinite: bool = False) -> list[tuple[int, float]]:
+def pairs(line: MpsLine, words: list[str], rows: Register, *, may_be_infinite: bool = False) -> list[tuple[int, float]]:
     return [
         (rows.require(name, line), line.figure(value, may_be_infinite=may_be_infinite))
         for name, value in zip(words[::2], words[1::2], strict=True)
     ]
 
 
-def _read_row(core: Core, line: Line, objective: str) -> None:
+def _read_row(core: Core, line: MpsLine, objective: str) -> None:
     line.expect((2,), "N, L, G or E, then a name")
     sense, name = line.words[0].upper(), line.words[1]
     if sense not in ("N", "L", "G", "E"):
@@ -100,7 +100,7 @@ def _read_row(core: Core, line: Line, objective: str) -> None:
         core.objective = row
 
 
-def _read_column(core: Core, line: Line, *, is_whole: bool) -> None:
+def _read_column(core: Core, line: MpsLine, *, is_whole: bool) -> None:
     line.expect((3, 5), "a column, then one or two pairs of a row and a value")
     name = line.words[0]
     column = core.columns.exact[name] if name in core.columns.exact else core.columns.add(name)
@@ -112,7 +112,7 @@ def _read_column(core: Core, line: Line, *, is_whole: bool) -> None:
         core.entries[row, column] = value
 
 
-def _read_bound(core: Core, line: Line) -> None:
+def _read_bound(core: Core, line: MpsLine) -> None:
     line.expect((2, 3, 4), "a kind of bound, a vector’s name, a column and a value")
     kind, *words = line.words
     if (kind := kind.upper()) not in BOUND_KINDS:
@@ -142,7 +142,7 @@ def _read_bound(core: Core, line: Line) -> None:
         core.whole.add(column)
 
 
-def _is_in_use(core: Core, section: str, name: str, line: Line) -> bool:
+def _is_in_use(core: Core, section: str, name: str, line: MpsLine) -> bool:
     """A file may hold several vectors, of which the first counts."""
     if core.vectors.setdefault(section, name.upper()) == name.upper():
         return True
@@ -152,15 +152,15 @@ def _is_in_use(core: Core, section: str, name: str, line: Line) -> bool:
     return False
 
 
-def one_stage(core: Core) -> Stages:
+def one_stage(core: Core) -> TimeStages:
     names = Register("period")
     names.add("1")
-    return Stages(names, np.zeros(len(core.rows), dtype=int), np.zeros(len(core.columns), dtype=int))
+    return TimeStages(names, np.zeros(len(core.rows), dtype=int), np.zeros(len(core.columns), dtype=int))
 
 
-def read_time(lines: Iterable[Line], core: Core, file: str) -> Stages:
+def read_time(lines: Iterable[MpsLine], core: Core, file: str) -> TimeStages:
     stages, section = (
-        Stages(Register("period"), *(np.zeros(len(each), dtype=int) for each in (core.rows, core.columns))),
+        TimeStages(Register("period"), *(np.zeros(len(each), dtype=int) for each in (core.rows, core.columns))),
         "",
     )
     last_column = -1

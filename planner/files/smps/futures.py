@@ -5,12 +5,12 @@ from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, field
 from itertools import product
 
-from planner.files.smps.core import Core, Stages
-from planner.files.smps.stoch import Outcome, Part, Spot, Stoch, value_in_core
+from planner.files.smps.core import Core, TimeStages
+from planner.files.smps.stoch import Coefficient, Outcome, RandomPart, Stoch, value_in_core
 from planner.study.findings import Finding, Severity
 from planner.study.tables import Cell, Table
-from planner.uncertainty.read_tree import ROUNDING
-from planner.uncertainty.sheets import DISTRIBUTIONS, OUTCOMES, SCENARIOS, TREE
+from planner.uncertainty.sheets.scenarios import ROUNDING
+from planner.uncertainty.sheets.schema import DISTRIBUTIONS, OUTCOMES, SCENARIOS, TREE
 
 # Beyond either, independent events are kept as they are and sampled.
 _MOST_SCENARIOS, _MOST_CELLS = 40_000, 2_000_000
@@ -21,7 +21,7 @@ class _Node:
     name: str
     parent: "_Node | None"
     # The values of its own stage.
-    values: Mapping[Spot, float]
+    values: Mapping[Coefficient, float]
     # Of reaching it at all.
     probability: float = 0.0
 
@@ -29,24 +29,24 @@ class _Node:
 @dataclass
 class Randomness:
     core: Core
-    stages: Stages
+    stages: TimeStages
     # Each random number's stage, and a value for it where the core's is infinite or would say nothing.
-    stage_of: dict[Spot, int] = field(default_factory=dict)
-    usual: dict[Spot, float] = field(default_factory=dict)
+    stage_of: dict[Coefficient, int] = field(default_factory=dict)
+    usual: dict[Coefficient, float] = field(default_factory=dict)
     # What the file sets the same way in the first stage of every scenario.
-    settled: dict[Spot, float] = field(default_factory=dict)
+    settled: dict[Coefficient, float] = field(default_factory=dict)
     remarks: list[Finding] = field(default_factory=list)
 
-    def base(self, spot: Spot) -> float:
+    def base(self, spot: Coefficient) -> float:
         value = value_in_core(self.core, spot)
         return self.usual[spot] if math.isinf(value) else value
 
-    def natural_stage(self, spot: Spot) -> int:
+    def natural_stage(self, spot: Coefficient) -> int:
         has_row = spot.row not in (-1, self.core.objective)
         row, column = self.stages.of_rows[spot.row] if has_row else 0, self.stages.of_columns[spot.column]
         return int(max(row, column) if spot.column >= 0 else row if has_row else len(self.stages.names) - 1)
 
-    def sheets(self, stoch: Stoch, name_of: Callable[[Spot], str]) -> list[Table]:
+    def sheets(self, stoch: Stoch, name_of: Callable[[Coefficient], str]) -> list[Table]:
         if stoch.scenarios:
             return [self._tree_sheet(self._branching(stoch.scenarios), name_of)]
         events = list(stoch.events.values())
@@ -91,7 +91,7 @@ class Randomness:
                 {spot: self.base(spot) for spot in spots} | first.values | outcome.values,
             )
 
-    def _require_finite(self, outcome: Outcome, spot: Spot, values: Mapping[Spot, float]) -> None:
+    def _require_finite(self, outcome: Outcome, spot: Coefficient, values: Mapping[Coefficient, float]) -> None:
         if spot not in values and math.isinf(value_in_core(self.core, spot)):
             raise outcome.line.error("A bound that is random elsewhere is infinite here.", "Give it a finite value.")
 
@@ -135,7 +135,7 @@ class Randomness:
             for spot, value in scenario.values.items():
                 if spot not in self.usual:
                     self.usual[spot], self.stage_of[spot] = value, self.natural_stage(spot)
-        everything: list[dict[Spot, float]] = []
+        everything: list[dict[Coefficient, float]] = []
         for scenario in scenarios:
             everything.append((everything[scenario.parent] if scenario.parent is not None else {}) | scenario.values)
         for spot in [spot for spot, stage in self.stage_of.items() if not stage]:
@@ -146,7 +146,9 @@ class Randomness:
                 # The first stage is decided once, so it can only meet such a number afterwards.
                 self.stage_of[spot] = 1
         by_stage = [[spot for spot, own in self.stage_of.items() if own == stage] for stage in range(depth)]
-        bounds = [spot for spot in self.stage_of if spot.part in (Part.UPPER, Part.LOWER, Part.RIGHT_SIDE)]
+        bounds = [
+            spot for spot in self.stage_of if spot.part in (RandomPart.UPPER, RandomPart.LOWER, RandomPart.RIGHT_SIDE)
+        ]
         unbounded = [spot for spot in bounds if math.isinf(value_in_core(self.core, spot))]
         levels: list[list[_Node]] = [[_Node("Now", None, {})], *([] for _ in range(1, depth))]
         paths: list[list[_Node]] = []
@@ -173,13 +175,13 @@ class Randomness:
         levels[0][0].probability = 1.0
         return levels
 
-    def _require_agreement(self, scenario: Outcome, own: Mapping[Spot, float], node: _Node) -> None:
+    def _require_agreement(self, scenario: Outcome, own: Mapping[Coefficient, float], node: _Node) -> None:
         for spot in own.keys() | node.values.keys():
             if own.get(spot, self.base(spot)) != node.values.get(spot, self.base(spot)):
                 message = f"{scenario.name} differs from its parent before the period in which it branches."
                 raise scenario.lines.get(spot, scenario.line).error(message, "Let it branch earlier.")
 
-    def _tree_sheet(self, levels: list[list[_Node]], name_of: Callable[[Spot], str]) -> Table:
+    def _tree_sheet(self, levels: list[list[_Node]], name_of: Callable[[Coefficient], str]) -> Table:
         spots, taken = list(self.stage_of), set[str]()
         headings = tuple(f"Input: {name_of(spot)}" for spot in spots)
         for node in (node for level in levels for node in level):

@@ -17,7 +17,7 @@ _FIXED_FIELDS = ((1, 3), (4, 12), (14, 22), (24, 36), (39, 47), (49, 61))
 
 
 @dataclass(frozen=True, slots=True)
-class Line:
+class MpsLine:
     file: str
     number: int
     words: list[str]
@@ -67,7 +67,7 @@ def _text_of(path: Path) -> str:
     return _STRAY.sub("", text)
 
 
-def lines_of(path: Path, *, is_fixed: bool = False) -> Iterator[Line]:
+def lines_of(path: Path, *, is_fixed: bool = False) -> Iterator[MpsLine]:
     """Up to ENDATA, if there is one. Only in fixed format can a name hold a space."""
     for number, line in enumerate(re.split("\r\n|\r|\n", _text_of(path)), start=1):
         words, is_flush = line.split(), not line[:1].isspace()
@@ -77,7 +77,7 @@ def lines_of(path: Path, *, is_fixed: bool = False) -> Iterator[Line]:
             return
         if is_fixed and not is_flush:
             words = [word for start, end in _FIXED_FIELDS if (word := line[start:end].strip())]
-        yield Line(path.name, number, words, is_flush)
+        yield MpsLine(path.name, number, words, is_flush)
 
 
 class Register:
@@ -101,7 +101,7 @@ class Register:
     def find(self, name: str) -> int | None:
         return self.exact[name] if name in self.exact else self._folded.get(name.upper())
 
-    def require(self, name: str, line: Line) -> int:
+    def require(self, name: str, line: MpsLine) -> int:
         if (position := self.find(name)) is None:
             remedy = f"{did_you_mean(name, self.names[:20_000])}Correct the name."
             raise line.error(f"There is no {self._noun} called {name}.", remedy)

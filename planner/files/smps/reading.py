@@ -11,8 +11,8 @@ from planner.files.formats import read_bytes
 from planner.files.smps import CORE, STOCH, TIME
 from planner.files.smps.core import Core, one_stage, read_core, read_time
 from planner.files.smps.futures import Randomness
-from planner.files.smps.lines import Line, has_its_end, lines_of
-from planner.files.smps.stoch import Part, Spot, Stoch, StochReader
+from planner.files.smps.lines import MpsLine, has_its_end, lines_of
+from planner.files.smps.stoch import Coefficient, RandomPart, Stoch, StochReader
 from planner.study.findings import Finding, InputError, Severity, refusal
 from planner.study.provenance import Provenance, fingerprints, stamps_of
 from planner.study.schema import SETTINGS
@@ -63,7 +63,7 @@ def _files_of(path: Path) -> list[Path]:
     return [file for file in found if file]
 
 
-def _read(path: Path, read: Callable[[Iterable[Line]], _Read]) -> _Read:
+def _read(path: Path, read: Callable[[Iterable[MpsLine]], _Read]) -> _Read:
     try:
         return read(lines_of(path))
     except InputError as in_free_format:
@@ -83,18 +83,22 @@ class _Namer:
     def __init__(self, core: Core) -> None:
         self._rows, self._columns, self._objective = core.rows.names, core.columns.names, core.objective
 
-    def __call__(self, spot: Spot) -> str:
+    def __call__(self, spot: Coefficient) -> str:
         row, column = self._rows[spot.row], self._columns[spot.column]
-        if spot.part is Part.ENTRY:
+        if spot.part is RandomPart.ENTRY:
             return f"cost of {column}" if spot.row == self._objective else f"{column} in {row}"
-        names = {Part.RIGHT_SIDE: f"RHS of {row}", Part.RANGE: f"range of {row}", Part.LOWER: f"least {column}"}
+        names = {
+            RandomPart.RIGHT_SIDE: f"RHS of {row}",
+            RandomPart.RANGE: f"range of {row}",
+            RandomPart.LOWER: f"least {column}",
+        }
         return names.get(spot.part, f"most {column}")
 
 
 class _Model:
     """The core as variables, constraints and terms, in which an input stands for each random number."""
 
-    def __init__(self, randomness: Randomness, name_of: Callable[[Spot], str]) -> None:
+    def __init__(self, randomness: Randomness, name_of: Callable[[Coefficient], str]) -> None:
         self._randomness, self._core, self._name_of = randomness, randomness.core, name_of
         self._variables: list[_Row] = []
         self._constraints: list[_Row] = []
@@ -103,7 +107,7 @@ class _Model:
     def tables(self) -> list[Table]:
         core, randomness = self._core, self._randomness
         for spot, value in (dict.fromkeys(randomness.stage_of, 0.0) | randomness.settled).items():
-            if spot.part is Part.ENTRY:
+            if spot.part is RandomPart.ENTRY:
                 core.entries.setdefault((spot.row, spot.column), 0.0)
             if spot in randomness.settled:
                 self._settle(spot, value)
@@ -115,7 +119,7 @@ class _Model:
         for row, columns in in_rows.items():
             if core.senses[row] != "N":
                 self._add_row(row, columns)
-        offset = Spot(Part.RIGHT_SIDE, core.objective)
+        offset = Coefficient(RandomPart.RIGHT_SIDE, core.objective)
         self._add_term(None, None, offset, core.right_sides.get(core.objective, 0.0), sign=-1)
         inputs: list[_Row] = [
             (self._name_of(spot), stage + 1.0, randomness.base(spot)) for spot, stage in randomness.stage_of.items()
@@ -127,19 +131,23 @@ class _Model:
             )
         ]
 
-    def _settle(self, spot: Spot, value: float) -> None:
+    def _settle(self, spot: Coefficient, value: float) -> None:
         core = self._core
-        if spot.part is Part.ENTRY:
+        if spot.part is RandomPart.ENTRY:
             core.entries[spot.row, spot.column] = value
         else:
-            vectors = {Part.RIGHT_SIDE: core.right_sides, Part.RANGE: core.ranges, Part.LOWER: core.lower}
+            vectors = {
+                RandomPart.RIGHT_SIDE: core.right_sides,
+                RandomPart.RANGE: core.ranges,
+                RandomPart.LOWER: core.lower,
+            }
             vectors.get(spot.part, core.upper)[max(spot.row, spot.column)] = value
 
-    def _is_random(self, spot: Spot) -> bool:
+    def _is_random(self, spot: Coefficient) -> bool:
         return spot in self._randomness.stage_of
 
     def _add_term(
-        self, constraint: str | None, variable: str | None, spot: Spot, value: float, sign: float = 1
+        self, constraint: str | None, variable: str | None, spot: Coefficient, value: float, sign: float = 1
     ) -> None:
         if self._is_random(spot):
             self._terms.append((constraint, variable, float(sign), self._name_of(spot)))
@@ -152,27 +160,30 @@ class _Model:
     def _add_variable(self, column: int) -> None:
         core = self._core
         name, stage = core.columns.names[column], self._randomness.stages.of_columns[column] + 1.0
-        bounds = {Part.LOWER: core.lower.get(column, 0.0), Part.UPPER: core.upper.get(column, math.inf)}
+        bounds = {RandomPart.LOWER: core.lower.get(column, 0.0), RandomPart.UPPER: core.upper.get(column, math.inf)}
         if column in core.semicontinuous:
-            if any(self._is_random(Spot(part, -1, column)) for part in bounds):
+            if any(self._is_random(Coefficient(part, -1, column)) for part in bounds):
                 raise refusal(f"{name} is semi-continuous and has a random bound.", "Model it with a binary column.")
             self._variables.append((f"{name} is used", float(stage), None, 0.0, 1.0, True))
-            for part, limits in ((Part.LOWER, (0.0, math.inf)), (Part.UPPER, (-math.inf, 0.0))):
-                self._add_constraint(rule := self._name_of(Spot(part, -1, column)), *limits)
+            for part, limits in ((RandomPart.LOWER, (0.0, math.inf)), (RandomPart.UPPER, (-math.inf, 0.0))):
+                self._add_constraint(rule := self._name_of(Coefficient(part, -1, column)), *limits)
                 self._terms += [(rule, name, 1.0, None), (rule, f"{name} is used", -max(0.0, bounds[part]), None)]
-            bounds[Part.LOWER] = 0.0
-        for part, limits, none in ((Part.LOWER, (0.0, math.inf), -math.inf), (Part.UPPER, (-math.inf, 0.0), math.inf)):
-            if self._is_random(spot := Spot(part, -1, column)):
+            bounds[RandomPart.LOWER] = 0.0
+        for part, limits, none in (
+            (RandomPart.LOWER, (0.0, math.inf), -math.inf),
+            (RandomPart.UPPER, (-math.inf, 0.0), math.inf),
+        ):
+            if self._is_random(spot := Coefficient(part, -1, column)):
                 self._add_constraint(rule := self._name_of(spot), *limits)
                 self._terms += [(rule, name, 1.0, None), (rule, None, -1.0, rule)]
                 bounds[part] = none
-        cost = Spot(Part.ENTRY, core.objective, column)
+        cost = Coefficient(RandomPart.ENTRY, core.objective, column)
         self._add_term(None, name, cost, 0.0)
         known = None if self._is_random(cost) else core.entries.get((core.objective, column))
         self._variables.append((name, float(stage), known, *map(_limit, bounds.values()), column in core.whole or None))
 
     def _add_row(self, row: int, columns: list[int]) -> None:
-        core, right, width = self._core, Spot(Part.RIGHT_SIDE, row), Spot(Part.RANGE, row)
+        core, right, width = self._core, Coefficient(RandomPart.RIGHT_SIDE, row), Coefficient(RandomPart.RANGE, row)
         name, sense, span = core.rows.names[row], core.senses[row], core.ranges.get(row)
         if self._is_random(width):
             span = self._randomness.usual[width]
@@ -195,7 +206,10 @@ class _Model:
             self._add_term(rule, None, right, 0.0, sign=-1)
             for column in columns:
                 self._add_term(
-                    rule, core.columns.names[column], Spot(Part.ENTRY, row, column), core.entries[row, column]
+                    rule,
+                    core.columns.names[column],
+                    Coefficient(RandomPart.ENTRY, row, column),
+                    core.entries[row, column],
                 )
 
 

@@ -6,14 +6,14 @@ from dataclasses import dataclass, field
 from enum import Enum, auto
 from typing import NamedTuple
 
-from planner.files.smps.core import BOUND_KINDS, Core, Stages, pairs
-from planner.files.smps.lines import Line, Register, number_in
+from planner.files.smps.core import BOUND_KINDS, Core, TimeStages, pairs
+from planner.files.smps.lines import MpsLine, Register, number_in
 
 _CONTINUOUS = {"NORMAL": "normal", "UNIFORM": "uniform", "LOGNORM": "lognormal"}
 _CHANGES = ("REPLACE", "ADD", "MULTIPLY")
 
 
-class Part(Enum):
+class RandomPart(Enum):
     ENTRY = auto()
     RIGHT_SIDE = auto()
     RANGE = auto()
@@ -21,29 +21,29 @@ class Part(Enum):
     UPPER = auto()
 
 
-class Spot(NamedTuple):
+class Coefficient(NamedTuple):
     """A number of the core that can be random."""
 
-    part: Part
+    part: RandomPart
     row: int = -1
     column: int = -1
 
 
 @dataclass
 class Outcome:
-    line: Line
+    line: MpsLine
     name: str
     probability: float
     # When it becomes known, or for a scenario when it parts from its parent. None where the file does not say.
     stage: int | None
     parent: int | None = None
-    values: dict[Spot, float] = field(default_factory=dict)
-    lines: dict[Spot, Line] = field(default_factory=dict)
+    values: dict[Coefficient, float] = field(default_factory=dict)
+    lines: dict[Coefficient, MpsLine] = field(default_factory=dict)
 
 
 @dataclass(frozen=True)
 class Continuous:
-    line: Line
+    line: MpsLine
     stage: int | None
     # As the columns Distribution, Mean, Std dev, Low and High.
     cells: tuple[str, float, float | None, float | None, float | None]
@@ -54,30 +54,30 @@ class Stoch:
     scenarios: list[Outcome] = field(default_factory=list)
     # Independent of one another, by a block's name or an entry's spot.
     events: dict[object, list[Outcome]] = field(default_factory=dict)
-    continuous: dict[Spot, Continuous] = field(default_factory=dict)
+    continuous: dict[Coefficient, Continuous] = field(default_factory=dict)
 
 
-def value_in_core(core: Core, spot: Spot) -> float:
+def value_in_core(core: Core, spot: Coefficient) -> float:
     match spot.part:
-        case Part.ENTRY:
+        case RandomPart.ENTRY:
             return core.entries.get((spot.row, spot.column), 0.0)
-        case Part.RIGHT_SIDE:
+        case RandomPart.RIGHT_SIDE:
             return core.right_sides.get(spot.row, 0.0)
-        case Part.RANGE:
+        case RandomPart.RANGE:
             return core.ranges.get(spot.row, 0.0)
-        case Part.LOWER:
+        case RandomPart.LOWER:
             return core.lower.get(spot.column, 0.0)
     return core.upper.get(spot.column, math.inf)
 
 
 class StochReader:
-    def __init__(self, core: Core, stages: Stages) -> None:
+    def __init__(self, core: Core, stages: TimeStages) -> None:
         self._core, self._stages = core, stages
         self._stoch, self._scenarios = Stoch(), Register("scenario")
         self._section = self._distribution = self._change = ""
         self._outcome: Outcome | None = None
 
-    def read(self, lines: Iterable[Line]) -> Stoch:
+    def read(self, lines: Iterable[MpsLine]) -> Stoch:
         for line in lines:
             first = line.words[0].upper()
             if line.is_flush and first in ("SCENARIOS", "INDEP", "BLOCKS"):
@@ -101,7 +101,7 @@ class StochReader:
                 self._set(self._outcome, line, line.words)
         return self._stoch
 
-    def _heads(self, line: Line) -> bool:
+    def _heads(self, line: MpsLine) -> bool:
         """A column may itself be called SC or BL."""
         return (
             len(line.words) < 2
@@ -109,7 +109,7 @@ class StochReader:
             or self._core.rows.find(line.words[1]) is None
         )
 
-    def _begin(self, line: Line) -> None:
+    def _begin(self, line: MpsLine) -> None:
         self._section, *options = (word.upper() for word in line.words)
         self._change = next((word for word in options if word in _CHANGES), "REPLACE")
         self._distribution, self._outcome = next((word for word in options if word not in _CHANGES), "DISCRETE"), None
@@ -120,7 +120,7 @@ class StochReader:
         if (stoch.events or stoch.continuous) if self._section == "SCENARIOS" else stoch.scenarios:
             raise line.error("SCENARIOS cannot be mixed with INDEP or BLOCKS.", "Keep one or the other.")
 
-    def _begin_scenario(self, line: Line) -> None:
+    def _begin_scenario(self, line: MpsLine) -> None:
         line.expect((4, 5), "SC, a name, its parent or ROOT, its probability, and the period in which it branches")
         _, name, parent, probability, *period = line.words
         if name in self._scenarios.exact:
@@ -131,13 +131,13 @@ class StochReader:
         self._scenarios.add(name)
         self._stoch.scenarios.append(self._outcome)
 
-    def _begin_block(self, line: Line) -> None:
+    def _begin_block(self, line: MpsLine) -> None:
         line.expect((3, 4), "BL, a name, its period, and the outcome’s probability")
         _, name, *period, probability = line.words
         self._outcome = Outcome(line, name, _probability(line, probability), self._stage(line, period))
         self._stoch.events.setdefault(name.upper(), []).append(self._outcome)
 
-    def _read_independent(self, line: Line) -> None:
+    def _read_independent(self, line: MpsLine) -> None:
         size = 3 + self._is_bound(line.words)
         line.expect((size + 1, size + 2), "a column, a row, a value, its period, and a probability")
         words, (*period, last) = line.words[:size], line.words[size:]
@@ -166,7 +166,7 @@ class StochReader:
             cells = shape, mean, mean * math.sqrt(math.expm1(second)), None, None
         self._stoch.continuous[spot] = Continuous(line, self._stage(line, period), cells)
 
-    def _stage(self, line: Line, period: list[str]) -> int | None:
+    def _stage(self, line: MpsLine, period: list[str]) -> int | None:
         return self._stages.names.require(period[0], line) if period else None
 
     def _is_bound(self, words: list[str]) -> bool:
@@ -177,7 +177,7 @@ class StochReader:
             and (self._core.columns.find(words[2]) is not None and self._core.rows.find(words[1]) is None)
         )
 
-    def _set(self, outcome: Outcome, line: Line, words: list[str]) -> None:
+    def _set(self, outcome: Outcome, line: MpsLine, words: list[str]) -> None:
         for spot, value in self._values(line, words):
             if self._change != "REPLACE":
                 base = value_in_core(self._core, spot)
@@ -186,29 +186,35 @@ class StochReader:
                 value = base + value if self._change == "ADD" else base * value
             outcome.values[spot], outcome.lines[spot] = value, line
 
-    def _values(self, line: Line, words: list[str]) -> list[tuple[Spot, float]]:
+    def _values(self, line: MpsLine, words: list[str]) -> list[tuple[Coefficient, float]]:
         core = self._core
         if self._is_bound(words):
             kind, column = words[0].upper(), core.columns.require(words[2], line)
-            parts = {"UP": [Part.UPPER], "UI": [Part.UPPER], "LO": [Part.LOWER], "LI": [Part.LOWER]}
+            parts = {
+                "UP": [RandomPart.UPPER],
+                "UI": [RandomPart.UPPER],
+                "LO": [RandomPart.LOWER],
+                "LI": [RandomPart.LOWER],
+            }
             if kind not in (*parts, "FX"):
                 raise line.error(f"A bound of the kind {kind} cannot be random.", "Use UP, LO or FX.")
             return [
-                (Spot(part, -1, column), line.figure(words[3])) for part in parts.get(kind, (Part.LOWER, Part.UPPER))
+                (Coefficient(part, -1, column), line.figure(words[3]))
+                for part in parts.get(kind, (RandomPart.LOWER, RandomPart.UPPER))
             ]
         if len(words) not in (3, 5):
             line.expect((3, 5), "a column or RHS, then one or two pairs of a row and a value")
-        name, part, column = words[0].upper(), Part.RIGHT_SIDE, -1
+        name, part, column = words[0].upper(), RandomPart.RIGHT_SIDE, -1
         if words[0] in core.columns.exact or name not in (*core.vectors.values(), "RHS", "RANGES"):
             # With no RHS vector in the core, nothing says what the file calls it.
             if "RHS" in core.vectors or not name.startswith(("RHS", "RIGHT")) or core.columns.find(name) is not None:
-                part, column = Part.ENTRY, core.columns.require(words[0], line)
+                part, column = RandomPart.ENTRY, core.columns.require(words[0], line)
         elif name != core.vectors.get("RHS") and name in ("RANGES", core.vectors.get("RANGES")):
-            part = Part.RANGE
-        return [(Spot(part, row, column), value) for row, value in pairs(line, words[1:], core.rows)]
+            part = RandomPart.RANGE
+        return [(Coefficient(part, row, column), value) for row, value in pairs(line, words[1:], core.rows)]
 
 
-def _probability(line: Line, word: str) -> float:
+def _probability(line: MpsLine, word: str) -> float:
     if not 0 <= (probability := line.figure(word)) <= 1:
         raise line.error(f"The probability {word} is not between 0 and 1.")
     return probability

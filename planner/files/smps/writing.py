@@ -10,15 +10,15 @@ from pathlib import Path
 import numpy as np
 from scipy import sparse
 
-from planner.analysis.options import Options
-from planner.analysis.problem import Problem
-from planner.analysis.scenarios import PLANNING, scenarios_of
+from planner.checking.problem import Problem
 from planner.files import smps
 from planner.files.writing import check_destination, write_atomically
-from planner.methods.extensive import build_extensive_form
-from planner.methods.risk import MeanAndTail
+from planner.methods.trees.extensive_form import build_extensive_form
+from planner.methods.trees.risk import MeanAndTail
 from planner.program.linear import LinearProgram
 from planner.program.staged import StagedProgram
+from planner.solving.options import Options
+from planner.solving.scenarios import PLANNING, scenarios_of
 from planner.study.arrays import Floats, Ints
 from planner.study.findings import refusal
 from planner.uncertainty.tree import ROOT, ScenarioTree, first_sharers

@@ -11,7 +11,7 @@ from planner.formulas.functions.signatures import Arguments, Function, taking
 from planner.formulas.linear import FormulaError, Linear, constant
 from planner.formulas.references import Several
 from planner.formulas.scope import Scope, UncomputableError, Value
-from planner.formulas.syntax import Name, Outside, Reference, TableReference
+from planner.formulas.syntax import CellReference, Name, Outside, TableReference
 from planner.formulas.values import Array, ExcelError, Scalar, as_constant, as_text, as_truth, as_whole, key_of
 
 _REASON = "looks up {}"
@@ -157,7 +157,7 @@ def _indirect(scope: Scope, text: Scalar, is_a1: Scalar = True) -> Value:
         node, _ = scope.cells.tree(address)
     except FormulaError as error:
         raise ExcelError("#REF!") from error
-    if not isinstance(node, Reference | Name | TableReference | Outside):
+    if not isinstance(node, CellReference | Name | TableReference | Outside):
         raise ExcelError("#REF!")
     return Scope(scope.cells, scope.position, nesting=scope.nesting + 10).evaluate(node)
 

@@ -10,11 +10,11 @@ from typing import TypeVar, cast
 
 import numpy as np
 
-from planner.methods.decomposition.master import Relaxed
+from planner.methods.decomposition.master import MasterSolution
 from planner.methods.decomposition.stages import TwoStages
-from planner.program.highs import Accuracy, Solution
 from planner.program.monitor import Bounds, Monitor, StoppedError
 from planner.program.status import Status, is_closed
+from planner.solvers.highs import Accuracy, Solution
 from planner.study.arrays import Flags, Floats, Ints
 
 _WHOLE = 1e-6
@@ -58,7 +58,7 @@ class Frontier:
     def close(self, bound: float) -> None:
         self.closed = min(self.closed, bound)
 
-    def narrowed(self, node: Node, relaxed: Relaxed, integer: Flags, cutoff: float) -> Node:
+    def narrowed(self, node: Node, relaxed: MasterSolution, integer: Flags, cutoff: float) -> Node:
         """A column stays at its bound where one step off it would cost more than is left to gain."""
         beyond = relaxed.value + np.abs(relaxed.reduced_costs)
         is_held = integer & (node.lower < node.upper) & (beyond >= cutoff)
@@ -70,7 +70,7 @@ class Frontier:
         return replace(node, lower=lower, upper=np.where(is_held & (relaxed.reduced_costs > 0), held, node.upper))
 
 
-class Standing:
+class BranchAndBound:
     """The node loop of every search tree here, with its open nodes, its incumbent, and what is proven."""
 
     def __init__(self, stages: TwoStages, accuracy: Accuracy, monitor: Monitor) -> None:
@@ -80,11 +80,11 @@ class Standing:
         self.best: Floats = np.zeros(0)
         self._paths: Floats | None = None
         # The bound of the node that is being worked on.
-        self.at_hand = -math.inf
+        self.node_bound = -math.inf
 
     @property
     def bound(self) -> float:
-        return min(self.at_hand, self.frontier.best, self.frontier.closed, self.objective)
+        return min(self.node_bound, self.frontier.best, self.frontier.closed, self.objective)
 
     @property
     def cutoff(self) -> float:
@@ -100,11 +100,11 @@ class Standing:
         with suppress(StoppedError):
             while self.frontier and self.frontier.best < self.cutoff:
                 node = self.frontier.pop()
-                self.at_hand = node.bound
+                self.node_bound = node.bound
                 process(cast(_Node, node))
-                self.at_hand = math.inf
+                self.node_bound = math.inf
                 self.tell()
-            self.at_hand = math.inf
+            self.node_bound = math.inf
 
     def offer(self, point: Floats, objective: float, paths: Floats | None = None) -> None:
         if objective < self.objective:

@@ -11,7 +11,7 @@ import numpy as np
 
 from planner.methods.decomposition.forms import Forms
 from planner.methods.decomposition.stages import TwoStages
-from planner.methods.later_stage import LaterStage, Pricer
+from planner.methods.evaluation.second_stage import DualOracle, SecondStage
 from planner.program.monitor import Executor, Monitor
 from planner.study.arrays import Flags, Floats, Ints
 
@@ -21,7 +21,7 @@ _LEAST_LANES, _MOST_LANES, _PATHS_IN_A_LANE = 2, 16, 50
 
 
 @dataclass(frozen=True)
-class Priced:
+class Separated:
     """For each path asked about: a row of slopes and then a constant, which is tight at the point."""
 
     paths: Ints
@@ -34,10 +34,10 @@ class ScenarioCuts:
     def __init__(self, stages: TwoStages, monitor: Monitor, executor: Executor) -> None:
         program, paths = stages.later, len(stages.tree)
         self._stages, self._executor, self._forms = stages, executor.nearby, Forms(stages)
-        later = LaterStage(program.relaxed(), stages.is_first)
+        later = SecondStage(program.relaxed(), stages.is_first)
         # Each lane keeps its own basis. They do not depend on the workers, so results do not either.
         lanes = min(_MOST_LANES, max(_LEAST_LANES, 2 * (paths // (2 * _PATHS_IN_A_LANE))))
-        self._pricers = [Pricer(later, monitor) for _ in range(lanes)]
+        self._oracles = [DualOracle(later, monitor) for _ in range(lanes)]
         self.are_shared = later.is_certain and self._forms.is_finite
         room = min(_POOL_SIZE // self._forms.size, _POOL_WORK // self._forms.symbols.size, 150)
         self._pool = np.zeros((max(room, 2 * _LEAST_LANES) * self.are_shared, self._forms.size))
@@ -48,12 +48,12 @@ class ScenarioCuts:
         self._is_off = (self._forms.symbols[:, program.row_switch[self._switched]] != 0).astype(float)
         self._leans_on = np.zeros((len(self._pool), len(self._switched)))
         self._round = self._held = 0
-        self._of_mean, self._mean = Pricer(later, monitor), stages.tree.mean
+        self._of_mean, self._mean = DualOracle(later, monitor), stages.tree.mean
         self.solved = 0
 
-    def solve(self, point: Floats, paths: Ints) -> Priced:
-        today, extended = self._stages.widened(point), np.append(point, 1.0)
-        lanes = min(len(self._pricers), max(_LEAST_LANES, len(paths) // _PATHS_IN_A_LANE), len(paths))
+    def solve(self, point: Floats, paths: Ints) -> Separated:
+        first_stage, extended = self._stages.widened(point), np.append(point, 1.0)
+        lanes = min(len(self._oracles), max(_LEAST_LANES, len(paths) // _PATHS_IN_A_LANE), len(paths))
         # Spread over the paths, so that a full pass does not flush the pool.
         is_kept = np.zeros(len(self._stages.tree), dtype=bool)
         is_kept[paths[:: math.ceil(2 * len(paths) / max(len(self._pool), 1))]] = self.are_shared
@@ -61,24 +61,24 @@ class ScenarioCuts:
         def solve_lane(lane: int) -> list[tuple[Floats, bool, tuple[Floats, Floats] | None]]:
             found = []
             for path in np.array_split(paths, lanes)[lane].tolist():
-                dual = self._pricers[lane].price(today, self._stages.tree.values[path])
+                dual = self._oracles[lane].solve(first_stage, self._stages.tree.values[path])
                 form = self._forms.form(dual, extended, self._forms.symbols[path])
-                kept = (form, dual.prices[self._switched] != 0) if is_kept[path] and not dual.fails else None
+                kept = (form, dual.duals[self._switched] != 0) if is_kept[path] and not dual.fails else None
                 found.append((self._forms.cut(form, path), dual.fails, kept))
             return found
 
         found = [each for lane in self._executor.map(solve_lane, range(lanes)) for each in lane]
         self.solved += len(paths)
         self._keep([kept for _, _, kept in found if kept])
-        return Priced(paths, np.array([cut for cut, _, _ in found]), np.array([fails for _, fails, _ in found]))
+        return Separated(paths, np.array([cut for cut, _, _ in found]), np.array([fails for _, fails, _ in found]))
 
     def solve_mean(self, point: Floats) -> None:
         """The mean scenario's dual tends to suit them all better than any one scenario's does."""
-        dual = self._of_mean.price(self._stages.widened(point), self._mean)
+        dual = self._of_mean.solve(self._stages.widened(point), self._mean)
         self.solved += 1
         if not dual.fails:
             form = self._forms.form(dual, np.append(point, 1.0), np.append(self._stages.later.symbols(self._mean), 1.0))
-            self._keep([(form, dual.prices[self._switched] != 0)])
+            self._keep([(form, dual.duals[self._switched] != 0)])
 
     def estimate(self, point: Floats) -> Floats | None:
         """Every path's best cut from the duals found so far, with no LP solved."""

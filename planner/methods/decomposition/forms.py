@@ -4,7 +4,7 @@ import numpy as np
 from scipy import sparse
 
 from planner.methods.decomposition.stages import TwoStages
-from planner.methods.later_stage import Dual
+from planner.methods.evaluation.second_stage import Dual
 from planner.study.arrays import Floats, Ints, Sparse
 
 # So many numbers stay in the processor's cache.
@@ -36,7 +36,7 @@ class Forms:
             columns * depth + np.concatenate([coupling.col, shift.col, cost.col, [depth - 1]]), return_inverse=True
         )
         factors = np.concatenate([-coupling.data, -shift.data, cost.data, [0.0]])
-        self._of_prices = sparse.csr_array(
+        self._of_duals = sparse.csr_array(
             (factors, (product, rows % (program.height + 1))), shape=(len(products), program.height + 1)
         )
         self.size, self.column, self.symbol = len(products), products // depth, products % depth
@@ -44,7 +44,7 @@ class Forms:
         self._by_column, self._by_symbol = _gathering(self.column, width + 1), _gathering(self.symbol, depth)
 
     def form(self, dual: Dual, point: Floats, symbols: Floats) -> Floats:
-        form: Floats = self._of_prices @ np.append(dual.prices, not dual.fails)
+        form: Floats = self._of_duals @ np.append(dual.duals, not dual.fails)
         form[-1] += dual.value - form @ (point[self.column] * symbols[self.symbol])
         return form
 

@@ -1,4 +1,6 @@
-"""The L-shaped method (Van Slyke and Wets, 1969) and its integer form (Laporte and Louveaux, 1993).
+"""The L-shaped method: min c x + Σ_s p_s θ_s with Benders cuts θ_s >= π (h_s − T_s x) (Zhao, section 2.3.1).
+
+Its integer form adds the cuts of Laporte and Louveaux for binary x (Ntaimo, section 4.4).
 
 Both run in one search tree over an LP master, so that no cut is found twice and no master is solved from scratch.
 """
@@ -12,19 +14,19 @@ from enum import IntEnum
 
 import numpy as np
 
-from planner.methods.decomposition.branching import Node, PseudoCosts, Standing, children, fractional
+from planner.methods.decomposition.branching import BranchAndBound, Node, PseudoCosts, children, fractional
 from planner.methods.decomposition.cuts import ScenarioCuts
-from planner.methods.decomposition.master import Master, Relaxed
+from planner.methods.decomposition.integer_recourse import Costs, IntegerRecourse
+from planner.methods.decomposition.master import Master, MasterSolution
 from planner.methods.decomposition.separation import Separator
-from planner.methods.decomposition.stages import TwoStages
-from planner.methods.decomposition.whole_recourse import Costs, WholeRecourse
-from planner.methods.task import Task
-from planner.methods.tightening import with_links
-from planner.methods.whole_tree import solve_future
-from planner.program.blas import one_blas_thread
-from planner.program.highs import Solution
+from planner.methods.decomposition.stages import TwoStages, split
+from planner.methods.trees.task import Task
+from planner.methods.trees.valid_inequalities import with_links
+from planner.methods.trees.whole_tree import solve_future
 from planner.program.monitor import Bounds, Monitor, StoppedError
 from planner.program.status import Status, UnsupportedError
+from planner.solvers.blas import one_blas_thread
+from planner.solvers.highs import Solution
 from planner.study.arrays import Floats
 
 # More groups give a better picture in fewer rounds, but a search tree solves its master thousands of times.
@@ -48,13 +50,13 @@ class _Visit(IntEnum):
 
 
 def solve_l_shaped(task: Task, monitor: Monitor) -> Solution:
-    if (stages := task.stages()).has_whole_recourse:
+    if (stages := split(task.program, task.tree, task.fixed)).has_integer_recourse:
         raise UnsupportedError("It needs continuous later decisions, and some of these are whole numbers.")
     return Search(task, stages, monitor).run(task.start)
 
 
 def solve_integer_l_shaped(task: Task, monitor: Monitor) -> Solution:
-    (stages := task.stages()).require_binary()
+    (stages := split(task.program, task.tree, task.fixed)).require_binary()
     return Search(task, stages, monitor).run(task.start)
 
 
@@ -75,8 +77,8 @@ class Search:
         self._master = Master(first, stages.tree.probabilities, groups, risk, monitor)
         self._cuts = ScenarioCuts(replace(stages, later=with_links(stages.later, stages.is_first)), monitor, executor)
         self._separator = Separator(self._cuts, self._master, paths, accuracy.seed)
-        self._whole = WholeRecourse(stages, accuracy, monitor, executor) if stages.has_whole_recourse else None
-        self._standing, self._pseudo_costs = Standing(stages, accuracy, monitor), PseudoCosts(len(first.cost))
+        self._whole = IntegerRecourse(stages, accuracy, monitor, executor) if stages.has_integer_recourse else None
+        self._search, self._pseudo_costs = BranchAndBound(stages, accuracy, monitor), PseudoCosts(len(first.cost))
         self._untried: Floats | None = None
         self._visits: defaultdict[bytes, _Visit] = defaultdict(lambda: _Visit.NEW)
         self._next_guess = _PASSES_BEFORE_A_GUESS * paths + 500
@@ -90,10 +92,10 @@ class Search:
         with suppress(StoppedError), one_blas_thread():
             if (first.lower > first.upper).any() or not self._solve_root(start):
                 return Solution(Status.INFEASIBLE, bound=math.inf)
-            self._standing.search(Node(self._standing.at_hand, first.lower, first.upper), self._descend)
-        if self._standing.objective == math.inf and self._untried is not None:
-            return Solution(Status.FEASIBLE, math.inf, self._standing.bound, self._stages.widened(self._untried))
-        return self._standing.solution()
+            self._search.search(Node(self._search.node_bound, first.lower, first.upper), self._descend)
+        if self._search.objective == math.inf and self._untried is not None:
+            return Solution(Status.FEASIBLE, math.inf, self._search.bound, self._stages.widened(self._untried))
+        return self._search.solution()
 
     def _solve_root(self, start: Floats | None) -> bool:
         """Cuts are sought between the master's point and a centre (Ben-Ameur and Neto, 2007). False if infeasible."""
@@ -117,8 +119,8 @@ class Search:
         separator.roughly(centre, None, 0.0)
         while relaxed := master.solve(first.lower, first.upper):
             if relaxed.is_bound:
-                self._standing.at_hand = max(self._standing.at_hand, relaxed.value)
-                self._standing.tell()
+                self._search.node_bound = max(self._search.node_bound, relaxed.value)
+                self._search.tell()
             history.append(relaxed.value)
             enough = _ROOT_PROGRESS * abs(relaxed.value)
             if len(history) > _ROUNDS_TO_STALL and abs(history[-1] - history[-_ROUNDS_TO_STALL]) <= enough:
@@ -148,13 +150,13 @@ class Search:
         self._try(centre, None)
         while relaxed := master.solve(first.lower, first.upper):
             if relaxed.is_bound:
-                self._standing.at_hand = max(self._standing.at_hand, relaxed.value)
-                self._standing.tell()
-            if self._standing.at_hand >= self._standing.cutoff:
+                self._search.node_bound = max(self._search.node_bound, relaxed.value)
+                self._search.tell()
+            if self._search.node_bound >= self._search.cutoff:
                 break
-            before, is_far = self._standing.objective, step == 1 or self._standing.objective == math.inf
+            before, is_far = self._search.objective, step == 1 or self._search.objective == math.inf
             rise = self._try(
-                relaxed.point if is_far else self._standing.best + step * (relaxed.point - self._standing.best), relaxed
+                relaxed.point if is_far else self._search.best + step * (relaxed.point - self._search.best), relaxed
             )
             if not rise and is_far:
                 if relaxed.is_bound:
@@ -164,16 +166,16 @@ class Search:
                 1.0
                 if not rise
                 else min(0.5, 1.25 * step)
-                if self._standing.objective < before
+                if self._search.objective < before
                 else max(0.1, 0.8 * min(step, 0.5))
             )
             master.tidy()
         return relaxed is not None
 
-    def _try(self, point: Floats, relaxed: Relaxed | None, enough: float = math.inf) -> float:
+    def _try(self, point: Floats, relaxed: MasterSolution | None, enough: float = math.inf) -> float:
         rise = self._separator.exactly(point, relaxed, enough)
         if (costs := self._separator.costs) is not None and not self._whole:
-            self._standing.offer(point, self._master.total(costs, point))
+            self._search.offer(point, self._master.total(costs, point))
         return rise
 
     def _descend(self, node: Node | None) -> None:
@@ -181,7 +183,7 @@ class Search:
         is_diving = self._wants_a_plan
         while node:
             self.nodes += 1
-            self._standing.at_hand = node.bound
+            self._search.node_bound = node.bound
             self._master.tidy()
             found = self._bound_node(node)
             if found is None:
@@ -192,21 +194,21 @@ class Search:
             if is_diving:
                 column = int(columns[np.argmax(relaxed.point[columns] % 1)])
             down, up = children(node, column, relaxed.point[column])
-            self._standing.frontier.push(down)
+            self._search.frontier.push(down)
             if not is_diving:
-                self._standing.frontier.push(up)
+                self._search.frontier.push(up)
             node = up if is_diving else None
 
-    def _bound_node(self, node: Node) -> tuple[Node, Relaxed] | None:
+    def _bound_node(self, node: Node) -> tuple[Node, MasterSolution] | None:
         """Cut until the node is closed, or is put back, or has a fractional point to branch on."""
         first, rounds, start = self._stages.first, 0, node
         while relaxed := self._master.solve(node.lower, node.upper):
             if relaxed.is_bound:
                 node = replace(node, bound=max(node.bound, relaxed.value), step=None)
-                node = self._standing.frontier.narrowed(node, relaxed, first.integer, self._standing.cutoff)
-                self._standing.at_hand = node.bound
-            if node.bound >= self._standing.cutoff:
-                self._standing.frontier.close(node.bound)
+                node = self._search.frontier.narrowed(node, relaxed, first.integer, self._search.cutoff)
+                self._search.node_bound = node.bound
+            if node.bound >= self._search.cutoff:
+                self._search.frontier.close(node.bound)
                 break
             enough = self._worth_cutting(relaxed)
             if len(fractional(relaxed.point, first.integer)):
@@ -222,11 +224,11 @@ class Search:
         self._pseudo_costs.learn(start, node.bound)
         return None
 
-    def _worth_cutting(self, relaxed: Relaxed) -> float:
+    def _worth_cutting(self, relaxed: MasterSolution) -> float:
         """The least rise that is worth another round."""
-        return 0.05 * min(self._standing.cutoff - relaxed.value, 0.1 * abs(relaxed.value)) + 1e-7 * abs(relaxed.value)
+        return 0.05 * min(self._search.cutoff - relaxed.value, 0.1 * abs(relaxed.value)) + 1e-7 * abs(relaxed.value)
 
-    def _cut_off(self, node: Node, relaxed: Relaxed, enough: float) -> bool:
+    def _cut_off(self, node: Node, relaxed: MasterSolution, enough: float) -> bool:
         """For a whole point. False where the node is done with for now."""
         point = np.where(self._stages.first.integer, np.round(relaxed.point), relaxed.point) + 0.0
         visits = self._visits[key := point.tobytes()]
@@ -236,10 +238,10 @@ class Search:
             self._visits[key] = _Visit.CUT
         if self._whole and visits < _Visit.SETTLED:
             # Searching every scenario is dear, so it waits until no other node looks better.
-            if node.bound > self._standing.frontier.best:
+            if node.bound > self._search.frontier.best:
                 if self._wants_a_plan:
                     self._guess(point, self._whole)
-                self._standing.frontier.push(node)
+                self._search.frontier.push(node)
                 return False
             if visits < _Visit.SAMPLED:
                 self._visits[key] = _Visit.SAMPLED
@@ -249,7 +251,7 @@ class Search:
                 self._visits[key] = _Visit.CONVEXIFIED
                 cuts, are_exact = found
                 if are_exact:
-                    self._standing.offer(point, self._master.total(cuts @ np.append(point, 1.0), point))
+                    self._search.offer(point, self._master.total(cuts @ np.append(point, 1.0), point))
                 self._master.add_cuts(self._master.grouped(cuts, point), relaxed)
                 return True
             self._settle(point, self._whole)
@@ -265,46 +267,46 @@ class Search:
             self._master.widen_box()
             return True
         # The master is as exact here as its tolerances allow.
-        self._standing.frontier.close(node.bound)
+        self._search.frontier.close(node.bound)
         return False
 
     @property
     def _wants_a_plan(self) -> bool:
         """Trying a point in every scenario must stay a small share of the work."""
         if not self._whole:
-            return self._standing.objective == math.inf or self.nodes % _NODES_BETWEEN_DIVES == 0
+            return self._search.objective == math.inf or self.nodes % _NODES_BETWEEN_DIVES == 0
         return self._cuts.solved >= self._next_guess
 
-    def _guess(self, point: Floats, whole: WholeRecourse) -> None:
+    def _guess(self, point: Floats, whole: IntegerRecourse) -> None:
         self._next_guess = 3 * self._cuts.solved
         costs = whole.close_in(point, 0.0, lambda _: True, guess_first=True)
-        self._standing.offer(point, self._master.total(costs.high, point), costs.paths)
+        self._search.offer(point, self._master.total(costs.high, point), costs.paths)
 
-    def _settle(self, point: Floats, whole: WholeRecourse) -> None:
+    def _settle(self, point: Floats, whole: IntegerRecourse) -> None:
         """Find the point's cost, or prove that it cannot win, and add the integer optimality cut."""
         master, first = self._master, self._stages.first
 
         def is_settled(costs: Costs) -> bool:
-            self._standing.offer(point, master.total(costs.high, point), costs.paths)
-            return master.total(costs.low, point) >= self._standing.cutoff
+            self._search.offer(point, master.total(costs.high, point), costs.paths)
+            return master.total(costs.low, point) >= self._search.cutoff
 
-        if self._standing.objective == math.inf:
+        if self._search.objective == math.inf:
             # The first verdict can take long, and a stop meanwhile should still leave the likeliest plan.
             self._untried = point
-            self._monitor.report(Bounds(math.inf, self._standing.bound, self._stages.widened(point)))
+            self._monitor.report(Bounds(math.inf, self._search.bound, self._stages.widened(point)))
         costs = whole.close_in(
             point,
-            self._standing.slack(self._standing.at_hand) / 4,
+            self._search.slack(self._search.node_bound) / 4,
             is_settled,
-            guess_first=self._standing.objective == math.inf,
+            guess_first=self._search.objective == math.inf,
         )
         cost, self._untried = master.total(costs.low, point), None
         # The number of columns that differ from this point, as slopes and a constant.
         slopes = np.where(first.lower < first.upper, np.where(point > first.lower, -1.0, 1.0), 0.0)
         distance = np.append(slopes, -slopes @ point)
-        if cost >= self._standing.objective:
+        if cost >= self._search.objective:
             master.forbid(np.eye(1, len(distance), len(slopes)) - distance)
         else:
             master.lift(
-                cost * np.eye(1, len(distance), len(slopes))[0] - max(0.0, cost - self._standing.bound) * distance
+                cost * np.eye(1, len(distance), len(slopes))[0] - max(0.0, cost - self._search.bound) * distance
             )

@@ -7,11 +7,11 @@ from dataclasses import dataclass, replace
 import numpy as np
 from scipy import sparse
 
-from planner.methods.risk import TailRisk
-from planner.program.highs import Resolver
+from planner.methods.trees.risk import TailRisk
 from planner.program.linear import LinearProgram, boxed
 from planner.program.monitor import Monitor, StoppedError
 from planner.program.status import SolverError, Status
+from planner.solvers.highs import Resolver
 from planner.study.arrays import Floats, Ints
 
 # A cut leaves the LP after this many solves without a price, and returns when it is violated.
@@ -25,7 +25,7 @@ _VIOLATED = 3e-7
 
 
 @dataclass(frozen=True)
-class Relaxed:
+class MasterSolution:
     point: Floats
     # The master's estimate of each group's cost, and then of the tail's.
     estimates: Floats
@@ -56,7 +56,7 @@ class Master:
         # Each stored cut says that an estimate is at least its slopes times the point, plus its constant.
         room = max(8 * len(self.weights), min(20_000, _STORED_NUMBERS // (self._width + 1)))
         self._stored, self._estimate_of = np.zeros((room, self._width + 1)), np.zeros(room, dtype=int)
-        self._last_priced, self._is_loaded = np.zeros(room, dtype=int), np.zeros(room, dtype=bool)
+        self._last_solved, self._is_loaded = np.zeros(room, dtype=int), np.zeros(room, dtype=bool)
         # For each row after the first stage's own: its stored cut, or -1 for a row that must stay.
         self._rows: Ints = np.zeros(0, dtype=int)
         self._count = 0
@@ -80,7 +80,7 @@ class Master:
         tail = self._risk.weight and self._risk.weight * self._risk.tail_weights(costs, self._probabilities) @ costs
         return float(self._first.cost @ point + (1 - self._risk.weight) * self._probabilities @ costs + tail)
 
-    def add_cuts(self, grouped: Floats, relaxed: Relaxed | None) -> float:
+    def add_cuts(self, grouped: Floats, relaxed: MasterSolution | None) -> float:
         """Adds those that the point violates. Returns how much they raise its value."""
         if not self._unit:
             self._unit = max(1.0, float(np.abs(grouped[:, -1]).max()) / 1e4)
@@ -95,7 +95,7 @@ class Master:
         else:
             if (~self._is_loaded).sum() < len(estimates):
                 self._grow()
-            slots = np.argsort(np.where(self._is_loaded, self.solves + 1, self._last_priced), kind="stable")[
+            slots = np.argsort(np.where(self._is_loaded, self.solves + 1, self._last_solved), kind="stable")[
                 : len(estimates)
             ]
         self._stored[slots], self._estimate_of[slots] = grouped[estimates], estimates
@@ -128,7 +128,7 @@ class Master:
                 "The cost seems to fall without limit. Look for a negative cost with nothing to limit it."
             )
 
-    def solve(self, lower: Floats, upper: Floats) -> Relaxed | None:
+    def solve(self, lower: Floats, upper: Floats) -> MasterSolution | None:
         """None where no point is left between these bounds."""
         reach = np.full(len(self.weights), math.inf if self._unit else 0.0)
         while True:
@@ -140,23 +140,25 @@ class Master:
                     return None
                 self.widen_box()
                 continue
-            if solution.columns is None or solution.prices is None or solution.reduced_costs is None:
+            if solution.columns is None or solution.duals is None or solution.reduced_costs is None:
                 raise StoppedError
             point = np.clip(solution.columns[: self._width], lower, upper)
             estimates = solution.columns[self._width :] * self._unit
-            priced = self._rows[solution.prices[self._own_rows :] != 0]
-            self._last_priced[priced[priced >= 0]] = self.solves
+            separated = self._rows[solution.duals[self._own_rows :] != 0]
+            self._last_solved[separated[separated >= 0]] = self.solves
             if not self._recall(point, estimates):
                 reduced = solution.reduced_costs[: self._width]
                 on_box = (np.isinf(lower) & (reduced > 1e-9)) | (np.isinf(upper) & (reduced < -1e-9))
-                return Relaxed(point, estimates, solution.objective, reduced, bool(self._unit) and not on_box.any())
+                return MasterSolution(
+                    point, estimates, solution.objective, reduced, bool(self._unit) and not on_box.any()
+                )
 
     def probe(self, lower: Floats, upper: Floats) -> float:
         relaxed = self.solve(lower, upper)
         return relaxed.value if relaxed else math.inf
 
     def tidy(self) -> None:
-        is_idle = (self._rows >= 0) & (self._last_priced[self._rows] < self.solves - _PATIENCE)
+        is_idle = (self._rows >= 0) & (self._last_solved[self._rows] < self.solves - _PATIENCE)
         if is_idle.sum() > max(_PATIENCE, len(self._rows) // 3):
             is_idle &= self._lp.slack_rows()[self._own_rows :]
             self._lp.delete_rows(self._own_rows + np.flatnonzero(is_idle))
@@ -200,14 +202,14 @@ class Master:
             rows[np.arange(len(slots)), self._width + self._estimate_of[slots]] = 1
             self._lp.add_rows(rows, cuts[:, -1])
             self._rows = np.append(self._rows, slots)
-            self._is_loaded[slots], self._last_priced[slots] = True, self.solves
+            self._is_loaded[slots], self._last_solved[slots] = True, self.solves
 
     def _add_lasting(self, rows: Floats, lower: Floats) -> None:
         self._lp.add_rows(rows, lower)
         self._rows = np.append(self._rows, np.full(len(lower), -1))
 
     def _grow(self) -> None:
-        self._stored, self._estimate_of, self._last_priced, self._is_loaded = (
+        self._stored, self._estimate_of, self._last_solved, self._is_loaded = (
             np.concatenate([each, np.zeros_like(each)])
-            for each in (self._stored, self._estimate_of, self._last_priced, self._is_loaded)
+            for each in (self._stored, self._estimate_of, self._last_solved, self._is_loaded)
         )

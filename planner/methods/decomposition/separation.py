@@ -5,7 +5,7 @@ import math
 import numpy as np
 
 from planner.methods.decomposition.cuts import ScenarioCuts
-from planner.methods.decomposition.master import Master, Relaxed
+from planner.methods.decomposition.master import Master, MasterSolution
 from planner.study.arrays import Floats
 
 # Toward the interior, which picks the strongest of the many duals at a corner (Magnanti and Wong, 1981).
@@ -23,7 +23,9 @@ class Separator:
         # Each scenario's LP cost at the last point for which all were solved and none failed.
         self.costs: Floats | None = None
 
-    def roughly(self, point: Floats, relaxed: Relaxed | None, enough: float, *, may_sample: bool = True) -> float:
+    def roughly(
+        self, point: Floats, relaxed: MasterSolution | None, enough: float, *, may_sample: bool = True
+    ) -> float:
         """From the pool, the mean scenario and then a sample. Returns the rise of the master at its own point."""
         # Where scenarios can fail, nudging could make a feasible point look infeasible.
         if self.interior is not None and not self._has_failed:
@@ -37,11 +39,11 @@ class Separator:
                     return self._master.add_cuts(grouped, relaxed)
         return self._solve(point, relaxed, self._sample) if may_sample or not self._cuts.are_shared else 0.0
 
-    def closely(self, point: Floats, relaxed: Relaxed) -> float:
+    def closely(self, point: Floats, relaxed: MasterSolution) -> float:
         """From a large sample, or from every scenario once one has failed."""
         return self._solve(point, relaxed, len(self._order) if self._has_failed else 4 * self._sample)
 
-    def exactly(self, point: Floats, relaxed: Relaxed | None, enough: float = math.inf) -> float:
+    def exactly(self, point: Floats, relaxed: MasterSolution | None, enough: float = math.inf) -> float:
         """Like `roughly`, from every scenario unless fewer give enough. With all, `costs` are the point's."""
         size, paths = 4 * self._sample, len(self._order)
         while 2 * size < paths and math.isfinite(enough):
@@ -50,19 +52,19 @@ class Separator:
             size *= 4
         return self._solve(point, relaxed, paths, is_exact=True)
 
-    def _solve(self, point: Floats, relaxed: Relaxed | None, size: int, *, is_exact: bool = False) -> float:
+    def _solve(self, point: Floats, relaxed: MasterSolution | None, size: int, *, is_exact: bool = False) -> float:
         self.costs, is_all = None, size >= len(self._order)
         self._order = np.roll(self._order, -size)
-        priced = self._cuts.solve(point, np.sort(self._order[:size]))
-        if priced.fails.any():
+        separated = self._cuts.solve(point, np.sort(self._order[:size]))
+        if separated.fails.any():
             self._has_failed = True
-            cuts = np.unique(priced.cuts[priced.fails], axis=0)
+            cuts = np.unique(separated.cuts[separated.fails], axis=0)
             depths = cuts @ np.append(point, 1.0) / (1e-9 + np.linalg.norm(cuts[:, :-1], axis=1))
             self._master.forbid(cuts[np.argsort(-depths, kind="stable")[:_MOST_FEASIBILITY_CUTS]])
             return math.inf
         if is_exact:
-            self.costs = priced.cuts @ np.append(point, 1.0)
-        every = priced.cuts if is_all else self._cuts.estimate(point)
+            self.costs = separated.cuts @ np.append(point, 1.0)
+        every = separated.cuts if is_all else self._cuts.estimate(point)
         if every is None:
             return self._solve(point, relaxed, len(self._order))
         return self._master.add_cuts(self._master.grouped(every, point), relaxed)

@@ -4,12 +4,19 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from planner.methods.extensive import Fixed, decided_at_root, with_fixed
+from planner.methods.trees.extensive_form import Fixed, decided_at_root, with_fixed
+from planner.methods.trees.task import Task
 from planner.program.linear import LinearProgram
 from planner.program.staged import StagedProgram
 from planner.program.status import UnsupportedError
 from planner.study.arrays import Flags, Floats, Ints
 from planner.uncertainty.tree import ROOT, ScenarioTree
+
+# From benchmarks/stochastic.py. Sizes are nonzeros of the extensive form.
+_SIZE_TO_DECOMPOSE, _SIZE_TO_DECOMPOSE_AN_LP, _PATHS_TO_DECOMPOSE_AN_LP = 15_000, 100_000, 100
+_INTEGER_RECOURSE_TO_DECOMPOSE = 500
+# A search tree without the solver's cuts copes with only so many.
+_MOST_BINARIES_IN_A_MASTER = 100
 
 
 @dataclass(frozen=True)
@@ -27,11 +34,11 @@ class TwoStages:
         return np.flatnonzero(self.is_first)
 
     @property
-    def has_whole_recourse(self) -> bool:
+    def has_integer_recourse(self) -> bool:
         return bool((self.later.integer & ~self.is_first & (self.later.lower < self.later.upper)).any())
 
     @property
-    def is_binary_where_whole(self) -> bool:
+    def is_binary_where_integer(self) -> bool:
         return bool((self.first.upper - self.first.lower <= 1)[self.first.integer].all())
 
     @property
@@ -55,9 +62,11 @@ class TwoStages:
 
 def branches_once(tree: ScenarioTree) -> bool:
     owners = np.concatenate([tree.known_at, tree.committed_at], axis=1)
-    is_today = owners == ROOT
-    later = owners[:, ~is_today[0]]
-    return bool((is_today == is_today[0]).all()) and all(len(np.unique(nodes)) == len(tree) for nodes in later.T)
+    is_first_stage = owners == ROOT
+    later = owners[:, ~is_first_stage[0]]
+    return bool((is_first_stage == is_first_stage[0]).all()) and all(
+        len(np.unique(nodes)) == len(tree) for nodes in later.T
+    )
 
 
 def split(program: StagedProgram, tree: ScenarioTree, fixed: Fixed) -> TwoStages:
@@ -85,3 +94,19 @@ def split(program: StagedProgram, tree: ScenarioTree, fixed: Fixed) -> TwoStages
     )
     rest = replace(program.cost, constant=program.cost.constant - shared)
     return TwoStages(replace(program.without_rows(is_own), costs={"": rest}), tree, is_first, first, bounded.relaxed())
+
+
+def is_worth_decomposing(task: Task, *, integer_recourse: bool) -> bool:
+    if (
+        not branches_once(task.tree)
+        or (stages := split(task.program, task.tree, task.fixed)).has_integer_recourse != integer_recourse
+    ):
+        return False
+    is_first, integers = decided_at_root(task.program, task.tree), task.free_integers
+    is_small = stages.is_binary_where_integer and bool((integers & is_first).sum() <= _MOST_BINARIES_IN_A_MASTER)
+    if integer_recourse:
+        later = len(task.tree) * int((integers & ~is_first).sum())
+        return is_small and stages.is_binary and later >= _INTEGER_RECOURSE_TO_DECOMPOSE
+    if integers.any():
+        return is_small and task.size >= _SIZE_TO_DECOMPOSE
+    return len(task.tree) >= _PATHS_TO_DECOMPOSE_AN_LP and task.size >= _SIZE_TO_DECOMPOSE_AN_LP

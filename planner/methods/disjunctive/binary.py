@@ -1,15 +1,18 @@
-"""What `d2` and `d2-bac` add to the integer L-shaped search, at each point before any MIP is solved."""
+"""D² and D²-BAC: min c x + E min {q y : W y >= h(ξ) − T(ξ) x, y mixed binary}, x binary (Ntaimo, chapters 3, 4).
+
+This is what they add to the integer L-shaped search, at each point before any MIP is solved.
+"""
 
 import numpy as np
 
 from planner.methods.decomposition.l_shaped import Search
-from planner.methods.decomposition.stages import TwoStages
+from planner.methods.decomposition.stages import TwoStages, split
 from planner.methods.disjunctive.convexifying import Convexified
 from planner.methods.disjunctive.envelopes import region_of
-from planner.methods.disjunctive.subproblems import Answer, subproblems_of
-from planner.methods.task import Task
-from planner.program.highs import Resolver, Solution
+from planner.methods.disjunctive.subproblems import SubproblemSolution, subproblems_of
+from planner.methods.trees.task import Task
 from planner.program.monitor import Monitor
+from planner.solvers.highs import Resolver, Solution
 from planner.study.arrays import Floats
 
 _CUTS_AT_A_POINT = 2
@@ -17,8 +20,8 @@ _BRANCHINGS = 5
 
 
 def solve_by_disjunctions(task: Task, monitor: Monitor, *, branches: bool) -> Solution:
-    (stages := task.stages()).require_binary()
-    step = Disjunctions(stages, _BRANCHINGS * branches, monitor.telling(None))
+    (stages := split(task.program, task.tree, task.fixed)).require_binary()
+    step = Disjunctions(stages, _BRANCHINGS * branches, monitor.with_listener(None))
     return Search(task, stages, monitor, step.bound).run(task.start)
 
 
@@ -44,10 +47,10 @@ class Disjunctions:
         cuts, are_exact = zip(*(self._from_leaves(path, point, each) for path, each in enumerate(answers)), strict=True)
         return np.array(cuts), all(are_exact)
 
-    def _solve(self, path: int, point: Floats, box: Floats | None = None) -> Answer:
+    def _solve(self, path: int, point: Floats, box: Floats | None = None) -> SubproblemSolution:
         return self.state.problems.solve(path, point, self._resolver, self._monitor, box)
 
-    def _from_leaves(self, path: int, point: Floats, root: Answer) -> tuple[Floats, bool]:
+    def _from_leaves(self, path: int, point: Floats, root: SubproblemSolution) -> tuple[Floats, bool]:
         """Section 4.3: the cost is at least that of some leaf of a truncated search, so it is above their envelope."""
         problems, extended = self.state.problems, np.append(point, 1.0)
         leaves = [(root, problems.box)]
@@ -65,7 +68,7 @@ class Disjunctions:
                 if answer.columns is None:
                     # Any multiple of a failure can be added, since it is at most zero wherever the leaf is possible.
                     rise = 1 + abs(best.cut @ extended)
-                    answer = Answer(best.cut + answer.cut * rise / max(answer.cut @ extended, 1e-3), None)
+                    answer = SubproblemSolution(best.cut + answer.cut * rise / max(answer.cut @ extended, 1e-3), None)
                 leaves.append((answer, child))
         cut = self.state.region.envelope(np.array([each.cut for each, _ in leaves]), point, self._monitor)
         return cut, is_exact and bool(np.isclose(cut @ extended, best.cut @ extended, rtol=1e-9, atol=1e-9))

@@ -1,4 +1,4 @@
-"""D²-CBAC (Ntaimo, chapter 8), for a first stage with amounts.
+"""D²-CBAC: min c x + E min {q y : W y >= h(ξ) − T(ξ) x, y mixed binary}, x continuous (Ntaimo, chapter 8).
 
 Inside the first stage's region, a cut's linear right-hand side falls short of the true one. The region is then split
 where the two pieces of the true one meet, and each half keeps its own piece.
@@ -10,15 +10,16 @@ from dataclasses import dataclass, field, replace
 
 import numpy as np
 
-from planner.methods.decomposition.branching import Node, Standing, children, fractional
+from planner.methods.decomposition.branching import BranchAndBound, Node, children, fractional
+from planner.methods.decomposition.integer_recourse import IntegerRecourse
 from planner.methods.decomposition.master import Master
-from planner.methods.decomposition.whole_recourse import WholeRecourse
+from planner.methods.decomposition.stages import split
 from planner.methods.disjunctive.convexifying import Convexified
 from planner.methods.disjunctive.envelopes import region_of
 from planner.methods.disjunctive.subproblems import subproblems_of
-from planner.methods.task import Task
-from planner.program.highs import Resolver, Solution
+from planner.methods.trees.task import Task
 from planner.program.monitor import Monitor
+from planner.solvers.highs import Resolver, Solution
 from planner.study.arrays import Floats
 
 _VIOLATED = 1e-7
@@ -45,18 +46,22 @@ def solve_by_splitting(task: Task, monitor: Monitor) -> Solution:
 
 class _Search:
     def __init__(self, task: Task, monitor: Monitor) -> None:
-        self._stages, self._risk, self._monitor = (stages := task.stages()), task.risk, monitor
-        self._whole, self._resolver = WholeRecourse(stages, task.accuracy, monitor, task.executor), Resolver()
-        self._standing, self._tried = Standing(stages, task.accuracy, monitor), set[bytes]()
+        self._stages, self._risk, self._monitor = (
+            (stages := split(task.program, task.tree, task.fixed)),
+            task.risk,
+            monitor,
+        )
+        self._whole, self._resolver = IntegerRecourse(stages, task.accuracy, monitor, task.executor), Resolver()
+        self._search, self._tried = BranchAndBound(stages, task.accuracy, monitor), set[bytes]()
 
     def run(self) -> Solution:
         first = self._stages.first
         state = Convexified(subproblems_of(self._stages), region_of(first, with_rows=True))
-        self._standing.search(_Part(-math.inf, first.lower, first.upper, state=state), self._explore)
-        return self._standing.solution()
+        self._search.search(_Part(-math.inf, first.lower, first.upper, state=state), self._explore)
+        return self._search.solution()
 
     def _is_beaten(self, bound: float) -> bool:
-        return bound >= self._standing.cutoff
+        return bound >= self._search.cutoff
 
     def _explore(self, part: _Part) -> None:
         tree = self._stages.tree
@@ -69,9 +74,9 @@ class _Search:
         while relaxed := master.solve(part.lower, part.upper):
             if relaxed.is_bound:
                 part = replace(part, bound=max(part.bound, relaxed.value))
-                self._standing.at_hand = part.bound
+                self._search.node_bound = part.bound
             if self._is_beaten(part.bound):
-                return self._standing.frontier.close(part.bound)
+                return self._search.frontier.close(part.bound)
             point = relaxed.point
             answers = [
                 part.state.problems.solve(path, point, self._resolver, self._monitor, part.boxes.get(path))
@@ -80,7 +85,7 @@ class _Search:
             if failures := [each.cut for each in answers if each.columns is None]:
                 master.forbid(np.array(failures))
                 if (again := master.solve(part.lower, part.upper)) and np.array_equal(again.point, point):
-                    return self._standing.frontier.close(part.bound)
+                    return self._search.frontier.close(part.bound)
                 part = replace(part, forbidden=(*part.forbidden, np.array(failures)))
                 continue
             grouped = master.grouped(np.array([each.cut for each in answers]), point)
@@ -103,7 +108,7 @@ class _Search:
         # Just beyond a jump in the cost, a binary is nearly whole, and only branching finds the jump itself.
         doubts = np.where(state.problems.is_binary, np.abs(solutions - np.round(solutions)), 0.0)
         if self._is_beaten(part.bound) or doubts.max() < 1e-12:
-            self._standing.frontier.close(part.bound)
+            self._search.frontier.close(part.bound)
             return None
         # Criterion 8.9, among the cuts whose true right-hand side these solutions break.
         shortfalls = np.array(
@@ -144,12 +149,12 @@ class _Search:
 
     def _push(self, *parts: Node) -> None:
         for part in parts:
-            self._standing.frontier.push(part)
+            self._search.frontier.push(part)
 
     def _try(self, point: Floats, master: Master) -> None:
         if (key := point.tobytes()) not in self._tried:
             self._tried.add(key)
             costs = self._whole.close_in(
-                point, 1e-9, lambda costs: master.total(costs.low, point) >= self._standing.objective, guess_first=False
+                point, 1e-9, lambda costs: master.total(costs.low, point) >= self._search.objective, guess_first=False
             )
-            self._standing.offer(point, master.total(costs.high, point))
+            self._search.offer(point, master.total(costs.high, point))

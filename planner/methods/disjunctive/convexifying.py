@@ -5,13 +5,13 @@ from dataclasses import dataclass, replace
 import numpy as np
 from scipy import sparse
 
-from planner.methods.disjunctive.envelopes import Region
+from planner.methods.disjunctive.envelopes import Polyhedron
 from planner.methods.disjunctive.subproblems import Subproblems
-from planner.program import highs
-from planner.program.highs import Accuracy
 from planner.program.linear import Assembly
 from planner.program.monitor import Monitor, StoppedError
 from planner.program.status import Status
+from planner.solvers import highs
+from planner.solvers.highs import Accuracy
 from planner.study.arrays import Floats, Ints
 
 _VIOLATED = 1e-6
@@ -32,7 +32,7 @@ class Convexified:
     """The subproblems, whose last rows are these cuts. They hold for every first stage in the region."""
 
     problems: Subproblems
-    region: Region
+    region: Polyhedron
     cuts: tuple[Cut, ...] = ()
 
     def row_of(self, cut: int) -> int:

@@ -8,11 +8,11 @@ from dataclasses import dataclass, replace
 import numpy as np
 from scipy import sparse
 
-from planner.program import highs
-from planner.program.highs import Accuracy
 from planner.program.linear import LinearProgram
 from planner.program.monitor import Monitor, StoppedError
 from planner.program.status import Status, UnsupportedError
+from planner.solvers import highs
+from planner.solvers.highs import Accuracy
 from planner.study.arrays import Floats
 
 # At a corner any steep function would do. Aiming a little inside picks one that is also good elsewhere.
@@ -20,15 +20,15 @@ _NUDGE = 1e-5
 
 
 @dataclass(frozen=True)
-class Region:
+class Polyhedron:
     """The first stages at which each of these functions is at least zero."""
 
     sides: Floats
     # Roughly its middle, and NaN where there is none.
     middle: Floats
 
-    def within(self, side: Floats) -> "Region":
-        return Region(np.vstack([self.sides, side]), np.full(len(self.middle), np.nan))
+    def within(self, side: Floats) -> "Polyhedron":
+        return Polyhedron(np.vstack([self.sides, side]), np.full(len(self.middle), np.nan))
 
     def envelope(self, pieces: Floats, point: Floats, monitor: Monitor) -> Floats:
         """By Farkas's lemma, each piece exceeds it by a constant and a sum of the region's sides."""
@@ -64,7 +64,7 @@ class Region:
         return found.columns[:size]
 
 
-def region_of(first: LinearProgram, *, with_rows: bool) -> Region:
+def region_of(first: LinearProgram, *, with_rows: bool) -> Polyhedron:
     """A yes or a no is at a corner of its bounds already, so the rows would add nothing."""
     identity, matrix = np.eye(len(first.cost)), first.matrix.toarray()
     parts = [(identity, -first.lower), (-identity, first.upper)]
@@ -72,4 +72,4 @@ def region_of(first: LinearProgram, *, with_rows: bool) -> Region:
     sides = np.vstack([np.column_stack(part) for part in parts])
     is_boxed = np.isfinite(first.upper - first.lower) & (not with_rows)
     middle = np.where(is_boxed, np.nan_to_num(first.lower, neginf=0) + np.nan_to_num(first.upper, posinf=0), np.nan) / 2
-    return Region(sides[np.isfinite(sides[:, -1])], middle)
+    return Polyhedron(sides[np.isfinite(sides[:, -1])], middle)

@@ -6,10 +6,10 @@ import numpy as np
 from scipy import sparse
 
 from planner.methods.decomposition.stages import TwoStages
-from planner.program.highs import Resolver, checked
 from planner.program.linear import LinearProgram
 from planner.program.monitor import Monitor, StoppedError
 from planner.program.status import Status, UnsupportedError
+from planner.solvers.highs import Resolver, checked
 from planner.study.arrays import Flags, Floats, Sparse
 
 _WHOLE = 1e-6
@@ -17,7 +17,7 @@ _MOST_NUMBERS = 60_000_000
 
 
 @dataclass(frozen=True)
-class Answer:
+class SubproblemSolution:
     # A function of the first stage that is below the LP's cost, or if it fails, at most zero wherever it does not.
     cut: Floats
     # None if it fails.
@@ -56,7 +56,7 @@ class Subproblems:
 
     def solve(
         self, path: int, point: Floats, resolver: Resolver, monitor: Monitor, box: Floats | None = None
-    ) -> Answer:
+    ) -> SubproblemSolution:
         """The `box` is a lower and an upper bound for each column."""
         extended, height = np.append(point, 1.0), self.matrix.shape[0]
         lower, upper = self.box if box is None else box
@@ -68,11 +68,11 @@ class Subproblems:
         if fails := found.status is Status.INFEASIBLE:
             found = Resolver().solve(linear.elastic(np.arange(height), np.arange(0)), monitor)
         checked(found)
-        if found.prices is None:
+        if found.duals is None:
             raise StoppedError
-        cut = found.prices @ self.sides[path]
+        cut = found.duals @ self.sides[path]
         cut[-1] += found.objective - cut @ extended
-        return Answer(cut, None) if fails else Answer(cut + self.offsets[path], found.columns)
+        return SubproblemSolution(cut, None) if fails else SubproblemSolution(cut + self.offsets[path], found.columns)
 
 
 def subproblems_of(stages: TwoStages) -> Subproblems:

@@ -11,8 +11,8 @@ from itertools import combinations
 import numpy as np
 
 from planner.methods.decomposition.stages import TwoStages, split
-from planner.methods.later_stage import LaterStage
-from planner.methods.robust.moves import Moves
+from planner.methods.evaluation.second_stage import SecondStage
+from planner.methods.robust.deviations import Deviations
 from planner.program.staged import StagedProgram
 from planner.program.status import UnsupportedError
 from planner.study.arrays import Flags, Floats, Ints
@@ -55,10 +55,10 @@ class Assignments:
         surviving = point.copy()
         surviving[failed] = 0
         reached = (surviving[self._order].cumsum(axis=1) < 1 - 1e-7).sum(axis=1)
-        prices = self._sorted[np.arange(len(reached)), reached]
-        slopes = -np.maximum(prices[:, None] - self.costs, 0).sum(axis=0)
+        duals = self._sorted[np.arange(len(reached)), reached]
+        slopes = -np.maximum(duals[:, None] - self.costs, 0).sum(axis=0)
         slopes[failed] = 0
-        return np.append(slopes, self.constant + prices.sum())
+        return np.append(slopes, self.constant + duals.sum())
 
     def failures(self, candidates: Ints) -> Ints:
         """Every way for as many as possible of these columns to fail, one to a row."""
@@ -71,25 +71,25 @@ def _choices(count: int, chosen: int) -> Ints:
     return np.array(list(combinations(range(count), chosen)), dtype=int).reshape(math.comb(count, chosen), chosen)
 
 
-def assignments_of(program: StagedProgram, moves: Moves) -> Assignments:
+def assignments_of(program: StagedProgram, deviations: Deviations) -> Assignments:
     """The structure is read off the LP itself: with everything open, with each column shut, and under each outage."""
     unsuited = UnsupportedError("It needs outages alone, a yes or a no for each source, and no capacities.")
-    stages = split(program, single_future("", moves.base, program.periods), {})
-    first, budgets = stages.first, moves.weights.any(axis=1)
+    stages = split(program, single_future("", deviations.base, program.periods), {})
+    first, budgets = stages.first, deviations.weights.any(axis=1)
     if (
-        not len(moves)
-        or not moves.is_outage.all()
+        not len(deviations)
+        or not deviations.is_outage.all()
         or budgets.sum() != 1
         or not stages.is_binary
-        or stages.has_whole_recourse
+        or stages.has_integer_recourse
     ):
         raise unsuited
     # The split has taken the one future to be certain, so the rows come from the program itself.
-    later, is_first = LaterStage(program.without_rows(program.row_committed), program.committed), program.committed
+    later, is_first = SecondStage(program.without_rows(program.row_committed), program.committed), program.committed
     if (first.upper > 1).any() or (first.lower < 0).any() or not later.is_certain:
         raise unsuited
     everything = np.where(is_first, 1.0, np.nan)
-    linear = later.instance(everything, moves.base).linear
+    linear = later.instance(everything, deviations.base).linear
     needs = np.flatnonzero(np.isfinite(linear.row_lower) | np.isfinite(linear.row_upper))
     matrix, sizes = linear.matrix[needs].tocsc(), linear.row_lower[needs]
     is_plain = (np.diff(matrix.indptr) == 1).all() and (matrix.data == 1).all() and (linear.lower == 0).all()
@@ -97,9 +97,9 @@ def assignments_of(program: StagedProgram, moves: Moves) -> Assignments:
         raise unsuited
     need = matrix.indices
 
-    def shut_by(today: Floats, values: Floats) -> Flags:
+    def shut_by(first_stage: Floats, values: Floats) -> Flags:
         """The later columns that this takes away. It must leave all else as it is."""
-        other = later.instance(today, values).linear
+        other = later.instance(first_stage, values).linear
         rows = np.setdiff1d(np.flatnonzero(np.isfinite(other.row_lower) | np.isfinite(other.row_upper)), needs)
         is_shut: Flags = (other.upper <= 0) | (other.matrix[rows].sum(axis=0) > 0)
         is_simple = (
@@ -115,14 +115,14 @@ def assignments_of(program: StagedProgram, moves: Moves) -> Assignments:
         return np.asarray(is_shut & (sizes[need] > 0))
 
     served = np.array(
-        [shut_by(np.where(np.arange(program.width) == at, 0, everything), moves.base) for at in stages.columns]
+        [shut_by(np.where(np.arange(program.width) == at, 0, everything), deviations.base) for at in stages.columns]
     )
     nothing = np.where(is_first, 0.0, np.nan)
-    if (served.sum(axis=0) > 1).any() or (shut_by(nothing, moves.base) != served.any(axis=0)).any():
+    if (served.sum(axis=0) > 1).any() or (shut_by(nothing, deviations.base) != served.any(axis=0)).any():
         raise unsuited
     can_fail = np.zeros(len(served), dtype=bool)
-    for depths in np.eye(len(moves)):
-        values = moves.point(depths)
+    for fractions in np.eye(len(deviations)):
+        values = deviations.point(fractions)
         lost = shut_by(everything, values)
         owners = np.flatnonzero((served == lost).all(axis=1))
         # A row that the outage adds must not give way to any column, as it would to a protection.
@@ -132,7 +132,7 @@ def assignments_of(program: StagedProgram, moves: Moves) -> Assignments:
         if lost.any() and (len(owners) != 1 or can_fail[owners[0]]):
             raise unsuited
         can_fail[owners[: int(lost.any())]] = True
-    outages = int(moves.limits[budgets][0])
+    outages = int(deviations.limits[budgets][0])
     if math.comb(_most_open(stages), min(outages, _most_open(stages) // 2)) > _MOST_OUTAGE_PATTERNS:
         raise UnsupportedError("A plan could fail in too many ways to try them all.")
     amounts, costs, spare = (

@@ -1,17 +1,20 @@
-"""The robust plan against outages in one search tree, with Benders cuts from the worst outages in place of copies."""
+"""min_x c x + (1 − ρ) Q(x, 0) + ρ max_(|u| <= k) Q(x, u) over outages u, in one search tree.
+
+Benders cuts from the worst outages stand in for copies of the recourse.
+"""
 
 import math
 from dataclasses import replace
 
 import numpy as np
 
-from planner.methods.decomposition.branching import Node, PseudoCosts, Standing, children, fractional
-from planner.methods.decomposition.master import Master, Relaxed
-from planner.methods.risk import WorstPath
+from planner.methods.decomposition.branching import BranchAndBound, Node, PseudoCosts, children, fractional
+from planner.methods.decomposition.master import Master, MasterSolution
 from planner.methods.robust.assignments import Assignments
-from planner.program.blas import one_blas_thread
-from planner.program.highs import Accuracy, Solution
+from planner.methods.trees.risk import WorstPath
 from planner.program.monitor import Monitor
+from planner.solvers.blas import one_blas_thread
+from planner.solvers.highs import Accuracy, Solution
 from planner.study.arrays import Flags, Floats, Ints
 
 _ROUNDS_AT_THE_ROOT, _ROUNDS_AT_A_NODE = 60, 4
@@ -33,14 +36,14 @@ class _Search:
         self._first = first.with_rows(covers, outages + 1.0, np.inf)
         self._rows = self._first.matrix.toarray()
         self._master = Master(self._first, np.ones(1), 1, WorstPath(weight or 1e-12), monitor)
-        self._standing = Standing(assignments.stages, accuracy, monitor)
+        self._search = BranchAndBound(assignments.stages, accuracy, monitor)
         self._pseudo_costs, self.nodes = PseudoCosts(len(first.cost)), 0
 
     def run(self) -> Solution:
         first = self._first
         self._master.add_cuts(self._cuts(first.upper)[0], None)
-        self._standing.search(Node(-math.inf, first.lower, first.upper), self._process)
-        return self._standing.solution()
+        self._search.search(Node(-math.inf, first.lower, first.upper), self._process)
+        return self._search.solution()
 
     def _process(self, node: Node) -> None:
         self.nodes += 1
@@ -48,16 +51,16 @@ class _Search:
         start, rounds = node, _ROUNDS_AT_A_NODE if self.nodes > 1 else _ROUNDS_AT_THE_ROOT
         while relaxed := self._master.solve(node.lower, node.upper):
             node = replace(node, bound=max(node.bound, relaxed.value))
-            self._standing.at_hand = node.bound
-            if node.bound >= self._standing.cutoff:
+            self._search.node_bound = node.bound
+            if node.bound >= self._search.cutoff:
                 break
             columns, rounds = fractional(relaxed.point, self._first.integer), rounds - 1
             point = relaxed.point if len(columns) else np.round(relaxed.point) + 0.0
             cuts, value = self._cuts(point)
-            if not len(columns) and value < self._standing.objective:
+            if not len(columns) and value < self._search.objective:
                 self._improve(point)
             is_worth_cutting = rounds >= 0 and value > relaxed.value + 0.1 * min(
-                self._standing.cutoff - relaxed.value, 0.01 * abs(value)
+                self._search.cutoff - relaxed.value, 0.01 * abs(value)
             )
             if self._master.add_cuts(cuts, relaxed) and (is_worth_cutting or not len(columns)):
                 continue
@@ -67,15 +70,15 @@ class _Search:
                 return
             break
         self._pseudo_costs.learn(start, node.bound)
-        self._standing.frontier.close(node.bound if relaxed else math.inf)
+        self._search.frontier.close(node.bound if relaxed else math.inf)
 
-    def _branch(self, node: Node, relaxed: Relaxed, columns: Ints) -> None:
+    def _branch(self, node: Node, relaxed: MasterSolution, columns: Ints) -> None:
         if self.nodes % _NODES_BETWEEN_SEARCHES == 1:
             self._improve(self._rounded(relaxed.point))
-        node = self._standing.frontier.narrowed(node, relaxed, self._first.integer, self._standing.cutoff)
+        node = self._search.frontier.narrowed(node, relaxed, self._first.integer, self._search.cutoff)
         column = self._pseudo_costs.choose(node, relaxed.point, columns, self._master.probe)
         for child in children(node, column, relaxed.point[column]):
-            self._standing.frontier.push(child)
+            self._search.frontier.push(child)
 
     def _cuts(self, point: Floats) -> tuple[Floats, float]:
         """For the normal day and the worst outage, with the value that they give. That is exact at a whole point."""
@@ -102,24 +105,24 @@ class _Search:
         is_allowed = self._are_allowed(point[None])[0]
         value, known = self._cuts(point)[1] if is_allowed else math.inf, [self._cuts(point)[0]]
         while not self._monitor.should_stop():
-            self._standing.offer(point, value)
+            self._search.offer(point, value)
             steps = np.vstack([np.eye(len(point)), np.zeros(len(point))])
             added, dropped = (steps[np.append(each, True)] for each in (point < first.upper, point > first.lower))
             trials = (point + added[:, None] - dropped).reshape(-1, len(point))[:-1]
             trials = trials[self._are_allowed(trials)]
             extended = np.column_stack([trials, np.ones(len(trials))])
-            floors = np.max([extended @ each.T for each in known[-60:]], axis=0)
+            lower_bounds = np.max([extended @ each.T for each in known[-60:]], axis=0)
             while len(trials):
-                bounds = trials @ first.cost + floors @ self._master.weights
+                bounds = trials @ first.cost + lower_bounds @ self._master.weights
                 if bounds[best := int(np.argmin(bounds))] >= value - 1e-9 * abs(value if value < math.inf else 0):
                     return
                 cuts, trial = self._cuts(trials[best])
                 known.append(cuts)
-                floors = np.maximum(floors, extended @ cuts.T)
+                lower_bounds = np.maximum(lower_bounds, extended @ cuts.T)
                 if trial < value - 1e-9 * abs(trial):
                     point, value = trials[best], trial
                     break
-                floors[best] = 1e300
+                lower_bounds[best] = 1e300
             else:
                 return
 

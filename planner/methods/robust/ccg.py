@@ -1,4 +1,7 @@
-"""Column-and-constraint generation: commit against the futures found so far, then find a worse one."""
+"""Column-and-constraint generation: min_x c x + max_(u in U) min_(y in Y(x, u)) d y (Zeng and Wang, section 2.2).
+
+The master commits against the scenarios found so far, and the subproblem finds a worse one.
+"""
 
 import math
 from collections.abc import Sequence
@@ -7,12 +10,12 @@ from dataclasses import dataclass, replace
 from planner.methods.robust.adversary import Adversary
 from planner.methods.robust.dependence import DependentSet
 from planner.methods.robust.dependent_master import DependentMaster
-from planner.methods.robust.master import Master
-from planner.program.highs import Accuracy, Solution
+from planner.methods.robust.master import RobustMaster
 from planner.program.monitor import Bounds, Monitor, StoppedError
 from planner.program.staged import StagedProgram
 from planner.program.status import Status, is_closed, relative_gap
 from planner.program.worst_case import WorstCase
+from planner.solvers.highs import Accuracy, Solution
 from planner.study.arrays import Floats
 from planner.uncertainty.sets import UncertaintySet
 
@@ -45,13 +48,13 @@ class Generation:
     def __init__(
         self,
         program: StagedProgram,
-        moves: DependentSet,
+        deviations: DependentSet,
         uncertainty: UncertaintySet,
-        master: Master | DependentMaster,
+        master: RobustMaster | DependentMaster,
         accuracy: Accuracy,
         monitor: Monitor,
     ) -> None:
-        self._program, self._set, self._master = program, moves, master
+        self._program, self._set, self._master = program, deviations, master
         self._base, self._weight = uncertainty.base, uncertainty.worst_case_weight
         self._monitor = monitor
         self._gap = accuracy.gap
@@ -59,7 +62,7 @@ class Generation:
         self._final = replace(accuracy, gap=0.7 * accuracy.gap)
         self._inner = replace(self._final, gap=0.1 * accuracy.gap)
         self._best = RobustSolution(Solution(Status.NO_SOLUTION))
-        self._bound, self._best_floor = -math.inf, math.inf
+        self._bound, self._best_lower_bound = -math.inf, math.inf
         # How far apart a worst case's own bounds have stayed. Chasing much less than that gains nothing.
         self._blur = 0.0
         self._latest: Floats | None = None
@@ -68,10 +71,10 @@ class Generation:
 
     def run(self) -> RobustSolution:
         monitor, master = self._monitor, self._master
-        master.warm_up(monitor.telling(None))
+        master.warm_up(monitor.with_listener(None))
         while not self._is_closed() and not monitor.should_stop():
             if self._latest is not None:
-                nearby = master.solve_near(self._latest, self._final, monitor.telling(None))
+                nearby = master.solve_near(self._latest, self._final, monitor.with_listener(None))
                 self._raise_bound(nearby.bound)
                 if nearby.columns is not None and self._challenge(nearby.columns, nearby.objective):
                     continue
@@ -115,7 +118,7 @@ class Generation:
     def _challenge_far_out(self) -> bool:
         """The futures so far allow a cost without limit, but others may punish such a plan. Try ever larger ones."""
         for reach in _REACHES:
-            solution = self._master.solve(self._final, self._monitor.telling(None), None, reach)
+            solution = self._master.solve(self._final, self._monitor.with_listener(None), None, reach)
             if solution.columns is not None and self._challenge(solution.columns, solution.objective):
                 return True
         return False
@@ -129,35 +132,35 @@ class Generation:
             self._program, self._set.open_to(commitments), commitments, self._base, self._inner, self._monitor
         )
 
-        def floor() -> float:
-            return self._blend(adversary.worst.floor, adversary.at_base.bound)
+        def lower_bound() -> float:
+            return self._blend(adversary.worst.lower_bound, adversary.at_base.bound)
 
         def is_broken() -> bool:
             is_new = not self._master.has_copy(adversary.worst.values, commitments)
-            return is_new and not is_closed(floor(), promised, max(self._inner.gap, self._blur / 10))
+            return is_new and not is_closed(lower_bound(), promised, max(self._inner.gap, self._blur / 10))
 
         # Proof is dear, and waits until cheaper searches find nothing. A rough one keeps a plan ready for a stop.
-        incumbent, worst_so_far = self._best.root.objective, self._best_floor
-        if is_broken() and floor() < (worst_so_far + self._bound) / 2:
-            adversary.bound_roughly(min(_ROUGHEST, relative_gap(floor(), promised)))
+        incumbent, worst_so_far = self._best.root.objective, self._best_lower_bound
+        if is_broken() and lower_bound() < (worst_so_far + self._bound) / 2:
+            adversary.bound_roughly(min(_ROUGHEST, relative_gap(lower_bound(), promised)))
         elif not is_broken():
             adversary.search_exactly()
             if not is_broken():
                 adversary.bound_integer_recourse()
-            if math.isfinite(adversary.worst.ceiling):
-                self._blur = relative_gap(adversary.worst.ceiling, adversary.worst.floor)
+            if math.isfinite(adversary.worst.upper_bound):
+                self._blur = relative_gap(adversary.worst.upper_bound, adversary.worst.lower_bound)
         worst = adversary.worst
-        ceiling = self._blend(worst.ceiling, adversary.at_base.objective)
-        if worst.columns is not None and ceiling <= incumbent:
-            self._best = RobustSolution(Solution(Status.FEASIBLE, ceiling, columns=commitments), worst)
-            self._best_floor = floor()
-            self._monitor.report(Bounds(ceiling, min(self._bound, ceiling), commitments))
+        upper_bound = self._blend(worst.upper_bound, adversary.at_base.objective)
+        if worst.columns is not None and upper_bound <= incumbent:
+            self._best = RobustSolution(Solution(Status.FEASIBLE, upper_bound, columns=commitments), worst)
+            self._best_lower_bound = lower_bound()
+            self._monitor.report(Bounds(upper_bound, min(self._bound, upper_bound), commitments))
         if not is_broken():
             self._withstood.add(commitments.tobytes())
             self._start = commitments
             return False
         # A sketch will do if it shows most of the excess.
-        wanted = worst.floor if worst.fails else worst.floor - (floor() - promised) / 4
+        wanted = worst.lower_bound if worst.fails else worst.lower_bound - (lower_bound() - promised) / 4
         try:
             self._master.add(worst.values, commitments, wanted, self._inner, self._monitor)
         except StoppedError:

@@ -5,8 +5,8 @@ from dataclasses import dataclass
 import numpy as np
 from scipy import sparse
 
-from planner.methods.robust.costs import moves_costs
-from planner.methods.robust.moves import Moves
+from planner.methods.robust.costs import deviates_in_cost
+from planner.methods.robust.deviations import Deviations
 from planner.methods.robust.recourse import symbol_steps
 from planner.program.linear import Assembly
 from planner.program.staged import StagedProgram
@@ -16,18 +16,18 @@ _PASSES = 3
 
 
 @dataclass(frozen=True)
-class Span:
+class BoundedColumns:
     """Columns of an assembly, with bounds that they cannot pass."""
 
     columns: Ints
     lower: Floats
     upper: Floats
 
-    def __getitem__(self, which: Ints) -> "Span":
-        return Span(self.columns[which], self.lower[which], self.upper[which])
+    def __getitem__(self, which: Ints) -> "BoundedColumns":
+        return BoundedColumns(self.columns[which], self.lower[which], self.upper[which])
 
 
-def products(assembly: Assembly, left: Span, right: Span) -> Ints:
+def products(assembly: Assembly, left: BoundedColumns, right: BoundedColumns) -> Ints:
     """McCormick's envelope of each pair, which is exact where either of the two is binary."""
     made = assembly.columns(len(left.columns), lower=-np.inf)
     for one, other, side in (
@@ -43,13 +43,13 @@ def products(assembly: Assembly, left: Span, right: Span) -> Ints:
 
 
 class Copier:
-    def __init__(self, program: StagedProgram, moves: Moves) -> None:
+    def __init__(self, program: StagedProgram, deviations: Deviations) -> None:
         self.program = program
-        steps = symbol_steps(program, moves)
-        symbols = np.nan_to_num(program.symbols(moves.base), posinf=0.0)
+        steps = symbol_steps(program, deviations)
+        symbols = np.nan_to_num(program.symbols(deviations.base), posinf=0.0)
         self._entry_ends = _ends(program.entries.at(symbols), program.entries.slopes @ steps)
         self._shift_ends = _ends(program.shift @ symbols, program.shift @ steps)
-        self._is_unlimited = program.rows_with(np.isinf(program.symbols(moves.base)))
+        self._is_unlimited = program.rows_with(np.isinf(program.symbols(deviations.base)))
         self.upper = program.upper.copy()
         for _ in range(_PASSES):
             self._tighten()
@@ -57,66 +57,68 @@ class Copier:
         columns = program.entry_columns[effects.row]
         is_binary = program.is_binary | (program.lower == program.upper)
         is_exact = is_binary[columns] | (
-            moves.is_outage[effects.col] & np.isfinite(self.upper - program.lower)[columns]
+            deviations.is_outage[effects.col] & np.isfinite(self.upper - program.lower)[columns]
         )
         switched = np.flatnonzero(program.row_switch >= 0)
         is_unbounded = np.isinf(self._most_excess()[switched])
-        # A move can be a variable of the master only if all its effects can be made linear.
+        # A deviation can be a variable of the master only if all its effects can be made linear.
         self.can_vary: Flags = (
-            (np.bincount(effects.col, ~is_exact, len(moves)) == 0)
-            & ~moves_costs(program, moves)
-            & (moves.touches[program.row_switch[switched[is_unbounded]]].sum(axis=0) == 0)
+            (np.bincount(effects.col, ~is_exact, len(deviations)) == 0)
+            & ~deviates_in_cost(program, deviations)
+            & (deviations.touches[program.row_switch[switched[is_unbounded]]].sum(axis=0) == 0)
         )
         # A range that just reaches zero would switch rows on at one end only.
-        self.can_vary &= moves.is_outage | (moves.end != 0) | ~np.isin(moves.value, program.row_switch)
+        self.can_vary &= deviations.is_outage | (deviations.end != 0) | ~np.isin(deviations.value, program.row_switch)
 
-    def add_copy(self, assembly: Assembly, today: Ints, moves: Moves, depths: Ints) -> tuple[Ints, Floats, float]:
-        """Later decisions for the future that the depths make. Returns its cost, as columns, prices and a constant."""
+    def add_copy(
+        self, assembly: Assembly, first_stage: Ints, deviations: Deviations, fractions: Ints
+    ) -> tuple[Ints, Floats, float]:
+        """A copy of the recourse for these fractions. Returns its cost, as columns, unit costs and a constant."""
         program, later = self.program, ~self.program.committed
-        columns = today.copy()
+        columns = first_stage.copy()
         columns[later] = assembly.columns(
             later.sum(), program.lower[later], program.upper[later], program.integer[later]
         )
-        symbols = program.symbols(moves.base)
-        matrix, everything = self.linearised(assembly, columns, moves, depths, ~program.row_committed)
+        symbols = program.symbols(deviations.base)
+        matrix, everything = self.linearised(assembly, columns, deviations, fractions, ~program.row_committed)
         lower, upper = program.row_bounds_at(symbols)
         rows = np.flatnonzero(~program.row_committed & (np.isfinite(lower) | np.isfinite(upper)))
         assembly.rows((matrix[rows], everything), lower=lower[rows], upper=upper[rows])
         excess, shift = self._most_excess(), program.shift @ symbols
-        for move in np.flatnonzero(moves.is_outage):
-            rows = np.flatnonzero(np.isin(program.row_switch, moves.values_of(move)))
+        for deviation in np.flatnonzero(deviations.is_outage):
+            rows = np.flatnonzero(np.isin(program.row_switch, deviations.values_of(deviation)))
             assembly.rows(
                 (matrix[rows], everything),
-                (excess[rows], depths[[move]].repeat(len(rows))),
+                (excess[rows], fractions[[deviation]].repeat(len(rows))),
                 upper=program.row_upper[rows] - shift[rows] + excess[rows],
             )
         cost = program.cost.at(symbols)
         return columns, cost[:-1], float(cost[-1])
 
     def linearised(
-        self, assembly: Assembly, columns: Ints, moves: Moves, depths: Ints, wanted: Flags
+        self, assembly: Assembly, columns: Ints, deviations: Deviations, fractions: Ints, wanted: Flags
     ) -> tuple[Sparse, Ints]:
         """Each row's activity less its shift at the base, as a matrix and its columns. A column of -1 is left out."""
-        program, steps = self.program, symbol_steps(self.program, moves)
+        program, steps = self.program, symbol_steps(self.program, deviations)
         effects = (program.entries.slopes @ steps).tocoo()
         kept = wanted[program.entry_rows[effects.row]] & (effects.data != 0)
         rows, factors = program.entry_rows[effects.row[kept]], effects.data[kept]
         pairs, pair = np.unique(
-            program.entry_columns[effects.row[kept]] * len(moves) + effects.col[kept], return_inverse=True
+            program.entry_columns[effects.row[kept]] * len(deviations) + effects.col[kept], return_inverse=True
         )
-        column, move = np.divmod(pairs, max(len(moves), 1))
+        column, deviation = np.divmod(pairs, max(len(deviations), 1))
         made = products(
             assembly,
-            Span(columns, program.lower, self.upper)[column],
-            Span(depths, np.zeros(len(depths)), np.ones(len(depths)))[move],
+            BoundedColumns(columns, program.lower, self.upper)[column],
+            BoundedColumns(fractions, np.zeros(len(fractions)), np.ones(len(fractions)))[deviation],
         )
         present = np.flatnonzero(columns >= 0)
         parts = [
-            program.matrix_at(program.symbols(moves.base))[:, present],
+            program.matrix_at(program.symbols(deviations.base))[:, present],
             program.shift @ steps,
             sparse.csr_array((factors, (rows, pair)), shape=(program.height, len(pairs))),
         ]
-        return sparse.hstack(parts, format="csr"), np.concatenate([columns[present], depths, made])
+        return sparse.hstack(parts, format="csr"), np.concatenate([columns[present], fractions, made])
 
     def _activities(self, side: int) -> Floats:
         """For each entry, the least of its term times the side, anywhere in the set."""

@@ -5,7 +5,7 @@ from itertools import product
 
 import numpy as np
 
-from planner.methods.robust.moves import Moves, moves_of
+from planner.methods.robust.deviations import Deviations, deviations_of
 from planner.program.staged import StagedProgram
 from planner.study.arrays import Flags, Floats, Ints
 from planner.uncertainty.sets import Limit, UncertaintySet
@@ -14,10 +14,10 @@ from planner.uncertainty.sets import Limit, UncertaintySet
 @dataclass(frozen=True)
 class DependentSet:
     # With every row that does not depend on anything.
-    moves: Moves
+    deviations: Deviations
     # The commitments that matter. The arrays below have a last axis for these, and then for 1.
     columns: Ints
-    # By row and move, and by row.
+    # By row and deviation, and by row.
     weights: Floats
     limits: Floats
 
@@ -27,40 +27,42 @@ class DependentSet:
 
     @property
     def is_limited(self) -> Flags:
-        """The moves that count in a dependent row."""
+        """The deviations that count in a dependent row."""
         return np.asarray(self.weights.any(axis=(0, 2)))
 
-    def at(self, commitments: Floats) -> Moves:
-        """With all its moves, even those for which these commitments leave no room."""
+    def at(self, commitments: Floats) -> Deviations:
+        """With all its deviations, even those for which these commitments leave no room."""
         point = np.append(commitments[self.columns], 1.0)
         weights, limits = (np.round(each @ point, 12).clip(min=0) for each in (self.weights, self.limits))
         return replace(
-            self.moves, weights=np.vstack([self.moves.weights, weights]), limits=np.append(self.moves.limits, limits)
+            self.deviations,
+            weights=np.vstack([self.deviations.weights, weights]),
+            limits=np.append(self.deviations.limits, limits),
         )
 
-    def open_to(self, commitments: Floats) -> Moves:
-        moves = self.at(commitments)
-        return moves.only(moves.reach > 0)
+    def open_to(self, commitments: Floats) -> Deviations:
+        deviations = self.at(commitments)
+        return deviations.only(deviations.reach > 0)
 
-    def part(self, varying: Flags, depths: Floats) -> "DependentSet":
-        """For those moves alone, with the others at these depths, and with every row among the dependent ones."""
-        fixed, width = self.moves, len(self.columns)
-        left = np.maximum(fixed.limits - fixed.weights @ np.where(varying, 0, depths), 0)
+    def part(self, varying: Flags, fractions: Floats) -> "DependentSet":
+        """For those deviations alone, with the others at these fractions, and every row counted as dependent."""
+        fixed, width = self.deviations, len(self.columns)
+        left = np.maximum(fixed.limits - fixed.weights @ np.where(varying, 0, fractions), 0)
         weights = np.vstack([np.pad(fixed.weights[:, :, None], ((0, 0), (0, 0), (width, 0))), self.weights])[:, varying]
         limits = np.vstack([np.pad(left[:, None], ((0, 0), (width, 0))), self.limits])
         matters = weights.any(axis=(1, 2))
-        start = replace(fixed.only(varying), base=fixed.point(np.where(varying, 0, depths)))
+        start = replace(fixed.only(varying), base=fixed.point(np.where(varying, 0, fractions)))
         start = replace(start, weights=start.weights[:0], limits=start.limits[:0])
         return DependentSet(start, self.columns, weights[matters], limits[matters])
 
     @property
     def smallest_weights(self) -> Floats:
-        """By row and move, the least weight above zero that any commitments give. Infinite where there is none."""
+        """By row and deviation, the least weight above zero that any commitments give. Infinite where there is none."""
         smallest = np.full(self.weights.shape[:2], np.inf)
-        for row, move in zip(*np.nonzero(self.weights.any(axis=2)), strict=True):
-            *slopes, constant = self.weights[row, move]
+        for row, deviation in zip(*np.nonzero(self.weights.any(axis=2)), strict=True):
+            *slopes, constant = self.weights[row, deviation]
             sums = (constant + sum(each) for each in product(*((0, slope) for slope in slopes if slope)))
-            smallest[row, move] = min((each for each in sums if each > 1e-9), default=np.inf)
+            smallest[row, deviation] = min((each for each in sums if each > 1e-9), default=np.inf)
         return smallest
 
 
@@ -70,20 +72,20 @@ def dependent_set(program: StagedProgram, uncertainty: UncertaintySet, *, narrow
     The families' models already make an outage or an induced share harmless where the plan rules it out, which is the
     neutralisation of Zeng and Wang's section 2.3.1. Only a set that is `narrowed`, as in section 4.1, says so too.
     """
-    moves = moves_of(uncertainty)
+    deviations = deviations_of(uncertainty)
     column_of = {name: column for column, (name, _, _) in program.layout.named.items()}
-    numbers, limits = uncertainty.indices[moves.value], list(uncertainty.limits)
-    counts = [~moves.is_outage] * len(limits)
+    numbers, limits = uncertainty.indices[deviations.value], list(uncertainty.limits)
+    counts = [~deviations.is_outage] * len(limits)
     if narrowed:
         outages, induced = uncertainty.outages, uncertainty.induced
         for index, need, guard in zip(outages.values[:, 0].tolist(), outages.needs, outages.guards, strict=False):
             limits.append(Limit("", {(index, ""): 1.0}, {need: 1.0} | ({guard: -1.0} if guard else {})))
-        counts += [moves.is_outage] * (len(limits) - len(counts))
+        counts += [deviations.is_outage] * (len(limits) - len(counts))
         limits += [
             Limit("", {(index, ""): 1.0}, {need: 1.0})
             for index, need in zip(induced.values.tolist(), induced.needs, strict=True)
         ]
-        counts += [~moves.is_outage] * (len(limits) - len(counts))
+        counts += [~deviations.is_outage] * (len(limits) - len(counts))
     named = sorted({column_of[name] for limit in limits for name in limit.decisions})
     columns = np.array([at for at in named if program.lower[at] < program.upper[at]], dtype=int)
 
@@ -92,15 +94,18 @@ def dependent_set(program: StagedProgram, uncertainty: UncertaintySet, *, narrow
             return np.append(columns == column_of[name], 0.0)
         return np.append(0.0 * columns, program.lower[column_of[name]] if name else 1.0)
 
-    weights, sides = np.zeros((len(limits), len(moves), len(columns) + 1)), np.zeros((len(limits), len(columns) + 1))
+    weights, sides = (
+        np.zeros((len(limits), len(deviations), len(columns) + 1)),
+        np.zeros((len(limits), len(columns) + 1)),
+    )
     for row, limit in enumerate(limits):
         for (index, name), weight in limit.weights.items():
             weights[row, (numbers == index) & counts[row]] += weight * term(name)
         sides[row] = sum(amount * term(name) for name, amount in limit.allowance.items())
     matters = weights.any(axis=(1, 2))
     depends = matters & (weights[:, :, :-1].any(axis=(1, 2)) | sides[:, :-1].any(axis=1))
-    settled = DependentSet(moves, columns[:0], weights[matters & ~depends, :, -1:], sides[matters & ~depends, -1:]).at(
-        program.lower
-    )
+    settled = DependentSet(
+        deviations, columns[:0], weights[matters & ~depends, :, -1:], sides[matters & ~depends, -1:]
+    ).at(program.lower)
     is_open = settled.reach > 0
     return DependentSet(settled.only(is_open), columns, weights[depends][:, is_open], sides[depends])

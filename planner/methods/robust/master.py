@@ -6,17 +6,18 @@ from dataclasses import replace
 import numpy as np
 
 from planner.methods.decomposition.l_shaped import solve_l_shaped
-from planner.methods.extensive import Fixed, as_fixed, build_extensive_form
-from planner.methods.risk import WorstPath
-from planner.methods.robust.costs import climb_of
-from planner.methods.robust.moves import Moves
-from planner.methods.task import Task
-from planner.methods.whole_tree import solve_form, solve_future
-from planner.program.highs import FEW_INTEGERS, Accuracy, Solution
+from planner.methods.decomposition.stages import is_worth_decomposing
+from planner.methods.robust.costs import ascent_of
+from planner.methods.robust.deviations import Deviations
+from planner.methods.trees.extensive_form import Fixed, as_fixed, build_extensive_form
+from planner.methods.trees.risk import WorstPath
+from planner.methods.trees.task import Task
+from planner.methods.trees.whole_tree import solve_form, solve_future
 from planner.program.linear import boxed
 from planner.program.monitor import Executor, Monitor
 from planner.program.staged import StagedProgram
 from planner.program.status import SolverError, Status, is_closed
+from planner.solvers.highs import FEW_INTEGERS, Accuracy, Solution
 from planner.study.arrays import Floats
 from planner.uncertainty.tree import fan
 
@@ -25,7 +26,7 @@ _NEARBY_GAP = 5e-4
 _WARM_UP_ROUNDS_PER_PERIOD = 3
 
 
-class Master:
+class RobustMaster:
     """Holds a copy of the recourse for each future, so its bound is valid even with integer recourse.
 
     Over many periods a future may get a sketch instead: a copy without the rows that link periods.
@@ -35,19 +36,25 @@ class Master:
     """
 
     def __init__(
-        self, program: StagedProgram, moves: Moves, base: Floats, weight: float, fixed: Fixed, executor: Executor | None
+        self,
+        program: StagedProgram,
+        deviations: Deviations,
+        base: Floats,
+        weight: float,
+        fixed: Fixed,
+        executor: Executor | None,
     ) -> None:
         self._program = program
         self._unlinked = program.without_links()
-        self._moves = moves
+        self._deviations = deviations
         # The first copy takes the weight that the worst case leaves. It counts for the worst only if it is in the set.
-        is_apart = weight < 1 and not np.array_equal(base, moves.base)
+        is_apart = weight < 1 and not np.array_equal(base, deviations.base)
         self._measure = WorstPath(weight, int(is_apart))
         self._fixed, self._executor = fixed, executor
-        self._copies = [base] * is_apart + [moves.base]
+        self._copies = [base] * is_apart + [deviations.base]
         self._sketches: list[Floats] = []
         self._copy_against: dict[bytes, int] = {}
-        self.futures = [moves.base]
+        self.futures = [deviations.base]
         self._undecided = program.integer & program.committed
         self._undecided[list(fixed)] = False
         self._is_large = self._undecided.sum() > FEW_INTEGERS
@@ -65,12 +72,12 @@ class Master:
             solution = self._solve(relaxed, self._fixed, Accuracy(0.0), monitor, None)
             if solution.columns is None:
                 return
-            climb = climb_of(relaxed, self._moves, solution.columns, monitor)
-            is_known = _is_among(climb.point, self._copies + self._sketches)
-            if is_known or is_closed(climb.cost, solution.objective, _WARM_UP_GAP):
+            ascend = ascent_of(relaxed, self._deviations, solution.columns, monitor)
+            is_known = _is_among(ascend.point, self._copies + self._sketches)
+            if is_known or is_closed(ascend.cost, solution.objective, _WARM_UP_GAP):
                 break
-            self.futures.append(climb.point)
-            self._sketches.append(climb.point)
+            self.futures.append(ascend.point)
+            self._sketches.append(ascend.point)
         if self._sketches and self._measure.weight == 1:
             # The base values carry no weight of their own here, so they are just another future.
             self._sketches.append(self._copies.pop())
@@ -121,7 +128,7 @@ class Master:
         tree = fan([""] * paths, np.eye(1, paths)[0], values, program.periods)
         if self._executor and not self._sketches:
             task = Task(program, tree, self._measure, fixed, accuracy, self._executor, start)
-            if task.is_worth_decomposing(integer_recourse=False):
+            if is_worth_decomposing(task, integer_recourse=False):
                 # One model can tell an unbounded master from a failure, and cuts cannot.
                 with suppress(SolverError):
                     return solve_l_shaped(task, monitor)

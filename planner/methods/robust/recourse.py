@@ -5,13 +5,13 @@ from dataclasses import dataclass, replace
 import numpy as np
 from scipy import sparse
 
-from planner.methods.robust.moves import Moves
-from planner.program import highs, scip
-from planner.program.highs import Accuracy
+from planner.methods.robust.deviations import Deviations
 from planner.program.linear import Assembly
 from planner.program.monitor import Monitor
 from planner.program.staged import StagedProgram
 from planner.program.status import Status, UnsupportedError
+from planner.solvers import highs, scip
+from planner.solvers.highs import Accuracy
 from planner.study.arrays import Flags, Floats, Ints, Sparse
 
 
@@ -19,14 +19,14 @@ from planner.study.arrays import Flags, Floats, Ints, Sparse
 class Recourse:
     """Minimise offset + cost @ y over y >= 0, with matrix @ y >= base + effects @ d, or = for an equation."""
 
-    moves: Moves
+    deviations: Deviations
     offset: float
     cost: Floats
     matrix: Sparse
     base: Floats
     effects: Sparse
     is_equation: Flags
-    # The move that must be taken wholly for a row to apply, or -1.
+    # The deviation that must be taken wholly for a row to apply, or -1.
     switch: Ints
     # The program's columns are origin + spread @ y.
     origin: Floats
@@ -37,18 +37,18 @@ class Recourse:
         """The least and greatest right-hand side of each row, ignoring budgets."""
         return self.base + self.effects.minimum(0).sum(axis=1), self.base + self.effects.maximum(0).sum(axis=1)
 
-    def cost_at(self, depths: Floats, monitor: Monitor) -> tuple[float, Floats]:
-        """The cost, and how it grows with each move."""
-        cost, prices = self.prices_at(depths, monitor)
-        return cost, prices @ self.effects
+    def cost_at(self, fractions: Floats, monitor: Monitor) -> tuple[float, Floats]:
+        """The cost, and how it grows with each deviation."""
+        cost, duals = self.duals_at(fractions, monitor)
+        return cost, duals @ self.effects
 
-    def prices_at(self, depths: Floats, monitor: Monitor) -> tuple[float, Floats]:
+    def duals_at(self, fractions: Floats, monitor: Monitor) -> tuple[float, Floats]:
         """The cost, and each row's price.
 
         The cost is infinite where there is no feasible recourse, and NaN where the monitor stopped the solve.
         """
-        applies = np.append(depths == 1, True)[self.switch]
-        right_side = (self.base + self.effects @ depths)[applies]
+        applies = np.append(fractions == 1, True)[self.switch]
+        right_side = (self.base + self.effects @ fractions)[applies]
         assembly = Assembly()
         assembly.offset = self.offset
         columns = assembly.columns(len(self.cost))
@@ -58,11 +58,11 @@ class Recourse:
         upper = np.where(self.is_equation[applies], right_side, np.inf)
         assembly.rows((self.matrix[applies], columns), lower=right_side, upper=upper)
         solution = highs.solve(assembly.finish(), Accuracy(0.0), monitor)
-        prices = np.zeros(len(applies))
-        if solution.prices is None:
-            return np.inf if solution.status is Status.INFEASIBLE else np.nan, prices
-        prices[applies] = solution.prices
-        return solution.objective, prices
+        duals = np.zeros(len(applies))
+        if solution.duals is None:
+            return np.inf if solution.status is Status.INFEASIBLE else np.nan, duals
+        duals[applies] = solution.duals
+        return solution.objective, duals
 
     def with_rows(self, kept: Flags) -> "Recourse":
         return replace(
@@ -74,39 +74,43 @@ class Recourse:
             switch=self.switch[kept],
         )
 
-    def with_moves(self, kept: Flags) -> "Recourse":
+    def with_deviations(self, kept: Flags) -> "Recourse":
         numbers = np.append(np.cumsum(kept) - 1, -1)
-        return replace(self, moves=self.moves.only(kept), effects=self.effects[:, kept], switch=numbers[self.switch])
+        return replace(
+            self, deviations=self.deviations.only(kept), effects=self.effects[:, kept], switch=numbers[self.switch]
+        )
 
 
-def check_supported(program: StagedProgram, moves: Moves) -> None:
+def check_supported(program: StagedProgram, deviations: Deviations) -> None:
     """Refuse the sets whose worst case need not lie at a vertex, where this search would not be exact."""
     labels = program.value_labels
-    moving = np.isin(np.arange(len(labels)), moves.moved)
+    moving = np.isin(np.arange(len(labels)), deviations.moved)
     for left, right in program.products[moving[program.products].all(axis=1)]:
         raise UnsupportedError(
             f"{labels[left]} and {labels[right]} multiply each other, and the robust search cannot vary both. "
             "Keep one of the two ranges."
         )
-    steps = symbol_steps(program, moves)
+    steps = symbol_steps(program, deviations)
     is_cost = abs(program.cost.slopes).sum(axis=0) > 0
     in_rows = (abs(program.shift).sum(axis=0) > 0) | (abs(program.entries.slopes).sum(axis=0) > 0)
-    for move in np.flatnonzero(
-        (is_cost @ abs(steps) > 0) & ((in_rows @ abs(steps) > 0) | moves.is_curved & moves.is_round)
+    for deviation in np.flatnonzero(
+        (is_cost @ abs(steps) > 0) & ((in_rows @ abs(steps) > 0) | deviations.is_curved & deviations.is_round)
     ):
-        reason = "a cost in an ellipsoid" if moves.is_round else "both a cost and a quantity"
-        raise UnsupportedError(f"{labels[moves.value[move]]} is {reason}, so the robust search cannot vary it.")
-    if moves.is_round and (program.integer & ~program.committed).any():
+        reason = "a cost in an ellipsoid" if deviations.is_round else "both a cost and a quantity"
+        raise UnsupportedError(
+            f"{labels[deviations.value[deviation]]} is {reason}, so the robust search cannot vary it."
+        )
+    if deviations.is_round and (program.integer & ~program.committed).any():
         raise UnsupportedError("An ellipsoid needs continuous later decisions. Choose the other Set shape.")
-    if moves.is_round:
+    if deviations.is_round:
         scip.require("An ellipsoid")
     continuous = ~(program.committed | program.integer)[program.entry_columns]
-    for move in (program.entries.slopes[continuous] @ steps).tocoo().col:
+    for deviation in (program.entries.slopes[continuous] @ steps).tocoo().col:
         raise UnsupportedError(
-            f"{labels[moves.value[move]]} multiplies a later decision, so the robust search cannot vary it."
+            f"{labels[deviations.value[deviation]]} multiplies a later decision, so the robust search cannot vary it."
         )
-    for value in moves.value[
-        np.isin(moves.value, program.row_switch) & (moves.base[moves.value] == 0) & ~moves.is_outage
+    for value in deviations.value[
+        np.isin(deviations.value, program.row_switch) & (deviations.base[deviations.value] == 0) & ~deviations.is_outage
     ]:
         raise UnsupportedError(
             f"{labels[value]} has a base of 0, from which the robust search cannot vary it. "
@@ -114,13 +118,13 @@ def check_supported(program: StagedProgram, moves: Moves) -> None:
         )
 
 
-def recourse_of(program: StagedProgram, moves: Moves, fixed: Floats) -> Recourse:
+def recourse_of(program: StagedProgram, deviations: Deviations, fixed: Floats) -> Recourse:
     """The LP in the columns that are NaN in `fixed`.
 
-    Integer columns among them are relaxed. So are the rows in which a move multiplies one, by leaving them out.
+    Integer columns among them are relaxed. So are the rows in which a deviation multiplies one, by leaving them out.
     """
     free = np.isnan(fixed)
-    symbols, steps = program.symbols(moves.base), symbol_steps(program, moves)
+    symbols, steps = program.symbols(deviations.base), symbol_steps(program, deviations)
     matrix, costs = program.matrix_at(symbols), program.cost.at(symbols)
     # A free column is measured up from its lower bound, or is the difference of two if it has none.
     origin = np.where(free, np.where(np.isfinite(program.lower), program.lower, 0.0), fixed)
@@ -137,7 +141,7 @@ def recourse_of(program: StagedProgram, moves: Moves, fixed: Floats) -> Recourse
     usable = np.isfinite(level) & ~program.row_committed
     usable[program.entry_rows[(np.diff(entry_effects.indptr) > 0) & free[program.entry_columns]]] = False
 
-    rows, switch = _applying_rows(program, moves, usable)
+    rows, switch = _applying_rows(program, deviations, usable)
     from_below = np.isfinite(program.row_lower[rows])
     is_equation = program.row_lower[rows] == program.row_upper[rows]
     from_above = np.isfinite(program.row_upper[rows]) & ~is_equation
@@ -147,12 +151,12 @@ def recourse_of(program: StagedProgram, moves: Moves, fixed: Floats) -> Recourse
     signed = sparse.diags_array(sign, format="csr")
     capped = np.flatnonzero(free & np.isfinite(program.upper))
     recourse = Recourse(
-        moves,
+        deviations,
         offset=float(costs[:-1] @ origin + costs[-1]),
         cost=costs[:-1] @ spread,
         matrix=sparse.vstack([signed @ matrix[sides] @ spread, -spread[capped]], format="csr"),
         base=np.concatenate([sign * (limit - level[sides]), (origin - program.upper)[capped]]),
-        effects=sparse.vstack([-signed @ drift[sides], sparse.csr_array((len(capped), len(moves)))], format="csr"),
+        effects=sparse.vstack([-signed @ drift[sides], sparse.csr_array((len(capped), len(deviations)))], format="csr"),
         is_equation=np.pad(is_equation[from_below], (0, from_above.sum() + len(capped))),
         switch=np.concatenate([switch[from_below], switch[from_above], np.full(len(capped), -1)]),
         origin=origin,
@@ -163,23 +167,23 @@ def recourse_of(program: StagedProgram, moves: Moves, fixed: Floats) -> Recourse
     return recourse
 
 
-def symbol_steps(program: StagedProgram, moves: Moves) -> Sparse:
-    """How each move, taken wholly, changes each symbol."""
-    steps = moves.steps
+def symbol_steps(program: StagedProgram, deviations: Deviations) -> Sparse:
+    """How each deviation, taken wholly, changes each symbol."""
+    steps = deviations.steps
     left, right = program.products.T
     # An unlimited factor keeps its product unlimited, and that row out of the LP.
-    factor = np.where(np.isfinite(moves.base), moves.base, 0.0)[:, None]
+    factor = np.where(np.isfinite(deviations.base), deviations.base, 0.0)[:, None]
     products = steps[left].multiply(factor[right]) + steps[right].multiply(factor[left])
     return sparse.vstack([steps, products], format="csr")
 
 
-def _applying_rows(program: StagedProgram, moves: Moves, usable: Flags) -> tuple[Ints, Ints]:
-    """The rows that apply somewhere in the set, once for each move that switches them on."""
+def _applying_rows(program: StagedProgram, deviations: Deviations, usable: Flags) -> tuple[Ints, Ints]:
+    """The rows that apply somewhere in the set, once for each deviation that switches them on."""
     always = program.row_switch < 0
-    always[~always] = moves.base[program.row_switch[~always]] == 0
+    always[~always] = deviations.base[program.row_switch[~always]] == 0
     rows = [np.flatnonzero(usable & always)]
     switch = [np.full(len(rows[0]), -1)]
-    for move in np.flatnonzero(moves.end == 0):
-        rows.append(np.flatnonzero(usable & ~always & np.isin(program.row_switch, moves.values_of(move))))
-        switch.append(np.full(len(rows[-1]), move))
+    for deviation in np.flatnonzero(deviations.end == 0):
+        rows.append(np.flatnonzero(usable & ~always & np.isin(program.row_switch, deviations.values_of(deviation))))
+        switch.append(np.full(len(rows[-1]), deviation))
     return np.concatenate(rows), np.concatenate(switch)

@@ -1,4 +1,7 @@
-"""Sample more and more, until the certificate is good enough or the time is up."""
+"""Sample average approximation: min c x + Σ_k Q(x, ξ_k) / N, with N growing until the gap is certified.
+
+Zhao, sections 2.3.2 and 3.4.
+"""
 
 import math
 import time
@@ -10,12 +13,12 @@ from itertools import count
 import numpy as np
 
 from planner.methods.sampling.hazards import Hazard
-from planner.methods.sampling.replications import REPLICATIONS, Sampling
+from planner.methods.sampling.replications import REPLICATIONS, SampledProblem
 from planner.methods.sampling.stochastic_decomposition import Decomposition
 from planner.program.certificate import CONFIDENCE, Certificate, Step
-from planner.program.highs import Solution
 from planner.program.monitor import Bounds, Monitor, StoppedError
 from planner.program.status import Status
+from planner.solvers.highs import Solution
 from planner.study.arrays import Floats
 from planner.uncertainty.tree import ScenarioTree
 
@@ -43,7 +46,7 @@ class Sampled:
     witness: ScenarioTree | None = None
 
 
-def solve_by_sampling(method: str, sampling: Sampling, monitor: Monitor, *, may_switch: bool = False) -> Sampled:
+def solve_by_sampling(method: str, sampling: SampledProblem, monitor: Monitor, *, may_switch: bool = False) -> Sampled:
     """Each plan is certified on samples of its own, drawn after it was made."""
     lead = _LEAD_WITH_WHOLE_NUMBERS if sampling.program.integer.any() else _LEAD
     patient, plan, certified = _patiently(monitor), None, list[tuple[int, Floats, Certificate]]()
@@ -89,7 +92,7 @@ def solve_by_sampling(method: str, sampling: Sampling, monitor: Monitor, *, may_
 
 
 def _look(
-    sampling: Sampling, plans: list[Floats], size: int, look: int, monitor: Monitor, stream: int = 1
+    sampling: SampledProblem, plans: list[Floats], size: int, look: int, monitor: Monitor, stream: int = 1
 ) -> tuple[list[Certificate], list[Hazard]]:
     """Whichever look the search stops at must hold, so all of them share the 5% of doubt between them."""
     doubt = (1 - CONFIDENCE) / (_EQUAL_LOOKS + 1) / 2 ** max(0, look + 1 - _EQUAL_LOOKS)
@@ -105,7 +108,7 @@ def _look(
 
 
 def check_plans(
-    sampling: Sampling, plans: list[Floats], monitor: Monitor, patience: float | None
+    sampling: SampledProblem, plans: list[Floats], monitor: Monitor, patience: float | None
 ) -> Iterator[list[Certificate]]:
     """Ever tighter, for as long as sampling and not the plans themselves accounts for the least of the gaps."""
     patient = _patiently(monitor, patience)
@@ -129,7 +132,7 @@ def _patiently(monitor: Monitor, seconds: float | None = None) -> Monitor:
     return monitor.lasting(seconds or _PATIENCE) if monitor.deadline == math.inf else monitor
 
 
-def _sizes(sampling: Sampling, monitor: Monitor) -> Generator[int, float | None, None]:
+def _sizes(sampling: SampledProblem, monitor: Monitor) -> Generator[int, float | None, None]:
     """It is sent the gap that each size gave, or None after a new hazard.
 
     The gap shrinks about as fast as the size grows, and the time grows much faster.

@@ -9,16 +9,16 @@ from dataclasses import dataclass, replace
 import numpy as np
 from scipy import sparse
 
-from planner.program import highs
-from planner.program.highs import Accuracy
 from planner.program.linear import LinearProgram
 from planner.program.monitor import Monitor, StoppedError
 from planner.program.status import SolverError, Status
+from planner.solvers import highs
+from planner.solvers.highs import Accuracy
 from planner.study.arrays import Floats
 
 
 @dataclass(frozen=True)
-class Proposal:
+class Candidate:
     point: Floats
     # The cuts' duals, which add up to 1.
     weights: Floats
@@ -29,7 +29,7 @@ class LinearMaster:
         self._first = first
         self.most_cuts = 4 * len(first.cost) + 20
 
-    def propose(self, cuts: Floats, incumbent: Floats, monitor: Monitor) -> Proposal:
+    def propose(self, cuts: Floats, incumbent: Floats, monitor: Monitor) -> Candidate:
         # Early cuts can slope down for ever, so a column with no bound gets a wide one.
         first, box, own = self._first, 10 * (1 + np.abs(incumbent).max()), len(self._first.row_lower)
         unit = max(1.0, float(np.abs(cuts[:, :-1]).max()))
@@ -46,9 +46,9 @@ class LinearMaster:
         found = highs.solve(linear, Accuracy(0.0), monitor)
         if found.status in (Status.INFEASIBLE, Status.UNBOUNDED):
             raise SolverError("The master of the decomposition broke down. Choose saa.")
-        if found.columns is None or found.prices is None:
+        if found.columns is None or found.duals is None:
             raise StoppedError
-        return Proposal(found.columns[:-1], found.prices[own:])
+        return Candidate(found.columns[:-1], found.duals[own:])
 
     def learn(self, *, is_better: bool) -> None:
         return
@@ -75,7 +75,7 @@ class RegularisedMaster:
         # From the last solve: the cuts' duals, what the other rows' duals add, and the σ that they belong to.
         self._duals: tuple[Floats, Floats, float, float] = np.zeros(0), np.zeros(0), 0.0, 1.0
 
-    def propose(self, cuts: Floats, incumbent: Floats, monitor: Monitor) -> Proposal:
+    def propose(self, cuts: Floats, incumbent: Floats, monitor: Monitor) -> Candidate:
         from scipy.optimize import nnls  # Slow to load, and only this needs it.
 
         values, slopes = cuts @ np.append(incumbent, 1.0), cuts[:, :-1]
@@ -105,11 +105,11 @@ class RegularisedMaster:
         residual = system @ multipliers - target
         step, duals = -length * residual[:-2] / residual[-1], multipliers / sizes / -residual[-1]
         total = max(float(duals[: len(cuts)].sum()), 1e-12)
-        weights, prices = duals[: len(cuts)] / total, duals[len(cuts) :] * height / total
-        self._duals = weights, prices @ self._rows, float(prices @ room), self._sigma / total
+        weights, of_rows = duals[: len(cuts)] / total, duals[len(cuts) :] * height / total
+        self._duals = weights, of_rows @ self._rows, float(of_rows @ room), self._sigma / total
         decrease = float(values.max() - (values + slopes @ step).max())
         self._decrease = max(decrease, height / 10, 1e-9 * abs(values.max()), 1e-12)
-        return Proposal(np.clip(incumbent + step, self._first.lower, self._first.upper), weights)
+        return Candidate(np.clip(incumbent + step, self._first.lower, self._first.upper), weights)
 
     def learn(self, *, is_better: bool) -> None:
         """Longer steps after a success, and slowly shorter ones otherwise."""

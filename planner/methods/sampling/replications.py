@@ -6,15 +6,15 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from planner.methods.later_stage import Effort, LaterStage, Operator
-from planner.methods.risk import EXPECTATION
+from planner.methods.evaluation.second_stage import Effort, Operator, SecondStage
 from planner.methods.sampling.hazards import Hazard, hazards_of
-from planner.methods.task import Task, TreeSolver
+from planner.methods.trees.risk import EXPECTATION
+from planner.methods.trees.task import Task, TreeSolver
 from planner.program.certificate import CONFIDENCE, Certificate
-from planner.program.highs import Accuracy, Solution
 from planner.program.monitor import Executor, Monitor, StoppedError, Threads
 from planner.program.staged import StagedProgram
 from planner.program.status import Status
+from planner.solvers.highs import Accuracy, Solution
 from planner.study.arrays import Floats
 from planner.uncertainty.sampling import Sampler
 from planner.uncertainty.tree import ScenarioTree
@@ -25,7 +25,7 @@ _FEWEST_FUTURES = 500
 
 
 @dataclass(frozen=True)
-class Sampling:
+class SampledProblem:
     program: StagedProgram
     sampler: Sampler
     # Its gap is the one wanted of the certificate.
@@ -45,14 +45,14 @@ class Sampling:
 
     def solve(self, tree: ScenarioTree, monitor: Monitor, start: Floats | None, executor: Executor) -> Solution:
         task = Task(self.program, tree, EXPECTATION, {}, self.fine_accuracy, executor, start)
-        return self.solve_tree(task, monitor.telling(None))
+        return self.solve_tree(task, monitor.with_listener(None))
 
     def hazards(self, plan: Floats, cost: float, size: int, stream: int, monitor: Monitor) -> list[Hazard]:
         """What replications of this size would miss, for a plan that seems to cost so much."""
         chances = self.sampler.chances
         if chances is None or not math.isfinite(cost):
             return []
-        operator = Operator(LaterStage(self.program, ~np.isnan(plan)), self.fine_accuracy, monitor)
+        operator = Operator(SecondStage(self.program, ~np.isnan(plan)), self.fine_accuracy, monitor)
 
         def cost_at(levels: Floats) -> float:
             return operator.operate(plan, chances.values_at(levels[None, :])[0], Effort.BOUND).bound
@@ -60,7 +60,7 @@ class Sampling:
         random, matters = np.random.default_rng([self.accuracy.seed, 5, stream]), self.accuracy.gap * abs(cost) / 5
         return hazards_of(cost_at, chances, self.sampler.tilts, cost, REPLICATIONS * size, matters, random)
 
-    def heeding(self, hazards: Sequence[Hazard]) -> "Sampling":
+    def heeding(self, hazards: Sequence[Hazard]) -> "SampledProblem":
         return replace(self, sampler=self.sampler.tilted(*(tilt for each in hazards for tilt in each.tilts)))
 
     def certify(
@@ -100,7 +100,7 @@ class Sampling:
         return replace(self.accuracy, gap=self.accuracy.gap / (3 if self.program.integer.any() else 10))
 
     def costs(self, plan: Floats, tree: ScenarioTree, monitor: Monitor) -> Floats:
-        operator = Operator(LaterStage(self.program, ~np.isnan(plan)), self.fine_accuracy, monitor)
+        operator = Operator(SecondStage(self.program, ~np.isnan(plan)), self.fine_accuracy, monitor)
         return np.array([operator.operate(plan, values).objective for values in tree.values])
 
 

@@ -1,4 +1,4 @@
-"""Stochastic decomposition (Higle and Sen), as in sections 2.3.1 and 3.2 of Zhao.
+"""Stochastic decomposition (Higle and Sen): min c x + max_t (α_t + β_t x) + σ/2 ‖x − x̄‖² (Zhao, 2.3.1 and 3.2).
 
 Each iteration draws one future and solves it at the candidate and at the incumbent. All other futures take the best
 of the duals found so far.
@@ -10,14 +10,14 @@ import numpy as np
 
 from planner.methods.decomposition.forms import Forms
 from planner.methods.decomposition.stages import TwoStages, split
-from planner.methods.later_stage import LaterStage, Pricer
+from planner.methods.evaluation.second_stage import DualOracle, SecondStage
 from planner.methods.sampling.masters import LinearMaster, RegularisedMaster
 from planner.methods.sampling.observations import Observations
-from planner.methods.sampling.replications import Sampling
-from planner.methods.whole_tree import solve_future
-from planner.program.blas import one_blas_thread
+from planner.methods.sampling.replications import SampledProblem
+from planner.methods.trees.whole_tree import solve_future
 from planner.program.monitor import Monitor, StoppedError
 from planner.program.status import Status, UnsupportedError
+from planner.solvers.blas import one_blas_thread
 from planner.study.arrays import Floats, Ints
 from planner.uncertainty.tree import fan
 
@@ -39,18 +39,18 @@ class _Cut:
     last_active: int = 0
 
 
-def obstacle_to_decomposition(sampling: Sampling) -> str:
+def obstacle_to_decomposition(sampling: SampledProblem) -> str:
     program, stages = sampling.program, _stages(sampling)
     if (program.integer & (program.lower < program.upper)).any():
         return "It needs continuous decisions, and some of these are whole numbers."
-    if not LaterStage(stages.later, stages.is_first).is_certain:
+    if not SecondStage(stages.later, stages.is_first).is_certain:
         return "It needs later costs and coefficients to be certain, and some of these are not."
     if (program.row_switch >= 0).any() or not np.isfinite(stages.tree.values).all():
         return "It needs the same rules in every future, and here an outage or an unlimited value changes them."
     return "" if len(stages.columns) else "It needs something to decide today."
 
 
-def _stages(sampling: Sampling) -> TwoStages:
+def _stages(sampling: SampledProblem) -> TwoStages:
     """Two futures that differ wherever any do are enough to tell the stages apart."""
     values = sampling.sample(1, 0).values[0]
     pair = np.array([values, values + sampling.sampler.varies])
@@ -58,16 +58,16 @@ def _stages(sampling: Sampling) -> TwoStages:
 
 
 class Decomposition:
-    def __init__(self, sampling: Sampling, monitor: Monitor, *, is_regularised: bool) -> None:
+    def __init__(self, sampling: SampledProblem, monitor: Monitor, *, is_regularised: bool) -> None:
         if obstacle := obstacle_to_decomposition(sampling):
             raise UnsupportedError(obstacle)
         self._sampling, self._stages = sampling, (stages := _stages(sampling))
         self._random = np.random.default_rng([sampling.accuracy.seed, 3])
-        self._forms, self._later = Forms(stages), LaterStage(stages.later.relaxed(), stages.is_first)
+        self._forms, self._later = Forms(stages), SecondStage(stages.later.relaxed(), stages.is_first)
         self._master = (RegularisedMaster if is_regularised else LinearMaster)(stages.first)
         self._mean = sampling.sampler.draw(self._random, _DRAWN_FOR_THE_MEAN).mean(axis=0)
         self._seen = Observations(self._forms, self._symbols(self._mean), _MOST_OBSERVATIONS)
-        self._pricers = [Pricer(self._later, monitor) for _ in range(2)]
+        self._oracles = [DualOracle(self._later, monitor) for _ in range(2)]
         self._cuts: list[_Cut] = []
         self._incumbent: _Cut | None = None
         self._candidate: Floats = np.zeros(0)
@@ -106,7 +106,7 @@ class Decomposition:
         seen.add_future(self._symbols(values))
         points = [candidate, incumbent.point] if incumbent else [candidate]
         duals = np.array(
-            [self._solve(pricer, point, values) for pricer, point in zip(self._pricers, points, strict=False)]
+            [self._solve(oracle, point, values) for oracle, point in zip(self._oracles, points, strict=False)]
         )
         self._extend_cuts(duals)
         chosen, everything = np.zeros(_MOST_OBSERVATIONS, dtype=np.int32), np.arange(seen.count)
@@ -131,8 +131,8 @@ class Decomposition:
         self._candidate = np.append(proposal.point, 1.0)
         self._foreseen = min(0.0, float((rows @ self._candidate).max() - (rows @ incumbent.point).max()))
 
-    def _solve(self, pricer: Pricer, point: Floats, values: Floats) -> int:
-        dual = pricer.price(self._stages.widened(point[:-1]), values)
+    def _solve(self, oracle: DualOracle, point: Floats, values: Floats) -> int:
+        dual = oracle.solve(self._stages.widened(point[:-1]), values)
         if dual.fails:
             raise UnsupportedError(_FAILS)
         return self._seen.add_dual(self._forms.form(dual, point, self._symbols(values)))

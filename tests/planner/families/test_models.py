@@ -4,7 +4,7 @@ import math
 
 import pytest
 
-from planner.analysis.options import Approach
+from planner.solving.options import Approach
 from tests import oracle
 from tests.random_studies import FAMILIES, Dice, power, random_study, with_scenarios
 from tests.support import changed, compared, plan_of, study_of

@@ -4,8 +4,8 @@ from pathlib import Path
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
-from planner.analysis.problem import check_study
-from planner.files.formats.grid import Grid, error_cell
+from planner.checking.problem import check_study
+from planner.files.formats.grid import CellGrid, error_cell
 from planner.files.reading import study_from
 from planner.files.reading.gathering import Gathered
 from planner.files.reading.recipes import propose
@@ -29,7 +29,7 @@ def damaged_grids(seed):
             row[dice.randrange(len(row))] = dice.choice([*JUNK, error_cell("#REF!")])
         filled = ({at: cell for at, cell in enumerate(row, 1) if cell not in (None, "")} for row in rows)
         if cells := {number: row for number, row in enumerate(filled, 1) if row}:
-            grids.append(Grid("in.xlsx", dice.choice([title] * 6 + ["Sheet1", "Costs", "Demand"]), cells))
+            grids.append(CellGrid("in.xlsx", dice.choice([title] * 6 + ["Sheet1", "Costs", "Demand"]), cells))
     return grids
 
 

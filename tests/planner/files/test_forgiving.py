@@ -8,7 +8,7 @@ import numpy as np
 import pytest
 
 import planner
-from planner.analysis.problem import check_study
+from planner.checking.problem import check_study
 from planner.files.reading.numbers import as_number
 from planner.study import limits
 from planner.study.schema import Field, Kind
@@ -185,7 +185,7 @@ def test_a_file_beyond_a_limit_is_refused(tmp_path, monkeypatch, limit, words):
 
 
 def test_a_tree_beyond_the_limit_is_refused(monkeypatch):
-    monkeypatch.setattr("planner.uncertainty.read_tree.MOST_NODES", 1)
+    monkeypatch.setattr("planner.uncertainty.sheets.scenarios.MOST_NODES", 1)
     assert "nodes at most" in check_study(newsvendor()).findings[0].message
 
 

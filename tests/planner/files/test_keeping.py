@@ -12,10 +12,10 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 import planner
-from planner.analysis.exhibits import exhibits_of
-from planner.analysis.options import Options
 from planner.files.study_file import Saved, read_study, write_study
 from planner.files.tidy import export_data
+from planner.presentation.exhibits import exhibits_of
+from planner.solving.options import Options
 from planner.study.tables import Table, Unreadable
 from tests.random_studies import FAMILIES, random_study, with_scenarios, with_set
 from tests.support import changed, compared, newsvendor, plan_of, read_workbook, records

@@ -10,12 +10,12 @@ from openpyxl import load_workbook
 from openxml_audit import OpenXmlValidator
 
 import planner
-from planner.analysis.comparing import Audience, compare_all
-from planner.analysis.options import Options
-from planner.analysis.problem import check_study
+from planner.checking.problem import check_study
 from planner.files.formats import calamine, read_grids
 from planner.files.tidy import export_data
-from planner.methods.robust.moves import moves_of
+from planner.methods.robust.deviations import deviations_of
+from planner.solving.comparing import Audience, compare_all
+from planner.solving.options import Options
 from tests.support import SAMPLES, changed, errors_of, newsvendor, plan_of, read_workbook, study_of
 
 
@@ -98,7 +98,7 @@ def test_a_model_beyond_the_limit_is_refused_by_its_size():
 
 def test_a_sets_moves_grow_no_faster_than_the_periods():
     sets = [check_study(hours(each)).required().futures.uncertainty_set for each in (500, 2000)]
-    few, many = (peak_of(lambda each=each: moves_of(each).touches)[1] for each in sets)
+    few, many = (peak_of(lambda each=each: deviations_of(each).touches)[1] for each in sets)
     assert many < 5 * few
 
 

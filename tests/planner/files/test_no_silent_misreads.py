@@ -3,8 +3,8 @@
 import pytest
 
 import planner
-from planner.analysis.problem import check_study
-from planner.analysis.renaming import following_renames
+from planner.checking.problem import check_study
+from planner.checking.renaming import following_renames
 from planner.families import FAMILIES
 from planner.files.reading import UnrecognisedError
 from planner.files.reading.gathering import gather

@@ -6,12 +6,12 @@ import highspy
 import pytest
 
 import planner
-from planner.analysis.options import Options
-from planner.analysis.problem import check_study
+from planner.checking.problem import check_study
 from planner.files.opening import open_files
 from planner.files.smps.writing import export_model
 from planner.files.tidy import export_data
 from planner.program.monitor import Threads
+from planner.solving.options import Options
 from tests.random_programs import random_program
 from tests.random_studies import FAMILIES, random_study, with_scenarios
 from tests.support import BRANCHING, changed, newsvendor, plan_of, shop

@@ -11,9 +11,7 @@ import pytest
 from openpyxl import load_workbook
 
 import planner
-from planner.analysis.cases import case_of, differing_inputs
-from planner.analysis.problem import check_study
-from planner.analysis.verdict import verdict_of
+from planner.checking.problem import check_study
 from planner.cli.commands import main
 from planner.families.spreadsheet import marking, solver_names
 from planner.files.opening import open_files, read_again
@@ -22,6 +20,8 @@ from planner.files.solver_workbooks import write_copy
 from planner.files.study_file import Saved, read_study, write_study
 from planner.files.tidy import export_data
 from planner.formulas.book import Region
+from planner.presentation.verdict import verdict_of
+from planner.solving.cases import case_of, differing_inputs
 from planner.study.findings import InputError
 from tests.solver_books import (
     BAKERY,

@@ -7,7 +7,7 @@ from openpyxl.worksheet.table import Table
 from planner.formulas.book import ErrorValue
 from planner.formulas.calculation import Calculation
 from planner.formulas.display import shown
-from planner.formulas.linear import FormulaError, NonlinearError, decision
+from planner.formulas.linear import FormulaError, NonlinearCellError, decision
 from planner.formulas.syntax import copied
 from planner.formulas.xlsx import read_book
 from tests.solver_books import book_bytes, cells_of, rewritten, with_stored
@@ -128,7 +128,7 @@ def test_decisions_pass_through(formula, terms):
     ],
 )
 def test_what_is_not_linear_is_refused_in_its_own_cell(formula):
-    with pytest.raises(NonlinearError) as caught:
+    with pytest.raises(NonlinearCellError) as caught:
         calculation({"G3": f"={formula}", "G4": "=G3+1"}, DECISIONS).value(("Data", 4, 7))
     assert caught.value.position == ("Data", 3, 7)
 

@@ -5,7 +5,7 @@ import math
 import numpy as np
 import pytest
 
-from planner.analysis.options import Options
+from planner.solving.options import Options
 from planner.study.findings import InputError
 from tests import oracle
 from tests.random_studies import random_study, with_columns
@@ -48,13 +48,13 @@ def test_ranges_on_costs_alone_are_exact(seed):
     results = compared(changed(study, {"Sample size": 2}))
     plan, exposure = results.entries["robust"].plan, results.entries["robust"].exposure
     assert plan.status == "optimal"
-    assert (exposure.floor, exposure.ceiling) == pytest.approx((plan.objective,) * 2, rel=1e-5)
+    assert (exposure.lower_bound, exposure.upper_bound) == pytest.approx((plan.objective,) * 2, rel=1e-5)
     assert plan.objective - 5 <= worst(plan.decisions, 60) <= plan.objective + 1e-4
     assert all(worst(rival, 20) >= plan.objective - 15 for rival in oracle.facility_plans(study))
     assert plan_of(study, "robust", method="parametric-ccg").objective == pytest.approx(plan.objective, rel=1e-5)
 
 
-def hub(shortage_cost):
+def column(shortage_cost):
     return study_of(
         "facility",
         {"Budget": 1, "Set shape": "ellipsoid"},
@@ -68,14 +68,14 @@ def hub(shortage_cost):
 @pytest.mark.parametrize("shortage_cost", [None, 20])
 def test_an_ellipsoid_adds_deviations_like_a_right_triangle(shortage_cost):
     pytest.importorskip("pyscipopt")
-    plan = plan_of(hub(shortage_cost), "robust", Options(gap=1e-5))
+    plan = plan_of(column(shortage_cost), "robust", Options(gap=1e-5))
     assert (plan.status, plan.objective) == ("optimal", pytest.approx(3 * (150 + math.hypot(30, 40, 120)), rel=1e-4))
 
 
 def test_without_scip_an_ellipsoid_names_the_command(monkeypatch):
-    monkeypatch.setattr("planner.program.scip.find_spec", lambda _: None)
+    monkeypatch.setattr("planner.solvers.scip.find_spec", lambda _: None)
     with pytest.raises(InputError, match=r"pip install .*\[conic\]"):
-        plan_of(hub(20), "robust")
+        plan_of(column(20), "robust")
 
 
 def crowded():

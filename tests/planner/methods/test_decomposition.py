@@ -10,16 +10,16 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 import planner
-from planner.analysis.comparing import Audience, solve_one
-from planner.analysis.engine import Engine
-from planner.analysis.options import Approach
-from planner.analysis.problem import check_study
-from planner.methods.later_stage import LaterStage
-from planner.methods.tightening import with_covers, with_links
-from planner.methods.whole_tree import solve_future
-from planner.program import highs
-from planner.program.enumeration import Enumerator
+from planner.checking.problem import check_study
+from planner.methods.evaluation.second_stage import SecondStage
+from planner.methods.trees.valid_inequalities import with_covers, with_links
+from planner.methods.trees.whole_tree import solve_future
 from planner.program.monitor import Monitor, Threads
+from planner.solvers import highs
+from planner.solvers.enumeration import Enumerator
+from planner.solving.comparing import Audience, solve_one
+from planner.solving.engine import Engine
+from planner.solving.options import Approach
 from planner.study.findings import InputError
 from tests.random_programs import random_program, server_location
 from tests.random_studies import FAMILIES, random_study, with_scenarios
@@ -109,7 +109,7 @@ def test_stopping_keeps_a_plan_between_valid_bounds(method):
 @given(seeds, st.booleans())
 def test_enumeration_finds_what_the_solver_does(seed, revenue_is_size):
     engine = Engine(check_study(server_location(seed, 4, 14, revenue_is_size=revenue_is_size)).required(), EXACT)
-    later, today = LaterStage(engine.program, engine.program.committed), np.ones(engine.program.width)
+    later, today = SecondStage(engine.program, engine.program.committed), np.ones(engine.program.width)
     today[seed % 4] = 0
 
     def both(values):

@@ -4,12 +4,12 @@ import math
 
 import pytest
 
-from planner.analysis.engine import Engine
-from planner.analysis.problem import check_study
+from planner.checking.problem import check_study
 from planner.methods.robust.dependent_master import Refinements
 from planner.methods.robust.solving import RobustTask
 from planner.methods.table import Needs, choose
 from planner.program.monitor import Monitor
+from planner.solving.engine import Engine
 from planner.study.findings import InputError
 from tests import oracle
 from tests.random_studies import Dice, random_study, with_columns, with_limits, with_options, with_set
@@ -61,7 +61,9 @@ def test_every_plan_is_judged_on_its_own_set(seed):
     study = with_limits(dice, with_options(dice, with_set(dice, study, 2)), OPENINGS, weigh=True)
     for entry in compared(changed(study, {"Sample size": 3})).plans.values():
         worst = oracle.worst_cost(study, entry.plan.decisions)
-        assert (entry.exposure.floor, entry.exposure.ceiling) == pytest.approx((worst, worst), rel=1e-5, abs=1e-4)
+        assert (entry.exposure.lower_bound, entry.exposure.upper_bound) == pytest.approx(
+            (worst, worst), rel=1e-5, abs=1e-4
+        )
 
 
 @pytest.mark.parametrize("seed", range(4))

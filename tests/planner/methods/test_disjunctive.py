@@ -8,13 +8,13 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 import planner
-from planner.analysis.engine import Engine
-from planner.analysis.problem import check_study
+from planner.checking.problem import check_study
 from planner.methods.decomposition.stages import split
 from planner.methods.disjunctive.binary import Disjunctions
 from planner.methods.disjunctive.subproblems import subproblems_of
-from planner.program.highs import Resolver
 from planner.program.monitor import Monitor
+from planner.solvers.highs import Resolver
+from planner.solving.engine import Engine
 from planner.study.findings import InputError
 from tests.random_programs import random_program, server_location
 from tests.support import EXACT, changed, newsvendor, plan_of, study_of

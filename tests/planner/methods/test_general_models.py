@@ -4,9 +4,9 @@ import math
 
 import pytest
 
-from planner.analysis.insights.questions import AskWorth
-from planner.analysis.options import Options
-from planner.analysis.problem import check_study
+from planner.checking.problem import check_study
+from planner.insights.questions import AskWorth
+from planner.solving.options import Options
 from tests.support import answer_to, changed, compared, plan_of, read_workbook, said, study_of, write_sheets
 
 VARIABLES = ("Variable", "Stage", "Cost", "Lower", "Upper", "Whole")

@@ -8,8 +8,8 @@ import pytest
 from hypothesis import given, reject
 from hypothesis import strategies as st
 
-from planner.analysis.options import Options
 from planner.methods.table import METHODS, Needs
+from planner.solving.options import Options
 from planner.study.findings import InputError
 from tests.random_studies import FAMILIES, Dice, random_study, with_scenarios, with_set
 from tests.support import changed, compared, plan_of, records, settings_of, study_of

@@ -40,7 +40,7 @@ def test_each_plan_is_best_at_what_it_aims_for(family, seed, has_set):
     study = with_scenarios(dice, study)
     results = compared(changed(with_set(dice, study), {"Worst-case weight": None}) if has_set else study)
     for entry in results.plans.values():
-        worst = entry.exposure.ceiling if has_set else entry.outcomes.worst_cost
+        worst = entry.exposure.upper_bound if has_set else entry.outcomes.worst_cost
         for approach, cost in (("stochastic", entry.outcomes.expected_cost), ("robust", worst)):
             best = results.entries[approach].plan.objective
             assert cost == math.inf or best <= cost + 1e-5 * abs(cost) + 1e-4

@@ -5,8 +5,8 @@ import math
 import numpy as np
 import pytest
 
-from planner.analysis.options import Options
-from planner.program import highs
+from planner.solvers import highs
+from planner.solving.options import Options
 from planner.study.findings import InputError
 from tests import oracle
 from tests.random_studies import FAMILIES, OUTAGES, Dice, power, random_study, with_set
@@ -47,7 +47,9 @@ def test_every_plans_worst_case_matches_brute_force(family, seed):
     assert len(results.entries) == 3
     for approach, entry in results.plans.items():
         worst = oracle.worst_cost(study, entry.plan.decisions)
-        assert (entry.exposure.floor, entry.exposure.ceiling) == pytest.approx((worst, worst), rel=1e-5, abs=1e-4)
+        assert (entry.exposure.lower_bound, entry.exposure.upper_bound) == pytest.approx(
+            (worst, worst), rel=1e-5, abs=1e-4
+        )
         if approach == "robust":
             weight = settings_of(study).get("Worst-case weight", 1)
             at_base = oracle.least_cost(study, None, entry.plan.decisions)

@@ -5,15 +5,15 @@ from dataclasses import replace
 import numpy as np
 import pytest
 
-from planner.analysis.engine import Engine
-from planner.analysis.insights.questions import AskCheck, AskWorth
-from planner.analysis.options import Options
-from planner.analysis.problem import check_study
-from planner.analysis.scenarios import sampler_of
-from planner.analysis.verdict import verdict_of
+from planner.checking.problem import check_study
 from planner.files.study_file import Saved, read_study, write_study
-from planner.methods.extensive import as_columns
+from planner.insights.questions import AskCheck, AskWorth
+from planner.methods.trees.extensive_form import as_columns
+from planner.presentation.verdict import verdict_of
 from planner.program.monitor import Monitor
+from planner.solving.engine import Engine
+from planner.solving.options import Options
+from planner.solving.scenarios import sampler_of
 from planner.study.findings import InputError
 from tests.random_studies import FAMILIES, random_study, with_columns, with_scenarios
 from tests.support import (

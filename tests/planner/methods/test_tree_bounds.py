@@ -5,16 +5,16 @@ from itertools import product
 import numpy as np
 import pytest
 
-from planner.analysis.engine import Engine
-from planner.analysis.insights.questions import AskCheck
-from planner.analysis.problem import check_study
+from planner.checking.problem import check_study
 from planner.files.opening import open_files
-from planner.methods.extensive import build_extensive_form
-from planner.methods.risk import EXPECTATION
-from planner.methods.validation.relaxing import relax
-from planner.methods.validation.repairing import Repairer, expected_cost
-from planner.program.certificate import Relaxation, Repair, Scheme, Ties
+from planner.insights.questions import AskCheck
+from planner.methods.tree_bounds.relaxing import relax
+from planner.methods.tree_bounds.repairing import Repairer, expected_cost
+from planner.methods.trees.extensive_form import build_extensive_form
+from planner.methods.trees.risk import EXPECTATION
+from planner.program.certificate import Nonanticipativity, Relaxation, Repair, Scheme
 from planner.program.monitor import Monitor
+from planner.solving.engine import Engine
 from tests.random_studies import Dice
 from tests.support import EXACT, answer_to, changed, compared, plan_of, shop
 
@@ -41,9 +41,9 @@ def bounds_of(engine, how, ways=Repair):
     return relaxed.bound, [repairer.repair(way, program, tree, relaxed.columns, engine.executor) for way in ways]
 
 
-@pytest.mark.parametrize(("ties", "scheme"), list(product(Ties, Scheme)))
+@pytest.mark.parametrize(("ties", "scheme"), list(product(Nonanticipativity, Scheme)))
 def test_every_variant_brackets_the_optimum_with_a_plan_that_can_be_carried_out(ties, scheme, monkeypatch):
-    monkeypatch.setattr("planner.methods.validation.repairing._SMALL", 0)
+    monkeypatch.setattr("planner.methods.tree_bounds.repairing._SMALL", 0)
     study = uneven_shop(f"{ties} {scheme}")
     engine, best = Engine(check_study(study).required(), EXACT), plan_of(study, "stochastic").objective
     form = build_extensive_form(engine.program, engine.scenarios, EXPECTATION, {})
@@ -77,8 +77,8 @@ def test_the_method_and_the_check_give_proven_gaps():
 @pytest.mark.parametrize(
     ("name", "best", "wait_and_see", "variants"),
     [
-        ("sgpf3y_3", -2967.91, -3088.91, list(product(Ties, Scheme))),
-        ("sgpf5y_3", -3027.60, -3362.86, list(product(Ties, Scheme))),
+        ("sgpf3y_3", -2967.91, -3088.91, list(product(Nonanticipativity, Scheme))),
+        ("sgpf5y_3", -3027.60, -3362.86, list(product(Nonanticipativity, Scheme))),
         ("sgpf5y_5", -5201.20, -5765.22, []),
     ],
 )

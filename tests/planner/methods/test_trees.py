@@ -50,7 +50,7 @@ def test_on_the_set_the_remaining_commitments_are_made_robustly():
     ranges = [("Quantity", "Period", "High"), ("Demand", "2", 6)]
     results = compared(changed(shop(BRANCHING), Ranges=ranges))
     # The stochastic plan books 1 today against a base demand of 2, and then 6 for the second period.
-    assert results.exposures["stochastic"].ceiling == pytest.approx(1 + 4 + 6)
+    assert results.exposures["stochastic"].upper_bound == pytest.approx(1 + 4 + 6)
     assert results.entries["robust"].plan.objective == pytest.approx(2 + 6)
 
 

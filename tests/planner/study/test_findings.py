@@ -4,7 +4,7 @@ import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
-from planner.analysis.problem import check_study
+from planner.checking.problem import check_study
 from planner.study.wording import listing, money, number, percent
 from tests.random_studies import FAMILIES, random_study, with_scenarios, with_set
 from tests.support import changed, errors_of, newsvendor, plan_of

@@ -7,10 +7,10 @@ import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
-from planner.analysis.problem import check_study
-from planner.uncertainty import tree_edits as edits
-from planner.uncertainty.draft_sheets import UndrawableError, draft_of, with_draft
-from planner.uncertainty.set_draft import with_set_draft
+from planner.checking.problem import check_study
+from planner.uncertainty.drafts import tree_edits as edits
+from planner.uncertainty.drafts.ranges import with_set_draft
+from planner.uncertainty.drafts.tree_sheets import UndrawableError, draft_of, with_draft
 from tests.random_studies import FAMILIES, Dice, power, random_study, with_set
 from tests.support import BRANCHING, changed, newsvendor, records, shop
 

@@ -5,15 +5,15 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
-from planner.analysis.problem import check_study
+from planner.checking.problem import check_study
 from planner.files.history_csv import history_table, read_observations
 from planner.study.findings import InputError
 from planner.uncertainty.distributions import Marginal, Sampling, Shape, sample
-from planner.uncertainty.draft_sheets import draft_of, fan_of, with_draft
-from planner.uncertainty.factors import Factor, combinations
-from planner.uncertainty.history import Use
-from planner.uncertainty.reduction import clustered, forward_selection, reduced
-from planner.uncertainty.series import all_series
+from planner.uncertainty.drafts.series import all_series
+from planner.uncertainty.drafts.tree_sheets import draft_of, fan_of, with_draft
+from planner.uncertainty.generators.factors import Factor, combinations
+from planner.uncertainty.generators.history import Use
+from planner.uncertainty.generators.reduction import clustered, forward_selection, reduced
 from tests.support import changed, errors_of, newsvendor, read_workbook, study_of
 
 DEPOTS = study_of(

@@ -5,10 +5,10 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
-from planner.analysis.problem import check_study
+from planner.checking.problem import check_study
 from planner.uncertainty.conditions import Conditions
-from planner.uncertainty.paths import equally_likely
-from planner.uncertainty.set_geometry import covered, fitted, projection
+from planner.uncertainty.drafts.set_geometry import covered, fitted, projection
+from planner.uncertainty.generators.paths import equally_likely
 from tests import oracle
 from tests.random_studies import FAMILIES, random_study, with_limits, with_options, with_set
 from tests.support import changed, records

@@ -7,21 +7,18 @@ from functools import partial
 from PySide6.QtCore import QSignalBlocker
 from PySide6.QtWidgets import QMenu, QTabBar
 
-from planner.analysis.stories import describe_uncertainty
-from planner.families import family_of
-from planner.files.solver_workbooks import OPEN_MODEL
-from planner.formulas.book import region_at
+from planner.desktop.checking import describe_uncertainty, family_of
+from planner.desktop.files import OPEN_MODEL
+from planner.desktop.workbooks import region_at
 from planner.study.findings import Finding, Place, Severity
 from planner.study.schema import SETTINGS, Sheet
 from planner.study.tables import Table
 from planner.study.wording import count, listing
 from ui.charts.pictures import PictureView
-from ui.document import Document
-from ui.offers import show_offer
 from ui.pages.data.findings import FindingsList
 from ui.pages.data.sheet_grid import SheetGrid
-from ui.view import View
-from ui.widgets import (
+from ui.pages.offers import show_offer
+from ui.widgets.basics import (
     ACROSS,
     DOWN,
     PAGE_MARGIN,
@@ -37,7 +34,9 @@ from ui.widgets import (
     split,
     tool,
 )
+from ui.widgets.view import View
 from ui.workbook.marking import MarkingPanel
+from ui.workspace.document import Document
 
 _OWN_SHEET = "Your workbook"
 

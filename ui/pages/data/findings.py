@@ -6,8 +6,8 @@ from PySide6.QtWidgets import QTableView
 
 from planner.study.findings import Finding, Place, Severity
 from ui import theme
-from ui.tables import Grid, Heading, Index, Shown
-from ui.widgets import severity_colour
+from ui.widgets.basics import severity_colour
+from ui.widgets.tables import Grid, Heading, Index, Shown
 
 
 class FindingsList(Grid):

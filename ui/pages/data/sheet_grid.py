@@ -7,20 +7,17 @@ from PySide6.QtCore import QPoint, Qt
 from PySide6.QtGui import QAction, QKeySequence
 from PySide6.QtWidgets import QInputDialog, QMenu
 
-from planner.analysis.renaming import following_renames
-from planner.families import family_of
-from planner.families.family import Family
-from planner.files.typing_in import with_pasted, with_texts
+from planner.desktop.checking import Family, family_of, following_renames, with_pasted, with_texts
 from planner.study import edits
 from planner.study.findings import Finding, Place, Severity
 from planner.study.schema import SETTINGS, Kind, Sheet, loose
 from planner.study.tables import Cell, Study, Table, cell_text
 from planner.study.wording import localised, marks
 from ui import theme
-from ui.document import Document
-from ui.inputs import finish_typing
-from ui.tables import Grid, Heading, Shown
-from ui.widgets import without_mnemonic
+from ui.widgets.basics import without_mnemonic
+from ui.widgets.inputs import finish_typing
+from ui.widgets.tables import Grid, Heading, Shown
+from ui.workspace.document import Document
 
 
 class SheetGrid(Grid):

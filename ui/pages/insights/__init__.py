@@ -4,16 +4,15 @@ from collections.abc import Callable
 
 from PySide6.QtWidgets import QTabWidget
 
-from planner.analysis.exhibits import TITLES
-from planner.analysis.exhibits.forms import Spot
-from planner.analysis.insights.questions import Answer, Stages
+from planner.desktop.presentation import TITLES, Spot
+from planner.desktop.solving import Answer, Stages
 from planner.study.findings import InputError, Severity
-from ui.inquiring import Inquiring
 from ui.pages.insights.questions import TABS
 from ui.pages.insights.tab import QuestionTab
-from ui.solving import Solving
-from ui.view import View
-from ui.widgets import PAGE_MARGIN, Banner, Invitation, column
+from ui.widgets.basics import PAGE_MARGIN, Banner, Invitation, column
+from ui.widgets.view import View
+from ui.workspace.inquiring import Inquiring
+from ui.workspace.solving import Solving
 
 
 class InsightsPage(View):

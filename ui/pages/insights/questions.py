@@ -4,15 +4,13 @@ from typing import ClassVar
 
 from PySide6.QtWidgets import QWidget
 
-from planner.analysis.exhibits.forms import Reply
-from planner.analysis.exhibits.stress import SOURCES
-from planner.analysis.insights import questions as ask
-from planner.analysis.results import Results
-from planner.analysis.variations import PlanName
-from ui.inputs import NumberBox
+from planner.desktop.presentation import SOURCES, Reply
+from planner.desktop.solving import PlanName, Results
+from planner.desktop.solving import questions as ask
 from ui.pages.insights.tab import QuestionTab
-from ui.plan_chooser import PlanChooser
-from ui.widgets import choice, label, offer
+from ui.pages.plan_chooser import PlanChooser
+from ui.widgets.basics import choice, label, offer
+from ui.widgets.inputs import NumberBox
 
 # Every step of every future on a tree is a new solve.
 _FUTURES_ON_A_TREE = 200

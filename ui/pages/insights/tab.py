@@ -5,18 +5,15 @@ from typing import ClassVar
 
 from PySide6.QtWidgets import QProgressBar, QWidget
 
-from planner.analysis.exhibits import UNFINISHED, exhibits_of
-from planner.analysis.exhibits.forms import Exhibit, Reply
-from planner.analysis.insights.questions import Answer, Question, obstacle_to
-from planner.analysis.results import Results
-from planner.analysis.variations import PlanName
+from planner.desktop.presentation import UNFINISHED, Exhibit, Reply, exhibits_of
+from planner.desktop.solving import Answer, PlanName, Question, Results, obstacle_to
 from planner.study.findings import Severity
-from ui.exhibits import Exhibits
-from ui.inputs import finish_typing
-from ui.inquiring import Inquiring
-from ui.results_tab import ResultsTab
-from ui.solving import Solving
-from ui.widgets import STRETCH, Banner, button, column, holder, label, row, scrolling
+from ui.pages.exhibits import Exhibits
+from ui.pages.results_tab import ResultsTab
+from ui.widgets.basics import STRETCH, Banner, button, column, holder, label, row, scrolling
+from ui.widgets.inputs import finish_typing
+from ui.workspace.inquiring import Inquiring
+from ui.workspace.solving import Solving
 
 
 class QuestionTab(ResultsTab):

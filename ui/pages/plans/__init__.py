@@ -5,15 +5,12 @@ from functools import partial
 from PySide6.QtCore import Qt, Signal
 from PySide6.QtWidgets import QTabWidget
 
-from planner.analysis.results import Results
-from planner.analysis.suggestions import with_demand_ranges
-from planner.analysis.verdict import verdict_of
-from planner.families.spreadsheet.sheets import COMPARE_SAVED
+from planner.desktop.checking import with_demand_ranges
+from planner.desktop.presentation import verdict_of
+from planner.desktop.solving import Results
+from planner.desktop.workbooks import COMPARE_SAVED
 from planner.study.findings import Severity
-from ui.cases import Cases
-from ui.document import Document
-from ui.inquiring import Inquiring
-from ui.offers import show_offer
+from ui.pages.offers import show_offer
 from ui.pages.plans.cases import CasesTab
 from ui.pages.plans.check import CheckTab
 from ui.pages.plans.day import DayTab
@@ -23,9 +20,12 @@ from ui.pages.plans.overview import OverviewTab, ScenariosTab
 from ui.pages.plans.own_plan import OwnPlansMenu
 from ui.pages.plans.progress import ProgressStrip
 from ui.pages.plans.regret import RegretTab
-from ui.solving import Solving
-from ui.view import View
-from ui.widgets import PAGE_MARGIN, Banner, Invitation, column, holder, label, menu_button, scrolling
+from ui.widgets.basics import PAGE_MARGIN, Banner, Invitation, column, holder, label, menu_button, scrolling
+from ui.widgets.view import View
+from ui.workspace.cases import Cases
+from ui.workspace.document import Document
+from ui.workspace.inquiring import Inquiring
+from ui.workspace.solving import Solving
 
 _TRIAL_SHARE = 0.2
 _COMPARE_SAVED = "Compare your saved plan"

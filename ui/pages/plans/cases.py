@@ -5,19 +5,28 @@ from functools import partial
 
 from PySide6.QtWidgets import QLineEdit, QMenu
 
-from planner.analysis.cases import Case
-from planner.analysis.exhibits.cases import show_cases
-from planner.analysis.exhibits.forms import Exhibit, Reply
-from planner.analysis.results import Results
-from planner.analysis.variations import LONGEST_NAME, OwnName, Variation
+from planner.desktop.presentation import Exhibit, Reply, show_cases
+from planner.desktop.solving import LONGEST_NAME, Case, OwnName, Results, Variation
 from planner.study.findings import InputError, Severity
-from ui.cases import Cases
-from ui.document import Document
-from ui.exhibits import Exhibits
-from ui.plan_chooser import PlanChooser
-from ui.results_tab import TallTab
-from ui.solving import Solving
-from ui.widgets import STRETCH, Banner, button, choice, column, holder, label, menu_button, offer, row, without_mnemonic
+from ui.pages.exhibits import Exhibits
+from ui.pages.plan_chooser import PlanChooser
+from ui.pages.results_tab import TallTab
+from ui.widgets.basics import (
+    STRETCH,
+    Banner,
+    button,
+    choice,
+    column,
+    holder,
+    label,
+    menu_button,
+    offer,
+    row,
+    without_mnemonic,
+)
+from ui.workspace.cases import Cases
+from ui.workspace.document import Document
+from ui.workspace.solving import Solving
 
 _INVITATION = Reply(
     "What if the data or the settings were different?",

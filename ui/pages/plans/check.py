@@ -2,18 +2,18 @@
 
 from PySide6.QtWidgets import QCheckBox, QWidget
 
-from planner.analysis.exhibits.check import QUESTION, show_settling
-from planner.analysis.exhibits.forms import Exhibit, Reply
-from planner.analysis.exhibits.stress import SOURCES
-from planner.analysis.exhibits.telling import Teller
-from planner.analysis.insights import questions as ask
-from planner.analysis.results import Results
-from planner.program.certificate import Relaxation, Repair, Scheme, Ties
-from ui.inputs import NumberBox
+from planner.desktop.presentation import QUESTION, SOURCES, Exhibit, Phraser, Reply, show_settling
+from planner.desktop.solving import Nonanticipativity, Relaxation, Repair, Results, Scheme
+from planner.desktop.solving import questions as ask
 from ui.pages.insights.tab import QuestionTab
-from ui.widgets import choice, holder, label, offer, row
+from ui.widgets.basics import choice, holder, label, offer, row
+from ui.widgets.inputs import NumberBox
 
-_TIES = {Ties.BRANCH: "branch ties", Ties.NODE: "node ties", Ties.SIBLING: "sibling ties"}
+_TIES = {
+    Nonanticipativity.BRANCH: "branch ties",
+    Nonanticipativity.NODE: "node ties",
+    Nonanticipativity.SIBLING: "sibling ties",
+}
 _SCHEMES = {
     Scheme.SINGLE: "one by one",
     Scheme.PAIR: "by scenario and stage",
@@ -62,9 +62,11 @@ class CheckTab(QuestionTab):
         self._on_a_tree.setVisible(not results.scenarios.is_fan and self.for_analysts.isChecked())
 
     def further_exhibits(self, results: Results) -> list[Exhibit]:
-        return show_settling(Teller(results))
+        return show_settling(Phraser(results))
 
     def question(self) -> ask.Question:
         source = self.source.currentData()
-        how = Relaxation(Ties(self.ties.currentData()), Scheme(self.scheme.currentData()), self.share.value() / 100)
+        how = Relaxation(
+            Nonanticipativity(self.ties.currentData()), Scheme(self.scheme.currentData()), self.share.value() / 100
+        )
         return ask.AskCheck(ask.Source(source) if source else None, not source, how, Repair(self.repair.currentData()))

@@ -6,22 +6,20 @@ import numpy as np
 from PySide6.QtCore import Qt
 from PySide6.QtWidgets import QCheckBox
 
-from planner.analysis.exhibits.day import describe_day
-from planner.analysis.exhibits.telling import Teller
-from planner.analysis.insights.questions import AskDay, Day
-from planner.analysis.results import Results
-from planner.files.typing_in import typed_number
+from planner.desktop.checking import typed_number
+from planner.desktop.presentation import Phraser, describe_day
+from planner.desktop.solving import AskDay, Day, Results
 from planner.study.findings import InputError, Severity
 from planner.study.wording import localised, number
 from ui import theme
-from ui.document import Document
-from ui.inquiring import Inquiring
+from ui.pages.plan_chooser import PlanChooser
 from ui.pages.plans.operations import OperationsView
-from ui.plan_chooser import PlanChooser
-from ui.results_tab import ResultsTab
-from ui.solving import Solving
-from ui.tables import Grid, Heading, Shown
-from ui.widgets import ACROSS, STRETCH, Banner, card, choice, column, holder, label, offer, row, split
+from ui.pages.results_tab import ResultsTab
+from ui.widgets.basics import ACROSS, STRETCH, Banner, card, choice, column, holder, label, offer, row, split
+from ui.widgets.tables import Grid, Heading, Shown
+from ui.workspace.document import Document
+from ui.workspace.inquiring import Inquiring
+from ui.workspace.solving import Solving
 
 _HEADINGS = (Heading("Input"), Heading("Base", True), Heading("Actual", True, "Type or paste what happened."))
 
@@ -62,7 +60,7 @@ class DayTab(ResultsTab):
         inquiring.ask_once(AskDay(actuals), at_once=True)
         day = inquiring.answers.get(Day)
         if isinstance(day, Day) and plan in day.runs and day.actuals == actuals:
-            story, operations = describe_day(Teller(results), day, plan), day.operations.get(plan)
+            story, operations = describe_day(Phraser(results), day, plan), day.operations.get(plan)
             self.outcome.setText(story if operations else "")
             self.view.show_operations(operations, problem, plan, story)
         elif inquiring.is_pending(Day) and day:

@@ -2,15 +2,15 @@
 
 from PySide6.QtWidgets import QCheckBox
 
-from planner.analysis.decisions import decisions_side_by_side
-from planner.analysis.results import Results
+from planner.desktop.presentation import decisions_side_by_side
+from planner.desktop.solving import Results
 from planner.study.wording import count, counted
 from ui import theme
 from ui.charts.decisions import DecisionChart
-from ui.results_tab import ResultsTab
-from ui.solving import Solving
-from ui.tables import Grid, Heading, Shown
-from ui.widgets import card, label, row
+from ui.pages.results_tab import ResultsTab
+from ui.widgets.basics import card, label, row
+from ui.widgets.tables import Grid, Heading, Shown
+from ui.workspace.solving import Solving
 
 
 class DecisionsTab(ResultsTab):

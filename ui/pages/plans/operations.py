@@ -5,22 +5,19 @@ import textwrap
 from PySide6.QtCore import Signal
 from PySide6.QtWidgets import QTabBar, QWidget
 
-from planner.analysis.problem import Problem
-from planner.analysis.results import Results
-from planner.analysis.scorecard import describe_outcome
-from planner.analysis.variations import PlanName
-from planner.families.family import Listing, Operations
-from planner.families.spreadsheet.data import SpreadsheetOperations
-from planner.families.spreadsheet.marked import MarkedWorkbook
+from planner.desktop.checking import Listing, Operations, Problem
+from planner.desktop.presentation import describe_outcome
+from planner.desktop.solving import PlanName, Results
+from planner.desktop.workbooks import MarkedWorkbook, SpreadsheetOperations
 from planner.study.tables import Study
 from planner.study.wording import listing, number, percent
 from ui.charts.pictures import PictureView
-from ui.plan_chooser import PlanChooser
-from ui.results_tab import ResultsTab
-from ui.solving import Solving
-from ui.tables import Grid, Heading, Shown
-from ui.widgets import ACROSS, button, card, choice, column, label, row, split
+from ui.pages.plan_chooser import PlanChooser
+from ui.pages.results_tab import ResultsTab
+from ui.widgets.basics import ACROSS, button, card, choice, column, label, row, split
+from ui.widgets.tables import Grid, Heading, Shown
 from ui.workbook.view import WorkbookView
+from ui.workspace.solving import Solving
 
 _COLUMNS_THAT_FIT, _HEADING_WIDTH = 5, 10
 

@@ -1,11 +1,11 @@
 """The tabs that compare what the plans cost."""
 
-from planner.analysis.results import Results
+from planner.desktop.solving import Results
 from ui.charts.costs import BreakdownChart, ChanceChart, ScenarioChart, SpreadChart
 from ui.pages.plans.scorecard import Scorecard
-from ui.results_tab import ResultsTab
-from ui.solving import Solving
-from ui.widgets import card, column, row
+from ui.pages.results_tab import ResultsTab
+from ui.widgets.basics import card, column, row
+from ui.workspace.solving import Solving
 
 
 class OverviewTab(ResultsTab):

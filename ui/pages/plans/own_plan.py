@@ -5,20 +5,17 @@ from functools import partial
 
 from PySide6.QtWidgets import QDialog, QDialogButtonBox, QFormLayout, QLineEdit, QMenu, QWidget
 
-from planner.analysis.current_plan import value_of
-from planner.analysis.decisions import decision_text
-from planner.analysis.options import Approach
-from planner.analysis.results import Results
-from planner.analysis.variations import LONGEST_NAME, OwnName, Variation, unused_name
-from planner.files.typing_in import typed_number
+from planner.desktop.checking import typed_number, value_of
+from planner.desktop.presentation import decision_text
+from planner.desktop.solving import LONGEST_NAME, Approach, OwnName, Results, Variation, unused_name
 from planner.study.findings import InputError, Severity, refusal
 from planner.study.schema import fold
 from planner.study.wording import count, counted, localised
 from ui import theme
-from ui.inputs import finish_typing
-from ui.solving import Solving
-from ui.tables import Grid, Heading, Shown
-from ui.widgets import Banner, choice, column, label, offer, without_mnemonic
+from ui.widgets.basics import Banner, choice, column, label, offer, without_mnemonic
+from ui.widgets.inputs import finish_typing
+from ui.widgets.tables import Grid, Heading, Shown
+from ui.workspace.solving import Solving
 
 
 class OwnPlanDialog(QDialog):

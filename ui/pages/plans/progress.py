@@ -6,14 +6,12 @@ from PySide6.QtCore import QTimer
 from PySide6.QtGui import QHideEvent, QShowEvent
 from PySide6.QtWidgets import QFrame, QGridLayout, QProgressBar
 
-from planner.analysis.options import Approach
-from planner.analysis.results import Progress, Results
-from planner.analysis.scorecard import shown_money
-from planner.analysis.variations import PlanName
+from planner.desktop.presentation import shown_money
+from planner.desktop.solving import Approach, PlanName, Progress, Results
 from planner.study.wording import percent
-from ui.solving import Solving
-from ui.view import View
-from ui.widgets import STRETCH, ElidedLabel, card, clear, column, label, row
+from ui.widgets.basics import STRETCH, ElidedLabel, card, clear, column, label, row
+from ui.widgets.view import View
+from ui.workspace.solving import Solving
 
 _ABREAST = 4
 

@@ -2,17 +2,15 @@
 
 from PySide6.QtWidgets import QFrame, QGridLayout
 
-from planner.analysis.exhibits.regret import regret_of
-from planner.analysis.insights.questions import AskWorth
-from planner.analysis.results import Results
-from planner.analysis.scorecard import describe_outcome
+from planner.desktop.presentation import describe_outcome, regret_of
+from planner.desktop.solving import AskWorth, Results
 from ui.charts.chart import nearest
 from ui.charts.pictures import PictureView
 from ui.charts.regret import RegretChart
-from ui.inquiring import Inquiring
-from ui.results_tab import TallTab
-from ui.solving import Solving
-from ui.widgets import ElidedLabel, card, choice, column, label, offer, row
+from ui.pages.results_tab import TallTab
+from ui.widgets.basics import ElidedLabel, card, choice, column, label, offer, row
+from ui.workspace.inquiring import Inquiring
+from ui.workspace.solving import Solving
 
 _ABREAST = 3
 

@@ -3,11 +3,9 @@
 from PySide6.QtCore import Qt
 from PySide6.QtWidgets import QFrame, QGridLayout, QWidget
 
-from planner.analysis.results import Results
-from planner.analysis.scorecard import Figure, scorecard
-from planner.analysis.stories import describe_approach
-from planner.analysis.variations import PlanName
-from ui.widgets import STRETCH, ElidedLabel, clear, column, holder, label, tooltip
+from planner.desktop.presentation import Figure, describe_approach, scorecard
+from planner.desktop.solving import PlanName, Results
+from ui.widgets.basics import STRETCH, ElidedLabel, clear, column, holder, label, tooltip
 
 _RIGHT = Qt.AlignmentFlag.AlignRight | Qt.AlignmentFlag.AlignVCenter
 

@@ -4,12 +4,12 @@ from collections.abc import Callable
 
 from PySide6.QtWidgets import QTabWidget
 
-from ui.document import Document
 from ui.pages.uncertainty.ranges.editor import SetEditor
 from ui.pages.uncertainty.tree.editor import TreeEditor
-from ui.solving import Solving
-from ui.view import View
-from ui.widgets import PAGE_MARGIN, Invitation, column
+from ui.widgets.basics import PAGE_MARGIN, Invitation, column
+from ui.widgets.view import View
+from ui.workspace.document import Document
+from ui.workspace.solving import Solving
 
 
 class UncertaintyPage(View):

@@ -4,12 +4,11 @@ import math
 
 from PySide6.QtWidgets import QComboBox
 
-from planner.files.reading.numbers import as_number
+from planner.desktop.checking import as_number
+from planner.desktop.uncertainty import EditError, Series, tidied
 from planner.study.arrays import Floats
 from planner.study.schema import Field, Kind
 from planner.study.wording import localised, marks
-from planner.uncertainty.series import Series, tidied
-from planner.uncertainty.tree_edits import EditError
 
 _FIGURE = Field("", Kind.NUMBER, "", required=True, lowest=-math.inf)
 HINT = "Type an amount (300), a change (+15%, −40) or a share of the base (80%)."

@@ -6,22 +6,28 @@ import numpy as np
 from PySide6.QtCore import QTimer
 from PySide6.QtWidgets import QDialog, QDialogButtonBox, QTabWidget, QWidget
 
+from planner.desktop.uncertainty import TAIL, Paths, statistics_of
 from planner.study.findings import Severity
 from planner.study.wording import count, counted, localised, number, percent
-from planner.uncertainty.paths import TAIL, Paths, statistics_of
 from ui.charts.fan import FanChart, Levels
-from ui.document import Document
-from ui.jobs import Worker
 from ui.pages.uncertainty.entry import list_series
 from ui.pages.uncertainty.generators import making
 from ui.pages.uncertainty.generators.from_history import FromHistory
 from ui.pages.uncertainty.generators.generator import Generator, Proposal, Start
 from ui.pages.uncertainty.generators.thinning import Clustering, Reduction
 from ui.pages.uncertainty.tree.state import TreeState
-from ui.tables import Grid, Heading, Shown
-from ui.widgets import STRETCH, Banner, card, choice, column, label, row
+from ui.widgets.basics import STRETCH, Banner, card, choice, column, label, row
+from ui.widgets.tables import Grid, Heading, Shown
+from ui.workspace.document import Document
+from ui.workspace.jobs import Worker
 
-GENERATORS: tuple[type[Generator], ...] = (making.Levels, making.Distributions, FromHistory, Reduction, Clustering)
+GENERATORS: tuple[type[Generator], ...] = (
+    making.LevelsGenerator,
+    making.Distributions,
+    FromHistory,
+    Reduction,
+    Clustering,
+)
 _STATISTICS = ("Mean", "Spread", "Lowest", f"{percent(TAIL)} below", f"{percent(TAIL)} above", "Highest")
 _PAUSE_MILLISECONDS = 150
 

@@ -5,16 +5,14 @@ from pathlib import Path
 
 from PySide6.QtWidgets import QFileDialog
 
-from planner.files.history_csv import history_table, read_observations
+from planner.desktop.uncertainty import Use, fan_of, history_table, read_history, read_observations
 from planner.study.findings import Finding, InputError, Severity, has_errors, refusal
 from planner.study.records import Records
 from planner.study.wording import count
-from planner.uncertainty.draft_sheets import fan_of
-from planner.uncertainty.history import Use, read_history
-from planner.uncertainty.sheets import HISTORY
+from planner.uncertainty.sheets.schema import HISTORY
 from ui.pages.uncertainty.entry import list_series
 from ui.pages.uncertainty.generators.generator import Generator, Job, Proposal, Start, form, held_within_limits
-from ui.widgets import STRETCH, button, choice, column, label, without_mnemonic
+from ui.widgets.basics import STRETCH, button, choice, column, label, without_mnemonic
 
 
 class FromHistory(Generator):

@@ -8,14 +8,13 @@ from typing import Any, ClassVar, TypeAlias
 from PySide6.QtCore import Signal
 from PySide6.QtWidgets import QComboBox, QDoubleSpinBox, QFormLayout, QGridLayout, QToolButton, QWidget
 
-from planner.analysis.problem import Sources
+from planner.desktop.checking import Sources
+from planner.desktop.uncertainty import Series, TreeDraft
 from planner.study.tables import Study, Table
 from planner.study.wording import count
-from planner.uncertainty.draft import TreeDraft
-from planner.uncertainty.series import Series
 from ui import theme
 from ui.pages.uncertainty.entry import list_series
-from ui.widgets import STRETCH, button, choice, column, label, row
+from ui.widgets.basics import STRETCH, button, choice, column, label, row
 
 
 @dataclass(frozen=True)

@@ -4,19 +4,17 @@ from typing import Any
 
 from PySide6.QtWidgets import QCheckBox
 
-from planner.uncertainty.distributions import Marginal, Sampling, Shape, sample
-from planner.uncertainty.draft_sheets import fan_of
-from planner.uncertainty.factors import MOST_SCENARIOS, Factor, combinations
-from ui.inputs import NumberBox
+from planner.desktop.uncertainty import MOST_SCENARIOS, Factor, Marginal, Sampling, Shape, combinations, fan_of, sample
 from ui.pages.uncertainty.generators.generator import Generator, Job, Proposal, Rows, Start, form, held_within_limits
-from ui.widgets import STRETCH, choice, column, label
+from ui.widgets.basics import STRETCH, choice, column, label
+from ui.widgets.inputs import NumberBox
 
 
 def _percentage(name: str, lowest: float, highest: float, value: float) -> Any:
     return NumberBox(name, lowest, highest, value, suffix=" %")
 
 
-class Levels(Generator):
+class LevelsGenerator(Generator):
     TITLE = "Low, base and high"
     TAB = "Levels"
 

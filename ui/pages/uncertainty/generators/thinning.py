@@ -2,14 +2,13 @@
 
 from typing import Any
 
+from planner.desktop.uncertainty import TreeDraft, clustered, reduced
 from planner.study.findings import refusal
 from planner.study.wording import percent
-from planner.uncertainty.draft import TreeDraft
-from planner.uncertainty.reduction import clustered, reduced
-from ui.inputs import NumberBox
 from ui.pages.uncertainty.generators.generator import Generator, Job, Proposal, Rows, Start, form
 from ui.pages.uncertainty.tree.scene import period_span
-from ui.widgets import STRETCH, choice, column, label
+from ui.widgets.basics import STRETCH, choice, column, label
+from ui.widgets.inputs import NumberBox
 
 
 def _require_scenarios(draft: TreeDraft) -> None:

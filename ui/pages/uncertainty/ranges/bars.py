@@ -8,14 +8,13 @@ from PySide6.QtCore import QPoint, QPointF, QRectF, Qt
 from PySide6.QtGui import QColor, QKeyEvent, QMouseEvent, QPainter, QPen, QUndoStack
 from PySide6.QtWidgets import QStyledItemDelegate, QStyleOptionViewItem
 
+from planner.desktop.uncertainty import EditError, split_groups
 from planner.study.wording import number
-from planner.uncertainty.read_set import split_groups
-from planner.uncertainty.tree_edits import EditError
 from ui import theme
 from ui.charts.dragging import snapped
 from ui.pages.uncertainty.entry import HINT, plain, typed_values
 from ui.pages.uncertainty.ranges.state import SetState
-from ui.tables import Grid, Heading, Index, Shown
+from ui.widgets.tables import Grid, Heading, Index, Shown
 
 _NAME, _BASE, _LOW, _BAR, _HIGH, _GROUP = range(6)
 _INSET = 12

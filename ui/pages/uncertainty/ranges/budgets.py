@@ -8,12 +8,11 @@ from functools import partial
 from PySide6.QtCore import QSignalBlocker
 from PySide6.QtWidgets import QWidget
 
+from planner.desktop.uncertainty import Conditions, SetDraft
 from planner.study.wording import count, counted, number, percent
-from planner.uncertainty.conditions import Conditions
-from planner.uncertainty.set_draft import SetDraft
-from ui.inputs import NumberBox, Slider
 from ui.pages.uncertainty.ranges.state import SetState
-from ui.widgets import column, label, row
+from ui.widgets.basics import column, label, row
+from ui.widgets.inputs import NumberBox, Slider
 
 
 class Dial(QWidget):

@@ -6,21 +6,13 @@ from dataclasses import replace
 import numpy as np
 from PySide6.QtCore import Qt
 
-from planner.analysis.variations import PlanName
+from planner.desktop.solving import PlanName
+from planner.desktop.uncertainty import Conditions, Paths, Series, SetDraft, TreeDraft, Use, all_series, covered
 from planner.study.arrays import Floats, Ints
 from planner.study.findings import InputError, Severity
 from planner.study.tables import Study
 from planner.study.wording import count, counted, percent
-from planner.uncertainty.conditions import Conditions
-from planner.uncertainty.draft import TreeDraft
-from planner.uncertainty.history import Use
-from planner.uncertainty.paths import Paths
-from planner.uncertainty.series import Series, all_series
-from planner.uncertainty.set_draft import SetDraft
-from planner.uncertainty.set_geometry import covered
-from planner.uncertainty.sheets import LIMITS
-from ui.document import Document
-from ui.inputs import NumberBox
+from planner.uncertainty.sheets.schema import LIMITS
 from ui.pages.uncertainty.ranges.bars import RangeBars
 from ui.pages.uncertainty.ranges.budgets import Budgets
 from ui.pages.uncertainty.ranges.fitting import FitDialog
@@ -28,9 +20,7 @@ from ui.pages.uncertainty.ranges.limits import LimitsDialog
 from ui.pages.uncertainty.ranges.pictures import BandChart, Evidence, ProjectionChart
 from ui.pages.uncertainty.ranges.state import SetState
 from ui.pages.uncertainty.tree.state import TreeState
-from ui.solving import Solving
-from ui.view import View
-from ui.widgets import (
+from ui.widgets.basics import (
     ACROSS,
     DOWN,
     STRETCH,
@@ -46,6 +36,10 @@ from ui.widgets import (
     scrolling,
     split,
 )
+from ui.widgets.inputs import NumberBox
+from ui.widgets.view import View
+from ui.workspace.document import Document
+from ui.workspace.solving import Solving
 
 _SCENARIOS = "The scenarios"
 # Below this share of the probability, the set is much milder than what the planner expects.

@@ -2,14 +2,11 @@
 
 from PySide6.QtWidgets import QDialog, QDialogButtonBox, QWidget
 
+from planner.desktop.uncertainty import Conditions, Paths, SetDraft, covered, fitted
 from planner.study.wording import count, counted, number, percent
-from planner.uncertainty.conditions import Conditions
-from planner.uncertainty.paths import Paths
-from planner.uncertainty.set_draft import SetDraft
-from planner.uncertainty.set_geometry import covered, fitted
-from ui.inputs import NumberBox
 from ui.pages.uncertainty.generators.generator import form
-from ui.widgets import choice, column, label
+from ui.widgets.basics import choice, column, label
+from ui.widgets.inputs import NumberBox
 
 
 class FitDialog(QDialog):

@@ -15,18 +15,15 @@ from PySide6.QtWidgets import (
     QWidget,
 )
 
-from planner.analysis.limits import read_limits
-from planner.analysis.problem import Sources
-from planner.analysis.stories import describe_limit
-from planner.files.typing_in import typed_number
+from planner.desktop.checking import Sources, describe_limit, read_limits, typed_number
+from planner.desktop.uncertainty import LimitDraft, Term, limit_drafts, with_limit_drafts
 from planner.study.findings import Finding, InputError, Severity
 from planner.study.schema import fold
 from planner.study.tables import Study
 from planner.study.wording import localised
-from planner.uncertainty.limit_drafts import LimitDraft, Term, limit_drafts, with_limit_drafts
-from ui.inputs import finish_typing
-from ui.tables import Grid, Heading, Index, Shown
-from ui.widgets import STRETCH, Banner, button, choice, column, holder, label, row
+from ui.widgets.basics import STRETCH, Banner, button, choice, column, holder, label, row
+from ui.widgets.inputs import finish_typing
+from ui.widgets.tables import Grid, Heading, Index, Shown
 
 
 class _Suggestions(QStyledItemDelegate):

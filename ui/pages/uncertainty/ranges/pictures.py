@@ -7,14 +7,11 @@ import numpy as np
 import pyqtgraph as pg
 from PySide6.QtWidgets import QGraphicsPathItem
 
-from planner.analysis.variations import PlanName
-from planner.families.pictures import SERIES
+from planner.desktop.checking import SERIES
+from planner.desktop.solving import PlanName
+from planner.desktop.uncertainty import Conditions, Paths, SetDraft, projection
 from planner.study.arrays import Flags, Floats, Ints
 from planner.study.wording import number
-from planner.uncertainty.conditions import Conditions
-from planner.uncertainty.paths import Paths
-from planner.uncertainty.set_draft import SetDraft
-from planner.uncertainty.set_geometry import projection
 from ui import theme
 from ui.charts.chart import Chart, Key, nearest
 from ui.charts.dragging import REACH_PIXELS, DraggableChart

@@ -4,9 +4,9 @@ from dataclasses import replace
 
 from PySide6.QtCore import QObject, Signal
 
+from planner.desktop.uncertainty import SetDraft, with_set_draft
 from planner.study.tables import Study
-from planner.uncertainty.set_draft import SetDraft, with_set_draft
-from ui.document import Document
+from ui.workspace.document import Document
 
 
 class SetState(QObject):

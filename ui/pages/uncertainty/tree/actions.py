@@ -6,10 +6,10 @@ from collections.abc import Callable
 from PySide6.QtCore import QObject, Qt, Signal
 from PySide6.QtGui import QAction, QKeySequence
 
+from planner.desktop.uncertainty import TreeDraft
+from planner.desktop.uncertainty import tree_edits as edits
 from planner.study.cells import number_in
 from planner.study.wording import percent
-from planner.uncertainty import tree_edits as edits
-from planner.uncertainty.draft import TreeDraft
 from ui.pages.uncertainty.tree.state import TreeState
 
 

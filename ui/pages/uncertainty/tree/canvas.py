@@ -6,13 +6,13 @@ from PySide6.QtCore import QEvent, QObject, QPointF, QRectF, Qt
 from PySide6.QtGui import QKeyEvent, QMouseEvent, QPainter, QPaintEvent, QResizeEvent, QWheelEvent
 from PySide6.QtWidgets import QAbstractScrollArea, QFrame, QLineEdit, QToolTip
 
+from planner.desktop.uncertainty import Fault, TreeDraft
 from planner.study.wording import localised, number, percent
-from planner.uncertainty.draft import Fault, TreeDraft
 from ui.pages.uncertainty.tree.actions import TreeActions
 from ui.pages.uncertainty.tree.layout import Folding, Placed, arrange
 from ui.pages.uncertainty.tree.scene import CARD_PITCH, HEADER, Backdrop, Scene
 from ui.pages.uncertainty.tree.state import TreeState
-from ui.widgets import tooltip
+from ui.widgets.basics import tooltip
 
 _Key = Qt.Key
 _WIDEST_PITCH = 64

@@ -7,15 +7,12 @@ from PySide6.QtCore import Qt, QTimer
 from PySide6.QtGui import QAction, QKeySequence
 from PySide6.QtWidgets import QMenu
 
+from planner.desktop.uncertainty import TreeDraft, clipped, set_values, tidied
 from planner.study.findings import Severity
 from planner.study.wording import count
-from planner.uncertainty.draft import TreeDraft
-from planner.uncertainty.series import clipped, tidied
-from planner.uncertainty.sheets import SCENARIOS, TREE
-from planner.uncertainty.tree_edits import set_values
+from planner.uncertainty.sheets.schema import SCENARIOS, TREE
 from ui.charts.chart import Key, Legend
 from ui.charts.fan import FanChart
-from ui.document import Document
 from ui.pages.uncertainty.entry import list_series, shared_out
 from ui.pages.uncertainty.generators.dialog import GENERATORS, GeneratorDialog
 from ui.pages.uncertainty.tree.actions import TreeActions
@@ -23,9 +20,24 @@ from ui.pages.uncertainty.tree.canvas import TreeCanvas
 from ui.pages.uncertainty.tree.inspector import Inspector
 from ui.pages.uncertainty.tree.scene import ABOVE, BELOW
 from ui.pages.uncertainty.tree.state import TreeState
-from ui.solving import Solving
-from ui.view import View
-from ui.widgets import ACROSS, DOWN, STRETCH, Banner, button, card, choice, column, holder, label, row, split, tool
+from ui.widgets.basics import (
+    ACROSS,
+    DOWN,
+    STRETCH,
+    Banner,
+    button,
+    card,
+    choice,
+    column,
+    holder,
+    label,
+    row,
+    split,
+    tool,
+)
+from ui.widgets.view import View
+from ui.workspace.document import Document
+from ui.workspace.solving import Solving
 
 
 class TreeEditor(View):

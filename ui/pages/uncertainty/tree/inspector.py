@@ -5,20 +5,20 @@ from functools import partial
 from PySide6.QtCore import QSignalBlocker, Qt
 from PySide6.QtWidgets import QCheckBox, QTabWidget
 
+from planner.desktop.uncertainty import tree_edits as edits
 from planner.study.findings import Severity
 from planner.study.wording import count, percent
-from planner.uncertainty import tree_edits as edits
-from ui.document import Document
-from ui.inputs import NumberBox, Slider
 from ui.pages.uncertainty.entry import HINT
 from ui.pages.uncertainty.tree.actions import TreeActions
 from ui.pages.uncertainty.tree.outcome import OutcomeGrid
 from ui.pages.uncertainty.tree.scene import period_span
 from ui.pages.uncertainty.tree.state import TreeState
 from ui.pages.uncertainty.tree.values import ValueGrid
-from ui.solving import Solving
-from ui.view import View
-from ui.widgets import STRETCH, Banner, ElidedLabel, button, choice, column, holder, label, row
+from ui.widgets.basics import STRETCH, Banner, ElidedLabel, button, choice, column, holder, label, row
+from ui.widgets.inputs import NumberBox, Slider
+from ui.widgets.view import View
+from ui.workspace.document import Document
+from ui.workspace.solving import Solving
 
 _NUDGE = 0.1
 

@@ -3,7 +3,7 @@
 from collections.abc import Mapping
 from dataclasses import dataclass, field
 
-from planner.uncertainty.draft import TreeDraft
+from planner.desktop.uncertainty import TreeDraft
 
 _MOST_NODES = 1_500
 _MOST_OF_TOO_MANY = 40

@@ -5,13 +5,12 @@ import math
 import numpy as np
 from PySide6.QtWidgets import QHeaderView
 
-from planner.analysis.decisions import decision_text
-from planner.analysis.results import Results
-from planner.analysis.scorecard import noun, shown_money
+from planner.desktop.presentation import decision_text, noun, shown_money
+from planner.desktop.solving import Results
+from planner.desktop.uncertainty import TreeDraft
 from planner.study.wording import number
-from planner.uncertainty.draft import TreeDraft
 from ui import theme
-from ui.tables import Grid, Heading, Shown
+from ui.widgets.tables import Grid, Heading, Shown
 
 
 class OutcomeGrid(Grid):

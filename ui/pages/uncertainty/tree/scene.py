@@ -7,8 +7,8 @@ from dataclasses import dataclass, field
 from PySide6.QtCore import QLineF, QPointF, QRectF, Qt
 from PySide6.QtGui import QColor, QPainter, QPainterPath, QPen, QPixmap
 
+from planner.desktop.uncertainty import Fault, TreeDraft
 from planner.study.wording import count, counted, number, percent
-from planner.uncertainty.draft import Fault, TreeDraft
 from ui import theme
 from ui.charts.fan import Levels
 from ui.pages.uncertainty.tree.layout import Placed

@@ -4,15 +4,12 @@ from collections.abc import Callable
 
 from PySide6.QtCore import QObject, Signal
 
-from planner.families import family_of
+from planner.desktop.checking import family_of
+from planner.desktop.uncertainty import EditError, Series, TreeDraft, UndrawableError, all_series, draft_of, with_draft
 from planner.study.tables import Study, Table
-from planner.uncertainty.draft import TreeDraft
-from planner.uncertainty.draft_sheets import UndrawableError, draft_of, with_draft
-from planner.uncertainty.series import Series, all_series
-from planner.uncertainty.sheets import SCENARIOS, TREE
-from planner.uncertainty.tree_edits import EditError
+from planner.uncertainty.sheets.schema import SCENARIOS, TREE
 from ui.charts.fan import Levels
-from ui.document import Document
+from ui.workspace.document import Document
 
 
 class TreeState(QObject):

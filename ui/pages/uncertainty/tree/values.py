@@ -5,18 +5,16 @@ from dataclasses import dataclass
 import numpy as np
 from PySide6.QtGui import QUndoStack
 
-from planner.families import family_of
+from planner.desktop.checking import family_of
+from planner.desktop.uncertainty import EditError, Series, TreeDraft, clipped, set_values, tidied
 from planner.study.arrays import Floats, Ints
 from planner.study.records import Records
 from planner.study.tables import Study
 from planner.study.wording import localised, number, percent
-from planner.uncertainty.draft import TreeDraft
-from planner.uncertainty.series import Series, clipped, tidied
-from planner.uncertainty.tree_edits import EditError, set_values
 from ui import theme
 from ui.pages.uncertainty.entry import HINT, is_amount, plain, typed_values
 from ui.pages.uncertainty.tree.state import TreeState
-from ui.tables import Grid, Heading, Shown
+from ui.widgets.tables import Grid, Heading, Shown
 
 _VALUE, _CHANGE = 2, 3
 

@@ -1,1 +1,0 @@
-"""From a study to plans, their evaluation, and what to say about them. Internal."""

@@ -1,0 +1,1 @@
+"""From a study to a problem, or to findings."""

@@ -1,0 +1,14 @@
+"""Opening, importing, saving and exporting."""
+
+from planner.files.formats.grid import CellGrid
+from planner.files.opening import open_files, read_again
+from planner.files.reading import UnrecognisedError
+from planner.files.reading.blocks import block_of
+from planner.files.reading.gathering import Gathered, gather
+from planner.files.reading.recipes import part_at, propose
+from planner.files.reloading import with_new_figures
+from planner.files.report import write_report
+from planner.files.solver_workbooks import OPEN_MODEL, SeveralModelsError, copy_ending, model_sheets, write_copy
+from planner.files.study_file import ENDING, Saved, write_study
+from planner.files.template import template_study
+from planner.files.tidy import export_data

@@ -1,0 +1,3 @@
+"""Exporting a model, which loads the solver."""
+
+from planner.files.smps.writing import export_model

@@ -1,0 +1,34 @@
+"""Results in words, tables and charts."""
+
+from planner.presentation.decisions import decision_text, decisions_side_by_side
+from planner.presentation.exhibits import TITLES, UNFINISHED, exhibits_of
+from planner.presentation.exhibits.cases import show_cases
+from planner.presentation.exhibits.check import QUESTION, show_settling
+from planner.presentation.exhibits.day import describe_day
+from planner.presentation.exhibits.forms import (
+    Arrangement,
+    Bars,
+    Cell,
+    Curve,
+    Exhibit,
+    FigureTable,
+    Reply,
+    Spot,
+    text_of,
+    written,
+)
+from planner.presentation.exhibits.phrasing import Phraser
+from planner.presentation.exhibits.regret import Regret, regret_of
+from planner.presentation.exhibits.stress import SOURCES
+from planner.presentation.scorecard import (
+    Figure,
+    Measure,
+    breakdown,
+    describe_outcome,
+    noun,
+    scorecard,
+    shown,
+    shown_money,
+)
+from planner.presentation.stories import describe_approach
+from planner.presentation.verdict import verdict_of

@@ -1,0 +1,1 @@
+"""What a given first stage comes to."""

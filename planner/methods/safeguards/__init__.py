@@ -1,0 +1,1 @@
+"""Scaling of penalties, and checks of every answer."""

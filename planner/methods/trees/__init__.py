@@ -1,0 +1,1 @@
+"""A scenario tree as one model, its extensive form."""

@@ -1,0 +1,1 @@
+"""What the window, the report and the command line each show."""

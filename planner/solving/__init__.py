@@ -1,0 +1,1 @@
+"""From a problem to plans, evaluated side by side."""

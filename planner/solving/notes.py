@@ -1,0 +1,135 @@
+"""Why there is no plan, or why a plan is not proven to be the best."""
+
+import math
+from dataclasses import dataclass
+
+import numpy as np
+
+from planner.checking.descriptions import describe_future
+from planner.checking.problem import Problem
+from planner.methods.robust.ccg import RobustSolution
+from planner.methods.sampling.growing import Sampled
+from planner.methods.sampling.replications import SampledProblem
+from planner.methods.trees.extensive_form import Fixed, with_fixed
+from planner.program.monitor import Monitor
+from planner.program.staged import StagedProgram
+from planner.program.status import SolverError, Status
+from planner.solvers.highs import Solution
+from planner.solving.engine import Engine
+from planner.solving.extremes import describe_extremes
+from planner.solving.infeasibility import explain_infeasibility
+from planner.study.wording import counted, percent
+from planner.uncertainty.tree import ScenarioTree, fan
+
+_GUARANTEE = "the worst case can only be bounded. The promise is a guarantee, and the true figure may be better."
+
+
+def note_on_stopping(solution: Solution) -> str:
+    if solution.objective == math.inf:
+        return "Stopped early: this plan looked best, but it is not yet shown to cope with every future."
+    return "Stopped early: this is the best plan found, and a better one may exist."
+
+
+@dataclass(frozen=True)
+class Notes:
+    engine: Engine
+    monitor: Monitor
+    locked: Fixed
+
+    @property
+    def problem(self) -> Problem:
+        return self.engine.problem
+
+    def on_failure(self, error: SolverError) -> str:
+        return f"{error} {self._numbers_at_fault() or 'Try another method or seed.'}"
+
+    def _numbers_at_fault(self) -> str:
+        """Only where the figures really are far apart."""
+        engine = self.engine
+        return describe_extremes(self.problem, engine.unscaled) if engine.magnitudes.is_delicate else ""
+
+    def on_listed(self, program: StagedProgram, tree: ScenarioTree, solution: Solution, method: str = "") -> str:
+        if solution.status is Status.INFEASIBLE:
+            reason = explain_infeasibility(
+                self.problem, with_fixed(program, self.locked), tree, self.monitor, self.engine.executor
+            )
+            return f"With these decisions locked: {reason}" if self.locked else reason
+        if method == "tree-bounds" and solution.status is not Status.OPTIMAL and not self.monitor.should_stop():
+            found = "leave this gap" if solution.status.has_solution else "gave no plan that suits every scenario"
+            return f"The tree was bounded and not solved, and the bounds {found}. Reduce it, or choose whole-tree."
+        return self._on_ending(solution)
+
+    def on_sampled(self, sampling: SampledProblem, sampled: Sampled) -> str:
+        if sampled.witness:
+            return self.on_listed(sampling.program, sampled.witness, sampled.solution)
+        if not sampled.steps:
+            unchecked = f"Sampling ended before it could be checked on fresh futures.{self._more_time()}"
+            return unchecked if sampled.solution.status.has_solution else self._on_ending(sampled.solution)
+        certificate, wanted = sampled.steps[-1].certificate, sampling.accuracy.gap
+        if certificate.failures:
+            return (
+                "No sample was large enough to rule out failing. Put a price on shortage, or limit the distributions."
+            )
+        if certificate.gap > wanted:
+            return f"Sampling ended before the gap was down to {percent(wanted)}.{self._more_time()}"
+        is_thin = certificate.futures < sampling.fewest_futures
+        return f"It was checked on only {counted(certificate.futures)} futures, which may miss rare ones." * is_thin
+
+    def _more_time(self) -> str:
+        if self.monitor.is_cancelled():
+            return ""
+        return " Set a time limit of some minutes." if self.monitor.deadline == math.inf else " Raise the time limit."
+
+    def on_robust(self, program: StagedProgram, robust: RobustSolution) -> str:
+        problem, solution, uncertainty = self.problem, robust.root, self.problem.futures.uncertainty_set
+        assert uncertainty is not None
+        if solution.status is Status.INFEASIBLE:
+            # The latest future is the one that tipped the balance.
+            stories = [describe_future(problem, values) for values in robust.futures[::-1]]
+            if len(stories) > 1 and any(limit.decisions for limit in uncertainty.limits):
+                # Each belongs to another plan's set, so solving for them together would explain nothing.
+                remedy = problem.family.infeasibility_remedy
+                return f"Every plan fails somewhere in its own set, the last one tried when {stories[0]}. {remedy}"
+            names, chances = (
+                [f"the future in which {story}" for story in stories],
+                np.full(len(stories), 1 / len(stories)),
+            )
+            return self.on_listed(
+                program, fan(names, chances, np.array(robust.futures[::-1]), program.periods), solution
+            )
+        if (
+            not self.engine.ruled.is_exact
+            and solution.status in (Status.FEASIBLE, Status.NO_SOLUTION)
+            and not self.monitor.should_stop()
+        ):
+            rules = "Decisions between the first stage and the last follow linear rules in what is known by then"
+            if solution.status is Status.NO_SOLUTION:
+                return f"{rules}, and no such plan copes with the whole set. Another may. Use a Tree instead of Ranges."
+            return f"{rules}. The promise is a guarantee, and a freer plan may do better."
+        if solution.status is Status.FEASIBLE and solution.objective == math.inf:
+            why = "the search was stopped before that was" if self.monitor.should_stop() else "that is not"
+            return f"It copes with every future that was tried, but {why} proven for the whole set."
+        if solution.status is Status.FEASIBLE and not self.monitor.should_stop():
+            if (program.integer & ~program.committed).any():
+                return f"Later decisions come in whole units, so {_GUARANTEE}"
+            if uncertainty.is_ellipsoid:
+                return f"In this ellipsoid, {_GUARANTEE}"
+            if any(problem.futures.space.value(at).quantity.is_cost for at in uncertainty.indices[uncertainty.ranged]):
+                return f"With ranges on both costs and quantities, {_GUARANTEE}"
+        return self._on_ending(solution)
+
+    def _on_ending(self, solution: Solution) -> str:
+        if solution.status is Status.OPTIMAL:
+            return ""
+        if solution.status is Status.UNBOUNDED:
+            return "The cost can fall without limit. Look for a negative cost with no capacity to limit it."
+        if solution.status is Status.NO_SOLUTION:
+            if self.monitor.is_cancelled():
+                return "Stopped before any plan was found."
+            if self.monitor.should_stop():
+                return "No plan was found in the time allowed. Raise the time limit."
+            return f"The solver’s rounding kept it from finding a plan. {self._numbers_at_fault()}".rstrip()
+        if self.monitor.should_stop():
+            return note_on_stopping(solution)
+        outcome = "showing that this plan copes" if solution.objective == math.inf else "closing the gap"
+        return f"The solver’s rounding kept it from {outcome}. {self._numbers_at_fault()}".rstrip()

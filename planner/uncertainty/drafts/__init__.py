@@ -1,0 +1,1 @@
+"""What the editors change, mistakes and all."""

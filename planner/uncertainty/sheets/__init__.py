@@ -1,0 +1,1 @@
+"""Uncertainty as the sheets state it."""
