@@ -47,6 +47,6 @@ def _exhibit(picture: Picture, replies: list[Reply]) -> Exhibit | None:
         return Exhibit(replies, table=FigureTable(("Period", *picture.rows), rows, is_heat_map=True))
     if isinstance(picture, Map):
         places = ((*each.readout.partition("\n")[::2], each.look.name) for each in picture.places)
-        listed = [(name, state, details.replace("\n", "; ")) for name, details, state in places]
-        return Exhibit(replies, table=FigureTable(("Place", "State", "Figures"), listed))
+        listed = [(name, state, details.replace("\n", "; ") * (details != state)) for name, details, state in places]
+        return Exhibit([Reply("Places", replies[0].answer)], table=FigureTable(("Place", "State", "Figures"), listed))
     return None

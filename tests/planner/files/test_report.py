@@ -27,7 +27,7 @@ def report(tmp_path):
 def test_the_report_holds_real_numbers_charts_and_print_settings(report):
     book = report(changed(newsvendor(), {"Currency": "EUR"}))
     assert book.sheetnames == [
-        *("Summary", "Decisions", "Cost breakdown", "Scenarios", "Regret"),
+        *("Summary", "Decisions", "Cost breakdown", "Scenarios", "Regret", "At work"),
         *("Operations - Sites", "Operations - Flows", "Operations - Shortages"),
         *("Assumptions", "Warnings", "Run record", "Chart data"),
     ]
