@@ -11,7 +11,6 @@ from PySide6.QtWidgets import QMainWindow, QMessageBox, QSplitter, QStackedWidge
 from planner.study.findings import Finding
 from planner.study.wording import in_a_sentence
 from planner.version import VERSION
-from ui.advanced import AdvancedDialog
 from ui.commands import Commands
 from ui.help import HelpWindow
 from ui.pages.start import StartPage
@@ -271,6 +270,8 @@ class MainWindow(QMainWindow):
         self.data_page.accept_offer(offer, finding)
 
     def _show_advanced(self) -> None:
+        from ui.advanced import AdvancedDialog
+
         problem = self.document.problem
         tree = problem.futures.tree if problem else None
         dialog = AdvancedDialog(

@@ -1,6 +1,7 @@
 """What any desktop program is expected to do."""
 
 import re
+import subprocess
 import sys
 
 import pytest
@@ -216,3 +217,8 @@ def test_a_generator_keeps_its_colour_in_every_future(app):
         tab.redraw()
         seen |= {(key.text, key.colour) for key in tab.view.picture.main.legend.keys}
     assert len(seen) == len(dict(seen)) > 5
+
+
+def test_the_window_can_show_before_the_engine_is_loaded():
+    script = "import sys, ui.application; sys.exit('numpy' in sys.modules)"
+    assert subprocess.run([sys.executable, "-c", script], check=False).returncode == 0

@@ -2,7 +2,7 @@
 
 import io
 import multiprocessing
-from concurrent.futures import BrokenExecutor, ProcessPoolExecutor
+from concurrent import futures
 
 from planner.files.formats.grid import Cells, cell_of
 
@@ -23,10 +23,10 @@ def read_quickly(content: bytes) -> dict[str, Cells]:
     """It fills each sheet's whole rectangle, and takes an error cell for a blank."""
     if not _is_kept_apart:
         return _read(content)
-    with ProcessPoolExecutor(1, multiprocessing.get_context("spawn")) as pool:
+    with futures.ProcessPoolExecutor(1, multiprocessing.get_context("spawn")) as pool:
         try:
             return pool.submit(_read, content).result()
-        except BrokenExecutor as error:
+        except futures.BrokenExecutor as error:
             raise CalamineError from error
 
 
