@@ -12,7 +12,7 @@ hidden = [name for package in ("planner", "ui", "pyomo.core", "pyomo.repn", "pyo
 analysis = Analysis(
     [str(launcher)],
     hiddenimports=[name for name in hidden if ".tests" not in name],
-    datas=[*collect_data_files("planner.samples"), *collect_data_files("ui.resources"), *copy_metadata("highspy")],
+    datas=[*collect_data_files("planner.samples"), *collect_data_files("ui.resources"), *collect_data_files("planner.families"), *collect_data_files("pycountry"), *copy_metadata("pycountry"), *copy_metadata("highspy")],
     excludes=["tkinter", "matplotlib", "IPython", "pytest", "distributed", "dask"],
 )
 archive = PYZ(analysis.pure)

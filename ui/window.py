@@ -310,7 +310,8 @@ class MainWindow(QMainWindow):
         self.help.page.moveCursor(QTextCursor.MoveOperation.StartOfBlock)
 
     def _show_about(self) -> None:
-        text = f"Hedgeplan {VERSION}\n\nPlans under uncertainty, solved by HiGHS.\nMap: Natural Earth."
+        credits = "Map: Natural Earth. Cities: GeoNames (CC BY 4.0)."
+        text = f"Hedgeplan {VERSION}\n\nPlans under uncertainty, solved by HiGHS.\n{credits}"
         QMessageBox.about(self, "About Hedgeplan", text)
 
 

@@ -6,6 +6,7 @@ from functools import cached_property
 
 import numpy as np
 
+from planner.families.cities import located
 from planner.study.arrays import Floats, Ints
 from planner.study.findings import Finding, Severity
 from planner.study.limits import MOST_DECISIONS
@@ -35,6 +36,8 @@ OTHER_NAMES = {
 COORDINATES = (
     Field("Latitude", Kind.NUMBER, "Degrees north, for the map.", lowest=-90, highest=90),
     Field("Longitude", Kind.NUMBER, "Degrees east, for the map.", lowest=-180, highest=180),
+    Field("City", Kind.NAME, "Gives the coordinates where those are blank.", blank_means="the place’s own name"),
+    Field("Country", Kind.NAME, "The city’s country, by name or code.", blank_means="any"),
 )
 _COST = Field("Cost", Kind.NUMBER, "The cost of moving one unit.", required=True)
 COSTS = Sheet(
@@ -121,9 +124,11 @@ class PlaceSheet:
     places: Places
 
 
-def read_places(records: Records, name_field: str) -> PlaceSheet:
+def read_places(records: Records, name_field: str, settings: Settings) -> PlaceSheet:
     names = records.names(name_field, name_field.lower())
-    return PlaceSheet(records, Places(names, records.numbers("Latitude"), records.numbers("Longitude")))
+    return PlaceSheet(
+        records, Places(names, *located(records, name_field, is_needed=settings.is_given(COST_PER_KM.name)))
+    )
 
 
 def read_network(
@@ -254,10 +259,13 @@ def _matrix_side(records: Records, names: Names, cells: list[tuple[str, int | No
 def _from_distances(network: Network, origins: PlaceSheet, destinations: PlaceSheet, rate: float) -> Network:
     for side in (origins, destinations):
         for field, degrees in (("Latitude", side.places.latitude), ("Longitude", side.places.longitude)):
-            message, remedy = f"Cost per km needs every place's {field}.", "Fill it in, or list the lanes."
+            message, remedy = (
+                f"Cost per km needs every place's {field}.",
+                "Fill it in, give a known City, or list the lanes.",
+            )
             if side.records.has(field):
                 side.records.forbid(np.isnan(degrees), field, message, remedy)
-            elif len(side.records):
+            elif np.isnan(degrees).any():
                 side.records.report(message, remedy)
     origin, destination = np.indices((len(network.origins), len(network.destinations))).reshape(2, -1)
     north, east = np.radians(network.origins.latitude[origin]), np.radians(network.origins.longitude[origin])

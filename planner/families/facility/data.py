@@ -53,8 +53,8 @@ class FacilityData:
 
 
 def read_facility(study: Study, settings: Settings, findings: list[Finding]) -> FacilityData:
-    site_sheet = read_places(Records(study, sheets.SITES, findings), "Site")
-    customer_sheet = read_places(Records(study, sheets.CUSTOMERS, findings), "Customer")
+    site_sheet = read_places(Records(study, sheets.SITES, findings), "Site", settings)
+    customer_sheet = read_places(Records(study, sheets.CUSTOMERS, findings), "Customer", settings)
     network = read_network(study, sheets.LANES, site_sheet, customer_sheet, settings, findings)
     sites, customers = site_sheet.records, customer_sheet.records
     drawn_by, drawn_from, low, high = _read_induced(Records(study, sheets.INDUCED, findings), network)

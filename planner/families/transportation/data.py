@@ -55,8 +55,8 @@ class TransportationData:
 
 
 def read_transportation(study: Study, settings: Settings, findings: list[Finding]) -> TransportationData:
-    supplier_sheet = read_places(Records(study, sheets.SUPPLIERS, findings), "Supplier")
-    destination_sheet = read_places(Records(study, sheets.DESTINATIONS, findings), "Destination")
+    supplier_sheet = read_places(Records(study, sheets.SUPPLIERS, findings), "Supplier", settings)
+    destination_sheet = read_places(Records(study, sheets.DESTINATIONS, findings), "Destination", settings)
     network = read_network(study, sheets.LANES, supplier_sheet, destination_sheet, settings, findings)
     suppliers, destinations = supplier_sheet.records, destination_sheet.records
     period_records = Records(study, sheets.PERIODS, findings)

@@ -100,6 +100,15 @@ def match_fields(headings: Sequence[str], fields: Iterable[Field]) -> dict[int, 
             if fitting:
                 _, at, unit = min(fitting)
                 matched[at] = (field, unit)
+    # A list whose only names are under City takes those for its own.
+    for field in (each for each in free if each.required and all(each is not taken for taken, _ in matched.values())):
+        spare = (
+            at
+            for at, (taken, _) in matched.items()
+            if taken.name == "City" and "city" in _ranks(_other_names(field.name))
+        )
+        if (found := next(spare, None)) is not None:
+            matched[found] = (field, "")
     return matched
 
 
