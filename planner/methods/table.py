@@ -15,6 +15,7 @@ from planner.methods.robust.dependent_master import Variant
 from planner.methods.sampling.growing import solve_by_sampling
 from planner.methods.sampling.stochastic_decomposition import obstacle_to_decomposition
 from planner.methods.tree_bounds.bounding import solve_by_bounds
+from planner.methods.trees.lagrangian import is_large_location, solve_by_lagrangian
 from planner.methods.trees.skeleton import solve_from_skeleton
 from planner.methods.trees.task import Task
 from planner.methods.trees.tightened_tree import solve_tightened_tree
@@ -94,6 +95,7 @@ _TABLE: tuple[Method[Any, Any], ...] = (
     _on_a_tree("l-shaped", solve=solve_l_shaped, suits=partial(_decomposes, integer_recourse=False)),
     _on_a_tree("integer-l-shaped", solve=solve_integer_l_shaped, suits=partial(_decomposes, integer_recourse=True)),
     _on_a_tree("tree-bounds", solve=solve_by_bounds, suits=_is_too_large),
+    _on_a_tree("lagrangian", solve=solve_by_lagrangian, suits=is_large_location),
     _on_a_tree("tightened-tree", solve=solve_tightened_tree, suits=_is_large_mip),
     _on_a_tree("whole-tree", solve=solve_extensive_form, suits=lambda _: True, fallback=""),
     _on_a_tree("skeleton", solve=partial(solve_from_skeleton, solve=solve_automatically)),
