@@ -241,12 +241,12 @@ class Grid(QTableView):
         return parent is not None and parent.focusNextPrevChild(forward)
 
     def fill_selection(self, text: str) -> None:
-        self.edited.emit(self.selected_rows() or [self.currentIndex().row()], self.currentIndex().column(), text)
+        self.edited.emit(self.selected_rows(), self.currentIndex().column(), text)
 
     def _spread(self, row: int, column: int, text: str) -> None:
         rows = self.selected_rows()
         if self._fills_selection or (self.types_into_every_row and len(rows) > 1 and row in rows):
-            self.edited.emit(rows, column, text) if self.types_into_every_row else self.fill_selection(text)
+            self.fill_selection(text)
         elif text != self.grid_model.cell(row, column).editable:
             self.edited.emit([row], column, text)
 
@@ -355,4 +355,4 @@ class Grid(QTableView):
         self._is_refused = True
 
     def clear_selected(self) -> None:
-        self.edited.emit(self.selected_rows(), self.currentIndex().column(), "")
+        self.fill_selection("")

@@ -7,11 +7,11 @@ from collections.abc import Iterator
 from pathlib import Path
 
 from defusedxml import ElementTree
-from openpyxl.utils import get_column_letter
 
 from planner.files.formats.calamine import read_quickly
 from planner.files.formats.grid import ERROR_TEXTS, Cells, error_cell
 from planner.study import limits
+from planner.study.addresses import column_letters
 from planner.study.findings import refusal
 
 # Record types of [MS-XLSB].
@@ -33,7 +33,7 @@ def read_xlsb(path: Path, content: bytes, archive: zipfile.ZipFile) -> dict[str,
                 if kind in (_CELL_ERROR, _FORMULA_ERROR):
                     errors.append((title, row, column, ERROR_TEXTS.get(record[8], "#ERROR")))
         if (spanned := spanned + bottom * right) > limits.MOST_CELLS:
-            message = f"{path.name} reaches {title} {get_column_letter(furthest[2])}{furthest[1]}, too far to be read."
+            message = f"{path.name} reaches {title} {column_letters(furthest[2])}{furthest[1]}, too far to be read."
             raise refusal(message, "Delete that cell if it is a stray, or save the workbook as .xlsx.")
     sheets = read_quickly(content)
     for title, row, column, text in errors:

@@ -47,8 +47,7 @@ def evaluate(
     later = SecondStage(program, ~np.isnan(first_stage))
 
     def evaluate_branch(paths: Ints) -> Evaluation:
-        if monitor.should_stop():
-            raise StoppedError
+        monitor.check()
         if tree.is_fan:
             return _evaluate_batch(Operator(later, accuracy, monitor), first_stage, tree.subtree(paths))
         return _evaluate_branch(program, tree.subtree(paths), plan, risk, accuracy, monitor.with_listener(None))

@@ -93,8 +93,7 @@ class Decomposition:
                 # All at once, so that they can be stratified.
                 wanted = min(round(share * fewest), _MOST_OBSERVATIONS) - self.observations
                 for values in self._sampling.sampler.draw(self._random, wanted) if wanted > 0 else ():
-                    if monitor.should_stop():
-                        raise StoppedError
+                    monitor.check()
                     self._iterate(values, monitor)
                 if self._passes(monitor):
                     break

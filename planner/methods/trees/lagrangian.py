@@ -173,10 +173,12 @@ class _Search:
         """With the cover rows and the sites that penalties fix, and the least bound of what that cuts off."""
         linear, sites = self._form.linear, self._at.sites
         lower, upper, ruled_out = linear.lower.copy(), linear.upper.copy(), math.inf
-        for at in np.flatnonzero(self._lower < self._upper) if self.columns is not None else ():
+        incumbent = np.zeros(0) if self.columns is None else np.round(self.columns[sites])
+        for at, kept in enumerate(incumbent):
+            if self._lower[at] >= self._upper[at]:
+                continue
             low, high = self._lower.copy(), self._upper.copy()
             # The incumbent's own choice is never the one to go.
-            kept = np.round(self.columns[sites[at]]) if self.columns is not None else 0
             low[at] = high[at] = 1 - kept
             bound = self._constant + self._cover(self._values, low, high)[0]
             if is_closed(self.best.objective, min(bound, self.best.objective), self._accuracy.gap / 2):
