@@ -161,7 +161,7 @@ class MainWindow(QMainWindow):
         self.hide()
         self.workspace.close()
         self.saving.writer.close()
-        self.opening.watch.stop()
+        self.opening.close()
         super().closeEvent(event)
 
     def close_without_asking(self) -> None:

@@ -55,9 +55,16 @@ class Opening(QObject):
         self._saving = saving
         self._offered: tuple[str, ...] = ()
         self._look: Future[tuple[Provenance, tuple[str, ...]]] | None = None
+        self._looker: threading.Thread | None = None
         self.watch = QTimer(self, interval=_MILLISECONDS_BETWEEN_LOOKS)
         self.watch.timeout.connect(self._look_at_files)
         self.watch.start()
+
+    def close(self) -> None:
+        """It waits only briefly for a look at the files, which a lost network drive can block."""
+        self.watch.stop()
+        if self._looker:
+            self._looker.join(2)
 
     def choose(self) -> None:
         if paths := choose_spreadsheets(self._window, "Open", self._workspace.preferences.folder, or_study=True):
@@ -209,13 +216,14 @@ class Opening(QObject):
         self._workspace.notice.say(" ".join(sentences))
 
     def _look_at_files(self) -> None:
-        """On a thread that nothing waits for, since a network drive that has gone can block it for minutes."""
+        """On a thread of its own, since a network drive that has gone can block it for minutes."""
         study, last = self._document.study, self._look
         if study is None or not study.provenance.files or (last and not last.done()):
             return
         self._look = look = Future[tuple[Provenance, tuple[str, ...]]]()
         source = study.provenance
-        threading.Thread(target=lambda: look.set_result((source, stamps_of(source.files))), daemon=True).start()
+        self._looker = threading.Thread(target=lambda: look.set_result((source, stamps_of(source.files))), daemon=True)
+        self._looker.start()
         if last is None or last.result()[0] is not source or self._document.reader.is_busy:
             return
         # A file that is gone has nothing to offer.
