@@ -6,7 +6,7 @@ from dataclasses import dataclass, replace
 from planner.checking.current_plan import read_current_plan
 from planner.checking.limits import read_limits
 from planner.families import family_of
-from planner.families.family import Family, FamilyData
+from planner.families.family import SERVICE_LEVEL, Family, FamilyData
 from planner.study.findings import Finding, InputError, Place, Severity, collapsed, has_errors
 from planner.study.limits import MOST_DECISIONS
 from planner.study.records import Records, Settings
@@ -36,6 +36,14 @@ class Problem:
     # Whole, with its held-out dates last.
     history: History | None
     held_out: int
+    # Zero for none.
+    service_level: float = 0.0
+
+    @property
+    def shortage(self) -> str:
+        """What its shortage is called."""
+        name = self.family.shortage
+        return name if isinstance(name, str) else name(self.data)
 
     @property
     def periods(self) -> int:
@@ -106,6 +114,11 @@ def check_study(study: Study) -> Checked:
     if futures.tree is None and history:
         message, remedy = "No scenarios are made from History yet.", "Choose Generate on the Uncertainty page."
         findings.append(Finding(Severity.WARNING, message, remedy, HISTORY.name, place=Place(HISTORY.name)))
+    service = 0.0 if family.is_general else settings.number(SERVICE_LEVEL.name)
+    uncertainty = futures.uncertainty_set
+    if service and not (futures.tree or futures.law or (uncertainty and uncertainty.ranged.any())):
+        message = "Service level is not used, because there are no futures with probabilities."
+        settings.report(SERVICE_LEVEL.name, message, "Add Scenarios, a Tree or Ranges.", Severity.WARNING)
     if family.review and not has_errors(findings):
         findings += family.review(data, futures)
     ordered = collapsed(findings)
@@ -124,6 +137,7 @@ def check_study(study: Study) -> Checked:
         current_plan=current_plan,
         history=history,
         held_out=held_out,
+        service_level=service,
     )
     return Checked(study, ordered, problem, sources)
 

@@ -59,9 +59,20 @@ def build_parser() -> argparse.ArgumentParser:
         nargs="+",
         action="extend",
         default=[],
-        choices=("skeleton", "reference", "stages", "stress", "check", "drivers", "risk", "robustness", "all"),
+        choices=(
+            "skeleton",
+            "reference",
+            "stages",
+            "stress",
+            "check",
+            "drivers",
+            "risk",
+            "robustness",
+            "service",
+            "all",
+        ),
         metavar="TOPIC",
-        help="further answers: skeleton, reference, stages, stress, check, drivers, risk, robustness or all",
+        help="further answers: skeleton, reference, stages, stress, check, drivers, risk, robustness, service or all",
     )
     insights.add_argument("--reference", metavar="SCENARIO", help="the scenario to plan for (default: the costliest)")
     insights.add_argument("--classes", type=int, metavar="N", help="classes of reduced cost (default: 3)")

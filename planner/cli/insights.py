@@ -47,6 +47,7 @@ def questions_of(request: argparse.Namespace, results: Results) -> list[Question
         ask.AskDrivers(),
         ask.AskRisk(),
         ask.AskRobustness(),
+        ask.AskService(),
     ]
     questions: list[Question] = [] if obstacle_to(Worth, results) else [ask.AskWorth()]
     for question in offered:

@@ -8,7 +8,7 @@ from planner.checking.renaming import following_renames
 from planner.checking.suggestions import with_demand_ranges
 from planner.families import FAMILIES, PLANNING_FAMILIES, family_of
 from planner.families.family import Family, Listing, Operations
-from planner.families.network import Network
+from planner.families.geography import Network
 from planner.families.pictures import SERIES, Dots, Map, Picture, Profile, Ranking, Style, Timetable
 from planner.files.reading.numbers import as_number
 from planner.files.typing_in import (

@@ -32,3 +32,4 @@ from planner.presentation.scorecard import (
 )
 from planner.presentation.stories import describe_approach
 from planner.presentation.verdict import verdict_of
+from planner.presentation.waiting import later_changes

@@ -9,6 +9,7 @@ import numpy as np
 
 from planner.families.pictures import Picture
 from planner.program.choices import Census, Choice
+from planner.program.formulation import Formulation
 from planner.program.monitor import UNHURRIED, Monitor
 from planner.study.arrays import Flags, Floats, Ints
 from planner.study.findings import Finding
@@ -39,6 +40,16 @@ CURRENT_PLAN = Sheet(
         ),
         Field("Value", Kind.NUMBER, "How much or how many, or yes or no.", required=True, lowest=-LARGEST_NUMBER),
     ),
+)
+
+SERVICE_LEVEL = Field(
+    "Service level",
+    Kind.NUMBER,
+    "The share of futures, by probability, in which the stochastic plan must have no shortage at all, such as 95%.",
+    default=0.0,
+    blank_means="none",
+    highest=1.0,
+    is_extension=True,
 )
 
 
@@ -129,9 +140,7 @@ class FamilyData(Protocol):
         """A sentence that says what the numbers of a plan count."""
 
 
-class Formulated:
-    """The data of a family whose model is written in Pyomo."""
-
+class _BuiltIn:
     space: ValueSpace
 
     @property
@@ -141,6 +150,26 @@ class Formulated:
     @property
     def saved_plan(self) -> SavedPlan | None:
         return None
+
+
+class FormulatedInArrays(_BuiltIn):
+    """The data of a family whose model is written in arrays, since it has too many terms to state one by one."""
+
+    @abstractmethod
+    def formulate(self, future: Formulation) -> None:
+        """Write the model of one future."""
+
+    def program(self, uncertain: Ints, monitor: Monitor = UNHURRIED) -> "StagedProgram":
+        self.formulate(future := Formulation(self.space, uncertain, monitor))
+        return future.program()
+
+    def choices(self) -> dict[str, Choice]:
+        self.formulate(future := Formulation(self.space, np.zeros(0, dtype=int)))
+        return future.choices
+
+
+class Formulated(_BuiltIn):
+    """The data of a family whose model is written in Pyomo."""
 
     @abstractmethod
     def formulate(self, future: "SingleFuture") -> None:
@@ -174,8 +203,8 @@ class Family:
     # The quantities that may be uncertain, demand first, each with the kind of item that has it, if any.
     uncertain: tuple[tuple[Field, str], ...]
     read: Callable[[Study, Settings, list[Finding]], FamilyData]
-    # What this family calls demand that its own means did not meet.
-    shortage: str
+    # What this family calls demand that its own means did not meet, which may depend on its data.
+    shortage: str | Callable[[Any], str]
     # The unit of that shortage, where the family fixes it.
     unit: str
     # What to try when no plan is feasible.
@@ -202,7 +231,8 @@ class Family:
 
     @property
     def settings(self) -> tuple[Field, ...]:
-        return (problem_setting(), *COMMON_SETTINGS, *self.own_settings, *UNCERTAINTY_SETTINGS)
+        service = () if self.is_general else (SERVICE_LEVEL,)
+        return (problem_setting(), *COMMON_SETTINGS, *service, *self.own_settings, *UNCERTAINTY_SETTINGS)
 
 
 FAMILIES: dict[str, Family] = {}

@@ -5,9 +5,18 @@ from itertools import pairwise
 
 from planner.study.findings import Severity
 from planner.study.records import Names, Records
+from planner.study.schema import Field, Kind, Sheet
 
 _CLOCK = re.compile(r"(\d{1,2}):(\d\d)(:00)?$")
 _MINUTES_A_DAY = 24 * 60
+
+PERIODS = Sheet(
+    "Periods",
+    "The periods in order; without it there is one. Add a column for any uncertain quantity, such as "
+    "Demand: Lyon, to give its base value in each period.",
+    (Field("Period", Kind.NAME, "The name of the period.", required=True, noun="period"),),
+    open_ended=True,
+)
 
 
 def read_periods(records: Records) -> Names:

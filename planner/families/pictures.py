@@ -1,19 +1,14 @@
 """A family's pictures as plain data, which the window and the report each draw in their own way."""
 
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from typing import TypeAlias
 
-import numpy as np
-
-from planner.families.network import Network
+from planner.families.geography import Network
 from planner.study.arrays import Flags, Floats, Ints
-from planner.study.wording import amount
 
 # For things that are not plans, such as generators: Tol's muted palette, which colour-blind readers can tell apart.
 SERIES = ("#5B4FA8", "#CC6677", "#999933", "#882255", "#AA4499", "#8C7A6B", "#6A7F99")
-# With more lanes than this for each destination, drawing them all shows nothing.
-_LANES_PER_DESTINATION = 4
 
 
 @dataclass(frozen=True)
@@ -48,6 +43,8 @@ class Profile:
     unit: str
     # Otherwise the legend lists the bars and then the lines.
     legend: Sequence[Style] = ()
+    # What goes before a name in the read-out.
+    noun: str = "Period"
 
 
 @dataclass(frozen=True)
@@ -75,6 +72,8 @@ class Timetable:
     unit: str
     is_down: Flags
     colour: str
+    # For rows that are either off or on: the words for each, with the output to follow the second.
+    states: tuple[str, str] | None = None
 
 
 @dataclass(frozen=True)
@@ -99,36 +98,14 @@ class Marker:
 class Map:
     title: str
     network: Network
-    # The origins, then the destinations.
+    # In the network's order.
     places: Sequence[Marker]
     lanes: Ints
     widths: Floats
-    lane_look: Style
+    lane_looks: Sequence[Style]
+    # The ways to narrow it, each with its name and its options, and the map for a position in each.
+    choices: Sequence[tuple[str, Sequence[str]]] = ()
+    narrowed: "Callable[..., Map] | None" = None
 
 
 Picture: TypeAlias = Profile | Ranking | Timetable | Dots | Map
-
-
-def map_of_lanes(network: Network, demand: Floats, unit: str) -> Map:
-    noun = network.destinations.names.noun
-    origin = Style(network.origins.names.noun.capitalize(), "accent")
-    destination = Style(f"{noun.capitalize()}, sized by demand", SERIES[1], "o")
-    places = [Marker(origin, origin_size(network), name) for name in network.origins.names.labels]
-    places += [
-        Marker(destination, size, f"{name}\nDemand: {amount(need, unit)}")
-        for name, need, size in zip(network.destinations.names.labels, demand, sizes_by(demand), strict=True)
-    ]
-    is_sparse = len(network) <= min(200, _LANES_PER_DESTINATION * len(network.destinations))
-    cheapest = np.lexsort((network.cost, network.destination))
-    lanes = cheapest if is_sparse else cheapest[np.unique(network.destination[cheapest], return_index=True)[1]]
-    title = "Places and lanes" if is_sparse else f"Places, and the cheapest lane to each {noun}"
-    return Map(title, network, places, lanes, np.full(len(lanes), 1.2), Style("Lanes", "muted", opacity=0.5))
-
-
-def origin_size(network: Network) -> float:
-    return 14 if len(network.origins) <= 20 else 10
-
-
-def sizes_by(demand: Floats) -> Floats:
-    sizes: Floats = 4 + (12 if len(demand) <= 40 else 6) * np.sqrt(demand / (demand.max() or 1))
-    return sizes

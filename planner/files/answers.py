@@ -25,6 +25,7 @@ _QUESTIONS: dict[str, type[ask.Question]] = {
     "drivers": ask.AskDrivers,
     "risk": ask.AskRisk,
     "robustness": ask.AskRobustness,
+    "service": ask.AskService,
 }
 
 

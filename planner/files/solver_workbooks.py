@@ -124,7 +124,9 @@ def _may_hold_tables(book: Book) -> bool:
                 corners[title].setdefault(row, {})[column] = cell
     blocks = [(block_of(CellGrid("", title, cells)), title) for title, cells in corners.items() if cells]
     roles = ((role_of(*each, family), family) for each in blocks for family in PLANNING_FAMILIES.values())
-    found = {role.sheet for role, family in roles if role and role.sheet in family.own_sheets}
+    found = {
+        role.sheet for role, family in roles if role and role.sheet in family.own_sheets and not role.sheet.is_extension
+    }
     return len(blocks) > 1 and (bool(found) or bool(stated_problem(blocks)))
 
 

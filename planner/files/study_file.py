@@ -12,6 +12,7 @@ from typing import Any, TypeVar
 
 from planner.families import FAMILIES, family_of
 from planner.files.answers import AnswerReader, answers_json
+from planner.files.extensions import as_in_format_1, uses_extensions
 from planner.files.formats import read_bytes
 from planner.files.writing import write_atomically
 from planner.insights.questions import Answer, Question
@@ -34,6 +35,7 @@ ENDING = ".hedgeplan"
 # A study is written in the earliest format that can hold it, so that earlier releases open all that they can.
 FORMAT = 2
 _REMARK_KEYS = ("severity", "message", "remedy", "sheet", "cell", "value")
+_DIALS = ("risk_weight", "budget", "service_level")
 _Kind = TypeVar("_Kind")
 
 
@@ -86,7 +88,9 @@ def write_study(saved: Saved, path: Path) -> None:
 
 
 def _format_for(saved: Saved) -> int:
-    return 2 if saved.study.workbook else 1
+    is_extended = any(uses_extensions(each) for each in (saved.study, *(case.study for case in saved.cases)))
+    has_level = any(each.service_level is not None for each in saved.variations)
+    return 2 if saved.study.workbook or is_extended or has_level else 1
 
 
 def read_study(path: Path) -> Saved:
@@ -97,7 +101,11 @@ def read_study(path: Path) -> Saved:
         if version > FORMAT:
             message = f"{path.name} was saved by a newer Hedgeplan, in format {version}. This one reads {FORMAT}."
             raise refusal(message, "Update Hedgeplan to open it. The file has not been changed.")
-        return _saved(content, path)
+        saved = _saved(content, path)
+        if version > 1:
+            return saved
+        cases = tuple(replace(each, study=as_in_format_1(each.study)) for each in saved.cases)
+        return replace(saved, study=as_in_format_1(saved.study), cases=cases)
     except InputError:
         raise
     except (ValueError, KeyError, TypeError, AttributeError, OverflowError, RecursionError) as error:
@@ -163,7 +171,7 @@ def _variation(content: Any) -> Variation:
         OwnName(_a(str, content["name"]), content["colour"]),
         content["approach"] and Approach(content["approach"]),
         _decisions(content["locked"]),
-        *(None if content[key] is None else _number(content[key]) for key in ("risk_weight", "budget")),
+        *(None if content.get(key) is None else _number(content[key]) for key in _DIALS),
     )
 
 

@@ -1,4 +1,4 @@
-"""Workbooks to fill in: every column and setting, with a small example that solves."""
+"""Workbooks to fill in: every usual column and setting, with a small example that solves."""
 
 from pathlib import Path
 
@@ -40,12 +40,12 @@ def write_new_template(family_name: str, path: Path) -> None:
 
 def _tables(family: Family) -> dict[str, Table]:
     tables = {}
-    for sheet in family.sheets:
+    for sheet in (each for each in family.sheets if not each.is_extension):
         header, *rows = family.example.get(sheet.name, [()])
         if sheet is SETTINGS:
             given = {"Problem": family.name} | {str(name): value for name, value in rows}
-            rows = [(field.name, given.get(field.name)) for field in family.settings]
-        columns = list(dict.fromkeys([*(field.name for field in sheet.fields), *map(str, header)]))
+            rows = [(field.name, given.get(field.name)) for field in family.settings if not field.is_extension]
+        columns = list(dict.fromkeys([*sheet.usual_columns, *map(str, header)]))
         if columns:
             records = [dict(zip(header, row, strict=True)) for row in rows]
             tables[sheet.name] = table_of(

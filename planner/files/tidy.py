@@ -12,7 +12,7 @@ from openpyxl.worksheet.datavalidation import DataValidation
 from planner.checking.problem import check_study
 from planner.families import FAMILIES
 from planner.families.family import Family
-from planner.families.network import COSTS
+from planner.families.network.sheets import COSTS
 from planner.families.spreadsheet.data import SpreadsheetData
 from planner.families.spreadsheet.flattening import flattened
 from planner.files.own_files import EXPORT_INTRODUCTION

@@ -8,7 +8,7 @@ from collections.abc import Mapping
 from itertools import count
 
 from planner.families.family import Family
-from planner.families.network import COSTS
+from planner.families.network.sheets import COSTS
 from planner.files.reading.numbers import NO_LANE, as_number, decimal_mark, takes_percentages
 from planner.files.reading.units import factor_for
 from planner.files.reading.vocabulary import match_fields

@@ -8,7 +8,7 @@ from planner.insights.checking import check_all_plans
 from planner.insights.context import InsightContext
 from planner.insights.day import operate_day
 from planner.insights.drivers import find_drivers
-from planner.insights.frontiers import trace_risk, trace_robustness
+from planner.insights.frontiers import trace_risk, trace_robustness, trace_service
 from planner.insights.questions import Answer, Answers, Question, Worth
 from planner.insights.reference import measure_reference
 from planner.insights.skeleton import measure_skeleton
@@ -70,6 +70,8 @@ def _steps(context: InsightContext, question: Question, worth: Answer | None) ->
             yield from trace_risk(context)
         case ask.AskRobustness():
             yield from trace_robustness(context)
+        case ask.AskService():
+            yield from trace_service(context)
         case ask.AskDay(actuals):
             yield from operate_day(context, actuals)
         case _:

@@ -16,7 +16,7 @@ from planner.methods.trees.extensive_form import as_columns
 from planner.program.certificate import Certificate
 from planner.solving.options import Approach
 from planner.solving.planning import make_plan
-from planner.solving.variations import OwnName, PlanName, Variation
+from planner.solving.variations import NEUTRAL, PlanName
 from planner.study.arrays import Floats
 from planner.study.findings import refusal
 from planner.study.wording import listing
@@ -94,10 +94,9 @@ def _by_bounds(context: InsightContext, question: AskCheck) -> Iterator[Check]:
 
 def _known_bound(context: InsightContext, *, must_know: bool) -> float:
     entry = context.results.plans.get(Approach.STOCHASTIC)
-    if entry and not context.results.risk_weight and entry.plan.confidence == 1:
+    if entry and context.results.is_neutral and entry.plan.confidence == 1:
         return entry.plan.bound
-    neutral = Variation(OwnName("neutral"), Approach.STOCHASTIC, risk_weight=0.0)
-    return make_plan(context.engine, neutral, context.monitor, in_sample=True).plan.bound if must_know else -math.inf
+    return make_plan(context.engine, NEUTRAL, context.monitor, in_sample=True).plan.bound if must_know else -math.inf
 
 
 def _proven(costs: dict[PlanName, float], bound: float) -> dict[PlanName, Certificate]:

@@ -80,6 +80,8 @@ class InsightContext:
         return [each for part in self.engine.executor.map(solve_batch, batches(len(paths))) for each in part]
 
     def expected_cost(self, plan: Plan, outcomes: Outcomes | None = None) -> Estimate:
+        """Without any service level."""
+        outcomes = None if self.results.service_level else outcomes
         if (outcomes := outcomes or self.engine.outcomes(plan, self.monitor)) is None:
             raise StoppedError
         if outcomes.fails.any():

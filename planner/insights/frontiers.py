@@ -1,4 +1,4 @@
-"""What caution costs: plans for several weights on bad cases, and for several budgets."""
+"""What caution costs: plans for several weights on bad cases, budgets and service levels."""
 
 import math
 from collections.abc import Iterator
@@ -8,18 +8,20 @@ from itertools import pairwise
 import numpy as np
 
 from planner.insights.context import InsightContext
-from planner.insights.questions import Point, RiskFrontier, RobustFrontier, no_plan
+from planner.insights.questions import Point, RiskFrontier, RobustFrontier, ServiceFrontier, no_plan
+from planner.methods.trees.service import highest_level
 from planner.program.monitor import StoppedError
 from planner.program.status import Status
 from planner.solving.options import Approach
 from planner.solving.planning import make_plan
 from planner.solving.results import Entry
-from planner.solving.variations import OwnName, Variation
+from planner.solving.variations import NEUTRAL, OwnName, Variation
 
 _MOST_WEIGHTS = 12
 # At a weight of exactly 1, any plan with the best bad cases would do, however poor its average.
 _HEAVIEST = 0.99
 _BUDGETS = 7
+_SERVICE_STEPS = 8
 _TRIAL = OwnName("trial")
 
 
@@ -82,6 +84,34 @@ def trace_robustness(context: InsightContext) -> Iterator[RobustFrontier]:
         yield replace(answer, progress=len(answer.points) / len(budgets))
 
 
+def trace_service(context: InsightContext) -> Iterator[ServiceFrontier]:
+    """From the level that the best plan on average reaches, in steps that include the study's own level."""
+    engine, asked, answer = context.engine, context.results.service_level, ServiceFrontier(())
+    level, most, step = 0.0, min(1.0, float(context.tree.probabilities.sum())), 0.0
+    while True:
+        entry = _evaluated(context, replace(NEUTRAL, service_level=level))
+        if entry.outcomes is None and not answer.points:
+            raise no_plan("There is no stochastic plan, so there is no service level to raise.", entry.plan.note)
+        if entry.outcomes is None:
+            if answer.highest is not None:
+                break
+            most = highest_level(engine.program, engine.planned_for, {}, context.monitor) or 0.0
+            answer, level = replace(answer, highest=most), answer.points[-1].dial
+        else:
+            reached = entry.outcomes.service_level
+            point = _point(reached, entry, entry.outcomes.tail_cost(context.results.risk_level))
+            # From a sample, or within the gap, a plan for a higher level can turn out no dearer, or reach no further.
+            if not answer.points or reached > answer.points[-1].dial:
+                cheaper = (each for each in answer.points if each.expected_cost < point.expected_cost)
+                answer = replace(answer, points=(*cheaper, point))
+            level, step = max(level, reached), step or (most - reached) / _SERVICE_STEPS
+        if level >= most - 1e-9:
+            break
+        yield replace(answer, progress=max(0.05, 1 - (most - level) / (step * _SERVICE_STEPS)))
+        level = min(most, level + step, asked if asked > level + 1e-9 else most)
+    yield replace(answer, progress=1.0)
+
+
 def _worst_case(context: InsightContext, entry: Entry, budget: float) -> float:
     """The promise is the worst case itself, unless the base values take some of the weight."""
     uncertainty = context.results.problem.futures.uncertainty_set
@@ -94,11 +124,11 @@ def _worst_case(context: InsightContext, entry: Entry, budget: float) -> float:
 def _evaluated(context: InsightContext, variation: Variation) -> Entry:
     """Without outcomes where no plan exists."""
     plan = make_plan(context.engine, variation, context.monitor).plan
-    outcomes = (
-        context.engine.outcomes(plan, context.monitor, context.engine.criterion(variation))
-        if plan.status.has_solution
-        else None
-    )
+    outcomes, engine = None, context.engine
+    if plan.status.has_solution and variation.service_level is None:
+        outcomes = engine.judged(plan, context.monitor, variation)
+    elif plan.status.has_solution:
+        outcomes = engine.outcomes(plan, context.monitor, service=engine.service(variation))
     if outcomes is None and (plan.status.has_solution or plan.status is Status.NO_SOLUTION):
         raise StoppedError
     return Entry(plan, outcomes)

@@ -97,6 +97,11 @@ class AskRobustness:
 
 
 @dataclass(frozen=True)
+class AskService:
+    pass
+
+
+@dataclass(frozen=True)
 class AskDay:
     # What happened, by the number of each value. The others are at their base.
     actuals: Mapping[int, float]
@@ -112,6 +117,7 @@ Question: TypeAlias = (
     | AskDrivers
     | AskRisk
     | AskRobustness
+    | AskService
     | AskDay
 )
 
@@ -246,6 +252,14 @@ class RobustFrontier(Answer):
 
 
 @dataclass(frozen=True)
+class ServiceFrontier(Answer):
+    # Each dial is the level that its plan reaches.
+    points: tuple[Point, ...]
+    # The most that any plan reaches, where that is not every future.
+    highest: float | None = None
+
+
+@dataclass(frozen=True)
 class Day(Answer):
     actuals: Mapping[int, float]
     runs: Mapping[PlanName, Running]
@@ -266,6 +280,7 @@ ANSWER_TO: Mapping[type[Question], type[Answer]] = {
     AskDrivers: Drivers,
     AskRisk: RiskFrontier,
     AskRobustness: RobustFrontier,
+    AskService: ServiceFrontier,
     AskDay: Day,
 }
 # These try the plans that are being compared. The others need only the problem.
@@ -314,8 +329,10 @@ def unseen_dates(results: Results) -> list[int]:
 
 def obstacle_to(kind: type[Answer], results: Results) -> str:
     """Why this kind of answer cannot be given for the study, and what to add."""
-    if kind in (Worth, Skeleton, Reference, Stages, Check, RiskFrontier) and not results.has_scenarios:
+    if kind in (Worth, Skeleton, Reference, Stages, Check, RiskFrontier, ServiceFrontier) and not results.has_scenarios:
         return "This needs scenarios. Add Scenarios, a Tree or Ranges."
+    if kind is ServiceFrontier and results.problem.family.is_general:
+        return "This needs a problem with a shortage, such as a facility, transportation or power one."
     if kind is Stages and not results.scenarios.is_multistage:
         return "This needs a tree in which some commitments are made later."
     if kind is Stress and not sources_of(results):
@@ -328,8 +345,9 @@ def obstacle_to(kind: type[Answer], results: Results) -> str:
 
 
 def standard_questions(results: Results) -> list[Question]:
-    """The cheap ones, which every report answers."""
-    return [each for each in (AskWorth(), AskDrivers()) if not obstacle_to(ANSWER_TO[type(each)], results)]
+    """The cheap ones, which every report answers, and the price of a service level where there is one."""
+    questions: list[Question] = [AskWorth(), AskDrivers(), *[AskService()] * bool(results.service_level)]
+    return [each for each in questions if not obstacle_to(ANSWER_TO[type(each)], results)]
 
 
 def no_plan(message: str, reason: str) -> NoPlanError:

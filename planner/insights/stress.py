@@ -11,8 +11,9 @@ from planner.insights.context import InsightContext
 from planner.insights.estimate import Estimate
 from planner.insights.questions import AskStress, Source, Stress, Trial, sources_of, unseen_dates
 from planner.insights.simulation import Simulator
+from planner.methods.trees.service import NO_SHORTAGE
 from planner.program.certificate import CONFIDENCE
-from planner.solving.results import NO_SHORTAGE, Results, tail_cost
+from planner.solving.results import Results, tail_cost
 from planner.solving.variations import PlanName
 from planner.study.arrays import Floats, Ints
 from planner.study.findings import refusal

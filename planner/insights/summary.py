@@ -31,6 +31,7 @@ KEYS: Mapping[type[Answer], str] = {
     kinds.Drivers: "drivers",
     kinds.RiskFrontier: "risk",
     kinds.RobustFrontier: "robustness",
+    kinds.ServiceFrontier: "service",
 }
 
 
@@ -92,6 +93,11 @@ def _part(answer: Answer) -> dict[str, object]:
             return {
                 "points": [_point(point, "budget", "worst_case_cost") for point in answer.points],
                 "too_large": answer.too_large,
+            }
+        case kinds.ServiceFrontier():
+            return {
+                "points": [_point(point, "service_level", "tail_cost") for point in answer.points],
+                "highest": answer.highest,
             }
     return {}
 

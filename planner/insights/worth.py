@@ -15,16 +15,15 @@ from planner.program.status import Status
 from planner.solving.options import Approach
 from planner.solving.planning import make_plan, with_fairest_tie
 from planner.solving.results import Entry, Plan
-from planner.solving.variations import OwnName, Variation
+from planner.solving.variations import NEUTRAL, Variation
 
 _LOSSES = {"VSS": "EEV", "LUSS": "ESSV", "LUDS": "EIV"}
 
 
 def measure_worth(context: InsightContext) -> Iterator[Worth]:
-    """Always without weight on bad cases, since the measures are about the expected cost."""
+    """Always without weight on bad cases or a service level, since the measures are about the expected cost."""
     average = _entry(context, Approach.DETERMINISTIC, Approach.DETERMINISTIC)
-    neutral = Variation(OwnName("neutral"), Approach.STOCHASTIC, risk_weight=0.0)
-    stochastic = _entry(context, None if context.results.risk_weight else Approach.STOCHASTIC, neutral).plan
+    stochastic = _entry(context, Approach.STOCHASTIC if context.results.is_neutral else None, NEUTRAL).plan
     levels = {"EV": _promise(average.plan), "RP": _promise(stochastic)}
     levels["EEV"] = context.expected_cost(average.plan, average.outcomes)
     worth = Worth(_measures(levels), average.plan.decisions, stochastic.decisions, progress=0.25)

@@ -6,6 +6,7 @@ from enum import Enum
 from functools import partial
 from typing import Any, Generic, TypeVar
 
+from planner.methods.chance_constrained import solve_chance_constrained
 from planner.methods.decomposition.l_shaped import solve_integer_l_shaped, solve_l_shaped
 from planner.methods.decomposition.stages import branches_once, is_worth_decomposing
 from planner.methods.disjunctive.binary import solve_by_disjunctions
@@ -48,8 +49,11 @@ class Method(Generic[_Task, _Result]):
     # What to try if `auto` chose this and it fails, or if its answer needs a second opinion.
     fallback: str = ""
     is_automatic: bool = False
+    keeps_service: bool = False
 
     def run(self, task: _Task, monitor: Monitor) -> _Result:
+        if isinstance(task, Task) and task.service and not self.keeps_service:
+            raise UnsupportedError("It cannot keep to a Service level.")
         try:
             return ((self.is_automatic and self.tuned) or self.solve)(task, monitor)
         except (SolverError, UnsupportedError):
@@ -92,12 +96,18 @@ def _is_large_mip(task: Task) -> bool:
 _on_a_tree = partial(Method, needs=Needs.TREE, fallback="whole-tree")
 _by_sampling, _against_a_set = partial(Method, needs=Needs.SAMPLES), partial(Method, needs=Needs.SET)
 _TABLE: tuple[Method[Any, Any], ...] = (
+    _on_a_tree(
+        "chance-constrained",
+        solve=partial(solve_chance_constrained, solve=solve_automatically),
+        suits=lambda task: bool(task.service),
+        keeps_service=True,
+    ),
     _on_a_tree("l-shaped", solve=solve_l_shaped, suits=partial(_decomposes, integer_recourse=False)),
     _on_a_tree("integer-l-shaped", solve=solve_integer_l_shaped, suits=partial(_decomposes, integer_recourse=True)),
     _on_a_tree("tree-bounds", solve=solve_by_bounds, suits=_is_too_large),
     _on_a_tree("lagrangian", solve=solve_by_lagrangian, suits=is_large_location),
     _on_a_tree("tightened-tree", solve=solve_tightened_tree, suits=_is_large_mip),
-    _on_a_tree("whole-tree", solve=solve_extensive_form, suits=lambda _: True, fallback=""),
+    _on_a_tree("whole-tree", solve=solve_extensive_form, suits=lambda _: True, fallback="", keeps_service=True),
     _on_a_tree("skeleton", solve=partial(solve_from_skeleton, solve=solve_automatically)),
     _on_a_tree("d2", solve=partial(solve_by_disjunctions, branches=False)),
     _on_a_tree("d2-bac", solve=partial(solve_by_disjunctions, branches=True)),

@@ -58,9 +58,10 @@ def decisions_in_words(names: Sequence[str], most: int = 3, *, with_periods: boo
     items: dict[str, dict[str, list[str]]] = {}
     for name in sorted(names, key=lambda name: not name.startswith("Open: ")):
         kind, _, item = name.partition(": ")
-        item, _, period = item.replace(" > ", " to ").rpartition(" @ ") if kind in ("Book", "On") else (item, "", "")
+        is_dated = kind in ("Book", "On") or (kind == "Open" and " @ " in item)
+        item, _, period = item.replace(" > ", " to ").rpartition(" @ ") if is_dated else (item, "", "")
         kind, item = (kind, item) if kind in _PHRASES else ("", name)
-        if item not in items.get("Open", ()):
+        if kind == "Open" or item not in items.get("Open", ()):
             items.setdefault(kind, {}).setdefault(item, []).extend([period] * bool(period and with_periods))
 
     def dated(item: str, periods: list[str]) -> str:

@@ -12,7 +12,7 @@ from planner.program.status import Status, is_closed
 from planner.program.worst_case import WorstCase
 from planner.solving.results import GIVEN, Entry, Outcomes, Results
 from planner.solving.variations import PlanName
-from planner.study.wording import amount, count, gap_text, listing, money, percent
+from planner.study.wording import amount, count, gap_text, level_text, listing, money, percent
 
 
 class Measure(Enum):
@@ -46,6 +46,7 @@ class ScoreLine:
     is_total: bool = False
 
 
+_IN_THE_SET = "Worst case in the set"
 _PENDING = Figure("not evaluated", is_pending=True)
 
 
@@ -69,7 +70,7 @@ def resolution(results: Results, *costs: float) -> float:
 
 def scorecard(results: Results) -> list[ScoreLine]:
     word, problem = noun(results), results.problem
-    shortage = problem.family.shortage
+    shortage = problem.shortage
 
     def line(
         label: str, meaning: str, figure: Callable[[Outcomes], Figure], measure: Measure = Measure.MONEY
@@ -93,6 +94,11 @@ def scorecard(results: Results) -> list[ScoreLine]:
     def chance(outcomes: Outcomes) -> Figure:
         remark = "failures included" if outcomes.fails.any() else ""
         return Figure(percent(outcomes.chance_of_shortage), outcomes.chance_of_shortage, remark)
+
+    def service(outcomes: Outcomes) -> Figure:
+        is_missed, asked = not outcomes.reaches(results.service_level), level_text(results.service_level)
+        remark = f"cannot reach {asked}" * is_missed
+        return Figure(level_text(outcomes.service_level), outcomes.service_level, remark, is_failure=is_missed)
 
     def size(outcomes: Outcomes) -> Figure:
         expected, most = outcomes.expected(outcomes.shortage), float(outcomes.shortage.max())
@@ -122,12 +128,14 @@ def scorecard(results: Results) -> list[ScoreLine]:
     if results.searches_set:
         figures = {name: _worst_case(results, entry.exposure) for name, entry in results.plans.items()}
         meaning = f"The {word} in the worst future that the ranges, budgets and outages allow."
-        compared.append(ScoreLine("Worst case in the set", meaning, Measure.MONEY, figures))
+        compared.append(ScoreLine(_IN_THE_SET, meaning, Measure.MONEY, figures))
 
     promises = {name: _promise(results, entry) for name, entry in results.plans.items()}
     lines = [
         *(replace(_with_best(results, each), is_total=True) for each in compared),
-        line(f"Chance of {shortage}", f"The probability of any {shortage} at all.", chance, Measure.SHARE),
+        line("Service level", f"The probability of no {shortage} at all.", service, Measure.SHARE)
+        if results.service_level
+        else line(f"Chance of {shortage}", f"The probability of any {shortage} at all.", chance, Measure.SHARE),
         line(
             f"Expected {shortage}" if is_uncertain else shortage.capitalize(),
             "Over all periods, weighted by probability.",
@@ -207,11 +215,17 @@ def _promise(results: Results, entry: Entry) -> Figure:
 
 
 def _with_best(results: Results, line: ScoreLine) -> ScoreLine:
-    """Mark the best figures, but only where all are known and some other is really worse."""
+    """Mark the best figures, but only where all are known and some other is really worse.
+
+    A plan does not win by missing the service level.
+    """
+    on_scenarios = line.label != _IN_THE_SET
     if any(figure.value is None and not figure.is_failure for figure in line.figures.values()):
         return line
     costs = {
-        name: math.inf if figure.value is None else shown(results, figure.value)
+        name: math.inf
+        if figure.value is None or (on_scenarios and results.misses_service(name))
+        else shown(results, figure.value)
         for name, figure in line.figures.items()
     }
     least = min(costs.values(), default=0.0)

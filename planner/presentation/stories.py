@@ -9,7 +9,7 @@ from planner.program.certificate import Certificate
 from planner.solving.options import Approach
 from planner.solving.results import Results
 from planner.solving.variations import CURRENT, PlanName, Variation
-from planner.study.wording import count, counted, gap_text, percent
+from planner.study.wording import count, counted, gap_text, level_text, percent
 
 
 def describe_sample(results: Results) -> str:
@@ -53,6 +53,9 @@ def describe_approach(results: Results, approach: PlanName) -> str:
             else "Best for the base values"
         )
     if approach is Approach.STOCHASTIC:
+        if results.service_level:
+            tail = f", with {percent(results.risk_weight)} weight on bad cases" * bool(results.risk_weight)
+            return f"Best on average at a {level_text(results.service_level)} service level{tail}"
         if results.risk_weight:
             return f"Best on average, with {percent(results.risk_weight)} weight on bad cases"
         is_sampled = (entry := results.entries.get(approach)) is not None and entry.plan.confidence < 1
@@ -69,7 +72,9 @@ def _describe_variation(results: Results, variation: Variation) -> str:
             return "Set by hand"
         listed = results.problem.study.tables.get(CURRENT_PLAN.name)
         return "As in the Current plan sheet" if listed and listed.rows else "As saved in the workbook"
-    if variation.risk_weight is not None:
+    if variation.service_level is not None:
+        purpose = f"Best on average at a {level_text(variation.service_level)} service level"
+    elif variation.risk_weight is not None:
         purpose = f"Best with {percent(variation.risk_weight)} weight on bad cases"
     elif variation.budget is not None:
         purpose = f"Best in the worst case with {describe_budget(results.problem, variation.budget)}"

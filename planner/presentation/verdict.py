@@ -9,11 +9,12 @@ from planner.checking.descriptions import describe_future
 from planner.families.family import Change
 from planner.presentation.scorecard import resolution, shown_money
 from planner.presentation.stories import describe_certificate, describe_sample
+from planner.presentation.waiting import describe_waiting
 from planner.program.status import Status
 from planner.solving.options import Approach
 from planner.solving.results import Basis, Lead, Outcomes, Results
 from planner.solving.variations import PlanName
-from planner.study.wording import count, counted, listing, money, percent, rounded
+from planner.study.wording import count, counted, level_text, listing, money, percent, rounded
 
 _DETERMINISTIC, _STOCHASTIC, _ROBUST = Approach
 # Standard errors in a 95% interval. Student's value for 30 draws, a little wide for more.
@@ -33,7 +34,7 @@ class Verdict:
 
 def verdict_of(results: Results) -> Verdict:
     sentences = [*_on_average(results), *_in_the_worst_case(results)] or [_without_comparison(results)]
-    sentences += filter(None, [describe_saved_plan(results)])
+    sentences += filter(None, [describe_saved_plan(results), describe_waiting(results, _STOCHASTIC)])
     sentences += [sentence for name in results.variations if (sentence := _own_plan(results, name))]
     if _STOCHASTIC in results.plans and (steps := results.plans[_STOCHASTIC].plan._steps):
         sentences.insert(1, describe_certificate(_STOCHASTIC, steps[-1].certificate))
@@ -81,7 +82,7 @@ def _on_average(results: Results) -> list[str]:
         return [f"The deterministic plan {_failures(results, baseline)}."] if baseline.fails.any() else []
     # A search that was cut short can leave the stochastic plan behind the robust one.
     name = rivals[0]
-    is_open = len(rivals) == 2 and _is_unfinished(results, name) and not (results.risk_weight or results.is_sampled)
+    is_open = len(rivals) == 2 and _is_unfinished(results, name) and results.is_neutral and not results.is_sampled
     if is_open and _gain(results, outcomes[name], outcomes[_ROBUST]) > 0:
         name = _ROBUST
     rival, reason = outcomes[name], _reason(results, Lead(_DETERMINISTIC, name, Basis.AVERAGE))
@@ -91,9 +92,19 @@ def _on_average(results: Results) -> list[str]:
             f"while the {name} plan copes with every scenario{reason}."
         ]
     is_same, gain = _change(results, _DETERMINISTIC, name) is None, _gain(results, baseline, rival)
+    if results.misses_service(_DETERMINISTIC) and rival.service_level > baseline.service_level:
+        verb, is_more = ("earns", gain > 0) if results.is_profit else ("costs", gain < 0)
+        price = f"{_sum(results, abs(gain))}{_share(abs(gain), baseline.expected_cost)} {'more' if is_more else 'less'}"
+        change = _change(results, _DETERMINISTIC, name)
+        return [
+            f"The {name} plan reaches a service level of {level_text(rival.service_level)}, where the deterministic "
+            f"plan cannot pass {level_text(baseline.service_level)}.",
+            f"It {verb} {price if gain else 'about the same'} on average"
+            + (f", and differs most in {change.text}." if change else "."),
+        ]
     if is_same and _is_unfinished(results, name):
         return [f"The best {name} plan found is the same as the deterministic plan."]
-    if is_same and (name is _ROBUST or results.risk_weight):
+    if is_same and (name is _ROBUST or not results.is_neutral):
         return [f"The deterministic and {name} plans are the same."]
     if is_same:
         return [f"The deterministic and {name} plans are the same: uncertainty does not change the best on average."]
@@ -151,6 +162,8 @@ def _why_robust_is_behind(results: Results) -> str:
         return ", since it also counts the normal day"
     if results.is_sampled and not uncertainty:
         return ", since it was made for another sample"
+    if results.service_level and not uncertainty:
+        return ", since it was made without the service level"
     return ", since it is not proven to be the best" * _is_unfinished(results, _ROBUST)
 
 
@@ -211,10 +224,18 @@ def _cautions(results: Results) -> list[str]:
     cautions += [f"No {name} plan: the search ended before it found one." for name in missing]
     if not results.problem.futures.is_certain:
         cautions += [f"No {name} plan: {reason}" for name, reason in results.unavailable.items()]
+    if short := [
+        name for name, each in results.outcomes.items() if results.misses_service(name) and not each.fails.any()
+    ]:
+        levels = (f"the {name} plan at {level_text(results.outcomes[name].service_level)}" for name in short)
+        cautions.append(
+            f"Not every plan can reach the service level of {level_text(results.service_level)}. "
+            f"Shown at the best that it can do: {listing(list(levels), most=8)}."
+        )
     if results.is_sampled and not _is_certified(results):
         cautions.append(describe_sample(results))
     exposure, outcomes = results.exposures.get(_ROBUST), results.outcomes.get(_ROBUST)
-    if exposure and outcomes and results.problem.futures.tree is not None:
+    if exposure and outcomes and results.problem.futures.tree is not None and not results.service_level:
         beyond = int((outcomes.costs > exposure.upper_bound + resolution(results, exposure.upper_bound)).sum())
         if beyond:
             cautions.append(

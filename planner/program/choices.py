@@ -46,9 +46,6 @@ class Census:
         values: list[list[float]] = self._space.base[self._space.indices(quantity)].tolist()
         return values
 
-    def product(self, left: float, right: float) -> float:
-        return 0.0
-
     def decide(
         self, block: str, timing: Timing, bounds: tuple[float, float] = (0.0, math.inf), *, whole: bool = False
     ) -> float:
@@ -59,4 +56,4 @@ class Census:
     def require(self, *_: object) -> None:
         return
 
-    require_when_zero = require
+    count_as_shortage = require

@@ -63,6 +63,12 @@ class Expansion:
                 slopes.append((column % len(constant), symbol, coefficient))
         return Affine(constant, self.by_symbol(slopes, len(constant)))
 
+    def figures(self, expressions: list[Term]) -> Affine:
+        """One entry for each of these, which hold no column."""
+        terms = [(at, *term[1:]) for at, each in enumerate(expressions) for term in self.terms(each, "A limit")]
+        constant = np.array([factor for _, symbol, factor in terms if symbol == _NONE])
+        return Affine(constant, self.by_symbol([term for term in terms if term[1] != _NONE], len(expressions)))
+
     def by_symbol(self, entries: list[tuple[int, int, float]], height: int) -> Sparse:
         rows, symbols, coefficients = np.array(entries, dtype=float).reshape(-1, 3).T
         positions = (rows.astype(int), symbols.astype(int))
@@ -75,9 +81,9 @@ def compile_program(future: SingleFuture) -> StagedProgram:
     model = future.model
     variables = [variable for block in future.blocks.values() for variable, _ in block]
     timings = [timing for block in future.blocks.values() for _, timing in block]
-    expansion = Expansion(variables, [*model.uncertain_values.values(), *model.value_products.values()])
+    expansion = Expansion(variables, list(model.uncertain_values.values()))
 
-    row_starts, row_lower, row_upper, row_switch = [0], [], [], []
+    row_starts, row_lower, row_upper = [0], [], []
     rules = {}
     entry_columns: list[int] = []
     constants: list[float] = []
@@ -101,18 +107,16 @@ def compile_program(future: SingleFuture) -> StagedProgram:
         row_upper.append(np.inf if upper is None else upper - offset)
         if id(constraint) in future.rules:
             rules[row] = future.rules[id(constraint)]
-        row_switch.append(future.switches.get(id(constraint), _NONE))
 
-    products = np.array(future.products, dtype=int).reshape(-1, 2)
-    value_period = np.array([future.space.value(index).period for index in future.uncertain], dtype=int)
+    limits = [future.shortage_limits[id(each)] for each in variables if id(each) in future.shortage_limits]
     costs = {name: expansion.vector(cost, name) for name, cost in future.costs.items()}
     charged = {name: cost for name, cost in costs.items() if cost.constant.any() or cost.slopes.nnz}
     ends = accumulate(len(block) for block in future.blocks.values())
     return StagedProgram(
         periods=len(future.space.periods),
         value_labels=tuple(future.space.label(index) for index in future.uncertain),
-        products=products,
-        symbol_period=np.concatenate([value_period, value_period[products].max(axis=1)]),
+        products=np.zeros((0, 2), dtype=int),
+        symbol_period=future.uncertain % len(future.space.periods),
         lower=np.array([-np.inf if each.lb is None else each.lb for each in variables], dtype=float),
         upper=np.array([np.inf if each.ub is None else each.ub for each in variables], dtype=float),
         integer=np.array([variable.is_integer() for variable in variables], dtype=bool),
@@ -131,8 +135,9 @@ def compile_program(future: SingleFuture) -> StagedProgram:
         row_lower=np.array(row_lower, dtype=float),
         row_upper=np.array(row_upper, dtype=float),
         shift=expansion.by_symbol(shifts, len(row_lower)),
-        row_switch=np.array(row_switch, dtype=int),
+        row_switch=np.full(len(row_lower), _NONE),
         rules=rules,
         costs=charged or costs,
         shortage=expansion.vector(future.shortage, "Shortage").constant[:-1],
+        shortage_limits=expansion.figures(limits) if limits else None,
     )

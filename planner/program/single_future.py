@@ -21,14 +21,12 @@ class SingleFuture:
         self.uncertain = uncertain
         self.model = ConcreteModel()
         self.model.uncertain_values = Var(range(len(uncertain)))
-        self.model.value_products = VarList()
         self.model.rules = ConstraintList()
         self.costs: dict[str, Term] = {}
         self.shortage: Term = 0
         self.blocks: dict[str, list[tuple[Term, Timing]]] = {}
-        self.products: list[tuple[int, int]] = []
+        self.shortage_limits: dict[int, Term] = {}
         self.rules: dict[int, Rule] = {}
-        self.switches: dict[int, int] = {}
         self._symbols = {int(index): self.model.uncertain_values[at] for at, index in enumerate(uncertain)}
 
     def values(self, quantity: str) -> list[list[Term]]:
@@ -37,13 +35,6 @@ class SingleFuture:
             [self._symbols.get(index, float(self.space.base[index])) for index in item.tolist()]
             for item in self.space.indices(quantity)
         ]
-
-    def product(self, left: Term, right: Term) -> Term:
-        """The product of two values, which needs a symbol of its own where both are uncertain."""
-        if is_known(left) or is_known(right):
-            return left * right
-        self.products.append((left.index(), right.index()))
-        return self.model.value_products.add()
 
     def decide(
         self, block: str, timing: Timing, bounds: Sequence[float] = (0.0, float("inf")), *, whole: bool = False
@@ -70,10 +61,7 @@ class SingleFuture:
         if rule:
             self.rules[id(constraint)] = rule
 
-    def require_when_zero(self, value: Term, rule: Term) -> None:
-        """Add a constraint that applies only in futures where the value is zero."""
-        if is_known(value):
-            if value == 0:
-                self.require(rule)
-        elif not is_known(rule):
-            self.switches[id(self.model.rules.add(rule))] = value.index()
+    def count_as_shortage(self, variable: Term, factor: float, most: Term) -> None:
+        """Each unit of the variable stands for `factor` of shortage. `most` is as large as it could usefully be."""
+        self.shortage += factor * variable
+        self.shortage_limits[id(variable)] = factor * most

@@ -27,12 +27,14 @@ class Affine:
 class Layout:
     """Where each of the model's variables lies among the columns."""
 
-    blocks: Mapping[str, slice]
+    # A run of columns, or their numbers in any shape, with -1 for a variable that is left out and so is zero.
+    blocks: Mapping[str, slice | Ints]
     # The columns that can be part of a plan: the name that the planner sees, the period, and whether committed.
     named: Mapping[int, tuple[str, int, bool]]
 
     def split(self, columns: Floats) -> dict[str, Floats]:
-        return {name: columns[block] for name, block in self.blocks.items()}
+        extended = np.append(columns, 0.0)
+        return {name: extended[block] for name, block in self.blocks.items()}
 
 
 @dataclass(frozen=True)
@@ -72,6 +74,8 @@ class StagedProgram:
     costs: Mapping[str, Affine]
     # The shortage that one unit of each column stands for.
     shortage: Floats
+    # For each column that stands for some, in their order: the most shortage that could be of use.
+    shortage_limits: Affine | None = None
 
     @property
     def width(self) -> int:

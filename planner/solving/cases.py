@@ -5,7 +5,7 @@ from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 
 from planner.families import family_of
-from planner.families.network import COSTS
+from planner.families.network.sheets import COSTS
 from planner.formulas.book import cell_name
 from planner.formulas.display import shown
 from planner.formulas.xlsx import read_book

@@ -41,7 +41,8 @@ def share_explained(engine: Engine, results: Results, lead: Lead, monitor: Monit
     before, after = (results.cost_of(name, lead.basis) for name in (lead.old, lead.new))
     if change is None or not after < before:
         return 0.0
-    is_changed = np.zeros(results.width, dtype=bool)
+    # The last entry stands for the variables that a block leaves out.
+    is_changed = np.zeros(results.width + 1, dtype=bool)
     for block, columns in change.columns.items():
         is_changed[results.layout.blocks[block]] = columns
     decisions = {
@@ -59,8 +60,10 @@ def share_explained(engine: Engine, results: Results, lead: Lead, monitor: Monit
 
 def _cost(engine: Engine, results: Results, lead: Lead, plan: Plan, halfway: float, monitor: Monitor) -> float:
     if lead.basis is not Basis.WORST_CASE or not results.searches_set:
-        outcomes: Outcomes | None = engine.outcomes(plan, monitor, engine.criterion(results.wanted(lead.old)))
-        return outcomes.cost_by(lead.basis, results.risk_level) if outcomes else math.inf
+        outcomes: Outcomes | None = engine.judged(plan, monitor, results.wanted(lead.old))
+        # A saving that comes from missing the service level explains nothing.
+        is_kept = outcomes and (results.misses_service(lead.new) or outcomes.reaches(results.service_level))
+        return outcomes.cost_by(lead.basis, results.risk_level) if outcomes and is_kept else math.inf
     # The two worst futures that are known often show, with no search, that the change does too little.
     uncertainty = results.problem.futures.uncertainty_set
     for name in (lead.old, lead.new) if uncertainty and not uncertainty.depends_on_the_plan else ():

@@ -143,9 +143,7 @@ class _Run:
                 if on_set:
                     entry = replace(entry, exposure=self._engine.exposure(plan, monitor))
                 else:
-                    entry = replace(
-                        entry, outcomes=self._engine.outcomes(plan, monitor, self._engine.criterion(wanted))
-                    )
+                    entry = replace(entry, outcomes=self._engine.judged(plan, monitor, wanted))
             except SolverError as error:
                 note = f"{plan.note} It could not be fully evaluated. {error}".strip()
                 entry = replace(entry, plan=replace(plan, note=note))

@@ -13,6 +13,7 @@ from scipy import sparse
 
 from planner.checking.problem import Problem
 from planner.methods.evaluation.fixed_plan import Evaluation, evaluate
+from planner.methods.evaluation.service import under_service
 from planner.methods.robust.ccg import RobustSolution
 from planner.methods.robust.decision_rules import Ruled, under_rules
 from planner.methods.robust.solving import RobustTask, check_robust
@@ -22,6 +23,7 @@ from planner.methods.sampling.replications import SampledProblem
 from planner.methods.table import METHODS, Method
 from planner.methods.trees.extensive_form import Fixed, decided_at_root
 from planner.methods.trees.risk import EXPECTATION, MeanAndTail, TailRisk, WorstPath
+from planner.methods.trees.task import Task
 from planner.methods.trees.whole_tree import solve_future
 from planner.program.monitor import UNHURRIED, Executor, Monitor, Threads
 from planner.program.staged import StagedProgram
@@ -115,6 +117,17 @@ class Engine:
         own = wanted.risk_weight if isinstance(wanted, Variation) else None
         return MeanAndTail(self.start.risk_weight if own is None else own, self.start.risk_level)
 
+    def service(self, wanted: Approach | Variation) -> float:
+        """The level that a plan is made for."""
+        if (wanted.approach if isinstance(wanted, Variation) else wanted) is not Approach.STOCHASTIC:
+            return 0.0
+        own = wanted.service_level if isinstance(wanted, Variation) else None
+        return self.start.service_level if own is None else own
+
+    def judged(self, plan: Plan, monitor: Monitor, wanted: Approach | Variation) -> Outcomes | None:
+        """As the comparison shows it: by its own criterion, and at the study's service level or its own if higher."""
+        return self.outcomes(plan, monitor, self.criterion(wanted), max(self.start.service_level, self.service(wanted)))
+
     def widened(self, indices: Ints) -> "Engine":
         """An engine for evaluating plans in futures where these values vary too."""
         futures = self.problem.futures
@@ -131,17 +144,20 @@ class Engine:
         if self.scenarios.is_fan:
             self._audited[frozenset(plan.items())] = evaluation
 
-    def outcomes(self, plan: Plan, monitor: Monitor, risk: TailRisk = EXPECTATION) -> Outcomes | None:
+    def outcomes(
+        self, plan: Plan, monitor: Monitor, risk: TailRisk = EXPECTATION, service: float = 0.0
+    ) -> Outcomes | None:
         """None where the monitor stopped the evaluation."""
         program, tree = self.unscaled, self.scenarios
-        key = (tuple(plan.decisions.items()), risk if risk.weight and not tree.is_fan else None)
+        key = (tuple(plan.decisions.items()), risk if risk.weight and (service or not tree.is_fan) else None, service)
         if key in self._evaluated:
             return self._evaluated[key]
         fixed = self.fixed(plan.decisions)
         found = self._audited.pop(frozenset(fixed.items()), None) or evaluate(
             self.program, tree, fixed, self.fine_accuracy, monitor, self.executor, risk
         )
-        if found is None:
+        task = Task(self.program, tree, risk, fixed, self.fine_accuracy, self.executor, service=service)
+        if (found := found and under_service(task, found, monitor)) is None:
             return None
         amounts = found.columns @ sparse.diags_array(self.scaling.columns, format="csr")
         breakdown, paid_now = ({name: np.zeros(len(tree)) for name in program.costs} for _ in range(2))

@@ -11,16 +11,19 @@ from planner.methods.robust.ccg import RobustSolution
 from planner.methods.sampling.growing import Sampled
 from planner.methods.sampling.replications import SampledProblem
 from planner.methods.trees.extensive_form import Fixed, with_fixed
-from planner.program.monitor import Monitor
+from planner.methods.trees.service import highest_level
+from planner.methods.trees.task import Task
+from planner.program.monitor import Monitor, StoppedError
 from planner.program.staged import StagedProgram
 from planner.program.status import SolverError, Status
 from planner.solvers.highs import Solution
 from planner.solving.engine import Engine
 from planner.solving.extremes import describe_extremes
 from planner.solving.infeasibility import explain_infeasibility
-from planner.study.wording import counted, percent
+from planner.study.wording import counted, level_text, percent
 from planner.uncertainty.tree import ScenarioTree, fan
 
+_SECONDS_TO_EXPLAIN = 60.0
 _GUARANTEE = "the worst case can only be bounded. The promise is a guarantee, and the true figure may be better."
 
 
@@ -58,6 +61,20 @@ class Notes:
             found = "leave this gap" if solution.status.has_solution else "gave no plan that suits every scenario"
             return f"The tree was bounded and not solved, and the bounds {found}. Reduce it, or choose whole-tree."
         return self._on_ending(solution)
+
+    def on_service(self, task: Task, solution: Solution) -> str:
+        """Only where the service level is what rules out every plan."""
+        if not task.service or solution.status is not Status.INFEASIBLE:
+            return ""
+        wanted = f"No plan has no {self.problem.shortage} in {level_text(task.service)} of futures"
+        wanted += " with these decisions locked" * bool(self.locked)
+        try:
+            highest = highest_level(task.program, task.tree, task.fixed, self.monitor.lasting(_SECONDS_TO_EXPLAIN))
+        except StoppedError:
+            return f"{wanted}, or none meets every requirement. Lower the Service level to see which."
+        if highest is None or not task.program.shortage.any():
+            return ""
+        return f"{wanted}: the most is {level_text(highest)}. Lower the Service level, or add capacity."
 
     def on_sampled(self, sampling: SampledProblem, sampled: Sampled) -> str:
         if sampled.witness:

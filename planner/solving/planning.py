@@ -71,6 +71,7 @@ class _Planning:
         self._approach = wanted.approach if isinstance(wanted, Variation) else wanted
         self._locked = _locked(engine, self._variation) if self._variation else {}
         self._risk, self._method, self._chosen, self._activity = engine.criterion(wanted), method, method, "Searching"
+        self._service = engine.service(wanted)
         self._tree = engine.scenarios if in_sample else engine.planned_for
         self._monitor = monitor.with_listener(self._tell_bounds if tell else None)
         self._notes = Notes(engine, self._monitor, self._locked)
@@ -91,12 +92,12 @@ class _Planning:
             return self._against_set()
         is_deterministic = approach is Approach.DETERMINISTIC
         program, tree = (engine.two_stage, engine.forecast) if is_deterministic else (engine.program, self._tree)
-        task = Task(program, tree, self._risk, self._locked, engine.accuracy, engine.executor)
+        task = Task(program, tree, self._risk, self._locked, engine.accuracy, engine.executor, service=self._service)
         if approach is Approach.STOCHASTIC and not self._variation and (sampling := self._sampling(task)):
             return Entry(self._by_sampling(sampling))
         keep = engine.keep_evaluation if tree is engine.scenarios else None
         solution = solve_carefully(self._choose(Needs.TREE, task), task, engine.magnitudes, self._monitor, keep=keep)
-        note = self._notes.on_listed(
+        note = self._notes.on_service(task, solution) or self._notes.on_listed(
             engine.program, replace(tree, names=("",)) if is_deterministic else tree, solution, self._chosen
         )
         plan = self._plan(solution, note)
@@ -121,9 +122,12 @@ class _Planning:
     def _sampling(self, task: Task) -> SampledProblem | None:
         """Unasked, only for distributions. Scenarios can be solved exactly, and ranges say nothing of likelihood."""
         engine, is_asked = self._engine, self._method != "auto" and METHODS[self._method].needs is Needs.SAMPLES
-        futures, is_suited = engine.problem.futures, task.tree.is_fan and not task.risk.weight
+        futures, is_suited = engine.problem.futures, task.tree.is_fan and not (task.risk.weight or task.service)
         if is_asked and not is_suited:
-            raise UnsupportedError(f"It needs {'no weight on bad cases' if task.risk.weight else 'two stages'}.")
+            need = (
+                "no Service level" if task.service else "no weight on bad cases" if task.risk.weight else "two stages"
+            )
+            raise UnsupportedError(f"It needs {need}.")
         if is_asked and not task.tree.probabilities.all():
             raise UnsupportedError(
                 "It never draws a scenario with a probability of 0, and the plan must cope with that too."
@@ -144,8 +148,8 @@ class _Planning:
     def _estimated(self, plan: Plan, task: Task) -> Plan:
         """A sample's optimum flatters its plan, so the promise is what the plan comes to on other draws."""
         engine, monitor = self._engine, self._monitor.with_listener(None)
-        outcomes = engine.outcomes(plan, monitor, self._risk)
-        copes = outcomes is not None and not outcomes.fails.any()
+        outcomes = engine.outcomes(plan, monitor, self._risk, self._service)
+        copes = outcomes is not None and not outcomes.fails.any() and outcomes.reaches(self._service)
         objective, bound = _by_criterion(outcomes, self._risk) if outcomes and copes else plan.objective, -math.inf
 
         def replicate(number: int) -> float:
@@ -153,8 +157,12 @@ class _Planning:
             own = replace(task, tree=tree)
             return solve_carefully(choose("auto", Needs.TREE, own), own, engine.magnitudes, monitor).bound
 
-        if engine.problem.futures.law and self._approach is Approach.STOCHASTIC and not self._variation:
-            # On average, a sample's optimum is below the true one.
+        if (
+            engine.problem.futures.law
+            and self._approach is Approach.STOCHASTIC
+            and not (self._variation or self._service)
+        ):
+            # On average, a sample's optimum is below the true one, unless the sample also decides what is feasible.
             bound = lower_limit(np.array(engine.executor.map(replicate, range(REPLICATIONS)))) * engine.scaling.money
         note = "" if copes else "Its promise is that of the sample it was made for, and may not hold in other futures."
         seconds, note = time.perf_counter() - self._began, f"{plan.note} {note}".strip()
@@ -212,7 +220,8 @@ def with_evaluated_promise(engine: Engine, entry: Entry, wanted: Approach | Vari
         )
         cost = entry.exposure.upper_bound if entry.exposure and is_comparable else math.inf
     else:
-        cost = _by_criterion(entry.outcomes, engine.criterion(wanted)) if entry.outcomes else math.inf
+        outcomes = entry.outcomes if entry.outcomes and entry.outcomes.reaches(engine.service(wanted)) else None
+        cost = _by_criterion(outcomes, engine.criterion(wanted)) if outcomes else math.inf
     if cost >= plan.objective:
         return entry
     is_proven, bound = is_closed(cost, plan.bound, engine.accuracy.gap), min(plan.bound, cost)

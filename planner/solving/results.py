@@ -10,6 +10,7 @@ import numpy as np
 
 from planner.checking.problem import Problem
 from planner.families.family import Named, Operations
+from planner.methods.trees.service import NO_SHORTAGE, reaches
 from planner.program.certificate import Step
 from planner.program.staged import Layout
 from planner.program.status import Status, relative_gap
@@ -19,8 +20,6 @@ from planner.solving.variations import PlanName, Variation
 from planner.study.arrays import Flags, Floats, Sparse
 from planner.uncertainty.tree import ScenarioTree
 
-# Less than this is the solver's rounding, not a shortage.
-NO_SHORTAGE = 1e-6
 # The method of a plan that nothing was optimised for.
 GIVEN = "given"
 
@@ -96,7 +95,18 @@ class Outcomes:
 
     @property
     def chance_of_shortage(self) -> float:
-        return float(self.probabilities[(self.shortage > NO_SHORTAGE) | self.fails].sum())
+        return float(self.probabilities[~self.is_served].sum())
+
+    @property
+    def is_served(self) -> Flags:
+        return (self.shortage <= NO_SHORTAGE) & ~self.fails
+
+    @property
+    def service_level(self) -> float:
+        return min(1.0, float(self.probabilities[self.is_served].sum()))
+
+    def reaches(self, level: float) -> bool:
+        return reaches(self.probabilities, self.is_served, level)
 
     def expected(self, values: Floats) -> float:
         """Infinite where the plan fails anywhere, however unlikely."""
@@ -209,6 +219,19 @@ class Results:
     @property
     def risk_level(self) -> float:
         return self.problem.risk_level if self.options.risk_level is None else self.options.risk_level
+
+    @property
+    def service_level(self) -> float:
+        """It speaks of probabilities, so without scenarios there is none."""
+        return self.problem.service_level * self.has_scenarios
+
+    @property
+    def is_neutral(self) -> bool:
+        """Whether the stochastic plan is made for the expected cost alone."""
+        return not (self.risk_weight or self.service_level)
+
+    def misses_service(self, name: PlanName) -> bool:
+        return name in self.outcomes and not self.outcomes[name].reaches(self.service_level)
 
     def wanted(self, name: PlanName) -> Approach | Variation:
         return name if isinstance(name, Approach) else self.variations[name]

@@ -46,6 +46,11 @@ class Variation:
     # In place of the study's own.
     risk_weight: float | None = None
     budget: float | None = None
+    service_level: float | None = None
+
+
+# The plan that is best on average, which the standard measures are about.
+NEUTRAL = Variation(OwnName("neutral"), Approach.STOCHASTIC, risk_weight=0.0, service_level=0.0)
 
 
 def name_for(text: str, others: Iterable[Variation]) -> OwnName:

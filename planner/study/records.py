@@ -105,6 +105,15 @@ class Records:
                 self.report(*names.complaint(label), row, field)
         return positions
 
+    def without_repeats(self, is_sound: Flags, keys: Sequence[Ints], field: str, noun: str) -> Flags:
+        """The sound rows, less each that has the same keys as an earlier one, which gets a finding."""
+        is_first, first_rows = is_sound.copy(), dict[tuple[int, ...], int]()
+        for row, key in enumerate(zip(*(each.tolist() for each in keys), strict=True)):
+            if is_sound[row] and (first := first_rows.setdefault(key, row)) != row:
+                is_first[row] = False
+                self.report(f"This {noun} is already in {self.table.address(first, None)}.", "Delete one.", row, field)
+        return is_first
+
     def position(self, field: str) -> int:
         return self._positions[field]
 

@@ -2,7 +2,7 @@
 
 import re
 import unicodedata
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from enum import Enum
 from functools import lru_cache
 
@@ -20,7 +20,11 @@ class Kind(Enum):
 
 @dataclass(frozen=True)
 class Field:
-    """A column of a sheet, or one setting."""
+    """A column of a sheet, or one setting.
+
+    An extension goes beyond the simple models. Templates leave it out, only its own name finds it, and a study that
+    uses it needs format 2.
+    """
 
     name: str
     kind: Kind
@@ -35,6 +39,9 @@ class Field:
     is_share: bool = False
     # The kind of item that it names, such as "site", so that a new name can be followed.
     noun: str = ""
+    # What else it may name, where no item of an earlier kind has the name.
+    other_nouns: tuple[str, ...] = ()
+    is_extension: bool = False
 
     @property
     def when_blank(self) -> str:
@@ -61,6 +68,7 @@ class Sheet:
     open_ended: bool = False
     # Its rows pair up items that other sheets list.
     is_relation: bool = False
+    is_extension: bool = False
 
     @property
     def defines(self) -> str:
@@ -72,6 +80,19 @@ class Sheet:
 
     def field(self, header: str) -> Field | None:
         return next((field for field in self.fields if loose(field.name) == loose(header)), None)
+
+    @property
+    def usual_columns(self) -> tuple[str, ...]:
+        """Those that a new sheet starts with."""
+        return tuple(field.name for field in self.fields if not field.is_extension)
+
+    def with_optional(self, name: str) -> "Sheet":
+        fields = (replace(each, required=False) if each.name == name else each for each in self.fields)
+        return replace(self, fields=tuple(fields))
+
+
+def extensions(*fields: Field) -> tuple[Field, ...]:
+    return tuple(replace(field, is_extension=True) for field in fields)
 
 
 @lru_cache(maxsize=65_536)

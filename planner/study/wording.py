@@ -78,6 +78,13 @@ def percent(share: float) -> str:
     return localised(text.rstrip("0").rstrip(".") if "." in text else text) + "%"
 
 
+def level_text(share: float) -> str:
+    """A service level, rounded down since it is a promise, and with the decimals that tell it from everything."""
+    decimals = 1 if share >= 1 - 1e-9 else min(7, max(1, math.ceil(-math.log10(1 - share) - 1e-6) - 1))
+    rounded_down = math.floor(100 * share * 10**decimals + 1e-6) / 10**decimals
+    return localised(f"{rounded_down:.{decimals}f}".rstrip("0").rstrip(".")) + "%"
+
+
 def gap_text(gap: float) -> str:
     """Rounded up, since it is a promise."""
     step = 0.01 if gap >= 0.0995 else 0.001 if gap >= 0.00995 else 0.0001

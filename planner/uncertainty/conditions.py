@@ -25,7 +25,9 @@ class Conditions:
         if plan is None or not outages.needs:
             return outages.values
         pairs = zip(outages.needs, outages.guards, strict=True)
-        return outages.values.compress([plan.get(need, 0) > plan.get(guard, 0) for need, guard in pairs], axis=0)
+        return outages.values.compress(
+            [(plan.get(need, 0) if need else 1) > plan.get(guard, 0) for need, guard in pairs], axis=0
+        )
 
     @property
     def rows(self) -> list[tuple[dict[int, float], float]]:
@@ -35,15 +37,19 @@ class Conditions:
 
     def shares_of(self, index: int) -> tuple[float, float]:
         """The least share of its base that is added to this value, and how much more can be."""
-        induced, own = self.induced, self._is_drawn * (self.induced.raises == index)
+        induced = self.induced
+        own = self._is_drawn * np.bincount(induced.raised_by, induced.raises == index, len(induced.values))
         low, more = float(own @ induced.low), float(own @ (induced.high - induced.low))
         return (0.0, low + min(more, induced.budget)) if self.plan is None else (low, min(more, induced.budget))
 
     def felt(self, everything: Floats, base: Floats) -> Floats:
         """Every value of a future, with what the plan induces added."""
         induced = self.induced
-        return everything + base * np.bincount(induced.raises, self._is_drawn * everything[induced.values], len(base))
+        shares = (self._is_drawn * everything[induced.values])[induced.raised_by]
+        return everything + base * np.bincount(induced.raises, shares, len(base))
 
     @property
     def _is_drawn(self) -> Floats:
-        return np.array([1.0 if self.plan is None else self.plan.get(need, 0.0) for need in self.induced.needs])
+        return np.array(
+            [self.plan.get(need, 0.0) if need and self.plan is not None else 1.0 for need in self.induced.needs]
+        )

@@ -55,7 +55,7 @@ class Outages:
     values: Ints
     most: int = 0
     noun: str = ""
-    # For each item, where there are such: the decision without which its failing harms nobody,
+    # For each item, where there are such: the decision without which its failing harms nobody, or "",
     needs: tuple[str, ...] = ()
     # and the one that keeps it from failing, or "".
     guards: tuple[str, ...] = ()
@@ -69,18 +69,20 @@ class Outages:
 class Induced:
     """Shares by which decisions raise other values. Together they exceed their low ends by at most the budget."""
 
-    # For each share: the number of its own value, its ends, and the decision that brings it about.
+    # For each share: the number of its value, its ends, and the decision that brings it about, or "" if several can.
     values: Ints
     low: Floats
     high: Floats
     needs: tuple[str, ...]
-    # The number of the value whose base it is a share of.
+    # The numbers of the values that are raised by a share of their base, and for each, which share does it.
     raises: Ints
+    raised_by: Ints
     budget: float = math.inf
 
 
 NO_OUTAGES = Outages(np.zeros((0, 1), dtype=int))
-NOTHING_INDUCED = Induced(np.zeros(0, dtype=int), np.zeros(0), np.zeros(0), (), np.zeros(0, dtype=int))
+_NONE = np.zeros(0, dtype=int)
+NOTHING_INDUCED = Induced(_NONE, np.zeros(0), np.zeros(0), (), _NONE, _NONE)
 
 
 @dataclass(frozen=True)

@@ -1,4 +1,4 @@
-"""Places and flows: on a map where every place has coordinates, and otherwise in two columns."""
+"""Places and flows: on a map where every place has coordinates, and otherwise in a column for each echelon."""
 
 from typing import Any
 
@@ -28,8 +28,10 @@ class NetworkChart(Chart):
 
     def draw(self, picture: Map) -> None:
         network, markers = picture.network, picture.places
-        self.begin(picture.title, list(map(key_of, dict.fromkeys(marker.look for marker in markers))))
-        is_map = network.origins.are_located and network.destinations.are_located
+        lane_looks = list(dict.fromkeys(picture.lane_looks))
+        looks = [*dict.fromkeys(marker.look for marker in markers), *lane_looks * (len(lane_looks) > 1)]
+        self.begin(picture.title, list(map(key_of, looks)))
+        is_map = network.is_located
         points = _on_map(network) if is_map else _in_columns(network)
         self.plot.addItem(_Drawing(picture, points, is_map=is_map), ignoreBounds=True)
         self.view.setAspectLocked(is_map)
@@ -57,17 +59,15 @@ class NetworkChart(Chart):
 
 
 def _on_map(network: Network) -> Floats:
-    sides = (network.origins, network.destinations)
-    east, north = (
-        np.concatenate([side.longitude for side in sides]),
-        np.concatenate([side.latitude for side in sides]),
-    )
+    north, east = network.coordinates.T
     return np.column_stack([east, mercator(north)])
 
 
 def _in_columns(network: Network) -> Floats:
-    sides = enumerate((len(network.origins), len(network.destinations)))
-    return np.array([(x, 1 - (at + 0.5) / places) for x, places in sides for at in range(places)])
+    echelon = network.echelon
+    ranks = np.cumsum(echelon[:, None] == np.arange(echelon.max() + 1), axis=0)
+    down = (ranks[np.arange(len(echelon)), echelon] - 0.5) / ranks[-1, echelon]
+    return np.column_stack([echelon / echelon.max(), 1 - down])
 
 
 class _Drawing(pg.GraphicsObject):  # type: ignore[misc]
@@ -93,12 +93,12 @@ class _Drawing(pg.GraphicsObject):  # type: ignore[misc]
         pixels = [transform.map(QPointF(x, y)) for x, y in self._points]
         frame = transform.mapRect(self.boundingRect())
         painter.resetTransform()
-        network, origins = self._network, len(self._network.origins)
-        for lane, width in zip(self._picture.lanes, self._picture.widths, strict=True):
-            pen = pg.mkPen(key_of(self._picture.lane_look).colour, width=width, cosmetic=False)
+        network, origins, picture = self._network, self._network.first_destination, self._picture
+        for lane, width, look in zip(picture.lanes, picture.widths, picture.lane_looks, strict=True):
+            pen = pg.mkPen(key_of(look).colour, width=width, cosmetic=False)
             pen.setCapStyle(Qt.PenCapStyle.RoundCap)
             painter.setPen(pen)
-            painter.drawLine(QLineF(pixels[network.origin[lane]], pixels[origins + network.destination[lane]]))
+            painter.drawLine(QLineF(pixels[network.origin[lane]], pixels[network.destination[lane]]))
         # The largest first, so that a site and a customer in one city can both be seen. In a crowd, sites go on top.
         is_crowded = len(pixels) > _MOST_LABELS
         for at in sorted(range(len(pixels)), key=lambda at: (is_crowded and at < origins, -self._markers[at].size)):
@@ -107,8 +107,7 @@ class _Drawing(pg.GraphicsObject):  # type: ignore[misc]
 
     def _write_names(self, painter: QPainter, pixels: list[QPointF], frame: QRectF) -> None:
         """Name the origins and then the largest destinations, wherever a name covers nothing."""
-        colours, origins = theme.colours(), len(self._network.origins)
-        names = [*self._network.origins.names.labels, *self._network.destinations.names.labels]
+        colours, origins, names = theme.colours(), self._network.first_destination, self._network.names
         painter.setFont(QApplication.font())
         metrics = painter.fontMetrics()
         radii = [marker.size / 2 for marker in self._markers]
@@ -129,7 +128,8 @@ class _Drawing(pg.GraphicsObject):  # type: ignore[misc]
             gap = 3 + max(radii[other] for other in order if QLineF(pixels[at], pixels[other]).length() < 2)
             right, left = QPointF(x + gap, y - height / 2), QPointF(x - gap - width, y - height / 2)
             above, below = QPointF(x - width / 2, y - gap - height), QPointF(x - width / 2, y + gap)
-            for corner in (right, left, above, below) if self._is_map else (left if at < origins else right,):
+            beside = (right,) if at >= origins else (above, below) if self._network.echelon[at] else (left,)
+            for corner in (right, left, above, below) if self._is_map else beside:
                 box = QRectF(corner.x(), corner.y(), width, height)
                 if frame.contains(box) and not any(box.intersects(other) for other in taken):
                     painter.fillRect(box, theme.faded(colours.land if self._is_map else colours.surface, 0.6))

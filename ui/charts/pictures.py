@@ -1,10 +1,11 @@
 """Draws the pictures that a family describes, of its data or of a plan at work."""
 
+import re
 from collections.abc import Sequence
 
 import numpy as np
 import pyqtgraph as pg
-from PySide6.QtWidgets import QWidget
+from PySide6.QtWidgets import QComboBox, QWidget
 
 from planner.desktop.checking import Dots, Map, Operations, Picture, Problem, Profile, Ranking, Timetable
 from planner.study.arrays import Floats
@@ -12,16 +13,21 @@ from planner.study.wording import amount, count, number
 from ui import theme
 from ui.charts.chart import Chart, Key, key_of, nearest
 from ui.charts.network import NetworkChart
-from ui.widgets.basics import column
+from ui.widgets.basics import STRETCH, choice, column, holder, row
 
 
 class PictureView(QWidget):
-    """It has room for a map and for two charts."""
+    """It has room for a map, or for two charts. With a map and more, the planner chooses which to see."""
 
     def __init__(self) -> None:
         super().__init__()
         self.network, self.main, self.below = NetworkChart(), Chart(), Chart()
-        layout = column()
+        self._pictures: Sequence[Picture] = ()
+        self.chooser, self.filters = choice("Picture", 22), [choice("", 12), choice("", 9)]
+        for box in (self.chooser, *self.filters):
+            box.activated.connect(self._draw)
+        self._controls = holder(row(self.chooser, *self.filters, STRETCH, spacing=6))
+        layout = column(self._controls)
         for chart, share in ((self.network, 1), (self.main, 3), (self.below, 2)):
             layout.addWidget(chart, share)
         self.setLayout(layout)
@@ -37,14 +43,29 @@ class PictureView(QWidget):
         self._show([Ranking("", (), (), (), message)])
 
     def _show(self, pictures: Sequence[Picture]) -> None:
+        self._pictures = pictures
+        has_map = any(isinstance(each, Map) for each in pictures)
+        _offer(self.chooser, [_short_title(each) for each in pictures] if has_map else [])
+        self._draw()
+
+    def _draw(self) -> None:
+        shown = [self._pictures[self.chooser.currentIndex()]] if self.chooser.count() else self._pictures
         maps, others = (
-            [each for each in pictures if isinstance(each, Map)],
-            [each for each in pictures if not isinstance(each, Map)],
+            [each for each in shown if isinstance(each, Map)],
+            [each for each in shown if not isinstance(each, Map)],
         )
         for chart, is_used in ((self.network, maps), (self.main, others), (self.below, others[1:])):
             chart.setVisible(bool(is_used))
+        for box, (name, options) in zip(self.filters, maps[0].choices if maps else (), strict=False):
+            box.setAccessibleName(name)
+            _offer(box, options)
+        boxes = [self.chooser, *(self.filters if maps and maps[0].choices else ())]
+        for box in (self.chooser, *self.filters):
+            box.setVisible(box in boxes and box.count() > 1)
+        self._controls.setVisible(any(box.count() > 1 for box in boxes))
         if maps:
-            self.network.draw(maps[0])
+            positions = (max(0, box.currentIndex()) for box in self.filters)
+            self.network.draw(maps[0].narrowed(*positions) if maps[0].narrowed else maps[0])
         for chart, picture in zip((self.main, self.below), others, strict=False):
             match picture:
                 case Profile():
@@ -60,6 +81,17 @@ class PictureView(QWidget):
             margin = max(chart.up.fixedWidth for chart in (self.main, self.below))
             for chart in (self.main, self.below):
                 chart.up.setWidth(margin)
+
+
+def _short_title(picture: Picture) -> str:
+    return "Map" if isinstance(picture, Map) else re.split(r"[,:(]| at the", picture.title)[0].strip()
+
+
+def _offer(box: QComboBox, options: Sequence[str]) -> None:
+    """The choice is kept while plans and futures change."""
+    if list(options) != [box.itemText(at) for at in range(box.count())]:
+        box.clear()
+        box.addItems(list(options))
 
 
 def _add_bars(chart: Chart, **shape: object) -> None:
@@ -83,7 +115,7 @@ def _draw_profile(chart: Chart, picture: Profile) -> None:
     def readout(x: float, y: float) -> str:
         at = nearest(x, len(names))
         parts = (f"{name}: {amount(values[at], picture.unit)}" for name, values in picture.readout if values[at])
-        return "\n".join([f"Period {names[at]}", *parts])
+        return "\n".join([f"{picture.noun} {names[at]}", *parts])
 
     chart.readout = readout
 
@@ -103,12 +135,15 @@ def _draw_ranking(chart: Chart, picture: Ranking) -> None:
 
 
 def _draw_timetable(chart: Chart, picture: Timetable) -> None:
+    if not picture.rows:
+        chart.say(picture.title, "None in any period.")
+        return
     down, cross = np.argwhere(picture.is_down), Key("Down", theme.colours().error, "x")
     chart.begin(picture.title, [cross] * bool(len(down)))
-    row, period = np.indices(picture.on.shape).reshape(2, -1)
-    share = picture.on.ravel() / np.maximum(picture.units[row], 1)
+    line, period = np.indices(picture.on.shape).reshape(2, -1)
+    share = picture.on.ravel() / np.maximum(picture.units[line], 1)
     for height, brush in ((np.full(len(share), 0.8), theme.colours().hover), (0.8 * share, picture.colour)):
-        _add_bars(chart, x=period, width=0.94, y1=row + 0.4, height=height, brush=brush)
+        _add_bars(chart, x=period, width=0.94, y1=line + 0.4, height=height, brush=brush)
     if len(down):
         chart.add_points(down[:, ::-1], cross, 11)
     chart.categorise(chart.up, picture.rows)
@@ -116,8 +151,9 @@ def _draw_timetable(chart: Chart, picture: Timetable) -> None:
 
     def readout(x: float, y: float) -> str:
         at = nearest(y, len(picture.rows)), nearest(x, len(picture.periods))
-        state = f"{count(picture.on[at], 'unit')} on, {amount(picture.output[at], picture.unit)}"
-        return f"{picture.rows[at[0]]}, period {picture.periods[at[1]]}\n{state if picture.on[at] else 'Off'}"
+        off, on = picture.states or ("Off", f"{count(picture.on[at], 'unit')} on,")
+        state = f"{on} {amount(picture.output[at], picture.unit)}" if picture.on[at] else off
+        return f"{picture.rows[at[0]]}, period {picture.periods[at[1]]}\n{state}"
 
     chart.readout = readout
 

@@ -1,19 +1,19 @@
 """Which sites to open, and how large."""
 
-from dataclasses import replace
-
 import numpy as np
 
 from planner.families.facility import arithmetic, model, pictures, results, sheets, words
-from planner.families.facility.data import FacilityData, read_facility
-from planner.families.family import Family, Formulated
-from planner.program.choices import Choice
+from planner.families.facility.data import FacilityData
+from planner.families.facility.reading import read_facility
+from planner.families.family import Family, FormulatedInArrays
+from planner.families.network.sheets import DEMAND_FACTOR
 from planner.study.findings import Finding
 from planner.study.records import Settings
 from planner.study.tables import Study
+from planner.study.wording import count
 
 
-class FacilityModel(FacilityData, Formulated):
+class FacilityModel(FacilityData, FormulatedInArrays):
     commitment_totals = results.commitment_totals
     obstacle = arithmetic.obstacle
     describe_change = results.describe_change
@@ -22,23 +22,16 @@ class FacilityModel(FacilityData, Formulated):
 
     @property
     def size(self) -> int:
-        return len(self.network) + len(self.network.origins) + len(self.network.destinations)
-
-    def choices(self) -> dict[str, Choice]:
-        # The model limits a size by a rule and not by a bound, so that it can say when the limit is to blame.
-        limits = dict(
-            zip(
-                (f"Capacity: {name}" for name in self.network.origins.names.labels), self.capacity.tolist(), strict=True
-            )
-        )
-        return {name: replace(each, highest=limits.get(name, each.highest)) for name, each in super().choices().items()}
+        flows = len(self.network) + (len(self.products) - 1) * int((self.network.product < 0).sum())
+        return (flows + len(self.options) + len(self.demands)) * len(self.periods)
 
     def sizes(self) -> list[str]:
-        return self.network.sizes()
+        more = ((len(self.products), "product"), (len(self.periods), "period"))
+        return [*self.network.sizes(), *(count(*each) for each in more if each[0] > 1)]
 
     def decision_units(self, unit: str) -> str:
         sizes = "" if np.isnan(self.capacity_cost).all() else f", and the capacity to build in {unit or 'units'}"
-        return f"Which sites to open{sizes}."
+        return f"Which sites to open{' in each period' * (len(self.periods) > 1)}{sizes}."
 
 
 def _read(study: Study, settings: Settings, findings: list[Finding]) -> FacilityModel:
@@ -55,6 +48,8 @@ FACILITY = Family(
         (sheets.PRICE, "customer"),
         (sheets.AVAILABLE, "site"),
         (sheets.LANE_COST_FACTOR, ""),
+        (DEMAND_FACTOR, ""),
+        (sheets.UNIT_COST, "site"),
     ),
     read=_read,
     pictures_of_data=pictures.of_data,

@@ -11,22 +11,33 @@ def obstacle(data: FacilityData, quantities: Named, unit: str) -> str:
     if data.temporary_capacity.any():
         # These sums leave it out, so they would prove nothing.
         return ""
-    network, available = data.network, np.where(np.isnan(data.protection_cost), quantities["Available"][:, 0], 1.0)
-    needs = np.where(np.isnan(data.shortage_cost), quantities["Demand"][:, 0], 0.0)
-    room = np.zeros(len(available))
-    limits = np.where(np.isnan(data.overflow_cost), data.capacity, np.inf)
-    np.multiply(limits, available, out=room, where=data.may_open & (available > 0))
-    carries = np.divide(room[network.origin], network.usage, out=np.full(len(network), np.inf), where=network.usage > 0)
-    for customer in np.flatnonzero(needs).tolist():
-        lanes, name, need = network.lanes_to(customer), network.destinations.names[customer], needs[customer]
-        lanes = lanes[(data.may_open & (available > 0))[network.origin[lanes]]]
-        if not len(lanes):
-            return f"{name} needs {amount(need, unit)}, but has no lane from a site that can open and is available."
-        most = float(carries[lanes].max() if data.single_sourcing else carries[lanes].sum())
-        if most < need * (1 - 1e-9):
+    needs = np.where(data.may_be_short, 0.0, (quantities["Demand"] * quantities["Demand factor"]).T)
+    available = np.where(np.isnan(data.protection_cost), quantities["Available"].T, 1.0) * data.may_open
+    options, arcs, sites = data.options, data.arcs, len(data.sites)
+    capacity = options.by_site(options.capacity) if data.combines_sizes else np.zeros(sites)
+    np.maximum.at(capacity, options.site, options.capacity)
+    limits = np.where(np.isnan(data.overflow_cost), capacity, np.inf)
+    room = np.multiply(limits, available, out=np.zeros(available.shape), where=available > 0)
+    order = np.argsort(arcs.demand, kind="stable")
+    starts = np.searchsorted(arcs.demand[order], np.arange(len(data.demands) + 1))
+    for period, demand in np.argwhere(needs).tolist():
+        own = order[starts[demand] : starts[demand + 1]]
+        own, need = own[available[period, arcs.origin[own]] > 0], needs[period, demand]
+        when = f" in period {data.periods[period]}" * (len(data.periods) > 1)
+        opening = f"{data.demands.names[demand]} needs {amount(need, unit)}{when}"
+        if not len(own):
+            return f"{opening}, but has no lane from a site that can open and is available."
+        origin, load, by_site = arcs.origin[own], arcs.load[own], np.zeros(sites)
+        np.maximum.at(
+            by_site, origin, np.divide(room[period, origin], load, out=np.full(len(own), np.inf), where=load > 0)
+        )
+        by_lanes = np.bincount(origin, data.network.figures["Capacity"][arcs.lane[own]] / arcs.volume[own], sites)
+        carries = np.minimum(by_site, by_lanes)
+        if (most := float(carries.max() if data.single_sourcing else carries.sum())) < need * (1 - 1e-9):
             whose = "its largest site, under Single sourcing," if data.single_sourcing else "the sites that reach it"
+            whose = f"its lanes and of {whose}" if (by_lanes < by_site).any() else whose
             return (
-                f"{name} needs {amount(need, unit)}, but the Capacity of {whose} allows {amount(most, unit)}: "
+                f"{opening}, but the Capacity of {whose} allows {amount(most, unit)}: "
                 f"short by {amount(need - most, unit)}."
             )
     return ""

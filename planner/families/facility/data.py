@@ -1,21 +1,62 @@
-"""The facility family's data, read and checked."""
+"""The facility family's data."""
 
 from dataclasses import dataclass
+from functools import cached_property
 
 import numpy as np
 
-from planner.families.facility import sheets
-from planner.families.network import Network, read_network, read_places
-from planner.study.arrays import Flags, Floats, Ints
-from planner.study.findings import Finding, Severity
-from planner.study.records import Names, Records, Settings
-from planner.study.schema import fold
-from planner.study.tables import Study
-from planner.study.wording import count, percent
+from planner.families.geography import Network
+from planner.families.network.products import Demands, Products, Supply
+from planner.families.network.stock import Stores
+from planner.study.arrays import Flags, Floats, Ints, sums_by
 from planner.uncertainty.sets import Induced, Outages
-from planner.uncertainty.values import Quantity, ValueSpace, single_period
+from planner.uncertainty.values import ValueSpace
 
-_LARGE_SHARE = 3.0
+
+@dataclass(frozen=True)
+class Options:
+    """What can be opened: each size of a site, or the site itself where it has none. In the order of the sites."""
+
+    labels: tuple[str, ...]
+    site: Ints
+    capacity: Floats
+    fixed_cost: Floats
+    opening_cost: Floats
+    closing_cost: Floats
+    # NaN takes the site's.
+    unit_cost: Floats
+    was_open: Flags
+
+    def __len__(self) -> int:
+        return len(self.site)
+
+    @property
+    def has_rivals(self) -> Flags:
+        """Its site has other sizes."""
+        return np.bincount(self.site)[self.site] > 1
+
+    def by_site(self, amounts: Floats | Flags) -> Floats:
+        """Added up along the last axis."""
+        return sums_by(self.site, amounts, int(self.site.max(initial=-1)) + 1)
+
+
+@dataclass(frozen=True)
+class Arcs:
+    """One for each lane and each product that it can carry."""
+
+    lane: Ints
+    product: Ints
+    origin: Ints
+    # The site that a transfer leads to, or else the demand that it meets. The other is -1.
+    receiver: Ints
+    demand: Ints
+    # Per unit of the product.
+    cost: Floats
+    volume: Floats
+    load: Floats
+
+    def __len__(self) -> int:
+        return len(self.lane)
 
 
 @dataclass(frozen=True)
@@ -25,8 +66,16 @@ class FacilityData:
     space: ValueSpace
     outages: Outages
     network: Network
-    fixed_cost: Floats
-    capacity: Floats
+    products: Products
+    demands: Demands
+    # For each demand, its item of the quantity Price.
+    price_item: Ints
+    supply: Supply
+    # How much of each product (across) goes into one unit of each (down).
+    components: Floats
+    options: Options
+    stores: Stores
+    minimum_load: Floats
     capacity_cost: Floats
     overflow_cost: Floats
     congestion_cost: Floats
@@ -35,14 +84,17 @@ class FacilityData:
     temporary_cost: Floats
     must_open: Flags
     may_open: Flags
-    shortage_cost: Floats
     # The sites of each zone, and the fewest of them to open.
     zones: tuple[tuple[Flags, float], ...]
     min_sites: float
     max_sites: float
     investment_limit: float
     single_sourcing: bool
-    # For each induced share, its site and its customer.
+    combines_sizes: bool
+    discount_rate: float
+    # Whether there is a Periods sheet, so that decisions carry their period.
+    is_dated: bool
+    # For each induced share its site, and for each value that one raises, the number of that demand.
     drawn_by: Ints
     drawn_from: Ints
     shares: Induced
@@ -51,127 +103,63 @@ class FacilityData:
     def induced(self) -> Induced:
         return self.shares
 
+    @property
+    def sites(self) -> tuple[str, ...]:
+        return self.network.origins.names.labels
 
-def read_facility(study: Study, settings: Settings, findings: list[Finding]) -> FacilityData:
-    site_sheet = read_places(Records(study, sheets.SITES, findings), "Site", settings)
-    customer_sheet = read_places(Records(study, sheets.CUSTOMERS, findings), "Customer", settings)
-    network = read_network(study, sheets.LANES, site_sheet, customer_sheet, settings, findings)
-    sites, customers = site_sheet.records, customer_sheet.records
-    drawn_by, drawn_from, low, high = _read_induced(Records(study, sheets.INDUCED, findings), network)
-    pairs = [
-        f"{network.origins.names[site]} > {network.destinations.names[each]}"
-        for site, each in zip(drawn_by, drawn_from, strict=True)
-    ]
-    space = ValueSpace(
-        [
-            Quantity(sheets.DEMAND, customers.numbers("Demand")[:, None], network.destinations.names),
-            Quantity(sheets.PRICE, customers.numbers("Price")[:, None], network.destinations.names, is_cost=True),
-            Quantity(sheets.AVAILABLE, np.ones((len(sites), 1)), network.origins.names),
-            Quantity(sheets.LANE_COST_FACTOR, np.ones((1, 1)), is_cost=True),
-            Quantity(
-                sheets.INDUCED_SHARE,
-                (low + high)[:, None] / 2,
-                Names(pairs, "pair", sheets.INDUCED.name),
-                is_internal=True,
-            ),
-        ],
-        single_period(),
-    )
-    status = np.array(sites.texts("Status"), dtype=str)
-    may_open = status != "closed"
-    names, protection_cost = np.array(network.origins.names.labels, dtype=str), sites.numbers("Protection cost")
-    opening = np.char.add("Open: ", names)
-    guards = np.where(np.isnan(protection_cost), "", np.char.add("Protect: ", names))
-    data = FacilityData(
-        space=space,
-        outages=Outages(
-            space.indices("Available")[may_open],
-            int(settings.number("Site outages")),
-            "site",
-            tuple(opening[may_open].tolist()),
-            tuple(guards[may_open].tolist()),
-        ),
-        network=network,
-        fixed_cost=sites.numbers("Fixed cost"),
-        capacity=sites.numbers("Capacity"),
-        capacity_cost=sites.numbers("Capacity cost"),
-        overflow_cost=sites.numbers("Overflow cost"),
-        congestion_cost=sites.numbers("Congestion cost"),
-        protection_cost=protection_cost,
-        temporary_capacity=np.nan_to_num(sites.numbers("Temporary capacity")),
-        temporary_cost=sites.numbers("Temporary cost"),
-        must_open=status == "open",
-        may_open=may_open,
-        shortage_cost=customers.numbers("Shortage cost"),
-        zones=_read_zones(Records(study, sheets.ZONES, findings), sites.texts("Zone"), may_open),
-        min_sites=settings.number("Min sites"),
-        max_sites=settings.number("Max sites"),
-        investment_limit=settings.number("Investment limit"),
-        single_sourcing=settings.flag("Single sourcing"),
-        drawn_by=drawn_by,
-        drawn_from=drawn_from,
-        shares=Induced(
-            space.indices("Induced share")[:, 0],
-            low,
-            high,
-            tuple(opening[drawn_by].tolist()),
-            space.indices("Demand")[drawn_from, 0],
-            settings.number("Induced budget"),
-        ),
-    )
-    idle = (data.temporary_cost > 0) & (data.temporary_capacity == 0)
-    sites.forbid(
-        idle, "Temporary cost", "There is nothing to rent for this.", "Fill in Temporary capacity, or clear it."
-    )
-    unmeasured = (data.congestion_cost > 0) & np.isinf(data.capacity)
-    sites.forbid(
-        unmeasured, "Congestion cost", "This is the cost at full Capacity, and there is none.", "Fill in Capacity."
-    )
-    if len(sites):
-        _check_site_limits(data, settings)
-    return data
+    @property
+    def periods(self) -> tuple[str, ...]:
+        return self.space.periods.labels
 
+    @property
+    def discount(self) -> Floats:
+        """A column, with a row for each period."""
+        return (1 + self.discount_rate) ** -np.arange(len(self.periods), dtype=float)[:, None]
 
-def _read_induced(records: Records, network: Network) -> tuple[Ints, Ints, Floats, Floats]:
-    sites, customers = (
-        records.references("Site", network.origins.names),
-        records.references("Customer", network.destinations.names),
-    )
-    low, high = records.numbers("Low"), records.numbers("High")
-    records.forbid(low > high, "Low", "Low is above High.", "Swap them.")
-    is_sound, is_first = (sites >= 0) & (customers >= 0) & (low <= high), np.zeros(len(records), dtype=bool)
-    is_first[np.unique(sites * len(network.destinations) + customers, return_index=True)[1]] = True
-    records.forbid(is_sound & ~is_first, "Customer", "This pair is already listed.", "Delete one of the rows.")
-    for row in np.flatnonzero(is_sound & (high > _LARGE_SHARE)).tolist():
-        message = f"This raises the customer’s demand by {percent(high[row])}."
-        records.report(message, "Write a share as 0.25 or 25%.", row, "High", Severity.WARNING)
-    return sites[is_sound], customers[is_sound], low[is_sound], high[is_sound]
+    @property
+    def may_be_short(self) -> Flags:
+        return ~np.isnan(self.demands.figures["Shortage cost"])
 
+    @cached_property
+    def arcs(self) -> Arcs:
+        network, volume = self.network, self.products.volume
+        is_own = network.product >= 0
+        carries = (network.product[:, None] == np.arange(len(volume))) | ~is_own[:, None]
+        if is_own.any():
+            keys = np.stack([network.origin, network.destination, network.mode])
+            route = np.unique(keys, axis=1, return_inverse=True)[1].ravel()
+            has_own_row = np.zeros_like(carries)
+            has_own_row[route[is_own], network.product[is_own]] = True
+            carries &= is_own[:, None] | ~has_own_row[route]
+        needs = self.demands.table(len(network.destinations), len(volume))
+        demand = np.pad(needs, ((len(self.sites), 0), (0, 0)), constant_values=-1)[network.destination]
+        lane, product = np.nonzero(carries & ((demand >= 0) | ~network.delivers[:, None]))
+        return Arcs(
+            lane,
+            product,
+            network.origin[lane],
+            receiver=np.where(network.delivers, -1, network.destination)[lane],
+            demand=demand[lane, product],
+            cost=network.cost[lane] * np.where(is_own[lane], 1.0, volume[product]),
+            volume=volume[product],
+            load=network.figures["Usage"][lane] * volume[product],
+        )
 
-def _read_zones(records: Records, site_zones: list[str], may_open: Flags) -> tuple[tuple[Flags, float], ...]:
-    records.names("Zone", "zone")
-    known = Names(list({fold(zone): zone for zone in site_zones if zone}.values()), "zone", "the Zone column of Sites")
-    zones = []
-    for row, (zone, fewest) in enumerate(zip(records.texts("Zone"), records.numbers("Min sites"), strict=True)):
-        members = np.array([fold(name) == fold(zone) for name in site_zones], dtype=bool)
-        if zone and known.find(zone) is None:
-            records.report(*known.complaint(zone), row, "Zone")
-        elif fewest > (members & may_open).sum():
-            message = f"{zone} has only {count((members & may_open).sum(), 'site')} that can open."
-            records.report(message, "Lower the minimum, or add sites to the zone.", row, "Min sites")
-        zones.append((members, float(fewest)))
-    return tuple(zones)
+    @property
+    def is_balanced(self) -> Flags:
+        """The sites whose goods must be accounted for. The others make whatever they ship, for nothing."""
+        receives = np.isin(np.arange(len(self.sites)), self.network.destination)
+        return receives | (self.stores.storage > 0) | self.supply.is_listed | self.components.any()
 
+    def opening_name(self, period: int, option: int) -> str:
+        return f"Open: {self.options.labels[option]}" + f" @ {self.periods[period]}" * self.is_dated
 
-def _check_site_limits(data: FacilityData, settings: Settings) -> None:
-    if data.min_sites > data.max_sites:
-        settings.report("Min sites", "Min sites is above Max sites.", "Lower the one or raise the other.")
-    if data.min_sites > data.may_open.sum():
-        message = f"Only {count(data.may_open.sum(), 'site')} can open."
-        settings.report("Min sites", message, "Lower Min sites, or add sites.")
-    if data.must_open.sum() > data.max_sites:
-        message = f"Status forces {count(data.must_open.sum(), 'site')} open."
-        settings.report("Max sites", message, "Raise Max sites, or clear a Status.")
-    if data.fixed_cost[data.must_open].sum() > data.investment_limit:
-        message = "The sites that Status forces open cost more than the Investment limit."
-        settings.report("Investment limit", message, "Raise the limit, or clear a Status.")
+    def induced_bases(self) -> Floats:
+        """What each share is a share of, by period and then in the order of `drawn_from`."""
+        base = self.space.base
+        return base[self.space.indices("Demand")[self.drawn_from]].T * base[self.space.indices("Demand factor")].T
+
+    @property
+    def drawing_share(self) -> Ints:
+        """For each of `drawn_from`, the number of its share."""
+        return self.shares.raised_by[:: len(self.periods)]

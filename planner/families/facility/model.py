@@ -1,210 +1,263 @@
 """The facility model for one future. docs/models.md has it in words."""
 
-import math
-from dataclasses import dataclass
-from typing import TYPE_CHECKING
+from functools import cached_property
 
 import numpy as np
 
+from planner.families.facility.commitments import commit
 from planner.families.facility.data import FacilityData
-from planner.program.timing import Rule, Term, Timing
+from planner.families.network.stock import by_place, keep_stock
+from planner.program.expressions import Expressions
+from planner.program.formulation import Formulation
+from planner.program.timing import Rule
+from planner.study.arrays import Flags, Floats
 
-if TYPE_CHECKING:
-    from planner.program.single_future import SingleFuture
-
-_LATER = Timing()
 # A square is then overstated by at most 4 ** -11, or 2.4e-7, of its value at full capacity.
 _FOLDS = 10
 
 
-@dataclass(frozen=True)
-class _Sites:
-    is_open: list[Term]
-    # For those that have the choice.
-    built: dict[int, Term]
-    is_protected: dict[int, Term]
+def formulate(data: FacilityData, future: Formulation) -> None:
+    model = _Operation(data, future)
+    model.serve_customers()
+    model.move_goods()
+    model.respect_capacity()
+    model.close_sites()
+    model.balance_sites()
 
 
-def formulate(data: FacilityData, future: "SingleFuture") -> None:
-    sites = _choose_sites(data, future)
-    flow = [future.decide("flow", _LATER) for _ in range(len(data.network))]
-    demands, ceilings = _demands(data, future, sites)
-    is_rented, rented_flow = _rent(data, future, ceilings)
-    _serve_customers(data, future, sites, flow, is_rented, rented_flow, demands, ceilings)
-    _respect_capacity(data, future, sites, flow, ceilings)
+class _Operation:
+    """All that is decided once the future is known. Arrays have a row for each period."""
 
+    def __init__(self, data: FacilityData, future: Formulation) -> None:
+        self._data, self._future, self._arcs = data, future, data.arcs
+        self._sites = commit(data, future)
+        self._count = len(data.sites)
+        self._available = future.values("Available")
+        self._can_be_guarded = ~np.isnan(data.protection_cost)
+        # Each demand with what the open sites draw, and the most that it could be with all of them open.
+        own = future.values("Demand") * future.values("Demand factor")
+        share, demands = data.drawing_share, len(data.demands)
+        drawn = future.values("Induced share")[:1, share] * data.induced_bases()
+        self._demand = own + (drawn * self._sites.is_active[:, data.drawn_by[share]]).sum_by(data.drawn_from, demands)
+        self._ceiling = own + drawn.sum_by(data.drawn_from, demands)
+        self._flow = future.decide("flow", np.ones(len(self._arcs), dtype=bool))
+        self._is_rented, rented_flow = self._rent()
+        self._moved = self._flow + rented_flow
+        self._load = (self._flow * self._arcs.load).sum_by(self._arcs.origin, self._count)
 
-def _choose_sites(data: FacilityData, future: "SingleFuture") -> _Sites:
-    names = data.network.origins.names.labels
-    is_open = [
-        future.decide("open", Timing(committed=True, name=f"Open: {name}"), bounds, whole=True)
-        for name, *bounds in zip(names, data.must_open, data.may_open, strict=True)
-    ]
-    built = {
-        site: future.decide("capacity", Timing(committed=True, name=f"Capacity: {name}"))
-        for site, name in enumerate(names)
-        if not math.isnan(data.capacity_cost[site])
-    }
-    for site, size in built.items():
-        if math.isfinite(data.capacity[site]):
-            future.require(size <= data.capacity[site] * is_open[site], Rule(f"the Capacity of {names[site]}"))
-    is_protected = {
-        site: future.decide("protect", Timing(committed=True, name=f"Protect: {name}"), (0, 1), whole=True)
-        for site, name in enumerate(names)
-        if not math.isnan(data.protection_cost[site])
-    }
-    for site, protected in is_protected.items():
-        future.require(
-            protected <= is_open[site],
-            Rule(f"the rule that {names[site]} must be open to be protected", is_counted=False),
-        )
-
-    investment = future.costs["Fixed costs"] = sum(
-        data.fixed_cost[site] * opened for site, opened in enumerate(is_open)
-    )
-    if built:
-        future.costs["Capacity"] = sum(data.capacity_cost[site] * size for site, size in built.items())
-        investment = investment + future.costs["Capacity"]
-    future.costs["Protection"] = sum(data.protection_cost[site] * each for site, each in is_protected.items())
-    investment = investment + future.costs["Protection"]
-    if math.isfinite(data.investment_limit):
-        future.require(investment <= data.investment_limit, Rule("the Investment limit", unit="", reluctance=1e-4))
-    if data.min_sites:
-        future.require(sum(is_open) >= data.min_sites, Rule("Min sites", unit="", reluctance=1e-2))
-    if math.isfinite(data.max_sites):
-        future.require(sum(is_open) <= data.max_sites, Rule("Max sites", unit="", reluctance=1e-2))
-    for members, fewest in data.zones:
-        future.require(
-            sum(opened for opened, member in zip(is_open, members, strict=True) if member) >= fewest,
-            Rule("a minimum in Zones", unit=""),
-        )
-    return _Sites(is_open, built, is_protected)
-
-
-def _demands(data: FacilityData, future: "SingleFuture", sites: _Sites) -> tuple[list[Term], list[Term]]:
-    """Each customer's demand with what the open sites draw, and the most that it could be with all of them open."""
-    demands = [demand for [demand] in future.values("Demand")]
-    ceilings, bases = list(demands), data.space.base[data.shares.raises]
-    for site, customer, [share], base in zip(
-        data.drawn_by, data.drawn_from, future.values("Induced share"), bases, strict=True
-    ):
-        demands[customer] = demands[customer] + base * share * sites.is_open[site]
-        ceilings[customer] = ceilings[customer] + base * share
-    return demands, ceilings
-
-
-def _rent(data: FacilityData, future: "SingleFuture", ceilings: list[Term]) -> tuple[dict[int, Term], dict[int, Term]]:
-    """Whether each site's temporary capacity is rented, and the flow from it by lane. It owes nothing to the site."""
-    network, is_rented, flow = data.network, {}, {}
-    for site in np.flatnonzero(data.temporary_capacity).tolist():
-        is_rented[site], lanes = future.decide("rent", _LATER, (0, 1), whole=True), network.lanes_from(site)
-        for lane in lanes:
-            flow[lane] = future.decide("rented flow", _LATER)
-            if not network.usage[lane]:
-                future.require(flow[lane] <= ceilings[network.destination[lane]] * is_rented[site])
-        load = sum(network.usage[lane] * flow[lane] for lane in lanes)
-        future.require(
-            load <= data.temporary_capacity[site] * is_rented[site],
-            Rule(f"the Temporary capacity of {network.origins.names[site]}"),
-        )
-    future.costs["Temporary capacity"] = sum(data.temporary_cost[site] * each for site, each in is_rented.items())
-    return is_rented, flow
-
-
-def _serve_customers(
-    data: FacilityData,
-    future: "SingleFuture",
-    sites: _Sites,
-    flow: list[Term],
-    is_rented: dict[int, Term],
-    rented_flow: dict[int, Term],
-    demands: list[Term],
-    ceilings: list[Term],
-) -> None:
-    """Flows + shortage = demand. Each lane is tied to its own site, which keeps the relaxation tight."""
-    network, moved = data.network, [own + rented_flow.get(lane, 0) for lane, own in enumerate(flow)]
-    [[lane_factor]] = future.values("Lane cost factor")
-    penalties, revenue = [], []
-    for customer, (demand, ceiling, [price]) in enumerate(zip(demands, ceilings, future.values("Price"), strict=True)):
-        lanes = network.lanes_to(customer)
-        delivered = sum(moved[lane] for lane in lanes)
-        revenue.append(price * delivered)
-        short = 0
-        if not math.isnan(data.shortage_cost[customer]):
-            short = future.decide("short", _LATER)
-            future.shortage += short
-            penalties.append(data.shortage_cost[customer] * short)
-        future.require(delivered + short == demand, Rule(network.destinations.names[customer], is_need=True))
+    def serve_customers(self) -> None:
+        """Flows + shortage = demand."""
+        data, future, arcs = self._data, self._future, self._arcs
+        delivered = self._moved.sum_by(arcs.demand, len(data.demands))
+        short = future.decide("short", data.may_be_short)
+        future.count_as_shortage(short, self._ceiling)
+        future.require((delivered + short).equals(self._demand), lambda at: Rule(data.demands.names[at], is_need=True))
         if data.single_sourcing:
-            serves = [future.decide("serves", _LATER, (0, 1), whole=True) for _ in lanes]
-            future.require(sum(serves) <= 1)
-            is_induced = customer in data.drawn_from
-            if is_induced:
-                future.require(short <= ceiling * (1 - sum(serves)))
-            for lane, chosen in zip(lanes, serves, strict=True):
-                future.require(moved[lane] <= ceiling * chosen if is_induced else moved[lane] == demand * chosen)
-                future.require(chosen <= sites.is_open[network.origin[lane]] + is_rented.get(network.origin[lane], 0))
-        for lane in lanes:
-            future.require(flow[lane] <= ceiling * sites.is_open[network.origin[lane]])
-    future.costs["Transport"] = lane_factor * sum(cost * each for cost, each in zip(network.cost, moved, strict=True))
-    future.costs["Shortage"] = sum(penalties)
-    future.costs["Revenue"] = -sum(revenue)
+            self._source_singly(short)
+        cost = self._moved * arcs.cost * data.discount
+        for kind, which in (("Transport", arcs.demand >= 0), ("Transfers", arcs.demand < 0)):
+            future.charge(kind, (cost * which).sum()[:, None] * future.values("Lane cost factor"))
+        future.charge("Shortage", short * data.demands.figures["Shortage cost"] * data.discount)
+        future.charge("Revenue", -future.values("Price")[:, data.price_item] * delivered * data.discount)
 
-
-def _respect_capacity(
-    data: FacilityData, future: "SingleFuture", sites: _Sites, flow: list[Term], ceilings: list[Term]
-) -> None:
-    """Load <= capacity × available + overflow, and a wholly unavailable site ships nothing, unless it is protected."""
-    network = data.network
-    overflow_costs, congestion_costs = [], []
-    for site, [available] in enumerate(future.values("Available")):
-        lanes, is_sized = network.lanes_from(site), site in sites.built
-        is_limited = is_sized or math.isfinite(data.capacity[site])
-        may_overflow, is_protected = not math.isnan(data.overflow_cost[site]), sites.is_protected.get(site, 0)
-        if is_limited:
-            capacity = sites.built[site] if is_sized else data.capacity[site] * sites.is_open[site]
-            load = sum(network.usage[lane] * flow[lane] for lane in lanes)
-            if may_overflow:
-                overflow = future.decide("overflow", _LATER)
-                overflow_costs.append(data.overflow_cost[site] * overflow)
-                load = load - overflow
-            if data.congestion_cost[site] and data.capacity[site]:
-                rule = Rule(f"the Capacity of {network.origins.names[site]}", is_counted=False)
-                congestion_costs.append(data.congestion_cost[site] * _squared(future, load, data.capacity[site], rule))
-            if site in sites.is_protected and is_sized:
-                saved = future.decide("saved", _LATER)
-                future.require(saved <= (1 - available) * capacity)
-                future.require(
-                    saved
-                    <= sum(network.usage[lane] * ceilings[network.destination[lane]] for lane in lanes) * is_protected
-                )
-                load = load - saved
-            elif site in sites.is_protected:
-                load = load - (1 - available) * data.capacity[site] * is_protected
-            # Otherwise a site could take load by the relaxation alone, without being built.
-            limit = None if is_sized else Rule(f"the Capacity of {network.origins.names[site]}")
-            future.require(load <= available * capacity, limit)
-        if not is_limited or may_overflow or (network.usage[lanes] == 0).any():
-            most = (
-                sum(ceilings[network.destination[lane]] for lane in lanes) * is_protected
-                if site in sites.is_protected
-                else 0
+    def move_goods(self) -> None:
+        """Each lane to a customer is tied to its own site, which keeps the relaxation tight."""
+        network, arcs = self._data.network, self._arcs
+        at = np.flatnonzero(arcs.demand >= 0)
+        most = self._ceiling[:, arcs.demand[at]] * self._sites.is_active[:, arcs.origin[at]]
+        self._future.require(self._flow[:, at] <= most)
+        if np.isfinite(capacity := network.figures["Capacity"]).any():
+            self._future.require(
+                (self._moved * arcs.volume).sum_by(arcs.lane, len(network)) <= capacity,
+                lambda lane: Rule(f"the Capacity of the lane {network.label(lane, ' to ')}"),
             )
-            future.require_when_zero(available, sum(flow[lane] for lane in lanes) <= most)
-    future.costs["Overflow"] = sum(overflow_costs)
-    future.costs["Congestion"] = sum(congestion_costs)
 
+    def respect_capacity(self) -> None:
+        """Minimum × available <= load <= capacity × available + overflow. A protected site is wholly available."""
+        data, future, sites = self._data, self._future, self._sites
+        options, site = data.options, data.options.site
+        is_built, can_be_guarded = ~np.isnan(data.capacity_cost[site]), self._can_be_guarded[site]
+        is_limited, given = is_built | np.isfinite(options.capacity), np.where(is_built, 0.0, options.capacity)
+        available, is_protected = self._available[:, site], sites.is_protected[:, site]
 
-def _squared(future: "SingleFuture", load: Term, most: float, rule: Rule) -> Term:
-    """(load / most) squared, wherever it is minimised, in an LP whose error falls fourfold with each fold.
+        split = future.decide("load", options.has_rivals)
+        future.require(
+            split.sum_by(site, self._count).equals(self._load), where=options.by_site(options.has_rivals) > 0
+        )
+        load = split + (self._load * (options.by_site(options.has_rivals) == 0))[:, site]
+        inherits = np.isnan(options.unit_cost)
+        unit_cost = future.values("Unit cost")[:, site] * inherits + np.nan_to_num(options.unit_cost)
+        future.charge("Unit costs", unit_cost * load * data.discount)
 
-    This is Yarotsky's sawtooth, as used by Beach, Hildebrand and Huchette (2022). It keeps every method open.
-    """
-    square = folded = future.decide("fold", _LATER, (0, most))
-    future.require(load <= folded, rule)
-    for depth in range(_FOLDS):
-        previous, folded = folded, future.decide("fold", _LATER)
-        future.require(folded <= previous)
-        future.require(folded <= most / 2**depth - previous)
-        square = square - folded / 2 ** (depth + 1)
-    return square / most
+        may_overflow = is_limited & ~np.isnan(data.overflow_cost[site])
+        overflow = future.decide("overflow", may_overflow)
+        future.charge("Overflow", overflow * data.overflow_cost[site] * data.discount)
+        within = load - overflow
+        self._congest(within)
+        capacity = sites.is_open * given + sites.built[:, site]
+        saved = future.decide("saved", is_built & can_be_guarded)
+        future.require(saved <= (1 - available) * capacity, where=is_built & can_be_guarded)
+        future.require(
+            saved <= self._most_load(is_built & can_be_guarded) * is_protected, where=is_built & can_be_guarded
+        )
+
+        def rule(option: int) -> Rule | None:
+            # Otherwise a site could take load by the relaxation alone, without being built.
+            return None if is_built[option] else Rule(f"the Capacity of {options.labels[option]}")
+
+        room = available * capacity + (1 - available) * is_protected * given + saved
+        future.require(within <= room, rule, where=is_limited)
+        # Neither protection nor overflow gives room in a size that is closed.
+        future.require(within <= capacity, rule, where=options.has_rivals & can_be_guarded)
+        leaks = options.has_rivals & may_overflow
+        future.require(split <= self._most_load(leaks) * sites.is_open, where=leaks)
+
+        def minimum(site: int) -> Rule:
+            return Rule(f"the Minimum load of {data.sites[site]}")
+
+        least = data.minimum_load
+        future.require(self._load >= self._available * sites.is_active * least, minimum, where=least > 0)
+        is_both = sites.is_active + sites.is_protected - 1
+        future.require(self._load >= is_both * least, minimum, where=(least > 0) & self._can_be_guarded)
+
+    def close_sites(self) -> None:
+        """A site that is closed, or down and not protected, ships nothing. Its capacity may say so already."""
+        data, future, arcs, sites = self._data, self._future, self._arcs, self._sites
+        is_built, is_finite = ~np.isnan(data.capacity_cost), np.isfinite(data.options.by_site(data.options.capacity))
+        leaks = ~np.isnan(data.overflow_cost) | (np.bincount(arcs.origin, arcs.load == 0, self._count) > 0)
+        is_loose = leaks | ~is_finite | ((is_built | self._can_be_guarded) & (future.periods > 1))
+        at = np.flatnonzero(is_loose[arcs.origin] & (arcs.receiver >= 0))
+        if len(at):
+            shape = self._count, len(data.products)
+            sends = np.zeros(shape, dtype=bool)
+            sends[arcs.origin[at], arcs.product[at]] = True
+            site, product = np.nonzero(sends)
+            sent = by_place(self._flow[:, at], arcs.origin[at], arcs.product[at], *shape)
+            future.require(sent[:, site, product] <= self._most[:, product] * sites.is_active[:, site])
+        is_unstopped = leaks | ~(is_finite | is_built)
+        most = self._most_by_site(is_unstopped & self._can_be_guarded, 1.0) * sites.is_protected
+        shipped = (self._flow * is_unstopped[arcs.origin]).sum_by(arcs.origin, self._count)
+        future.require(shipped <= most, where=is_unstopped, when_zero=self._available)
+
+    def balance_sites(self) -> None:
+        """Previous stock + made + received = shipped + used as a component + stock.
+
+        A closed site ships and holds nothing, so it cannot make or receive anything either.
+        """
+        data, future, arcs, sites = self._data, self._future, self._arcs, self._sites
+        if not data.is_balanced.any():
+            return
+        supply, shape = data.supply, (self._count, len(data.products))
+        makes = supply.can_make & data.is_balanced[:, None]
+        made = future.decide("made", np.broadcast_to(makes, (future.periods, *shape)))
+        future.charge("Production", (made * supply.unit_cost).sum() * data.discount)
+        working = self._available * sites.is_active + (1 - self._available) * sites.is_protected
+        is_limited = makes & np.isfinite(supply.capacity)
+        future.require(
+            made <= working[:, :, None] * np.where(is_limited, supply.capacity, 0.0),
+            lambda site, product: Rule(f"what {data.products.of(data.sites[site], product)} can make"),
+            where=is_limited,
+        )
+        # What cannot be shipped could still be made for stock.
+        site, product = np.nonzero(makes & ~is_limited & (data.stores.storage > 0)[:, None])
+        guarded = self._most[:, product] * self._can_be_guarded[site] * sites.is_protected[:, site]
+        future.require(made[:, site, product] <= guarded, when_zero=self._available[:, site])
+
+        holds = data.stores.storage > 0
+        stock = keep_stock(future, data.stores, data.sites, data.products, holds, sites.is_active, data.discount)
+        whole, part = np.nonzero(data.components)
+        used = (made[:, :, whole] * data.components[whole, part]).sum_by(part, len(data.products))
+        received = by_place(self._moved, arcs.receiver, arcs.product, *shape)
+        shipped = by_place(self._flow, arcs.origin, arcs.product, *shape)
+        balance = (stock.delayed() + made + received).equals(shipped + used + stock)
+        future.require(balance, where=data.is_balanced[:, None])
+
+    def _rent(self) -> tuple[Expressions, Expressions]:
+        """Whether each site's temporary capacity is rented, and its flow by arc. It owes nothing to the site."""
+        data, future, arcs = self._data, self._future, self._arcs
+        can_rent = data.temporary_capacity > 0
+        is_rented = future.decide("rent", can_rent, upper=1.0, whole=True)
+        flow = future.decide("rented flow", can_rent[arcs.origin])
+        is_free = can_rent[arcs.origin] & (arcs.load == 0)
+        future.require(flow <= self._most_by_arc(is_free) * is_rented[:, arcs.origin], where=is_free)
+        future.require(
+            (flow * arcs.load).sum_by(arcs.origin, self._count) <= is_rented * data.temporary_capacity,
+            lambda site: Rule(f"the Temporary capacity of {data.sites[site]}"),
+            where=can_rent,
+        )
+        future.charge("Temporary capacity", is_rented * data.temporary_cost * data.discount)
+        return is_rented, flow
+
+    def _source_singly(self, short: Expressions) -> None:
+        """One site brings all of a customer's products, by any of its modes, or none does."""
+        data, future, arcs = self._data, self._future, self._arcs
+        customers, products, delivers = len(data.network.destinations), len(data.products), arcs.demand >= 0
+        keys = arcs.origin[delivers] * customers + data.demands.place[arcs.demand[delivers]]
+        pairs, pair = np.unique(keys, return_inverse=True)
+        site, customer = np.divmod(pairs, customers)
+        serves = future.decide("serves", np.ones(len(pairs), dtype=bool), upper=1.0, whole=True)
+        is_served = serves.sum_by(customer, customers)
+        future.require(is_served <= 1)
+        future.require(serves <= (self._sites.is_active + self._is_rented)[:, site])
+        needs = data.demands.table(customers, products)[customer]
+        at, product = np.nonzero(needs >= 0)
+        demand = needs[at, product]
+        moved = by_place(self._moved[:, delivers], pair, arcs.product[delivers], len(pairs), products)[:, at, product]
+        # A demand that depends on the open sites cannot multiply a decision.
+        is_induced = np.isin(np.arange(len(data.demands)), data.drawn_from)
+        whole = self._ceiling[:, demand] * serves[:, at]
+        future.require(moved.equals(whole), where=~is_induced[demand])
+        future.require(moved <= whole, where=is_induced[demand])
+        future.require(short <= self._ceiling * is_induced * (1 - is_served[:, data.demands.place]), where=is_induced)
+
+    def _congest(self, load: Expressions) -> None:
+        """Charges (load / capacity) squared, in an LP whose error falls fourfold with each fold.
+
+        This is Yarotsky's sawtooth, as used by Beach, Hildebrand and Huchette (2022). It keeps every method open.
+        """
+        data, future, options = self._data, self._future, self._data.options
+        cost = data.congestion_cost[options.site]
+        if not (crowds := (cost > 0) & (options.capacity > 0)).any():
+            return
+        most = np.where(crowds, options.capacity, 1.0)
+        square = folded = future.decide("fold", crowds, upper=most)
+        future.require(
+            load <= folded, lambda at: Rule(f"the Capacity of {options.labels[at]}", is_counted=False), where=crowds
+        )
+        for depth in range(_FOLDS):
+            previous, folded = folded, future.decide(f"fold {depth + 1}.", crowds)
+            future.require(folded <= previous, where=crowds)
+            future.require(folded <= most / 2**depth - previous, where=crowds)
+            square = square - folded / 2 ** (depth + 1)
+        future.charge("Congestion", square * (cost / most) * data.discount)
+
+    @cached_property
+    def _most(self) -> Expressions:
+        """The most of each product that any site need make or ship in a period.
+
+        Whatever moves ends in a demand, a store or another product, unless it circles to meet a Minimum load.
+        """
+        data, arcs, volume = self._data, self._arcs, self._data.products.volume
+        ends = self._ceiling.sum_by(data.demands.product, len(volume)) + data.stores.storage.sum() / volume
+        needs = np.linalg.inv(np.eye(len(volume)) - data.components)
+        whole, part = np.nonzero(needs > 1e-15)
+        least_load = np.full(len(volume), np.inf)
+        np.minimum.at(least_load, arcs.product[arcs.load > 0], arcs.load[arcs.load > 0])
+        circling = data.minimum_load.sum() * data.network.in_a_circle(~data.network.delivers).any() / least_load
+        most: Expressions = (ends[:, whole] * needs[whole, part]).sum_by(part, len(volume)) + circling
+        return most.merged()
+
+    def _most_by_arc(self, which: Flags) -> Expressions:
+        """Zero for the others."""
+        arcs, count = self._arcs, len(self._arcs)
+        near, far = np.flatnonzero(which & (arcs.demand >= 0)), np.flatnonzero(which & (arcs.demand < 0))
+        most = self._ceiling[:, arcs.demand[near]].sum_by(near, count)
+        return most + self._most[:, arcs.product[far]].sum_by(far, count) if len(far) else most
+
+    def _most_by_site(self, which: Flags, weights: Floats | float) -> Expressions:
+        return (self._most_by_arc(which[self._arcs.origin]) * weights).sum_by(self._arcs.origin, self._count).merged()
+
+    def _most_load(self, which: Flags) -> Expressions:
+        """Of each option's site."""
+        options = self._data.options
+        return self._most_by_site(options.by_site(which) > 0, self._arcs.load)[:, options.site]

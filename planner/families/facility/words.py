@@ -1,8 +1,8 @@
 """Other names for its sheets and columns, and the rows of its template."""
 
 from planner.families.family import Example
-from planner.families.network import ANY_NAME, CUSTOMER, SITE
-from planner.families.network import OTHER_NAMES as NETWORK_NAMES
+from planner.families.network.words import ANY_NAME, CUSTOMER, SITE
+from planner.families.network.words import OTHER_NAMES as NETWORK_NAMES
 
 OTHER_NAMES = {
     **NETWORK_NAMES,

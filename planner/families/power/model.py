@@ -145,7 +145,7 @@ def _meet_demand(
         served = demand[period]
         if not math.isnan(data.shortage_cost):
             shed = future.decide("shed", Timing(period))
-            future.shortage += hours * shed
+            future.count_as_shortage(shed, hours, demand[period])
             served = served - shed
         renewable = wind[period] + solar[period]
         future.require(

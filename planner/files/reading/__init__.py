@@ -81,11 +81,7 @@ def _recognise(name: str, grids: Sequence[CellGrid]) -> tuple[Family, list[Piece
     stated = fold(stated_problem(blocks))
     candidates = [FAMILIES[stated]] if stated in FAMILIES else list(PLANNING_FAMILIES.values())
     roles = {family: [role_of(block, title, family) for block, title in blocks] for family in candidates}
-    weights = {
-        family: sum(role.weight for role in found if role and role.sheet in family.own_sheets)
-        for family, found in roles.items()
-    }
-    family = max(weights, key=weights.__getitem__)
+    family = max(roles, key=lambda each: _weight(each, [role for role in roles[each] if role]))
     taken = {role.sheet.name for role in roles[family] if role and role.sheet in family.own_sheets}
     is_free_form = not any(role and role.named for role in roles[family]) and any(
         len(islands_of(grid)) > 1 for grid in grids
@@ -110,6 +106,14 @@ def _recognise(name: str, grids: Sequence[CellGrid]) -> tuple[Family, list[Piece
             ),
         )
     return family, pieces, remarks
+
+
+def _weight(family: Family, roles: list[SheetRole]) -> int:
+    """Extensions count only for a family whose first sheet goes by its own name."""
+    is_plain = any(role.named == 2 and role.sheet is family.own_sheets[0] for role in roles)
+    return sum(
+        role.weight for role in roles if role.sheet in family.own_sheets and (is_plain or not role.sheet.is_extension)
+    )
 
 
 def _choose(

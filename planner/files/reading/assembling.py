@@ -4,7 +4,7 @@ from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass, replace
 
 from planner.families.family import Family
-from planner.families.network import COSTS
+from planner.families.network.sheets import COSTS
 from planner.files.reading.blocks import Block
 from planner.files.reading.context import Context
 from planner.files.reading.lists import (

@@ -3,6 +3,7 @@
 from dataclasses import dataclass, field
 
 from planner.families.family import Family
+from planner.families.network.products import pair_name
 from planner.files.reading.blocks import Block
 from planner.files.reading.numbers import NOT_GIVEN, as_number, decimal_mark, is_ambiguous, takes_percentages, unit_in
 from planner.files.reading.units import factor_for
@@ -30,6 +31,14 @@ class Context:
                 at = table.columns.index(sheet.fields[0].name)
                 return {fold(cell_text(row[at])): cell_text(row[at]) for row in table.rows if row[at] is not None}
         return {}
+
+    def items(self, noun: str) -> dict[str, str]:
+        """Those names, and the pairs with a product that Product demand lists."""
+        table, headings = self.tables.get("Product demand"), (noun.capitalize(), "Product")
+        if not table or not set(headings) <= set(table.columns):
+            return self.names(noun)
+        pairs = (pair_name(*(cell_text(row[table.columns.index(each)]) for each in headings)) for row in table.rows)
+        return self.names(noun) | {fold(pair): pair for pair in pairs}
 
     def note(
         self,

@@ -20,7 +20,7 @@ class MatchedHeading:
 class QuantityHeadings:
     def __init__(self, context: Context) -> None:
         self._fields = [field for field, _ in context.family.uncertain]
-        self._items = {field.name: context.names(noun) if noun else {} for field, noun in context.family.uncertain}
+        self._items = {field.name: context.items(noun) if noun else {} for field, noun in context.family.uncertain}
         self._known: dict[str, Field | None] = {}
 
     def quantity(self, text: str) -> Field | None:

@@ -2,7 +2,7 @@
 
 from dataclasses import replace
 
-from planner.families.network import COSTS
+from planner.families.network.sheets import COSTS
 from planner.files.reading.blocks import Block
 from planner.files.reading.context import Context
 from planner.files.reading.lists import without_totals
@@ -82,7 +82,9 @@ def _margins(block: Block, known: set[str], context: Context) -> dict[int, tuple
     texts = ["" if fold(text) in known else text for text in block.texts(0)]
     found: dict[int, tuple[Sheet, Field, str]] = {}
     for sheet in _place_sheets(context):
-        figures = match_fields(texts, (field for field in sheet.fields if field.kind is Kind.NUMBER))
+        figures = match_fields(
+            texts, (field for field in sheet.fields if field.kind is Kind.NUMBER and not field.is_extension)
+        )
         if len(figures.keys() - {0}) > len(found):
             found = {at: (sheet, field, unit) for at, (field, unit) in figures.items() if at}
     return found

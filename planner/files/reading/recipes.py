@@ -7,7 +7,7 @@ from weakref import WeakKeyDictionary
 
 from planner.families import FAMILIES, PLANNING_FAMILIES
 from planner.families.family import Family
-from planner.families.network import COSTS
+from planner.families.network.sheets import COSTS
 from planner.files.formats.grid import CellGrid
 from planner.files.reading.assembling import Piece
 from planner.files.reading.blocks import Block, Island, block_of, islands_of

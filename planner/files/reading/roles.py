@@ -5,7 +5,7 @@ from dataclasses import dataclass
 
 from planner.families import FAMILIES
 from planner.families.family import Family
-from planner.families.network import COSTS
+from planner.families.network.sheets import COSTS
 from planner.files.reading.blocks import Block
 from planner.files.reading.context import Context
 from planner.files.reading.lists import find_header, match_headings, with_settings_header
@@ -25,7 +25,7 @@ class SheetRole:
 
     @property
     def weight(self) -> int:
-        return 2 * self.named + len(self.fields)
+        return 2 * self.named + len(self.fields - {each.name for each in self.sheet.fields if each.is_extension})
 
 
 def role_of(block: Block, title: str, family: Family) -> SheetRole | None:
@@ -34,6 +34,8 @@ def role_of(block: Block, title: str, family: Family) -> SheetRole | None:
     context, roles = Context(family, ""), []
     named = {sheet.name: fit_of_sheet(title, sheet) for sheet in family.sheets}
     for sheet in family.sheets:
+        if sheet.is_extension and not named[sheet.name]:
+            continue
         if sheet is COSTS or (
             not named[sheet.name] and not (sheet.name == "Lanes" and named.get(COSTS.name)) and any(named.values())
         ):
@@ -50,7 +52,8 @@ def role_of(block: Block, title: str, family: Family) -> SheetRole | None:
             roles.append(SheetRole(sheet, named[sheet.name], fields))
         elif required and required <= spelt_out and len(fields) > 1:
             roles.append(SheetRole(sheet, 0, fields))
-    return max(roles, key=lambda role: role.weight, default=None)
+    # An extension has only its own name, which says more than being another word for something else.
+    return max(roles, key=lambda role: (role.sheet.is_extension, role.weight), default=None)
 
 
 def stated_problem(blocks: Sequence[tuple[Block, str]]) -> str:

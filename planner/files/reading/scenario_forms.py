@@ -30,7 +30,7 @@ _WITH_CHANCE = re.compile(r"(.+?)\s*\((?:p\s*=\s*)?(\d[\d.,]*\s*%|0[.,]\d+)\)")
 def read_other_form(whole: Block, context: Context) -> Table | None:
     """Nothing unless the header has a column that names quantities or items, which the tidy form never does."""
     quantities = QuantityHeadings(context)
-    items = {name for _, noun in context.family.uncertain if noun for name in context.names(noun)}
+    items = {name for _, noun in context.family.uncertain if noun for name in context.items(noun)}
     for row in range(min(_ROWS_TO_SEARCH, len(whole.rows) - 1)):
         filled = [at for at, cell in enumerate(whole.rows[row]) if cell is not None]
         keys = {field.name for field, _ in match_fields(whole.texts(row)[:10], _KEYS).values()}
@@ -155,7 +155,7 @@ class _Reshaping:
                 )
             elif is_figures:
                 others.append(at)
-        items = {name for _, noun in self._context.family.uncertain if noun for name in self._context.names(noun)}
+        items = {name for _, noun in self._context.family.uncertain if noun for name in self._context.items(noun)}
         names = {at: _name_and_unit(texts[at])[0] for at in others}
         for at in others if "Scenario" not in keys else ():
             if found := _WITH_CHANCE.fullmatch(texts[at]):

@@ -57,6 +57,8 @@ def fit_of_sheet(title: str, sheet: Sheet) -> int:
     title = bare if is_unit(unit) else title
     if stem(title) == stem(sheet.name):
         return 2
+    if sheet.is_extension:
+        return 0
     bare = re.sub(r"^\s*\d+[\s._-]+|[\s_-]+(data|list|table|sheet)$", "", title, flags=re.I)
     return int(
         stem(bare) in {stem(sheet.name), *_stems(_other_names("Lanes" if sheet.name == "Costs" else sheet.name))}
@@ -87,7 +89,7 @@ def match_fields(headings: Sequence[str], fields: Iterable[Field]) -> dict[int, 
     ]
     for is_synonym in (False, True):
         for field in free:
-            if any(field is taken for taken, _ in matched.values()):
+            if any(field is taken for taken, _ in matched.values()) or (is_synonym and field.is_extension):
                 continue
             ranks = _ranks(_other_names(field.name) if is_synonym else field.name)
             fitting = [

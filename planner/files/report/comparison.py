@@ -29,6 +29,7 @@ from planner.presentation.decisions import decisions_side_by_side
 from planner.presentation.scorecard import Figure, Measure, ScoreLine, breakdown, noun, resolution, scorecard, shown
 from planner.presentation.stories import describe_approach
 from planner.presentation.verdict import verdict_of
+from planner.presentation.waiting import later_changes
 from planner.solving.results import Outcomes, Results
 from planner.study.wording import capitalised, count, in_a_sentence, listing
 
@@ -112,6 +113,10 @@ def write_decisions(book: Any, results: Results) -> None:
     ]
     columns = [Column("Decision"), *(Column(plan.label, number_format) for plan in plans), Column("Plans")]
     page.filter(page.table(columns, rows, is_main=True))
+    if later := later_changes(results):
+        page.section("What waits for news")
+        page.text("The share of the futures in which each happens, and its earliest period.", QUIET)
+        page.table(columns[:-1], [[each.name, *map(each.text, plans)] for each in later])
 
 
 def write_breakdown(book: Any, results: Results) -> None:
@@ -140,7 +145,7 @@ def write_scenarios(book: Any, results: Results) -> None:
     widths = [fitting_width(tree.names, least=20), 13, *[16] * len(outcomes), *[20] * len(outcomes)]
     page = Page(book, "Scenarios", "Results in each scenario", widths)
     page.text(f"From the hardest scenario to the easiest. The best {word} in each is shaded.", QUIET)
-    shortage = with_unit(results.problem.family.shortage, results.problem.unit)
+    shortage = with_unit(results.problem.shortage, results.problem.unit)
     sizes = quantity_format([size for each in outcomes.values() for size in each.shortage])
     columns = [
         Column("Scenario"),

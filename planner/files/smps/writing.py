@@ -15,6 +15,7 @@ from planner.files import smps
 from planner.files.writing import check_destination, write_atomically
 from planner.methods.trees.extensive_form import build_extensive_form
 from planner.methods.trees.risk import MeanAndTail
+from planner.methods.trees.service import with_service
 from planner.program.linear import LinearProgram
 from planner.program.staged import StagedProgram
 from planner.solving.options import Options
@@ -38,9 +39,18 @@ def export_model(problem: Problem, options: Options, path: Path) -> list[Path]:
     tree = scenarios_of(problem, program, options.seed, PLANNING)
     [name] = _plain([problem.study.name])
     if is_whole_tree:
-        texts = [_whole_tree(name, program, tree, MeanAndTail(problem.risk_weight, problem.risk_level))]
-    elif problem.risk_weight:
-        raise refusal("SMPS cannot hold a Risk weight.", "Clear the setting, or export as .mps.")
+        texts = [
+            _whole_tree(
+                name,
+                program,
+                tree,
+                MeanAndTail(problem.risk_weight, problem.risk_level),
+                problem.service_level * (len(tree) > 1),
+            )
+        ]
+    elif problem.risk_weight or problem.service_level:
+        setting = "Risk weight" if problem.risk_weight else "Service level"
+        raise refusal(f"SMPS cannot hold a {setting}.", "Clear the setting, or export as .mps.")
     else:
         texts = _Staging(program, tree).files(name)
     for each, lines in zip(paths, texts, strict=True):
@@ -48,8 +58,11 @@ def export_model(problem: Problem, options: Options, path: Path) -> list[Path]:
     return paths
 
 
-def _whole_tree(name: str, program: StagedProgram, tree: ScenarioTree, risk: MeanAndTail) -> Iterable[str]:
+def _whole_tree(
+    name: str, program: StagedProgram, tree: ScenarioTree, risk: MeanAndTail, service: float
+) -> Iterable[str]:
     form = build_extensive_form(program, tree, risk, {})
+    form = with_service(form, program, tree, service) if service else form
     labels, own = [f"risk{at}" for at in range(len(form.linear.cost))], _column_labels(program)
     for path in reversed(range(len(tree))):
         for column, position in enumerate(form.positions[path].tolist()):
@@ -60,7 +73,9 @@ def _whole_tree(name: str, program: StagedProgram, tree: ScenarioTree, risk: Mea
 def _column_labels(program: StagedProgram) -> list[str]:
     labels = [""] * program.width
     for block, columns in program.layout.blocks.items():
-        labels[columns] = [f"{block}{at + 1}" for at in range(columns.stop - columns.start)]
+        numbers = np.append(np.arange(program.width), -1)[columns]
+        for at, column in enumerate(numbers[numbers >= 0].tolist()):
+            labels[column] = f"{block}{at + 1}"
     for column, (name, _, _) in program.layout.named.items():
         labels[column] = name
     return labels

@@ -1,5 +1,6 @@
 """What a plan costs in each scenario: fix today's decisions, and optimise the rest node by node."""
 
+from collections.abc import Callable
 from dataclasses import dataclass, replace
 
 import numpy as np
@@ -8,12 +9,14 @@ from scipy import sparse
 from planner.methods.evaluation.second_stage import Operator, SecondStage, batches
 from planner.methods.trees.extensive_form import Fixed, as_columns, build_extensive_form
 from planner.methods.trees.risk import EXPECTATION, TailRisk
+from planner.methods.trees.service import with_service
 from planner.methods.trees.whole_tree import solve_future
+from planner.program.linear import LinearProgram
 from planner.program.monitor import Executor, Monitor, StoppedError
 from planner.program.staged import StagedProgram
 from planner.program.status import Status
 from planner.solvers import highs
-from planner.solvers.highs import Accuracy, checked
+from planner.solvers.highs import Accuracy, Solution, checked
 from planner.study.arrays import Flags, Floats, Ints, Sparse
 from planner.uncertainty.tree import ROOT, ScenarioTree
 
@@ -93,38 +96,54 @@ def _evaluate_branch(
 ) -> Evaluation:
     fails = np.zeros(len(tree), dtype=bool)
     columns = np.zeros((len(tree), program.width))
-    operated = _operate(program, tree, plan, risk, accuracy, monitor)
+    operated = operate(program, tree, plan, risk, accuracy, monitor)
     if operated is None and len(tree) > 1:
         # Blame the paths that fail even with foresight, and cost the others without them.
         fails = np.array(
             [solve_future(program, path, plan, accuracy, monitor).status is Status.INFEASIBLE for path in tree.values]
         )
         if fails.any() and not fails.all():
-            operated = _operate(program, tree.subtree(np.flatnonzero(~fails)), plan, risk, accuracy, monitor)
+            operated = operate(program, tree.subtree(np.flatnonzero(~fails)), plan, risk, accuracy, monitor)
     if operated is None:
         return Evaluation(sparse.csr_array(columns), np.ones(len(tree), dtype=bool), 0.0)
     columns[~fails], slack = operated
     return Evaluation(sparse.csr_array(columns), fails, slack)
 
 
-def _operate(
-    program: StagedProgram, tree: ScenarioTree, plan: Fixed, risk: TailRisk, accuracy: Accuracy, monitor: Monitor
+def least_risk(
+    linear: LinearProgram, mean: Callable[[], LinearProgram] | None, accuracy: Accuracy, monitor: Monitor
+) -> Solution:
+    """Among the ties, the least of the other objective, whose columns are the first of these."""
+    solution = checked(highs.solve(linear, accuracy, monitor))
+    if solution.columns is None or mean is None:
+        return solution
+    other, promise = mean(), solution.objective - linear.offset + _TIE * abs(solution.objective)
+    tied = linear.with_rows(sparse.csr_array(linear.cost[None, :]), -np.inf, promise)
+    tied = replace(tied, cost=np.pad(other.cost, (0, len(tied.cost) - len(other.cost))), offset=other.offset)
+    calmer = highs.solve(tied, accuracy, monitor, solution.columns)
+    return solution if calmer.columns is None else calmer
+
+
+def operate(
+    program: StagedProgram,
+    tree: ScenarioTree,
+    plan: Fixed,
+    risk: TailRisk,
+    accuracy: Accuracy,
+    monitor: Monitor,
+    service: float = 0.0,
 ) -> tuple[Floats, float] | None:
     """The columns on each path and the gap left, or None where the plan cannot be carried out."""
+
+    def mean() -> LinearProgram:
+        return build_extensive_form(program, tree, EXPECTATION, plan).linear
+
     form = build_extensive_form(program, tree, risk, plan)
-    solution = checked(highs.solve(form.linear, accuracy, monitor))
+    form = with_service(form, program, tree, service) if service else form
+    solution = least_risk(form.linear, mean if risk.weight else None, accuracy, monitor)
     if solution.columns is None:
         return None
-    if risk.weight:
-        mean = build_extensive_form(program, tree, EXPECTATION, plan).linear
-        promise = solution.objective - form.linear.offset + _TIE * abs(solution.objective)
-        tied = form.linear.with_rows(sparse.csr_array(form.linear.cost[None, :]), -np.inf, promise)
-        tied = replace(tied, cost=np.pad(mean.cost, (0, len(tied.cost) - len(mean.cost))), offset=mean.offset)
-        calmer = highs.solve(tied, accuracy, monitor, solution.columns)
-        solution = solution if calmer.columns is None else calmer
-        assert solution.columns is not None
-        solution = replace(solution, columns=solution.columns[: len(mean.cost)])
-    columns = solution.columns
+    columns: Floats | None = solution.columns[: form.positions.max() + 1]
     if columns is not None and (tree.probabilities == 0).any():
         # A path with no weight was only made feasible. Keep the others, and give it its best too.
         settled = np.zeros(len(columns), dtype=bool)

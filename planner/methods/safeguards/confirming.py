@@ -12,18 +12,22 @@ from itertools import chain
 
 import numpy as np
 
+from planner.methods.evaluation.arithmetic import cost_of_paths
 from planner.methods.evaluation.fixed_plan import Evaluation, evaluate
+from planner.methods.evaluation.service import under_service
 from planner.methods.robust.ccg import RobustSolution
 from planner.methods.robust.dependence import dependent_set
 from planner.methods.robust.solving import RobustTask, solve_ccg
-from planner.methods.safeguards.audit import Prober, cost_of_paths
+from planner.methods.safeguards.audit import Prober
 from planner.methods.safeguards.penalties import Ladder, Magnitudes, Rung
 from planner.methods.table import Method, Needs, choose
 from planner.methods.trees.extensive_form import Fixed, as_fixed
+from planner.methods.trees.service import NO_SHORTAGE, reaches
 from planner.methods.trees.task import Task
 from planner.program.monitor import Bounds, Monitor, StoppedError
 from planner.program.status import SolverError, Status, is_closed
 from planner.solvers.highs import Accuracy, Solution
+from planner.study.arrays import Floats
 
 # Two workings of one cost may differ by this share, on top of the gap.
 _AGREEMENT = 2e-6
@@ -182,20 +186,26 @@ def _cost_of(
 ) -> float | None:
     """From the method's own later decisions where it has them, and otherwise from operating the plan afresh."""
     program, tree, risk = task.program, task.tree, task.risk
-    shown = math.inf if found.paths is None else cost_of_paths(program, tree, risk, found.paths)
+
+    def audited(paths: Floats) -> float:
+        is_kept = not task.service or reaches(tree.probabilities, paths @ program.shortage <= NO_SHORTAGE, task.service)
+        return cost_of_paths(program, tree, risk, paths) if is_kept else math.inf
+
+    shown = math.inf if found.paths is None else audited(found.paths)
     if not must_solve and _is_within(shown, found.objective, 0.0):
         return shown
     assert found.columns is not None
     accuracy = replace(task.accuracy, gap=task.accuracy.gap / 10)
     operated = evaluate(program, tree, as_fixed(found.columns), accuracy, _with_grace(monitor), task.executor, risk)
-    if operated is None:
-        return None if found.paths is None else shown
-    if keep:
+    if operated and keep:
         keep(as_fixed(found.columns), operated)
+    own = replace(task, fixed=as_fixed(found.columns), accuracy=accuracy)
+    if (operated := operated and under_service(own, operated, _with_grace(monitor))) is None:
+        return None if found.paths is None else shown
     if operated.fails.any():
         # A tolerance that the operation does not share is no proof that the plan copes.
         return math.inf
-    return min(shown, cost_of_paths(program, tree, risk, operated.columns.toarray()))
+    return min(shown, audited(operated.columns.toarray()))
 
 
 def _probed(found: RobustSolution, task: RobustTask, monitor: Monitor, *, is_thorough: bool) -> Attempt:

@@ -24,6 +24,8 @@ class Task:
     accuracy: Accuracy
     executor: Executor
     start: Floats | None = None
+    # The least probability of having no shortage at all.
+    service: float = 0.0
 
     @property
     def size(self) -> int:

@@ -9,6 +9,7 @@ import numpy as np
 
 from planner.methods.trees.extensive_form import ExtensiveForm, Fixed, build_extensive_form
 from planner.methods.trees.risk import EXPECTATION, RiskMeasure
+from planner.methods.trees.service import with_service
 from planner.methods.trees.task import Task
 from planner.program.monitor import Bounds, Monitor
 from planner.program.staged import StagedProgram
@@ -25,9 +26,10 @@ def solve_whole_tree(
 
 
 def solve_extensive_form(task: Task, monitor: Monitor) -> Solution:
-    return solve_form(
-        build_extensive_form(task.program, task.tree, task.risk, task.fixed), task.accuracy, monitor, task.start
-    )
+    form = build_extensive_form(task.program, task.tree, task.risk, task.fixed)
+    if task.service:
+        form = with_service(form, task.program, task.tree, task.service)
+    return solve_form(form, task.accuracy, monitor, task.start)
 
 
 def solve_form(

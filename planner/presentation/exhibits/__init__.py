@@ -9,6 +9,7 @@ from planner.presentation.exhibits.drivers import show_drivers
 from planner.presentation.exhibits.forms import Exhibit
 from planner.presentation.exhibits.phrasing import Phraser
 from planner.presentation.exhibits.reference import show_reference, show_stages
+from planner.presentation.exhibits.service import show_service
 from planner.presentation.exhibits.skeleton import show_skeleton
 from planner.presentation.exhibits.stress import show_stress
 from planner.presentation.exhibits.worth import show_worth
@@ -26,6 +27,7 @@ TITLES: dict[type[Answer], str] = {
     kinds.Drivers: "Cost drivers",
     kinds.RiskFrontier: "Risk aversion",
     kinds.RobustFrontier: "Price of robustness",
+    kinds.ServiceFrontier: "Service level",
     kinds.Day: "On the day",
 }
 UNFINISHED = "This was stopped before it was finished."
@@ -58,6 +60,8 @@ def exhibits_of(results: Results, answers: Answers, kind: type[Answer], plan: Pl
             return show_risk(words, answer)
         case kinds.RobustFrontier():
             return show_robustness(words, answer)
+        case kinds.ServiceFrontier():
+            return show_service(words, answer)
         case kinds.Day():
             return show_day(words, answer)
     return []

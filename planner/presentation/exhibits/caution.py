@@ -18,7 +18,7 @@ def show_risk(words: Phraser, answer: RiskFrontier) -> list[Exhibit]:
     results, (boldest, *_), safest = words.results, answer.points, answer.points[-1]
     tail = f"the worst {percent(1 - results.risk_level)} of futures"
     verdict = f"Nothing: the plan that is best on average is also the best in {tail}."
-    if _gaps(answer.points):
+    if doubts_about(answer.points):
         verdict = f"No plan was found that does better in {tail} than the one that is best on average."
     if safest is not boldest:
         verdict = (
@@ -47,7 +47,7 @@ def show_risk(words: Phraser, answer: RiskFrontier) -> list[Exhibit]:
         "The average against bad cases", average, bad, [Line("Weight on bad cases", Approach.STOCHASTIC.colour, spots)]
     )
     table = _table(words, ("Weight on bad cases", average, bad), answer.points, share)
-    reply = Reply("What does guarding against bad cases cost?", verdict, " ".join(notes + _gaps(answer.points)))
+    reply = Reply("What does guarding against bad cases cost?", verdict, " ".join(notes + doubts_about(answer.points)))
     return [Exhibit([reply], chart if len(spots) > 1 else None, table)]
 
 
@@ -57,7 +57,7 @@ def show_robustness(words: Phraser, answer: RobustFrontier) -> list[Exhibit]:
     if answer.too_large is not None:
         sentences.append(f"No plan can cope with {describe_budget(problem, answer.too_large)}.")
     dial = "Budget" if "budget" in describe_budget(problem, 0) else "Outages"
-    notes = ["Each point is the robust plan for a budget: how many things may go wrong at once.", *_gaps(points)]
+    notes = ["Each point is the robust plan for a budget: how many things may go wrong at once.", *doubts_about(points)]
     reply = Reply("What is the price of robustness?", " ".join(sentences), " ".join(notes))
     if not points:
         return [Exhibit([reply])]
@@ -89,7 +89,7 @@ def show_robustness(words: Phraser, answer: RobustFrontier) -> list[Exhibit]:
         (spot.x, spot.y): spot for spot in reversed(spots(lambda p: p.chance_of_shortage, lambda p: p.expected_cost))
     }
     if results.has_scenarios and distinct:
-        chance = f"Chance of {problem.family.shortage}"
+        chance = f"Chance of {problem.shortage}"
         line = Line("Robust plans", Approach.ROBUST.colour, list(reversed(distinct.values())))
         exhibits.append(
             Exhibit([], Curve(f"{average} against the {chance.lower()}", chance, average, [line], Measure.SHARE))
@@ -101,7 +101,7 @@ def _price(words: Phraser, points: tuple[Point, ...]) -> str:
     results, problem = words.results, words.results.problem
     first, last = points[0], points[-1]
     if all(point.plan.decisions == first.plan.decisions for point in points):
-        verb = "was found" if _gaps(points) else "is best"
+        verb = "was found" if doubts_about(points) else "is best"
         least, most = describe_budget(problem, first.dial), describe_budget(problem, last.dial)
         return f"The same plan {verb} from {least} up to {most}."
     safest = min(points, key=lambda point: (round(point.chance_of_shortage, 9), point.expected_cost))
@@ -123,11 +123,11 @@ def _price(words: Phraser, points: tuple[Point, ...]) -> str:
         else f"{'costs' if price > 0 else 'gains'} {words.sum(abs(price))}"
     )
     before, after = percent(first.chance_of_shortage), percent(safest.chance_of_shortage)
-    shortage = f", and takes the chance of {problem.family.shortage} from {before} to {after}" * (before != after)
+    shortage = f", and takes the chance of {problem.shortage} from {before} to {after}" * (before != after)
     return f"Against {describe_budget(problem, first.dial)}, {budget} {effect} {when}{shortage}."
 
 
-def _gaps(points: tuple[Point, ...]) -> list[str]:
+def doubts_about(points: tuple[Point, ...]) -> list[str]:
     if any(point.plan.confidence < 1 for point in points):
         return ["Each plan is made for one sample and judged on another, so the figures are estimates."]
     gaps = [point.plan.gap for point in points if point.plan.status is not Status.OPTIMAL or point.plan.gap > 1e-4]
@@ -152,4 +152,4 @@ def _table(
         )
         for point in points
     ]
-    return FigureTable((*headings, f"Chance of {words.results.problem.family.shortage}"), rows, repeats_chart=True)
+    return FigureTable((*headings, f"Chance of {words.results.problem.shortage}"), rows, repeats_chart=True)

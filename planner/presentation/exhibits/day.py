@@ -3,9 +3,9 @@
 import math
 
 from planner.insights.questions import Day
+from planner.methods.trees.service import NO_SHORTAGE
 from planner.presentation.exhibits.forms import Cell, Exhibit, FigureTable, Reply
 from planner.presentation.exhibits.phrasing import Phraser
-from planner.solving.results import NO_SHORTAGE
 from planner.solving.variations import PlanName
 from planner.study.wording import amount, number
 
@@ -17,9 +17,7 @@ def describe_day(words: Phraser, day: Day, plan: PlanName) -> str:
     if problem.family.is_general:
         return f"The {plan} plan’s {words.noun} comes to {words.exact(run.cost)}."
     shortage = f"{amount(run.shortage, problem.unit)} of" if run.shortage > NO_SHORTAGE else "no"
-    return (
-        f"The {plan} plan’s {words.noun} comes to {words.exact(run.cost)}, with {shortage} {problem.family.shortage}."
-    )
+    return f"The {plan} plan’s {words.noun} comes to {words.exact(run.cost)}, with {shortage} {problem.shortage}."
 
 
 def show_day(words: Phraser, day: Day) -> list[Exhibit]:

@@ -6,6 +6,7 @@ import numpy as np
 
 from planner.checking.descriptions import tell_future
 from planner.insights.questions import Drivers
+from planner.methods.trees.service import NO_SHORTAGE
 from planner.presentation.exhibits.forms import (
     INDIGO,
     OLIVE,
@@ -20,7 +21,6 @@ from planner.presentation.exhibits.forms import (
 from planner.presentation.exhibits.phrasing import Phraser
 from planner.presentation.scorecard import shown
 from planner.solving.options import Approach
-from planner.solving.results import NO_SHORTAGE
 from planner.solving.variations import PlanName
 from planner.study.wording import amount, listing, number
 
@@ -102,7 +102,7 @@ def _story(words: Phraser, answer: Drivers) -> Exhibit:
         sentences.append(
             f"The robust plan’s {words.noun} goes from {words.exact(calm.cost)} at the base values "
             f"to {words.exact(worst.cost)}"
-            + ("." if problem.family.is_general else f"{mainly}, with {short} {problem.family.shortage}.")
+            + ("." if problem.family.is_general else f"{mainly}, with {short} {problem.shortage}.")
         )
     others = [
         f"the {name} plan {'fails' if math.isinf(run.cost) else f'comes to {words.exact(run.cost)}'}"

@@ -29,8 +29,8 @@ class Phraser:
 
     @property
     def best(self) -> str:
-        """What to call the plan that is best on average. With weight on bad cases, it is not the one shown."""
-        return "risk-neutral" if self.results.risk_weight else "stochastic"
+        """What to call the plan that is best on average. With more asked of it, that is not the one shown."""
+        return "stochastic" if self.results.is_neutral else "risk-neutral"
 
     def is_open(self, estimate: Estimate) -> bool:
         return not estimate.is_infinite and estimate.high - estimate.low > _CLOSED * abs(self.scale) + 1e-6

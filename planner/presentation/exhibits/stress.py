@@ -27,6 +27,7 @@ _HOW = {
     "so the test cannot show what the scenarios missed altogether.",
     Source.RANGES: "Each value is drawn independently, peaked at its base, and ignoring budgets and outages.",
 }
+_WITHOUT_SERVICE = " Each future is met at its least cost, without regard to the service level."
 _INTERVAL = f"{CONFIDENCE:.0%} interval"
 
 
@@ -42,7 +43,9 @@ def show_stress(words: Phraser, answer: Stress) -> list[Exhibit]:
     reply = Reply(
         f"How do the plans hold up on {count(answer.futures, 'fresh future')}?",
         " ".join(filter(None, sentences)),
-        _small_print(words.results, answer) + words.left_out(answer.trials),
+        _small_print(words.results, answer)
+        + words.left_out(answer.trials)
+        + _WITHOUT_SERVICE * bool(words.results.service_level),
     )
     return [
         Exhibit(
@@ -124,7 +127,7 @@ def _plans(words: Phraser, answer: Stress) -> FigureTable:
         [f"Average {words.noun}{where}", *(words.total(trial.mean.value) for trial in trials)],
         [f"± for a {_INTERVAL}", *(_margin(words, trial.mean) for trial in trials)],
         [f"Worst {percent(1 - results.risk_level)}{where}", *(words.total(trial.tail) for trial in trials)],
-        [f"Chance of {results.problem.family.shortage}", *(share(trial.chance_of_shortage) for trial in trials)],
+        [f"Chance of {results.problem.shortage}", *(share(trial.chance_of_shortage) for trial in trials)],
         ["Chance of failing", *(share(trial.failures / answer.futures) for trial in trials)],
     ]
     return FigureTable(("On the fresh futures", *(name.label for name in answer.trials)), rows)

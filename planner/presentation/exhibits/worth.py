@@ -63,7 +63,10 @@ def _planning(words: Phraser, worth: Worth) -> Reply:
         notes.append(
             "The stochastic plan is made anew here for the sample of the comparison, which flatters it a little."
         )
-    notes += ["The risk-neutral plan is the stochastic plan with no weight on bad cases."] * bool(results.risk_weight)
+    if results.service_level:
+        notes.append("These measures leave out the service level and any weight on bad cases.")
+    elif results.risk_weight:
+        notes.append("The risk-neutral plan is the stochastic plan with no weight on bad cases.")
     return Reply("What is planning for uncertainty worth?", answer, " ".join(notes))
 
 

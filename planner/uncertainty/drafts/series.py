@@ -1,5 +1,6 @@
 """What the editors point at: one item's quantity through time, or all items' together."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass
 
 import numpy as np
@@ -45,14 +46,18 @@ class Series:
         return combined
 
 
-def all_series(space: ValueSpace) -> list[Series]:
-    """For each quantity, all its items together and then each alone. Items with no base to vary are left out."""
+def all_series(space: ValueSpace, varied: Sequence[int] | Ints = ()) -> list[Series]:
+    """For each quantity, all its items together and then each alone.
+
+    Items with no base to vary are left out, and so is an extension that is zero throughout and not varied.
+    """
     found = []
     for quantity in space.quantities:
         items = np.flatnonzero(np.isfinite(quantity.base).all(axis=1))
-        if quantity.is_internal:
-            continue
         indices = space.indices(quantity.name)
+        is_idle = quantity.field.is_extension and not (quantity.base.any() or np.isin(indices, varied).any())
+        if quantity.is_internal or is_idle:
+            continue
         if len(items) > 1 or (len(items) and quantity.items is None):
             found.append(Series(quantity, indices[items]))
         if quantity.items is not None:

@@ -130,7 +130,7 @@ def test_what_is_ambiguous_is_never_guessed(tmp_path):
     assert (finding.severity, finding.where) == ("error", "Sites B2")
     assert "could mean 1234 or 1.234" in finding.message
     checked = read(tmp_path, Sites=[["Site", "Capacity", "Capacity cost"], ["Depot", "1,234", "0,75"]])
-    assert checked.problem.data.capacity == [1.234]
+    assert checked.problem.data.options.capacity == [1.234]
 
 
 def test_a_unit_in_a_header_scales_or_warns(tmp_path):
@@ -139,7 +139,7 @@ def test_a_unit_in_a_header_scales_or_warns(tmp_path):
         Sites=[["Site", "Fixed cost (k€)", "Capacity [kg]"], ["Depot", 1.5, 9]],
         Customers=[["Customer", "Demand (t)"], ["Shop", 2]],
     )
-    assert checked.problem.data.fixed_cost == [1500]
+    assert checked.problem.data.options.fixed_cost == [1500]
     assert "mix units" in checked.findings[0].message
 
 

@@ -82,13 +82,13 @@ def test_a_file_that_cannot_be_read_gets_a_reason(tmp_path, content, words):
 
 
 @pytest.mark.parametrize("family", PLANNING_FAMILIES)
-def test_a_template_solves_as_it_stands_and_has_every_column(tmp_path, family):
+def test_a_template_solves_as_it_stands_and_has_every_usual_column(tmp_path, family):
     path = tmp_path / "template.xlsx"
     planner.write_template(family, path)
     assert planner.check(path) == ()
     assert [plan.status for plan in planner.compare(path).plans.values()] == ["optimal"] * 3
     first = PLANNING_FAMILIES[family].own_sheets[0]
-    assert read_workbook(path).tables[first.name].columns == tuple(each.name for each in first.fields)
+    assert read_workbook(path).tables[first.name].columns == first.usual_columns
     with pytest.raises(planner.InputError, match="already exists"):
         planner.write_template(family, path)
 

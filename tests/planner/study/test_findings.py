@@ -72,7 +72,7 @@ def test_every_error_is_reported_at_once():
         ({"Sites": [("Site", "Temporary cost"), ("Depot", 5)]}, "Sites B2", "nothing to rent"),
         ({"Sites": [("Site", "Congestion cost"), ("Depot", 5)]}, "Sites B2", "full Capacity"),
         ({"Induced demand": [INDUCED, ("Depot", "Shop", 0.3, 0.1)]}, "Induced demand C2", "above High"),
-        ({"Induced demand": [INDUCED, *[("Depot", "Shop", 0, 0.1)] * 2]}, "Induced demand B3", "already listed"),
+        ({"Induced demand": [INDUCED, *[("Depot", "Shop", 0, 0.1)] * 2]}, "Induced demand B3", "already in row 2"),
         (limited(("L", "Demand", 1, None)), "Limits A2", "no allowance"),
         (limited(("L", "Demand", 1, None), ("L", None, -1, "Open: Depot")), "Limits A2", "below zero"),
         (limited(("L", "Demand", -1, "Open: Depot"), ("L", None, 1, None)), "Limits A2", "weight of Demand: Shop"),

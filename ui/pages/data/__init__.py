@@ -178,7 +178,7 @@ class DataPage(View):
 
     def _add_sheet(self, sheet: Sheet) -> None:
         if study := self._document.study:
-            columns = tuple(field.name for field in sheet.fields) or ("From",)
+            columns = sheet.usual_columns or ("From",)
             self._document.edit(study.with_table(Table(sheet.name, columns, ())), f"Add {sheet.name}")
             self.redraw()
             self.go_to(Place(sheet.name))

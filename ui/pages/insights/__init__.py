@@ -5,7 +5,7 @@ from collections.abc import Callable
 from PySide6.QtWidgets import QTabWidget
 
 from planner.desktop.presentation import TITLES, Spot
-from planner.desktop.solving import Answer, Stages
+from planner.desktop.solving import Answer, Stages, questions
 from planner.study.findings import InputError, Severity
 from ui.pages.insights.questions import TABS
 from ui.pages.insights.tab import QuestionTab
@@ -48,6 +48,8 @@ class InsightsPage(View):
             self.state.say("")
         if results:
             self.tabs.setTabVisible(self.tabs.indexOf(self.questions[Stages]), results.scenarios.is_multistage)
+            service = self.questions[questions.ServiceFrontier]
+            self.tabs.setTabVisible(self.tabs.indexOf(service), not results.problem.family.is_general)
         else:
             self.notice.say("")
 

@@ -144,4 +144,17 @@ class RobustnessTab(QuestionTab):
         return ask.AskRobustness()
 
 
-TABS = (WorthTab, SkeletonTab, ReferenceTab, StagesTab, StressTab, DriversTab, RiskTab, RobustnessTab)
+class ServiceTab(QuestionTab):
+    KIND = ask.ServiceFrontier
+    INVITATION = Reply(
+        "What does each further point of service cost?",
+        "This makes the stochastic plan for higher and higher chances of having no shortage at all. "
+        "Click a point of the curve to add its plan to the comparison.",
+        "It takes up to eleven solves. The setting Service level holds the stochastic plan to one of them.",
+    )
+
+    def question(self) -> ask.Question:
+        return ask.AskService()
+
+
+TABS = (WorthTab, SkeletonTab, ReferenceTab, StagesTab, StressTab, DriversTab, RiskTab, RobustnessTab, ServiceTab)

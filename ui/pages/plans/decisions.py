@@ -2,7 +2,7 @@
 
 from PySide6.QtWidgets import QCheckBox
 
-from planner.desktop.presentation import decisions_side_by_side
+from planner.desktop.presentation import decisions_side_by_side, later_changes
 from planner.desktop.solving import Results
 from planner.study.wording import count, counted
 from ui import theme
@@ -45,16 +45,21 @@ class DecisionsTab(ResultsTab):
             remarks += [f"Shaded cells differ from the {plans[0]} plan."] if differing else []
         if len(taken) < len(everything):
             remarks.append(f"Left out: {counted(len(everything) - len(taken))} at zero in every plan.")
+        if later := later_changes(results):
+            remarks.append("The last rows wait for news: each has its share of the futures, and its earliest period.")
         self._remark.setText(" ".join(remarks))
         fill = theme.colours().warning_fill
 
         def cell(position: int, column: int) -> Shown:
+            if position >= len(shown):
+                change = later[position - len(shown)]
+                return Shown(change.text(plans[column - 1]) if column else change.name)
             decision = shown[position]
             if column == 0:
                 return Shown(decision.name)
             return Shown(decision.text(column - 1), fill if decision.departs(column - 1) else "")
 
         headings = [Heading("Decision"), *(Heading(plan.label, True) for plan in plans)]
-        self.grid.show_cells(headings, range(len(shown)), cell)
+        self.grid.show_cells(headings, range(len(shown) + len(later)), cell)
         self.grid.stretch_column(0)
         self.chart.show_results(results)

@@ -67,9 +67,14 @@ class OwnPlanDialog(QDialog):
         locked = self._locked if approach else self._values()
         variation = Variation(OwnName(self.name.text()), approach, dict(locked))
         if approach is self._draft.approach:
-            variation = replace(variation, risk_weight=self._draft.risk_weight, budget=self._draft.budget)
+            variation = replace(
+                variation,
+                risk_weight=self._draft.risk_weight,
+                budget=self._draft.budget,
+                service_level=self._draft.service_level,
+            )
         try:
-            if approach and not locked and variation.risk_weight is None and variation.budget is None:
+            if approach and variation == Variation(variation.name, approach):
                 raise refusal(f"Nothing is locked, so this would be the {approach} plan.", "Tick or type a decision.")
             self._solving.add_variation(variation, replacing=None if self._is_new else self._draft)
         except InputError as error:

@@ -199,7 +199,7 @@ class SetEditor(View):
 
     def _list_quantities(self, draft: SetDraft) -> None:
         by_name: dict[str, Series] = {}
-        for series in all_series(draft.space):
+        for series in all_series(draft.space, list(draft.spans)):
             by_name.setdefault(series.quantity.name, series)
         self._quantities = list(by_name.values())
         if list(by_name) != [self.quantity.itemText(at) for at in range(self.quantity.count())]:

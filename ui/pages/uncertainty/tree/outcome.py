@@ -27,7 +27,7 @@ class OutcomeGrid(Grid):
         lines: list[tuple[str, list[str]]] = [
             (noun(results).capitalize() if is_one else f"Expected {noun(results)}", [])
         ]
-        lines.append((results.problem.family.shortage.capitalize(), []))
+        lines.append((results.problem.shortage.capitalize(), []))
         decided: list[dict[str, float]] = []
         for plan, each in outcomes.items():
             fails = each.fails[through].any()

@@ -66,7 +66,7 @@ class TreeState(QObject):
             self._settled = draft_of(study, sources.data.space)
         except UndrawableError:
             self._settled = None
-        self.series = all_series(sources.data.space)
+        self.series = all_series(sources.data.space, sources.futures.indices)
         wanted = self._levels.series.key if self._levels else None
         self._levels = Levels(next((each for each in self.series if each.key == wanted), self._most_telling()))
         if self._settled and self.selected not in self._settled.nodes:
