@@ -21,8 +21,13 @@ class Measured:
     output: str
 
 
-def run_python(*arguments: str, called_off: threading.Event | None = None, most_seconds: float = math.inf) -> Measured:
-    """A run that is called off or takes too long is ended, and has no output."""
+def run_python(
+    *arguments: str,
+    called_off: threading.Event | None = None,
+    most_seconds: float = math.inf,
+    most_megabytes: float = math.inf,
+) -> Measured:
+    """A run that is called off or takes too long or too much is ended, and has no output."""
     began, peak, was_ended = time.perf_counter(), 0, False
     with subprocess.Popen([sys.executable, *arguments], stdout=subprocess.PIPE, text=True) as process:
         done = threading.Event()
@@ -30,7 +35,8 @@ def run_python(*arguments: str, called_off: threading.Event | None = None, most_
         def watch() -> None:
             nonlocal peak, was_ended
             while not done.wait(0.1):
-                if (called_off and called_off.is_set()) or time.perf_counter() - began > most_seconds:
+                is_over = time.perf_counter() - began > most_seconds or peak > 1e6 * most_megabytes
+                if is_over or (called_off and called_off.is_set()):
                     was_ended = True
                     process.kill()
                 with suppress(psutil.Error):

@@ -4,7 +4,7 @@ from collections.abc import Sequence
 from pathlib import Path
 
 from planner.families import FAMILIES
-from planner.families.family import problem_setting
+from planner.families.family import SERVICE_LEVEL, problem_setting
 from planner.families.spreadsheet import SPREADSHEET
 from planner.study.schema import COMMON_SETTINGS, Field, Kind, Sheet
 from planner.study.wording import listing
@@ -46,7 +46,7 @@ def reference() -> str:
         "",
         "## Every problem",
         "",
-        *_table("Setting", (problem_setting(), *COMMON_SETTINGS)),
+        *_table("Setting", (problem_setting(), *COMMON_SETTINGS, SERVICE_LEVEL)),
     ]
     for family in FAMILIES.values():
         uncertain = ", ".join(f"`{heading}`" for heading in family.uncertain_headings)

@@ -6,33 +6,13 @@ The places are real. The companies, costs and demands are invented.
 import json
 import math
 import random
-from collections.abc import Callable, Mapping, Sequence
-from dataclasses import dataclass
+from collections.abc import Callable, Sequence
 from pathlib import Path
 
 from planner.files.tidy import write_tidy_workbook
-from planner.study.tables import Cell, Study, table_of
-from samples import coffee_roaster
-
-Rows = Sequence[Sequence[Cell]]
-
-
-@dataclass(frozen=True)
-class Sample:
-    title: str
-    family: str
-    story: str
-    settings: Mapping[str, Cell]
-    sheets: Mapping[str, Rows]
-
-    @property
-    def file_name(self) -> str:
-        return f"{self.title.lower().replace(' ', '-')}.xlsx"
-
-    def study(self) -> Study:
-        settings = [("Setting", "Value"), ("Problem", self.family), *self.settings.items()]
-        sheets = {"Settings": settings, **self.sheets}
-        return Study(self.title, self.family, {name: table_of(name, rows) for name, rows in sheets.items()})
+from planner.study.tables import Cell
+from samples import coffee_roaster, networks
+from samples.sample import Rows, Sample
 
 
 def distribution_centres() -> Sample:
@@ -355,7 +335,11 @@ def heatwave() -> Sample:
 
 
 def samples() -> list[Sample]:
-    return [distribution_centres(), relief_depots(), road_salt(), wheat_by_barge(), island_wind(), heatwave()]
+    return [
+        *(distribution_centres(), relief_depots(), networks.heat_pumps()),
+        *(road_salt(), wheat_by_barge(), networks.garden_furniture()),
+        *(island_wind(), heatwave()),
+    ]
 
 
 def build(folder: Path) -> None:

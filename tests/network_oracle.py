@@ -139,11 +139,9 @@ def facility(path):
                 part = path.add(("part", key), period, size.get("Unit cost", own_cost) if "Size" in size else own_cost)
                 parts.append((-1, part))
                 path.row([(1, part), (-PLENTY, is_open)], high=0)
-                within = (
-                    [(1, part)] + [(-1, path.add(("over", key), period, site["Overflow cost"]))]
-                    if "Overflow cost" in site
-                    else [(1, part)]
-                )
+                within = [(1, part)]
+                if "Overflow cost" in site:
+                    within.append((-1, path.add(("over", key), period, site["Overflow cost"])))
                 for share, relief in ((available, PLENTY), (1, 0)):
                     if ("Capacity", name) in once:
                         path.row([*within, (-share, once["Capacity", name]), (-relief, guard)], high=0)

@@ -17,6 +17,8 @@ OBJECTIVES = {
     "wheat-by-barge": (356_417, 505_153, 569_466),
     "island-wind": (394_427, 424_628, 545_284),
     "heatwave": (1_050_478, 1_183_016, 2_108_466),
+    "heat-pumps": (21_133_936, 22_326_708, 34_268_498),
+    "garden-furniture": (269_008, 290_562, 487_867),
     "coffee-roaster": (-1_114_904, -1_024_727, -653_098),
 }
 
@@ -41,4 +43,4 @@ def test_the_shipped_workbooks_are_what_the_script_writes(tmp_path):
     )
     assert len({repr((each.values, each.formulas)) for each in plans}) == 1
     assert all(read_workbook(SAMPLES / each.file_name).tables == each.study().tables for each in samples())
-    assert set(Counter(each.family for each in samples()).values()) == {2}
+    assert min(Counter(each.family for each in samples()).values()) >= 2

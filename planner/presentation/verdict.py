@@ -100,7 +100,7 @@ def _on_average(results: Results) -> list[str]:
             f"The {name} plan reaches a service level of {level_text(rival.service_level)}, where the deterministic "
             f"plan cannot pass {level_text(baseline.service_level)}.",
             f"It {verb} {price if gain else 'about the same'} on average"
-            + (f", and differs most in {change.text}." if change else "."),
+            + (f", and differs by {change.text}." if change else "."),
         ]
     if is_same and _is_unfinished(results, name):
         return [f"The best {name} plan found is the same as the deterministic plan."]

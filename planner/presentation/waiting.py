@@ -54,13 +54,25 @@ def describe_waiting(results: Results, plan: PlanName) -> str:
     own = sorted(
         (each for each in later_changes(results) if plan in each.chances), key=lambda each: -each.chances[plan][0]
     )
-    sentences = [f"The {plan} plan starts with {listing(now) or 'no site'} open."]
-    sure = [f"{'open' if each.is_opening else 'close'} {each.site}" for each in own if each.chances[plan][0] > _SURE]
-    unsure = [
-        f"{'opening' if each.is_opening else 'closing'} {each.site} ({percent(chance)} of futures)"
-        for each in own
-        if (chance := each.chances[plan][0]) <= _SURE
-    ]
+    columns, decided = next(iter(schedules.values()))
+    last = results.problem.futures.space.periods[named[columns[decided - 1]][1]]
+    sentences = [f"The {plan} plan commits now to having {listing(now) or 'no site'} open in {last}."]
+    # A change of size is one step, and not a closing and an opening.
+    opened, closed = (
+        {each.site.rpartition(" / ")[0] for each in own if each.is_opening is side} for side in (True, False)
+    )
+    sure, unsure = [], []
+    for each in own:
+        is_resized = bool(site := each.site.rpartition(" / ")[0]) and site in opened & closed
+        if is_resized and not each.is_opening:
+            continue
+        verbs = (
+            ("move to", "moving to") if is_resized else ("open", "opening") if each.is_opening else ("close", "closing")
+        )
+        if (chance := each.chances[plan][0]) > _SURE:
+            sure.append(f"{verbs[0]} {each.site}")
+        else:
+            unsure.append(f"{verbs[1]} {each.site} ({percent(chance)} of futures)")
     sentences += [f"Whatever happens, it will later {listing(sure, most=3)}."] * bool(sure)
     sentences += [f"It waits for news before {listing(unsure, most=3)}."] * bool(unsure)
     return " ".join(sentences if own else [*sentences, "No news changes that."])

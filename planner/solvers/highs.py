@@ -25,6 +25,8 @@ _ROWS_WORTH_POLLING = 20_000
 _NONZEROS_TO_DOUBT = 1_000_000
 # With this few binaries, plain branching is over before heuristics and restarts could pay.
 FEW_INTEGERS = 40
+# So it is with this many, where each has so many other columns that a sub-MIP is as dear as the whole.
+_FEW_BESIDE_FLOWS, _FLOWS_EACH = 100, 15
 _LEAN_OPTIONS = {
     "mip_allow_restart": False,
     "mip_allow_cut_separation_at_nodes": False,
@@ -286,7 +288,8 @@ def _load(program: LinearProgram, accuracy: Accuracy) -> Any:
         options["dual_feasibility_tolerance"] = float(np.clip(1e-5 * np.median(costs), 1e-10, 1e-7))
     if accuracy.tolerance < 1e-8:
         options["primal_feasibility_tolerance"] = 1e-9
-    if accuracy.is_lean or (program.upper - program.lower)[program.integer].sum() <= FEW_INTEGERS:
+    choices = (program.upper - program.lower)[program.integer].sum()
+    if accuracy.is_lean or choices <= max(FEW_INTEGERS, min(_FEW_BESIDE_FLOWS, len(program.cost) / _FLOWS_EACH)):
         options |= _LEAN_OPTIONS
     for name, value in options.items():
         _check(highs.setOptionValue(name, value))

@@ -23,7 +23,7 @@ class PictureView(QWidget):
         super().__init__()
         self.network, self.main, self.below = NetworkChart(), Chart(), Chart()
         self._pictures: Sequence[Picture] = ()
-        self.chooser, self.filters = choice("Picture", 22), [choice("", 12), choice("", 9)]
+        self.chooser, self.filters = choice("Picture", 27), [choice("", 12), choice("", 9)]
         for box in (self.chooser, *self.filters):
             box.activated.connect(self._draw)
         self._controls = holder(row(self.chooser, *self.filters, STRETCH, spacing=6))

@@ -10,7 +10,7 @@ from PySide6.QtWidgets import QGridLayout, QPushButton, QSizePolicy, QWidget
 from ui.widgets.basics import STRETCH, Glyph, button, card, clear, column, holder, label, row, scrolling, tooltip
 from ui.workspace.samples import Sample, shipped_samples
 
-_GENERAL = "model"
+_GENERAL, _ROWS = "model", 3
 
 
 class StartPage(QWidget):
@@ -22,12 +22,9 @@ class StartPage(QWidget):
         tiles.setSpacing(12)
         for position, tile in enumerate(self.sample_tiles.values()):
             tile.clicked.connect(partial(open_file, tile.sample.path))
-            # The catalogue has two for each family, so each family gets a column. The Solver model lies below them.
-            if tile.sample.family != _GENERAL:
-                tiles.addWidget(tile, position % 2, position // 2)
-                tiles.setColumnStretch(position // 2, 1)
-            else:
-                tiles.addWidget(tile, 2, 0, 1, tiles.columnCount())
+            # In the catalogue's order, each family gets a column. The Solver model ends the last.
+            tiles.addWidget(tile, position % _ROWS, position // _ROWS)
+            tiles.setColumnStretch(position // _ROWS, 1)
 
         self.recent_links: list[QPushButton] = []
         self._recent = column(spacing=0)

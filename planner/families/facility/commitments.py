@@ -105,7 +105,8 @@ def _changes(data: FacilityData, future: Formulation, is_open: Expressions) -> E
         ("opens", options.opening_cost, change, ~is_first),
         ("closes", options.closing_cost, -change, ~is_first | options.was_open),
     ):
-        happens = future.decide(block, can_happen & (price > 0), upper=1.0, whole=True, committed=True)
+        # They come out whole in any case. Only the methods for whole later decisions need to be told.
+        happens = future.decide(block, can_happen & (price > 0), upper=1.0, whole=data.single_sourcing, committed=True)
         future.require(happens >= step, where=can_happen & (price > 0))
         cost = cost + happens * price
     return cost

@@ -145,6 +145,22 @@ class FacilityData:
             load=network.figures["Usage"][lane] * volume[product],
         )
 
+    @cached_property
+    def legs(self) -> tuple[Ints, Ints]:
+        """The arc of each flow, and the size that handles it, or -1 for whichever.
+
+        Where sizes differ in Unit cost, each has its own deliveries. Otherwise a sliver of the cheapest could take
+        all the load in the relaxation, and the search would be long.
+        """
+        options, arcs = self.options, self.arcs
+        costs, firsts = np.nan_to_num(options.unit_cost, nan=-1.0), np.unique(options.site, return_index=True)[1]
+        differs = options.by_site(costs != costs[firsts[options.site]]) > 0
+        is_split = differs[arcs.origin] & (arcs.demand >= 0)
+        counts = np.where(is_split, np.bincount(options.site)[arcs.origin], 1)
+        arc = np.repeat(np.arange(len(arcs)), counts)
+        rank = np.arange(len(arc)) - (counts.cumsum() - counts)[arc]
+        return arc, np.where(is_split[arc], firsts[arcs.origin[arc]] + rank, -1)
+
     @property
     def is_balanced(self) -> Flags:
         """The sites whose goods must be accounted for. The others make whatever they ship, for nothing."""

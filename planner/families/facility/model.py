@@ -40,7 +40,8 @@ class _Operation:
         drawn = future.values("Induced share")[:1, share] * data.induced_bases()
         self._demand = own + (drawn * self._sites.is_active[:, data.drawn_by[share]]).sum_by(data.drawn_from, demands)
         self._ceiling = own + drawn.sum_by(data.drawn_from, demands)
-        self._flow = future.decide("flow", np.ones(len(self._arcs), dtype=bool))
+        self._legs = future.decide("flow", np.ones(len(data.legs[0]), dtype=bool))
+        self._flow = self._legs.sum_by(data.legs[0], len(self._arcs))
         self._is_rented, rented_flow = self._rent()
         self._moved = self._flow + rented_flow
         self._load = (self._flow * self._arcs.load).sum_by(self._arcs.origin, self._count)
@@ -61,11 +62,12 @@ class _Operation:
         future.charge("Revenue", -future.values("Price")[:, data.price_item] * delivered * data.discount)
 
     def move_goods(self) -> None:
-        """Each lane to a customer is tied to its own site, which keeps the relaxation tight."""
+        """Each lane to a customer is tied to its own site or size, which keeps the relaxation tight."""
         network, arcs = self._data.network, self._arcs
-        at = np.flatnonzero(arcs.demand >= 0)
-        most = self._ceiling[:, arcs.demand[at]] * self._sites.is_active[:, arcs.origin[at]]
-        self._future.require(self._flow[:, at] <= most)
+        at = np.flatnonzero(arcs.demand[self._data.legs[0]] >= 0)
+        arc, size = (each[at] for each in self._data.legs)
+        is_open = self._sites.is_active[:, arcs.origin[arc]] * (size < 0) + self._sites.is_open[:, size] * (size >= 0)
+        self._future.require(self._legs[:, at] <= self._ceiling[:, arcs.demand[arc]] * is_open)
         if np.isfinite(capacity := network.figures["Capacity"]).any():
             self._future.require(
                 (self._moved * arcs.volume).sum_by(arcs.lane, len(network)) <= capacity,
@@ -80,11 +82,16 @@ class _Operation:
         is_limited, given = is_built | np.isfinite(options.capacity), np.where(is_built, 0.0, options.capacity)
         available, is_protected = self._available[:, site], sites.is_protected[:, site]
 
-        split = future.decide("load", options.has_rivals)
-        future.require(
-            split.sum_by(site, self._count).equals(self._load), where=options.by_site(options.has_rivals) > 0
+        arc, size = data.legs
+        legs, is_shared = (
+            self._legs * self._arcs.load[arc],
+            np.bincount(self._arcs.origin[arc], size < 0, self._count) > 0,
         )
-        load = split + (self._load * (options.by_site(options.has_rivals) == 0))[:, site]
+        shared = (legs * (size < 0)).sum_by(self._arcs.origin[arc], self._count)
+        has_several = options.by_site(options.has_rivals) > 0
+        split = future.decide("load", options.has_rivals & is_shared[site])
+        future.require(split.sum_by(site, self._count).equals(shared), where=has_several)
+        load = split + legs.sum_by(size, len(options)) + (shared * ~has_several)[:, site]
         inherits = np.isnan(options.unit_cost)
         unit_cost = future.values("Unit cost")[:, site] * inherits + np.nan_to_num(options.unit_cost)
         future.charge("Unit costs", unit_cost * load * data.discount)
@@ -109,7 +116,7 @@ class _Operation:
         future.require(within <= room, rule, where=is_limited)
         # Neither protection nor overflow gives room in a size that is closed.
         future.require(within <= capacity, rule, where=options.has_rivals & can_be_guarded)
-        leaks = options.has_rivals & may_overflow
+        leaks = options.has_rivals & may_overflow & is_shared[site]
         future.require(split <= self._most_load(leaks) * sites.is_open, where=leaks)
 
         def minimum(site: int) -> Rule:

@@ -102,9 +102,10 @@ def operations(data: FacilityData, quantities: Named, solution: Named) -> Facili
     is_protected = np.broadcast_to(solution["protect"] > 0.5, is_open.shape)
     available = np.where(is_protected, 1.0, quantities["Available"].T)
     usable = np.multiply(_capacity(data, solution), available, out=np.zeros(is_open.shape), where=available > 0)
-    flow = solution["flow"] + solution["rented flow"]
+    own = sums_by(data.legs[0], solution["flow"], len(arcs))
+    flow = own + solution["rented flow"]
     sites, products, share = len(data.sites), len(data.products), data.drawing_share
-    shipped = sums_by(arcs.origin * products + arcs.product, solution["flow"], sites * products)
+    shipped = sums_by(arcs.origin * products + arcs.product, own, sites * products)
     shipped = shipped.reshape(-1, sites, products)
     drawn = data.induced_bases() * quantities["Induced share"][share, 0] * is_open[:, data.drawn_by[share]]
     demand = (quantities["Demand"] * quantities["Demand factor"]).T + sums_by(data.drawn_from, drawn, len(data.demands))

@@ -44,7 +44,9 @@ def map_of_lanes(network: Network, space: ValueSpace, demands: Demands, products
     noun, places = network.destinations.names.noun, []
     for place, name in enumerate(network.names[: network.first_destination]):
         role, symbol = role_of(network, place)
-        places.append(Marker(Style(role.capitalize(), "accent", symbol), origin_size(network), name))
+        places.append(
+            Marker(Style(role.capitalize(), "accent", symbol), origin_size(network) * (1 + 0.3 * (symbol == "d")), name)
+        )
     destination = Style(f"{noun.capitalize()}, sized by demand", SERIES[1], "o")
     places += [
         Marker(destination, size, f"{name}\nDemand: {amount(need, unit)}")

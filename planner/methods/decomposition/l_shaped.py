@@ -19,7 +19,7 @@ from planner.methods.decomposition.cuts import ScenarioCuts
 from planner.methods.decomposition.integer_recourse import Costs, IntegerRecourse
 from planner.methods.decomposition.master import Master, MasterSolution
 from planner.methods.decomposition.separation import Separator
-from planner.methods.decomposition.stages import TwoStages, split
+from planner.methods.decomposition.stages import TwoStages, split, with_count
 from planner.methods.trees.task import Task
 from planner.methods.trees.valid_inequalities import with_links
 from planner.methods.trees.whole_tree import solve_future
@@ -33,7 +33,7 @@ from planner.study.arrays import Floats
 _GROUPS_TO_SEARCH, _GROUPS_OTHERWISE = 3, 100
 _ROUNDS_AT_A_NODE = 3
 _NODES_BETWEEN_DIVES = 50
-_ROUNDS_TO_STALL, _ROOT_PROGRESS = 8, 5e-3
+_ROUNDS_TO_STALL, _ROOT_PROGRESS, _HEAVY_ROOT_PROGRESS = 8, 5e-3, 5e-4
 _PASSES_BEFORE_A_GUESS = 6
 
 
@@ -52,7 +52,16 @@ class _Visit(IntEnum):
 def solve_l_shaped(task: Task, monitor: Monitor) -> Solution:
     if (stages := split(task.program, task.tree, task.fixed)).has_integer_recourse:
         raise UnsupportedError("It needs continuous later decisions, and some of these are whole numbers.")
-    return Search(task, stages, monitor).run(task.start)
+    if not (stages.is_heavy and stages.first.integer.any()):
+        return Search(task, stages, monitor).run(task.start)
+
+    def tell(bounds: Bounds) -> None:
+        monitor.report(bounds if bounds.columns is None else replace(bounds, columns=bounds.columns[:-1]))
+
+    task = with_count(task)
+    stages = split(task.program, task.tree, task.fixed)
+    found = Search(task, stages, monitor.with_listener(tell if monitor.listener else None)).run(task.start)
+    return found if found.columns is None else replace(found, columns=found.columns[:-1])
 
 
 def solve_integer_l_shaped(task: Task, monitor: Monitor) -> Solution:
@@ -73,7 +82,7 @@ class Search:
         self._stages, self._accuracy, self._monitor = stages, accuracy, monitor
         first, paths = stages.first, len(stages.tree)
         self._is_searched = bool((first.integer & (first.lower < first.upper)).any())
-        groups = min(paths, _GROUPS_TO_SEARCH if self._is_searched else _GROUPS_OTHERWISE)
+        groups = min(paths, _GROUPS_TO_SEARCH if self._is_searched and not stages.is_heavy else _GROUPS_OTHERWISE)
         self._master = Master(first, stages.tree.probabilities, groups, risk, monitor)
         self._cuts = ScenarioCuts(replace(stages, later=with_links(stages.later, stages.is_first)), monitor, executor)
         self._separator = Separator(self._cuts, self._master, paths, accuracy.seed)
@@ -122,7 +131,7 @@ class Search:
                 self._search.node_bound = max(self._search.node_bound, relaxed.value)
                 self._search.tell()
             history.append(relaxed.value)
-            enough = _ROOT_PROGRESS * abs(relaxed.value)
+            enough = (_HEAVY_ROOT_PROGRESS if self._stages.is_heavy else _ROOT_PROGRESS) * abs(relaxed.value)
             if len(history) > _ROUNDS_TO_STALL and abs(history[-1] - history[-_ROUNDS_TO_STALL]) <= enough:
                 break
             rise = separator.roughly(centre + step * (relaxed.point - centre), relaxed, enough)
@@ -137,6 +146,8 @@ class Search:
     def _starting_point(self) -> Floats | None:
         """The first stage of the mean scenario's LP, or any that meets its own rows."""
         stages = self._stages
+        if stages.is_heavy and np.isfinite(stages.first.upper - stages.first.lower).all():
+            return (stages.first.lower + stages.first.upper) / 2
         columns = solve_future(stages.relaxed, stages.tree.mean, {}, self._accuracy, self._monitor).columns
         if columns is not None:
             return columns[stages.is_first]
@@ -190,6 +201,8 @@ class Search:
                 break
             node, relaxed = found
             columns = fractional(relaxed.point, self._stages.first.integer)
+            if self._stages.is_heavy and (is_count := self._stages.first.upper[columns] > 1).any():
+                columns = columns[is_count]
             column = self._pseudo_costs.choose(node, relaxed.point, columns, self._master.probe)
             if is_diving:
                 column = int(columns[np.argmax(relaxed.point[columns] % 1)])
@@ -274,7 +287,7 @@ class Search:
     def _wants_a_plan(self) -> bool:
         """Trying a point in every scenario must stay a small share of the work."""
         if not self._whole:
-            return self._search.objective == math.inf or self.nodes % _NODES_BETWEEN_DIVES == 0
+            return self._search.objective == math.inf or self._stages.is_heavy or self.nodes % _NODES_BETWEEN_DIVES == 0
         return self._cuts.solved >= self._next_guess
 
     def _guess(self, point: Floats, whole: IntegerRecourse) -> None:

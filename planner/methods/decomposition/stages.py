@@ -17,6 +17,7 @@ _SIZE_TO_DECOMPOSE, _SIZE_TO_DECOMPOSE_AN_LP, _PATHS_TO_DECOMPOSE_AN_LP = 15_000
 _INTEGER_RECOURSE_TO_DECOMPOSE = 500
 # A search tree without the solver's cuts copes with only so many.
 _MOST_BINARIES_IN_A_MASTER = 100
+_COLUMNS_OF_A_HEAVY_SCENARIO = 5_000
 
 
 @dataclass(frozen=True)
@@ -46,6 +47,11 @@ class TwoStages:
         """Whether every first-stage column that is not fixed is a yes or a no."""
         first = self.first
         return bool(((first.lower >= first.upper) | (first.integer & (first.upper - first.lower == 1))).all())
+
+    @property
+    def is_heavy(self) -> bool:
+        """Whether one scenario's LP takes far longer than the master's, so that each cut must count."""
+        return int((~self.is_first).sum()) >= _COLUMNS_OF_A_HEAVY_SCENARIO
 
     def require_binary(self) -> None:
         if not self.is_binary:
@@ -94,6 +100,20 @@ def split(program: StagedProgram, tree: ScenarioTree, fixed: Fixed) -> TwoStages
     )
     rest = replace(program.cost, constant=program.cost.constant - shared)
     return TwoStages(replace(program.without_rows(is_own), costs={"": rest}), tree, is_first, first, bounded.relaxed())
+
+
+def with_count(task: Task) -> Task:
+    """With a further first-stage integer: how many of the free binaries are 1.
+
+    Where capacity comes in large steps, the relaxation opens a fractional number of sites. One branch on that number
+    does what hundreds on single sites do not.
+    """
+    program = with_fixed(task.program, task.fixed)
+    members = np.flatnonzero(program.is_binary & (program.lower < program.upper) & decided_at_root(program, task.tree))
+    wider = task.program.with_commitments(np.zeros(1), np.full(1, float(len(members))), np.ones(1, dtype=bool))
+    columns, factors = np.append(members, program.width), np.append(np.ones(len(members)), -1.0)
+    start = None if task.start is None else np.append(task.start, task.start[members].sum())
+    return replace(task, program=wider.with_rows([(columns, factors), (columns, -factors)]), start=start)
 
 
 def is_worth_decomposing(task: Task, *, integer_recourse: bool) -> bool:

@@ -19,7 +19,7 @@ from planner.program.staged import StagedProgram
 from planner.program.status import SolverError, Status, is_closed
 from planner.solvers.highs import FEW_INTEGERS, Accuracy, Solution
 from planner.study.arrays import Floats
-from planner.uncertainty.tree import fan
+from planner.uncertainty.tree import ScenarioTree, fan
 
 _WARM_UP_GAP = 1e-4
 _NEARBY_GAP = 5e-4
@@ -94,7 +94,8 @@ class RobustMaster:
 
     def solve_near(self, previous: Floats, accuracy: Accuracy, monitor: Monitor) -> Solution:
         """A quick, good solution that keeps whatever the previous one and the LP relaxation agree on."""
-        if not self._is_large:
+        # A master that is decomposed dives for its own solutions, in less time than its whole relaxation takes.
+        if not self._is_large or self._decomposed(self._program, self._fixed, accuracy, None):
             return Solution(Status.NO_SOLUTION)
         relaxation = self._solve(self._program.relaxed(), self._fixed, accuracy, monitor, None)
         if relaxation.columns is None:
@@ -119,19 +120,30 @@ class RobustMaster:
             at = self._copy_against.setdefault(commitments.tobytes(), at)
         self._copies[at : at + 1] = [values]
 
+    @property
+    def _tree(self) -> ScenarioTree:
+        """All the probability is on the first path, the base values, which take the weight that the worst leaves."""
+        values = np.array(self._copies + self._sketches)
+        return fan([""] * len(values), np.eye(1, len(values))[0], values, self._program.periods)
+
+    def _decomposed(
+        self, program: StagedProgram, fixed: Fixed, accuracy: Accuracy, start: Floats | None
+    ) -> Task | None:
+        """The master as a task for the L-shaped method, where that is the quicker way."""
+        if not self._executor or self._sketches:
+            return None
+        task = Task(program, self._tree, self._measure, fixed, accuracy, self._executor, start)
+        return task if is_worth_decomposing(task, integer_recourse=False) else None
+
     def _solve(
         self, program: StagedProgram, fixed: Fixed, accuracy: Accuracy, monitor: Monitor, start: Floats | None
     ) -> Solution:
-        values = np.array(self._copies + self._sketches)
-        copies, paths = len(self._copies), len(values)
-        # All the probability is on the first path, the base values, which take the weight that the worst leaves.
-        tree = fan([""] * paths, np.eye(1, paths)[0], values, program.periods)
-        if self._executor and not self._sketches:
-            task = Task(program, tree, self._measure, fixed, accuracy, self._executor, start)
-            if is_worth_decomposing(task, integer_recourse=False):
-                # One model can tell an unbounded master from a failure, and cuts cannot.
-                with suppress(SolverError):
-                    return solve_l_shaped(task, monitor)
+        if task := self._decomposed(program, fixed, accuracy, start):
+            # One model can tell an unbounded master from a failure, and cuts cannot.
+            with suppress(SolverError):
+                return solve_l_shaped(task, monitor)
+        tree, copies = self._tree, len(self._copies)
+        values, paths = tree.values, len(tree)
         known_at = tree.known_at.copy()
         for period in range(program.periods if self._sketches else 0):
             in_period = values[copies:, program.value_period == period]

@@ -6,7 +6,6 @@ The structure is read from the rows, and rows of any other form are only left ou
 """
 
 import math
-from contextlib import suppress
 from dataclasses import dataclass, replace
 
 import numpy as np
@@ -14,10 +13,10 @@ from scipy import sparse
 
 from planner.methods.trees.extensive_form import ExtensiveForm, build_extensive_form
 from planner.methods.trees.task import Task
-from planner.methods.trees.tightened_tree import better_of
+from planner.methods.trees.tightened_tree import better_of, improving_on
 from planner.methods.trees.whole_tree import solve_form
 from planner.program.linear import LinearProgram
-from planner.program.monitor import Bounds, Monitor, StoppedError
+from planner.program.monitor import Bounds, Monitor
 from planner.program.status import Status, UnsupportedError, is_closed
 from planner.solvers import highs
 from planner.solvers.highs import Solution
@@ -103,48 +102,81 @@ def solve_by_lagrangian(task: Task, monitor: Monitor) -> Solution:
     form = build_extensive_form(task.program, task.tree, task.risk, task.fixed)
     if (location := location_in(form.linear)) is None:
         raise UnsupportedError("It needs sites that are a yes or a no, and flows that each meet one demand.")
-    search = _Search(task, form, location, monitor)
-    with suppress(StoppedError):
-        search.ascend()
-    best, gap = replace(search.best, bound=min(search.bound, search.best.objective)), task.accuracy.gap
-    if is_closed(best.objective, best.bound, gap) or monitor.should_stop():
-        return better_of(best, Solution(Status.NO_SOLUTION), gap)
-    linear, ruled_out = search.reduced()
-
-    def tell(bounds: Bounds) -> None:
-        is_better = bounds.objective < best.objective
-        bound = max(best.bound, min(bounds.bound, ruled_out))
-        monitor.report(Bounds(min(bounds.objective, best.objective), bound, bounds.columns if is_better else None))
-
-    found = solve_form(replace(form, linear=linear), task.accuracy, monitor.with_listener(tell), hint=search.columns)
-    return better_of(best, replace(found, bound=min(found.bound, ruled_out)), gap)
+    search = _Search(task, form, location, monitor, Solution(Status.NO_SOLUTION), (0, len(location.sites)))
+    search.ascend()
+    best, gap, parts = search.best, task.accuracy.gap, [search]
+    if not location.least_load and np.isfinite(location.capacity[:-1]).all() and not search.is_settled:
+        # Where demand may go short no number of sites is needed, and the bound rests on a fractional one.
+        parts, fewer = [], int(search.opened.sum())
+        for counts in ((fewer + 1, len(location.sites)), (0, fewer)):
+            parts.append(_Search(task, form, location, improving_on(best, monitor, search.bound), best, counts))
+            parts[-1].ascend()
+            best = parts[-1].best
+    bounds = [max(part.bound, search.bound) for part in parts]
+    for at, part in enumerate(parts):
+        part.best, others = best, min(bounds[:at] + bounds[at + 1 :], default=math.inf)
+        if not part.is_settled:
+            linear, ruled_out = part.reduced()
+            known = replace(best, bound=min(bounds))
+            watch = improving_on(known, monitor, min(others, ruled_out))
+            found = solve_form(replace(form, linear=linear), task.accuracy, watch, hint=part.hint)
+            best = found if found.objective < best.objective else best
+            bounds[at] = max(bounds[at], min(found.bound, ruled_out))
+    if best.columns is None:
+        return Solution(Status.INFEASIBLE if min(bounds) == math.inf else Status.NO_SOLUTION, bound=min(bounds))
+    return better_of(replace(best, bound=min(bounds)), Solution(Status.NO_SOLUTION), gap)
 
 
 class _Search:
-    def __init__(self, task: Task, form: ExtensiveForm, location: Location, monitor: Monitor) -> None:
+    def __init__(
+        self,
+        task: Task,
+        form: ExtensiveForm,
+        location: Location,
+        monitor: Monitor,
+        best: Solution,
+        counts: tuple[int, int],
+    ) -> None:
+        """Among the plans whose number of open sites is within the counts."""
         self._accuracy, self._form, self._at, self._monitor = task.accuracy, form, location, monitor
         linear = form.linear
         self._cost, self._load = linear.cost[location.flows], location.least_load
         self._lower, self._upper = linear.lower[location.sites], linear.upper[location.sites]
         # The fewest sites that can carry the load.
         largest = np.cumsum(np.sort(location.capacity[:-1])[::-1])
-        self._fewest = int(np.searchsorted(largest, self._load * (1 - 1e-9))) + 1 if self._load else 0
-        self.best, self.bound = Solution(Status.NO_SOLUTION), -math.inf
-        self.columns: Floats | None = None
+        needed = int(np.searchsorted(largest, self._load * (1 - 1e-9))) + 1 if self._load else 0
+        self._fewest, self._most = max(needed, counts[0]), counts[1]
+        self.best, self.bound = best, -math.inf
+        # The running mean of the sites that the relaxation opens.
+        self.opened: Floats = self._lower
         # Each site's value and the rest of the bound, at the best multipliers.
         self._values: Floats = np.zeros(len(location.sites))
-        self._constant = 0.0
+        self._constant = -math.inf
         self._tried: set[bytes] = set()
+
+    @property
+    def is_settled(self) -> bool:
+        objective = self.best.objective
+        return self._monitor.should_stop() or is_closed(objective, min(self.bound, objective), self._accuracy.gap)
+
+    @property
+    def hint(self) -> Floats | None:
+        """The best plan, as the extensive form's columns."""
+        if self.best.paths is None:
+            return None
+        columns = np.zeros(len(self._form.linear.cost))
+        columns[self._form.positions] = self.best.paths
+        return columns
 
     def ascend(self) -> None:
         """Polyak's steps along a deflected subgradient, keeping the running mean of the sites that they open."""
         at, scale, stalled = self._at, 1.0, 0
         multipliers: Floats = np.full(len(at.demand), np.inf)
         direction: Floats = np.zeros(len(at.demand))
-        opened: Floats = self._lower
         np.minimum.at(multipliers, at.customer, self._cost / at.share)
         for step in range(_STEPS):
-            self._monitor.check()
+            if self._monitor.should_stop():
+                return
             values, flows = self._site_values(multipliers)
             constant = float(multipliers @ at.demand + values[-1] + self._form.linear.offset)
             cost, is_open = self._cover(values[:-1], self._lower, self._upper)
@@ -154,9 +186,9 @@ class _Search:
                 self.bound, self._values, self._constant, stalled = constant + cost, values[:-1], constant, 0
             elif (stalled := stalled + 1) == _STEPS_TO_STALL:
                 scale, stalled = scale / 2, 0
-            opened = 0.95 * opened + 0.05 * is_open
+            self.opened = 0.95 * self.opened + 0.05 * is_open
             if step % _STEPS_BETWEEN_PLANS == 0 or step == _STEPS - 1:
-                self._try(opened)
+                self._try(self.opened)
                 self._monitor.report(Bounds(self.best.objective, min(self.bound, self.best.objective)))
             served = np.bincount(at.customer, at.share * flows * np.append(is_open, 1)[at.site], len(at.demand))
             # In shares of each demand, or the large ones would take every step.
@@ -173,7 +205,7 @@ class _Search:
         """With the cover rows and the sites that penalties fix, and the least bound of what that cuts off."""
         linear, sites = self._form.linear, self._at.sites
         lower, upper, ruled_out = linear.lower.copy(), linear.upper.copy(), math.inf
-        incumbent = np.zeros(0) if self.columns is None else np.round(self.columns[sites])
+        incumbent = np.zeros(0) if (hint := self.hint) is None else np.round(hint[sites])
         for at, kept in enumerate(incumbent):
             if self._lower[at] >= self._upper[at]:
                 continue
@@ -185,11 +217,9 @@ class _Search:
                 lower[sites[at]] = upper[sites[at]] = kept
                 ruled_out = min(ruled_out, bound)
         linear = replace(linear, lower=lower, upper=upper)
-        if self._load:
-            for weights, least in ((self._at.capacity[:-1], self._load * (1 - 1e-9)), (sites * 0 + 1.0, self._fewest)):
-                linear = linear.with_rows(
-                    sparse.csr_array((weights, (0 * sites, sites)), (1, len(lower))), least, np.inf
-                )
+        covers = [(self._at.capacity[:-1], self._load * (1 - 1e-9), np.inf)] * bool(self._load)
+        for weights, least, most in (*covers, (np.ones(len(sites)), self._fewest, self._most)):
+            linear = linear.with_rows(sparse.csr_array((weights, (0 * sites, sites)), (1, len(lower))), least, most)
         return linear, ruled_out
 
     def _site_values(self, multipliers: Floats) -> tuple[Floats, Floats]:
@@ -209,6 +239,10 @@ class _Search:
     def _cover(self, values: Floats, lower: Floats, upper: Floats) -> tuple[float, Floats]:
         """A bound on the least value of sites that can carry the load: the better of that by capacity and by count."""
         by_count = _cheapest(values, np.ones(len(values)), self._fewest, lower, upper)
+        if by_count[1].sum() > self._most:
+            # Too many are worth opening, so the least gainful close.
+            cost, is_shut = _cheapest(-values, np.ones(len(values)), len(values) - self._most, 1 - upper, 1 - lower)
+            by_count = cost + float(values.sum()), 1 - is_shut
         if not self._load:
             return by_count
         by_capacity = _cheapest(values, self._at.capacity[:-1], self._load * (1 - 1e-9), lower, upper)
@@ -219,7 +253,9 @@ class _Search:
         at, linear = self._at, self._form.linear
         order = np.argsort(-np.where(self._lower == 1, 2, opened * self._upper), kind="stable")
         covering = int(np.searchsorted(np.cumsum(at.capacity[order]), self._load)) + 1
-        chosen = np.isin(np.arange(len(order)), order[: max(covering, round(opened.sum()))])
+        chosen = np.isin(
+            np.arange(len(order)), order[: min(self._most, max(covering, self._fewest, round(opened.sum())))]
+        )
         chosen = np.clip(chosen, self._lower, self._upper)
         if chosen.tobytes() in self._tried:
             return
@@ -241,7 +277,7 @@ class _Search:
         found = highs.solve(flows, self._accuracy, self._monitor.with_listener(None))
         if found.columns is not None and found.objective < self.best.objective:
             columns[kept] = found.columns
-            self.columns, root = columns, self._form.root_values(columns)
+            root = self._form.root_values(columns)
             self.best = Solution(Status.FEASIBLE, found.objective, columns=root, paths=columns[self._form.positions])
             self._monitor.report(Bounds(found.objective, min(self.bound, found.objective), root))
 

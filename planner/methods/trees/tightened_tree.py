@@ -80,13 +80,13 @@ def _within_reach(linear: LinearProgram, relaxed: Solution, objective: float) ->
     )
 
 
-def improving_on(known: Solution, monitor: Monitor) -> Monitor:
-    """For a second search, whose first news must not take back what is known."""
+def improving_on(known: Solution, monitor: Monitor, elsewhere: float = math.inf) -> Monitor:
+    """For a second search, whose first news must not take back what is known. `elsewhere` bounds what it leaves out."""
 
     def tell(bounds: Bounds) -> None:
         objective = min(bounds.objective, known.objective)
         columns = bounds.columns if bounds.objective < known.objective else None
-        monitor.report(Bounds(objective, min(objective, max(bounds.bound, known.bound)), columns))
+        monitor.report(Bounds(objective, min(objective, max(min(bounds.bound, elsewhere), known.bound)), columns))
 
     return monitor.with_listener(tell if monitor.listener else None)
 

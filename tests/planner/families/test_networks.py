@@ -1,4 +1,4 @@
-"""Products, echelons, sizes, periods and lead times, against a second statement of the models and against identities."""
+"""Products, echelons, sizes, periods and lead times, against a second statement of the models and identities."""
 
 import json
 import math
@@ -6,13 +6,16 @@ import os
 
 import numpy as np
 import pytest
+from openpyxl import load_workbook
 
 from planner.checking.problem import check_study
+from planner.presentation.verdict import verdict_of
+from planner.presentation.waiting import later_changes
 from planner.solving.options import Approach
 from tests import network_oracle as oracle
 from tests.random_networks import NETWORKS, table, with_scenarios, with_tree
 from tests.random_studies import Dice
-from tests.support import changed, compared, errors_of, plan_of, read_workbook, records
+from tests.support import changed, compared, errors_of, plan_of, read_workbook, records, study_of
 
 SEEDS = int(os.environ.get("HEDGEPLAN_EXAMPLES", "15"))
 
@@ -154,3 +157,75 @@ def test_the_reference_networks(shared, name):
     # The slow ones are in benchmarks/networks.py.
     for approach in ["deterministic"] if name in ("expansion", "carrier-bids") else expected.keys() & set(Approach):
         assert plan_of(study, approach).objective == pytest.approx(expected[approach], rel=1e-6)
+
+
+def test_sizes_and_costs_in_parts_once_tidied(shared):
+    def sheets(name):
+        return {
+            sheet.title: list(sheet.values) for sheet in load_workbook(shared / "cases" / "layouts" / f"{name}.xlsx")
+        }
+
+    levels, parts = sheets("size-levels"), sheets("costs-in-parts")
+    rows = zip(levels["Capacity"][1:], levels["Fixed costs"][1:], strict=True)
+    sizes = [(room[0], levels["Capacity"][0][at], room[at], cost[at]) for room, cost in rows for at in (1, 2)]
+    sized = study_of(
+        "facility",
+        Sites=[row[:1] for row in levels["Capacity"]],
+        Sizes=[("Site", "Size", "Capacity", "Fixed cost"), *sizes],
+        Customers=levels["Customers"],
+        Costs=levels["Costs"],
+    )
+    plants = (
+        (*plant, costs[1]) for plant, costs in zip(parts["Plants"][1:], parts["Production costs"][1:], strict=True)
+    )
+    priced = study_of(
+        "transportation",
+        Suppliers=[("Supplier", "Capacity", "Unit cost"), *plants],
+        Destinations=[("Destination", "Demand"), *parts["Markets"][1:]],
+        Costs=parts["Freight"],
+    )
+    expected = json.loads((shared / "cases" / "layouts" / "expected.json").read_text())
+    assert plan_of(sized).objective == pytest.approx(expected["size-levels"]["right"])
+    assert plan_of(priced).objective == pytest.approx(expected["costs-in-parts"]["right"])
+
+
+def test_on_a_tree_the_plan_says_what_to_open_now_and_what_waits():
+    study = study_of(
+        "facility",
+        Sites=[("Site", "Fixed cost", "Capacity"), ("Old", 10, 10), ("New", 20, 10)],
+        Customers=[("Customer", "Demand", "Shortage cost"), ("Town", 10, 9)],
+        Lanes=[("From", "To", "Cost"), ("Old", "Town", 0), ("New", "Town", 0)],
+        Periods=[("Period",), ("2030",), ("2031",)],
+        Tree=[
+            ("Node", "Parent", "Probability", "Period", "Demand factor"),
+            ("Now", None, None, None, None),
+            *(("Boom", "Now", 0.3, "2030", 1), ("More", "Boom", 1, "2031", 2)),
+            *(("Flat", "Now", 0.7, "2030", 1), ("Same", "Flat", 1, "2031", 1)),
+        ],
+    )
+    results = compared(study)
+    assert results.plans[Approach.STOCHASTIC].plan.decisions == {"Open: Old @ 2030": 1, "Open: New @ 2030": 0}
+    assert verdict_of(results).details[-1] == (
+        "The stochastic plan commits now to having Old open in 2030. It waits for news before opening New (30% of futures)."
+    )
+    assert [(each.name, each.text(Approach.STOCHASTIC)) for each in later_changes(results)] == [
+        ("Open later: New", "30%, from 2031")
+    ]
+
+
+def test_induced_demand_raises_every_product_in_every_period():
+    study = study_of(
+        "facility",
+        Sites=[("Site", "Status"), ("Depot", "open")],
+        Customers=[("Customer",), ("Town",)],
+        Lanes=[("From", "To", "Cost"), ("Depot", "Town", 1)],
+        Products=[("Product", "Volume"), ("P", 1), ("Q", 3)],
+        Periods=[("Period", "Demand factor"), ("1", 1), ("2", 2)],
+        **{
+            "Product demand": [("Customer", "Product", "Demand"), ("Town", "P", 10), ("Town", "Q", 5)],
+            "Induced demand": [("Site", "Customer", "Low", "High"), ("Depot", "Town", 0.1, 0.5)],
+        },
+    )
+    assert [plan_of(study, each).objective for each in ("deterministic", "robust")] == pytest.approx(
+        [75 * 1.3, 75 * 1.5]
+    )

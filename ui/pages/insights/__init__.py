@@ -5,9 +5,9 @@ from collections.abc import Callable
 from PySide6.QtWidgets import QTabWidget
 
 from planner.desktop.presentation import TITLES, Spot
-from planner.desktop.solving import Answer, Stages, questions
+from planner.desktop.solving import Answer, Stages
 from planner.study.findings import InputError, Severity
-from ui.pages.insights.questions import TABS
+from ui.pages.insights.questions import TABS, ServiceTab
 from ui.pages.insights.tab import QuestionTab
 from ui.widgets.basics import PAGE_MARGIN, Banner, Invitation, column
 from ui.widgets.view import View
@@ -48,7 +48,7 @@ class InsightsPage(View):
             self.state.say("")
         if results:
             self.tabs.setTabVisible(self.tabs.indexOf(self.questions[Stages]), results.scenarios.is_multistage)
-            service = self.questions[questions.ServiceFrontier]
+            service = self.questions[ServiceTab.KIND]
             self.tabs.setTabVisible(self.tabs.indexOf(service), not results.problem.family.is_general)
         else:
             self.notice.say("")

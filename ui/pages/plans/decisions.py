@@ -1,5 +1,6 @@
 """Today's decisions under each plan."""
 
+from PySide6.QtCore import Qt
 from PySide6.QtWidgets import QCheckBox
 
 from planner.desktop.presentation import decisions_side_by_side, later_changes
@@ -21,6 +22,8 @@ class DecisionsTab(ResultsTab):
         self._title = label(role="strong", wrap=True)
         self._remark = label(role="small", wrap=True)
         self.grid = Grid("Decisions")
+        # A long name keeps its period.
+        self.grid.setTextElideMode(Qt.TextElideMode.ElideMiddle)
         self.chart = DecisionChart()
         heading = row(self._title, self.only_differences)
         heading.setStretch(0, 1)
