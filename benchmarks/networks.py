@@ -43,7 +43,7 @@ def _are_right(folder: Path) -> bool:
         if "," not in approach and name != "quarter-by-quarter"
     ]
     print(f"{len(errors)} reference optima, each within {max(errors):.1e}: {verdict(max(errors) <= 1e-4)}")
-    return max(errors) <= 1e-4
+    return bool(max(errors) <= 1e-4)
 
 
 def main() -> int:

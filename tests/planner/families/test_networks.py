@@ -206,7 +206,8 @@ def test_on_a_tree_the_plan_says_what_to_open_now_and_what_waits():
     results = compared(study)
     assert results.plans[Approach.STOCHASTIC].plan.decisions == {"Open: Old @ 2030": 1, "Open: New @ 2030": 0}
     assert verdict_of(results).details[-1] == (
-        "The stochastic plan commits now to having Old open in 2030. It waits for news before opening New (30% of futures)."
+        "The stochastic plan commits now to having Old open in 2030. "
+        "It waits for news before opening New (30% of futures)."
     )
     assert [(each.name, each.text(Approach.STOCHASTIC)) for each in later_changes(results)] == [
         ("Open later: New", "30%, from 2031")
