@@ -11,7 +11,7 @@ from pathlib import Path
 
 from planner.files.tidy import write_tidy_workbook
 from planner.study.tables import Cell
-from samples import coffee_roaster, networks
+from samples import coffee_roaster, networks, power_systems
 from samples.sample import Rows, Sample
 
 
@@ -338,7 +338,7 @@ def samples() -> list[Sample]:
     return [
         *(distribution_centres(), relief_depots(), networks.heat_pumps()),
         *(road_salt(), wheat_by_barge(), networks.garden_furniture()),
-        *(island_wind(), heatwave()),
+        *(island_wind(), heatwave(), power_systems.island_battery(), power_systems.merchant_plant()),
     ]
 
 

@@ -339,11 +339,11 @@ def _values(rows):
     return {heading: [row[heading] for row in rows] for heading in headings}
 
 
-def expected_cost(study, plan=None, served=(), paths=None):
+def expected_cost(study, plan=None, served=(), paths=None, state=None):
     """The least, with no shortage on the paths whose numbers are in `served`."""
     model, shared = Model(plan), {}
     for number, (chance, future, node_at) in enumerate(paths or paths_of(study)):
-        state = facility if study.family == "facility" else transportation
+        state = state or (facility if study.family == "facility" else transportation)
         state(Path(study, model, shared, chance, future, node_at, number in served))
     return model.solve()
 

@@ -90,6 +90,7 @@ class MainWindow(QMainWindow):
         page.data_wanted.connect(partial(self.show_page, "Data"))
         page.offer_accepted.connect(self._accept_offer)
         page.copy_wanted.connect(self.saving.export_copy)
+        page.study_wanted.connect(self.opening.start_from)
         return page
 
     @cached_property

@@ -116,7 +116,7 @@ def _matrix(study: Study, family: Family, renamed: _Renamer) -> Table:
     if not table.columns:
         return table
     ends = next(each for each in family.own_sheets if each.name == "Lanes").fields[:2]
-    is_turned = runs_from_columns(table, *(_names(study, each) for each in family.own_sheets[:2]))
+    is_turned = runs_from_columns(table, *(_names(study, each) for each in family.main_sheets))
     down, across = ends[:: -1 if is_turned else 1]
     columns = (table.columns[0], *(cell_text(renamed(each, across)) for each in table.columns[1:]))
     return replace(table, columns=columns, rows=tuple((renamed(row[0], down), *row[1:]) for row in table.rows))

@@ -3,14 +3,15 @@
 from abc import abstractmethod
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, field
-from typing import TYPE_CHECKING, Any, Protocol, TypeAlias, cast
+from typing import Any, Protocol, TypeAlias
 
 import numpy as np
 
 from planner.families.pictures import Picture
-from planner.program.choices import Census, Choice
+from planner.program.choices import Choice
 from planner.program.formulation import Formulation
 from planner.program.monitor import UNHURRIED, Monitor
+from planner.program.staged import StagedProgram
 from planner.study.arrays import Flags, Floats, Ints
 from planner.study.findings import Finding
 from planner.study.records import Settings
@@ -20,10 +21,6 @@ from planner.uncertainty.futures import Futures
 from planner.uncertainty.sets import NOTHING_INDUCED, Induced, Outages
 from planner.uncertainty.sheets.schema import UNCERTAINTY_SETTINGS, UNCERTAINTY_SHEETS
 from planner.uncertainty.values import ValueSpace
-
-if TYPE_CHECKING:
-    from planner.program.single_future import SingleFuture
-    from planner.program.staged import StagedProgram
 
 # Arrays by name: the quantities of one future, or the blocks of one solution.
 Named: TypeAlias = Mapping[str, Floats]
@@ -60,6 +57,13 @@ class Listing:
     title: str
     headings: tuple[str, ...]
     rows: Sequence[tuple[str | float | None, ...]]
+
+
+Columns: TypeAlias = dict[str, Sequence[str | float] | Floats]
+
+
+def listed(title: str, columns: Columns) -> Listing:
+    return Listing(title, tuple(columns), list(zip(*columns.values(), strict=True)))
 
 
 @dataclass(frozen=True)
@@ -118,7 +122,7 @@ class FamilyData(Protocol):
     def size(self) -> int:
         """About how many decisions one future has, known without building it."""
 
-    def program(self, uncertain: Ints, monitor: Monitor = UNHURRIED) -> "StagedProgram":
+    def program(self, uncertain: Ints, monitor: Monitor = UNHURRIED) -> StagedProgram:
         """The model, with symbols for the values of these numbers. It may raise StoppedError."""
 
     def choices(self) -> dict[str, Choice]: ...
@@ -140,7 +144,9 @@ class FamilyData(Protocol):
         """A sentence that says what the numbers of a plan count."""
 
 
-class _BuiltIn:
+class Formulated:
+    """The data of a family that writes its model in a `Formulation`."""
+
     space: ValueSpace
 
     @property
@@ -151,44 +157,17 @@ class _BuiltIn:
     def saved_plan(self) -> SavedPlan | None:
         return None
 
-
-class FormulatedInArrays(_BuiltIn):
-    """The data of a family whose model is written in arrays, since it has too many terms to state one by one."""
-
     @abstractmethod
     def formulate(self, future: Formulation) -> None:
         """Write the model of one future."""
 
-    def program(self, uncertain: Ints, monitor: Monitor = UNHURRIED) -> "StagedProgram":
+    def program(self, uncertain: Ints, monitor: Monitor = UNHURRIED) -> StagedProgram:
         self.formulate(future := Formulation(self.space, uncertain, monitor))
         return future.program()
 
     def choices(self) -> dict[str, Choice]:
         self.formulate(future := Formulation(self.space, np.zeros(0, dtype=int)))
         return future.choices
-
-
-class Formulated(_BuiltIn):
-    """The data of a family whose model is written in Pyomo."""
-
-    @abstractmethod
-    def formulate(self, future: "SingleFuture") -> None:
-        """Write the model of one future."""
-
-    def program(self, uncertain: Ints, monitor: Monitor = UNHURRIED) -> "StagedProgram":
-        # Pyomo is slow to load, and only solving needs it.
-        from planner.program.compilation import compile_program
-        from planner.program.single_future import SingleFuture
-
-        future = SingleFuture(self.space, uncertain, monitor)
-        self.formulate(future)
-        return compile_program(future)
-
-    def choices(self) -> dict[str, Choice]:
-        census = Census(self.space)
-        with np.errstate(invalid="ignore"):
-            self.formulate(cast("SingleFuture", census))
-        return census.choices
 
 
 Example: TypeAlias = Mapping[str, Sequence[Sequence[str | float | None]]]
@@ -219,11 +198,19 @@ class Family:
     # It holds whatever model an analyst states, so it has no template, and no notion of shortage.
     is_general: bool = False
     # What is amiss between the data and the futures, once both are sound.
-    review: Callable[[FamilyData, Futures], list[Finding]] | None = None
+    review: Callable[[Any, Futures], list[Finding]] | None = None
+    # What its plans take for granted, which limits the trust to put in their costs.
+    caveats: Callable[[Any, Futures], list[str]] | None = None
+    # From a study and the operations of one of its futures, the study for the periods that follow.
+    next_day: Callable[[Study, Any], Study] | None = None
 
     @property
     def sheets(self) -> tuple[Sheet, ...]:
         return (SETTINGS, *self.own_sheets, *UNCERTAINTY_SHEETS, CURRENT_PLAN)
+
+    @property
+    def main_sheets(self) -> tuple[Sheet, ...]:
+        return tuple(sheet for sheet in self.own_sheets if sheet.required)
 
     @property
     def uncertain_headings(self) -> list[str]:

@@ -6,13 +6,14 @@ from functools import cached_property
 
 import numpy as np
 from scipy import sparse
-from scipy.sparse.csgraph import connected_components
+from scipy.sparse.csgraph import connected_components, shortest_path
 
 from planner.study.arrays import Flags, Floats, Ints
 from planner.study.records import Names
 from planner.study.wording import count
 
 _EARTH_RADIUS_KM = 6371.0
+_PIVOTS = 150
 
 
 @dataclass(frozen=True)
@@ -106,6 +107,20 @@ class Network:
         level[middle] = np.maximum(level[middle], 1)
         level[self.first_destination :] = level[: self.first_destination].max(initial=0) + 1
         return level
+
+    @cached_property
+    def sketch(self) -> Floats:
+        """Two coordinates for each place, so that distances are like the numbers of lanes between them."""
+        links = sparse.csr_array((np.ones(len(self)), (self.origin, self.destination)), (len(self.names),) * 2)
+        pivots = np.unique(np.linspace(0, len(self.names) - 1, _PIVOTS).astype(int))
+        steps = shortest_path(links, directed=False, unweighted=True, indices=pivots).T
+        squares = np.minimum(steps, steps[np.isfinite(steps)].max() + 1) ** 2
+        # Pivot scaling (Brandes and Pich, 2006). A small spiral parts the places that it puts on one spot.
+        centred = squares - squares.mean(axis=0) - squares.mean(axis=1, keepdims=True) + squares.mean()
+        axes = np.linalg.svd(centred, full_matrices=False)[0][:, :2]
+        points, turns = np.pad(axes, ((0, 0), (0, 2 - axes.shape[1]))), 2.4 * np.arange(len(axes))
+        sketch: Floats = points + 0.025 * np.ptp(points) * np.column_stack([np.cos(turns), np.sin(turns)])
+        return sketch
 
     def in_a_circle(self, lanes: Flags) -> Flags:
         """Those of these lanes by which goods can come back to where they were."""

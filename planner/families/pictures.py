@@ -20,13 +20,15 @@ class Style:
     symbol: str = "s"
     is_hollow: bool = False
     opacity: float = 1.0
+    # For what must not be missed, whatever colours a reader can tell apart.
+    is_hatched: bool = False
 
 
 @dataclass(frozen=True)
 class Layer:
     look: Style
     values: Floats
-    # Where its bars start. Without it, they are stacked.
+    # Where its bars start. Without it, they are stacked, up from zero or down.
     floor: Floats | None = None
 
 

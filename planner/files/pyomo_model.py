@@ -11,7 +11,7 @@ from pyomo.core.expr.numeric_expr import MaxExpression, MinExpression
 from pyomo.repn import generate_standard_repn
 
 from planner.families.model import sheets
-from planner.program.compilation import Expansion, NonlinearError, StrangerError
+from planner.program.pyomo_terms import Expansion, NonlinearError, StrangerError
 from planner.study.findings import did_you_mean, refusal
 from planner.study.tables import Cell, Table
 

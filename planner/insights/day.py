@@ -3,12 +3,14 @@
 from collections.abc import Iterator, Mapping
 
 import numpy as np
+from scipy import sparse
 
 from planner.insights.context import InsightContext
 from planner.insights.questions import Day
 from planner.insights.simulation import Simulator
 from planner.methods.trees.extensive_form import as_columns
 from planner.solving.infeasibility import explain_infeasibility
+from planner.study.arrays import Floats
 from planner.uncertainty.tree import single_future
 
 
@@ -38,7 +40,11 @@ def operate_day(context: InsightContext, actuals: Mapping[int, float]) -> Iterat
             )
             reasons[name] = reason.removeprefix("No plan meets every requirement. ")
         else:
-            operations[name] = problem.data.operations(
-                problem.futures.quantities(values), program.layout.split(columns)
-            )
+            if outcomes and outcomes.prices is not None and len(listed) == 1:
+                prices: Floats | None = outcomes.prices[listed]
+            else:
+                alone = single_future("", values, program.periods)
+                prices = engine.prices(alone, sparse.csr_array(columns[None]), context.monitor)
+            solution = program.layout.split(columns, None if prices is None else prices[0])
+            operations[name] = problem.data.operations(problem.futures.quantities(values), solution)
     yield Day(actuals, runs, operations, reasons)

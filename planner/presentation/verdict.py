@@ -224,6 +224,10 @@ def _cautions(results: Results) -> list[str]:
     cautions += [f"No {name} plan: the search ended before it found one." for name in missing]
     if not results.problem.futures.is_certain:
         cautions += [f"No {name} plan: {reason}" for name, reason in results.unavailable.items()]
+    problem = results.problem
+    cautions += (
+        problem.family.caveats(problem.data, problem.futures) if problem.family.caveats and results.plans else []
+    )
     if short := [
         name for name, each in results.outcomes.items() if results.misses_service(name) and not each.fails.any()
     ]:
@@ -278,7 +282,7 @@ def _reason(results: Results, lead: Lead) -> str:
     falls = {kind: old.expected_of_kind(kind) - new.expected_of_kind(kind) for kind in old.breakdown}
     kind = max(falls, key=falls.__getitem__)
     size = _sum(results, falls[kind])
-    return f": revenue rises by {size}" if kind == "Revenue" else f": it spends {size} less on {kind.lower()}"
+    return f": revenue rises by {size}" if kind.startswith("Revenue") else f": it spends {size} less on {kind.lower()}"
 
 
 def _sum(results: Results, amount: float) -> str:

@@ -52,6 +52,11 @@ class Expressions:
     def size(self) -> int:
         return math.prod(self.shape)
 
+    @property
+    def is_given(self) -> Flags:
+        """Those that are not plain zero."""
+        return np.bincount(self.owner, minlength=self.size).reshape(self.shape) > 0
+
     def __getitem__(self, key: Any) -> "Expressions":
         return self._gathered(self._numbering[key])
 
@@ -79,11 +84,11 @@ class Expressions:
         return replace(self, shape=(), owner=0 * self.owner)
 
     def delayed(self, periods: Ints | int = 1) -> "Expressions":
-        """Each moved later along the first axis, all alike or by its place on the second. The last fall off."""
+        """Each moved later along the first axis, all alike or by its place on the second. Some fall off."""
         stride = self.size // self.shape[0]
         steps = periods if isinstance(periods, int) else periods[self.owner % stride // math.prod(self.shape[2:])]
         owner = self.owner + steps * stride
-        return replace(self, owner=owner)._only(owner < self.size)
+        return replace(self, owner=owner)._only((owner >= 0) & (owner < self.size))
 
     def merged(self) -> "Expressions":
         """With like terms added up, in the order of their owners and then their columns."""

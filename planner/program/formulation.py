@@ -13,7 +13,7 @@ from planner.program.expressions import NO_COLUMN, SECOND_FACTOR, Expressions, O
 from planner.program.monitor import UNHURRIED, Monitor
 from planner.program.staged import Affine, Layout, StagedProgram
 from planner.program.timing import Rule, Timing
-from planner.study.arrays import Flags, Floats, Ints
+from planner.study.arrays import Flags, Floats, Ints, Sparse
 from planner.uncertainty.values import ValueSpace
 
 _ALWAYS = -1
@@ -23,6 +23,8 @@ class Formulation:
     def __init__(self, space: ValueSpace, uncertain: Ints, monitor: Monitor = UNHURRIED) -> None:
         self.periods = len(space.periods)
         self.choices: dict[str, Choice] = {}
+        # Some commitments have no name, and do not follow from those that have one.
+        self.has_unnamed_choices = False
         self._space, self._uncertain, self._monitor = space, uncertain, monitor
         self._width = self._height = 0
         self._blocks: dict[str, Ints] = {}
@@ -34,11 +36,15 @@ class Formulation:
         self._rules: dict[int, Rule] = {}
         self._costs: dict[str, list[Expressions]] = {}
         self._shortages: list[tuple[Expressions, Expressions]] = []
+        self._prices: tuple[tuple[Ints, Floats], ...] = ()
+
+    def varies(self, quantity: str) -> Flags:
+        """By period and item."""
+        return np.isin(self._space.indices(quantity).T, self._uncertain)
 
     def values(self, quantity: str) -> Expressions:
         """By period and item: a symbol where it is uncertain, and otherwise its number."""
-        indices = self._space.indices(quantity).T
-        varies = np.isin(indices, self._uncertain)
+        indices, varies = self._space.indices(quantity).T, self.varies(quantity)
         numbers = Expressions.of(np.where(varies, 1.0, self._space.base[indices]))
         symbols = np.where(varies, 1 + np.searchsorted(self._uncertain, indices), 0)
         return replace(numbers, symbols=symbols.ravel()[numbers.owner])
@@ -51,7 +57,7 @@ class Formulation:
         lower: Floats | Flags | float = 0.0,
         upper: Floats | Flags | float = math.inf,
         whole: Flags | bool = False,
-        committed: bool = False,
+        committed: Flags | bool = False,
         name: Callable[[int, int], str] | None = None,
         limit: Floats | float = math.inf,
     ) -> Expressions:
@@ -64,16 +70,16 @@ class Formulation:
         owner, places = np.flatnonzero(where), np.nonzero(where)
         columns = self._width + np.arange(len(owner))
         low, high, most = (np.broadcast_to(each, where.shape)[where].astype(float) for each in (lower, upper, limit))
-        integer = np.broadcast_to(whole, where.shape)[where]
-        self._columns.append((low, high, integer, places[0], np.full(len(owner), committed)))
+        integer, is_committed = (np.broadcast_to(each, where.shape)[where] for each in (whole, committed))
+        self._columns.append((low, high, integer, places[0], is_committed))
         self._blocks[block] = np.full(where.shape, NO_COLUMN)
         self._blocks[block][where] = columns
         self._width += len(owner)
         if name:
-            ends = (each.tolist() for each in (columns, *places, low, np.minimum(high, most), integer))
-            for column, period, item, *domain in zip(*ends, strict=True):
-                self._named[column] = (text := name(period, item), period, committed)
-                self.choices[text] = Choice(Timing(period, committed, text), *domain)
+            ends = (each.tolist() for each in (columns, *places, is_committed, low, np.minimum(high, most), integer))
+            for column, period, item, is_early, *domain in zip(*ends, strict=True):
+                self._named[column] = (text := name(period, item), period, is_early)
+                self.choices[text] = Choice(Timing(period, is_early, text), *domain)
         return Expressions(where.shape, owner, columns, 0 * owner, np.ones(len(owner)))
 
     def require(
@@ -83,8 +89,8 @@ class Formulation:
         *,
         where: Flags | bool = True,
         when_zero: Expressions | None = None,
-    ) -> None:
-        """Rows wherever there is a flag. One with an unlimited figure in it is no limit, and is left out.
+    ) -> Ints:
+        """Rows wherever there is a flag, and their numbers, or -1. One with an unlimited figure in it is left out.
 
         A rule may be a function of the item. With `when_zero`, a row applies only in futures where that value is zero.
         """
@@ -116,7 +122,10 @@ class Formulation:
             self._rules |= {row: each for row, each in named if each}
         self._bodies.append(body[is_needed])
         self._rows.append((lower[is_needed], upper[is_needed], switch[rows]))
+        numbers = np.full(relation.body.shape, -1)
+        numbers.flat[rows] = self._height + np.arange(len(rows))
         self._height += len(rows)
+        return numbers
 
     def charge(self, kind: str, cost: Expressions) -> None:
         self._costs.setdefault(kind, []).append(cost)
@@ -124,6 +133,20 @@ class Formulation:
     def count_as_shortage(self, amounts: Expressions, most: Operand) -> None:
         """Each is one column times a number, or nothing. `most` is as large as it could usefully be."""
         self._shortages.append((amounts, Expressions.of(most).spread(amounts.shape).reshape(-1)[amounts.owner]))
+
+    def price(self, *parts: tuple[Ints, Floats]) -> None:
+        """Asks for an array of marginal costs. Each part has rows, and how far one more unit raises their bounds."""
+        self._prices = parts
+
+    def _price_matrix(self) -> Sparse | None:
+        if not self._prices:
+            return None
+        shape = np.broadcast_shapes(*(rows.shape for rows, _ in self._prices))
+        rows, factors = (
+            np.array([np.broadcast_to(part[side], shape).ravel() for part in self._prices]) for side in range(2)
+        )
+        entries = factors[rows >= 0], (np.nonzero(rows >= 0)[1], rows[rows >= 0])
+        return sparse.csr_array(entries, shape=(math.prod(shape), self._height))
 
     def program(self) -> StagedProgram:
         lower, upper, integer, period, committed = (np.concatenate(each) for each in zip(*self._columns, strict=True))
@@ -162,7 +185,7 @@ class Formulation:
             integer=integer,
             period=period,
             committed=committed,
-            layout=Layout(self._blocks, self._named),
+            layout=Layout(self._blocks, self._named, self.has_unnamed_choices),
             row_starts=np.searchsorted(body.owner[is_new], np.arange(self._height + 1)),
             entry_columns=body.column[is_new],
             entries=affine(body, np.where(has_column, np.cumsum(is_new) - 1, -1), int(is_new.sum())),
@@ -174,4 +197,5 @@ class Formulation:
             costs={kind: cost for kind, cost in kinds.items() if len(costs[kind].factor)} or kinds,
             shortage=np.bincount(short.column, short.factor, self._width).astype(float),
             shortage_limits=affine(limits, limits.owner, limits.size),
+            prices=self._price_matrix(),
         )

@@ -10,6 +10,9 @@ from scipy import sparse
 from planner.program.timing import Rule
 from planner.study.arrays import Flags, Floats, Ints, Sparse
 
+# Among the blocks of a solution, those marginal costs.
+PRICES = "prices"
+
 
 @dataclass(frozen=True)
 class Affine:
@@ -31,10 +34,13 @@ class Layout:
     blocks: Mapping[str, slice | Ints]
     # The columns that can be part of a plan: the name that the planner sees, the period, and whether committed.
     named: Mapping[int, tuple[str, int, bool]]
+    # Fixing those leaves commitments to be made, which all scenarios must then share.
+    has_unnamed_choices: bool = False
 
-    def split(self, columns: Floats) -> dict[str, Floats]:
+    def split(self, columns: Floats, prices: Floats | None = None) -> dict[str, Floats]:
         extended = np.append(columns, 0.0)
-        return {name: extended[block] for name, block in self.blocks.items()}
+        known = {} if prices is None or np.isnan(prices).any() else {PRICES: prices}
+        return {name: extended[block] for name, block in self.blocks.items()} | known
 
 
 @dataclass(frozen=True)
@@ -76,6 +82,8 @@ class StagedProgram:
     shortage: Floats
     # For each column that stands for some, in their order: the most shortage that could be of use.
     shortage_limits: Affine | None = None
+    # The marginal costs that results show, as a matrix times the rows' duals.
+    prices: Sparse | None = None
 
     @property
     def width(self) -> int:

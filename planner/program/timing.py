@@ -1,10 +1,6 @@
-"""The words that a model is written in. They need no Pyomo, so checking a workbook does not load it."""
+"""When a decision is made, and what a constraint is called."""
 
 from dataclasses import dataclass
-from typing import Any, TypeAlias
-
-# A number, a Pyomo variable, or an expression in them.
-Term: TypeAlias = Any
 
 
 @dataclass(frozen=True)
@@ -30,7 +26,3 @@ class Rule:
     reluctance: float = 1.0
     # How many of the planner's units one unit of its row is, once scaled.
     scale: float = 1.0
-
-
-def is_known(term: Term) -> bool:
-    return not hasattr(term, "is_potentially_variable")

@@ -143,7 +143,8 @@ class _Run:
                 if on_set:
                     entry = replace(entry, exposure=self._engine.exposure(plan, monitor))
                 else:
-                    entry = replace(entry, outcomes=self._engine.judged(plan, monitor, wanted))
+                    outcomes = self._engine.judged(plan, monitor, wanted)
+                    entry = replace(entry, outcomes=outcomes and self._engine.with_prices(outcomes, monitor))
             except SolverError as error:
                 note = f"{plan.note} It could not be fully evaluated. {error}".strip()
                 entry = replace(entry, plan=replace(plan, note=note))

@@ -13,6 +13,7 @@ from scipy import sparse
 
 from planner.checking.problem import Problem
 from planner.methods.evaluation.fixed_plan import Evaluation, evaluate
+from planner.methods.evaluation.prices import prices_of
 from planner.methods.evaluation.service import under_service
 from planner.methods.robust.ccg import RobustSolution
 from planner.methods.robust.decision_rules import Ruled, under_rules
@@ -25,9 +26,9 @@ from planner.methods.trees.extensive_form import Fixed, decided_at_root
 from planner.methods.trees.risk import EXPECTATION, MeanAndTail, TailRisk, WorstPath
 from planner.methods.trees.task import Task
 from planner.methods.trees.whole_tree import solve_future
-from planner.program.monitor import UNHURRIED, Executor, Monitor, Threads
+from planner.program.monitor import UNHURRIED, Executor, Monitor, StoppedError, Threads
 from planner.program.staged import StagedProgram
-from planner.program.status import Status, UnsupportedError, is_closed
+from planner.program.status import SolverError, Status, UnsupportedError, is_closed
 from planner.program.worst_case import WorstCase
 from planner.solvers.cluster import connect
 from planner.solvers.highs import Accuracy
@@ -35,11 +36,12 @@ from planner.solving.options import Approach, Options, sampling_target, worker_c
 from planner.solving.results import Outcomes, Plan, Results
 from planner.solving.scenarios import PLANNING, forecast_of, scenarios_of
 from planner.solving.variations import Variation
-from planner.study.arrays import Floats, Ints
+from planner.study.arrays import Floats, Ints, Sparse
 from planner.study.findings import refusal
 from planner.uncertainty.sampling import Sampler
 from planner.uncertainty.sets import UncertaintySet
 from planner.uncertainty.staging import has_stages
+from planner.uncertainty.tree import ScenarioTree
 
 
 class Engine:
@@ -141,7 +143,7 @@ class Engine:
 
     def keep_evaluation(self, plan: Fixed, evaluation: Evaluation) -> None:
         """One that was made on the scenarios. In a fan it serves every criterion."""
-        if self.scenarios.is_fan:
+        if self.scenarios.is_fan and not self.program.layout.has_unnamed_choices:
             self._audited[frozenset(plan.items())] = evaluation
 
     def outcomes(
@@ -149,7 +151,11 @@ class Engine:
     ) -> Outcomes | None:
         """None where the monitor stopped the evaluation."""
         program, tree = self.unscaled, self.scenarios
-        key = (tuple(plan.decisions.items()), risk if risk.weight and (service or not tree.is_fan) else None, service)
+        key = (
+            tuple(plan.decisions.items()),
+            risk if risk.weight and (service or not tree.is_fan or program.layout.has_unnamed_choices) else None,
+            service,
+        )
         if key in self._evaluated:
             return self._evaluated[key]
         fixed = self.fixed(plan.decisions)
@@ -180,6 +186,28 @@ class Engine:
             now_by_kind=now,
         )
         return self._evaluated[key]
+
+    def prices(self, tree: ScenarioTree, amounts: Sparse, monitor: Monitor) -> Floats | None:
+        """Of a family that shows marginal costs, from the columns on each path. None if stopped, or if it has none."""
+        if (prices := self.unscaled.prices) is None:
+            return None
+        columns = amounts @ sparse.diags_array(1 / self.scaling.columns, format="csr")
+        try:
+            found = prices_of(self.program, prices @ sparse.diags_array(1 / self.scaling.rows), tree, columns, monitor)
+        except (StoppedError, SolverError):
+            return None
+        return found * self.scaling.money
+
+    def with_prices(self, outcomes: Outcomes, monitor: Monitor) -> Outcomes:
+        paths = np.flatnonzero(~outcomes.fails)
+        if (
+            not len(paths)
+            or (found := self.prices(self.scenarios.subtree(paths), outcomes.columns[paths], monitor)) is None
+        ):
+            return outcomes
+        prices = np.full((len(outcomes.fails), found.shape[1]), np.nan)
+        prices[paths] = found
+        return replace(outcomes, prices=prices)
 
     def sampling(self, sampler: Sampler) -> SampledProblem:
         solve = partial(solve_sample, self.magnitudes)

@@ -67,6 +67,8 @@ class Outcomes:
     slack: float
     columns: Sparse
     now_by_kind: Mapping[str, float]
+    # The family's marginal costs, with a row for each scenario.
+    prices: Floats | None = None
 
     @property
     def fails(self) -> Flags:
@@ -272,7 +274,8 @@ class Results:
             values, columns = self.scenarios.values[scenario], outcomes.columns[[scenario]].toarray()[0]
         else:
             return None
-        return self.problem.data.operations(self.problem.futures.quantities(values), self.layout.split(columns))
+        prices = None if scenario is None or outcomes is None or outcomes.prices is None else outcomes.prices[scenario]
+        return self.problem.data.operations(self.problem.futures.quantities(values), self.layout.split(columns, prices))
 
 
 @dataclass(frozen=True)

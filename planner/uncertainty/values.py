@@ -32,6 +32,11 @@ class Quantity:
         return self.field.name
 
     @property
+    def has_whole(self) -> bool:
+        """Its first item has no name, and stands for the whole problem. So does a heading that names no item."""
+        return self.items is not None and self.items.labels[:1] == ("",)
+
+    @property
     def may_lack_base(self) -> bool:
         """Whether a blank base means "none" or "unlimited" rather than a number."""
         return bool(self.field.blank_means)

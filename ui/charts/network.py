@@ -31,11 +31,11 @@ class NetworkChart(Chart):
         lane_looks = list(dict.fromkeys(picture.lane_looks))
         looks = [*dict.fromkeys(marker.look for marker in markers), *lane_looks * (len(lane_looks) > 1)]
         self.begin(picture.title, list(map(key_of, looks)))
-        is_map = network.is_located
-        points = _on_map(network) if is_map else _in_columns(network)
+        is_map, is_chain = network.is_located, len(network.kinds) > 1
+        points = _on_map(network) if is_map else _in_columns(network) if is_chain else _sketched(network)
         self.plot.addItem(_Drawing(picture, points, is_map=is_map), ignoreBounds=True)
         self.view.setAspectLocked(is_map)
-        self.view.setMouseEnabled(is_map, is_map)
+        self.view.setMouseEnabled(is_map or not is_chain, is_map or not is_chain)
         low, high = points.min(axis=0), points.max(axis=0)
         margin = (
             np.maximum(0.12 * (high - low), 0.05 if (high > low).any() else 2) if is_map else np.array([0.55, 0.05])
@@ -68,6 +68,13 @@ def _in_columns(network: Network) -> Floats:
     ranks = np.cumsum(echelon[:, None] == np.arange(echelon.max() + 1), axis=0)
     down = (ranks[np.arange(len(echelon)), echelon] - 0.5) / ranks[-1, echelon]
     return np.column_stack([echelon / echelon.max(), 1 - down])
+
+
+def _sketched(network: Network) -> Floats:
+    """In the frame that the columns have."""
+    low, reach = network.sketch.min(axis=0), np.ptp(network.sketch, axis=0)
+    points: Floats = (network.sketch - low) / np.where(reach > 0, reach, 1) * (1.7, 0.88) + (-0.35, 0.06)
+    return points
 
 
 class _Drawing(pg.GraphicsObject):  # type: ignore[misc]
@@ -129,7 +136,7 @@ class _Drawing(pg.GraphicsObject):  # type: ignore[misc]
             right, left = QPointF(x + gap, y - height / 2), QPointF(x - gap - width, y - height / 2)
             above, below = QPointF(x - width / 2, y - gap - height), QPointF(x - width / 2, y + gap)
             beside = (right,) if at >= origins else (above, below) if self._network.echelon[at] else (left,)
-            for corner in (right, left, above, below) if self._is_map else beside:
+            for corner in (right, left, above, below) if self._is_map or not origins else beside:
                 box = QRectF(corner.x(), corner.y(), width, height)
                 if frame.contains(box) and not any(box.intersects(other) for other in taken):
                     painter.fillRect(box, theme.faded(colours.land if self._is_map else colours.surface, 0.6))

@@ -5,32 +5,35 @@ from collections.abc import Sequence
 
 import numpy as np
 import pyqtgraph as pg
+from PySide6.QtCore import Qt
+from PySide6.QtGui import QBrush, QColor
 from PySide6.QtWidgets import QComboBox, QWidget
 
 from planner.desktop.checking import Dots, Map, Operations, Picture, Problem, Profile, Ranking, Timetable
-from planner.study.arrays import Floats
 from planner.study.wording import amount, count, number
 from ui import theme
 from ui.charts.chart import Chart, Key, key_of, nearest
 from ui.charts.network import NetworkChart
-from ui.widgets.basics import STRETCH, choice, column, holder, row
+from ui.widgets.basics import STRETCH, choice, column, holder, row, scrolling
+
+_ROWS_BELOW_A_CHART, _LINES_AROUND_A_PLOT = 7, 4
 
 
 class PictureView(QWidget):
-    """It has room for a map, or for two charts. With a map and more, the planner chooses which to see."""
+    """It shows one picture, or a chart with a short timetable below it. Among more, the planner chooses."""
 
     def __init__(self) -> None:
         super().__init__()
         self.network, self.main, self.below = NetworkChart(), Chart(), Chart()
-        self._pictures: Sequence[Picture] = ()
+        self._views: list[list[Picture]] = []
         self.chooser, self.filters = choice("Picture", 27), [choice("", 12), choice("", 9)]
         for box in (self.chooser, *self.filters):
             box.activated.connect(self._draw)
         self._controls = holder(row(self.chooser, *self.filters, STRETCH, spacing=6))
-        layout = column(self._controls)
+        charts = column()
         for chart, share in ((self.network, 1), (self.main, 3), (self.below, 2)):
-            layout.addWidget(chart, share)
-        self.setLayout(layout)
+            charts.addWidget(chart, share)
+        self.setLayout(column(self._controls, scrolling(charts, plain=True)))
         self._show([])
 
     def show_data(self, problem: Problem) -> None:
@@ -43,13 +46,18 @@ class PictureView(QWidget):
         self._show([Ranking("", (), (), (), message)])
 
     def _show(self, pictures: Sequence[Picture]) -> None:
-        self._pictures = pictures
-        has_map = any(isinstance(each, Map) for each in pictures)
-        _offer(self.chooser, [_short_title(each) for each in pictures] if has_map else [])
+        self._views = []
+        for each in pictures:
+            follows_a_chart = bool(self._views) and isinstance(self._views[-1][0], Profile)
+            if isinstance(each, Timetable) and follows_a_chart and len(each.rows) <= _ROWS_BELOW_A_CHART:
+                self._views[-1].append(each)
+            else:
+                self._views.append([each])
+        _offer(self.chooser, [_short_title(view[0]) for view in self._views])
         self._draw()
 
     def _draw(self) -> None:
-        shown = [self._pictures[self.chooser.currentIndex()]] if self.chooser.count() else self._pictures
+        shown = self._views[self.chooser.currentIndex()] if self._views else []
         maps, others = (
             [each for each in shown if isinstance(each, Map)],
             [each for each in shown if not isinstance(each, Map)],
@@ -59,14 +67,17 @@ class PictureView(QWidget):
         for box, (name, options) in zip(self.filters, maps[0].choices if maps else (), strict=False):
             box.setAccessibleName(name)
             _offer(box, options)
-        boxes = [self.chooser, *(self.filters if maps and maps[0].choices else ())]
+        boxes = [self.chooser, *self.filters[: len(maps[0].choices) if maps else 0]]
         for box in (self.chooser, *self.filters):
             box.setVisible(box in boxes and box.count() > 1)
         self._controls.setVisible(any(box.count() > 1 for box in boxes))
         if maps:
-            positions = (max(0, box.currentIndex()) for box in self.filters)
+            positions = (max(0, box.currentIndex()) for box in boxes[1:])
             self.network.draw(maps[0].narrowed(*positions) if maps[0].narrowed else maps[0])
         for chart, picture in zip((self.main, self.below), others, strict=False):
+            # Every row of a timetable has room for its name, even if it then has to be scrolled.
+            rows = len(picture.rows) + _LINES_AROUND_A_PLOT if isinstance(picture, Timetable) else 0
+            chart.setMinimumHeight(rows * (self.fontMetrics().height() + 1))
             match picture:
                 case Profile():
                     _draw_profile(chart, picture)
@@ -101,12 +112,16 @@ def _add_bars(chart: Chart, **shape: object) -> None:
 def _draw_profile(chart: Chart, picture: Profile) -> None:
     names, layers = picture.names, (*picture.bars, *picture.lines)
     chart.begin(picture.title, [key_of(look) for look in picture.legend or [each.look for each in layers]])
-    top: Floats = np.zeros(len(names))
-    highest, places = [0.0, *(line.values.max() for line in picture.lines)], np.arange(len(names) + 1)
+    above, below, places = np.zeros(len(names)), np.zeros(len(names)), np.arange(len(names) + 1)
+    highest = [0.0, *(end for line in picture.lines for end in (line.values.min(), line.values.max()))]
     for bar in picture.bars:
-        floor, width = (top, 0.94) if bar.floor is None else (bar.floor, 1.0)
-        _add_bars(chart, x=places[:-1], width=width, y0=floor, height=bar.values, brush=key_of(bar.look).colour)
-        highest.append((top := floor + bar.values).max())
+        floor, width = (np.where(bar.values < 0, below, above), 0.94) if bar.floor is None else (bar.floor, 1.0)
+        shape = {"x": places[:-1], "width": width, "y0": floor, "height": bar.values}
+        _add_bars(chart, brush=key_of(bar.look).colour, **shape)
+        if bar.look.is_hatched:
+            _add_bars(chart, brush=QBrush(QColor("white"), Qt.BrushStyle.BDiagPattern), **shape)
+        above, below = above + bar.values.clip(0), below + bar.values.clip(max=0)
+        highest += [(floor + bar.values).min(), (floor + bar.values).max()]
     for line in reversed(picture.lines):
         chart.plot.plot(places - 0.5, line.values, stepMode="center", pen=pg.mkPen(key_of(line.look).colour, width=2))
     chart.categorise(chart.across, names)

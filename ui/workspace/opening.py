@@ -12,6 +12,7 @@ from typing import TYPE_CHECKING, TypeAlias, TypeVar
 from PySide6.QtCore import QObject, QTimer
 from PySide6.QtWidgets import QFileDialog, QInputDialog, QWidget
 
+from planner.files.power_systems import ENDINGS as POWER_ENDINGS
 from planner.files.smps import ENDINGS
 from planner.study.provenance import Provenance, stamps_of
 from planner.study.recipe import Recipe
@@ -39,9 +40,8 @@ _MILLISECONDS_BETWEEN_LOOKS = 1_000
 def choose_spreadsheets(parent: QWidget, title: str, folder: Path, *, or_study: bool = False) -> list[Path]:
     kinds = f"Spreadsheets ({_SPREADSHEETS})"
     if or_study:
-        kinds = (
-            f"Studies, spreadsheets and SMPS (*.hedgeplan {_SPREADSHEETS} {' '.join('*' + each for each in ENDINGS)})"
-        )
+        others = " ".join(f"*{each}" for each in (*ENDINGS, *POWER_ENDINGS))
+        kinds = f"Studies, spreadsheets, SMPS and power systems (*.hedgeplan {_SPREADSHEETS} {others})"
     names, _ = QFileDialog.getOpenFileNames(parent, title, str(folder), kinds)
     return [Path(name) for name in names]
 
@@ -110,6 +110,15 @@ class Opening(QObject):
     def choose_new_figures(self) -> None:
         if paths := choose_spreadsheets(self._window, "Load new figures", self._workspace.preferences.folder):
             self._reload(paths)
+
+    def start_from(self, study: Study) -> None:
+        """A study that is in no file yet."""
+        from planner.desktop.files import Saved
+
+        def take(checked: "Checked") -> None:
+            self._adopt(Saved(checked.study, self._workspace.solving.options), checked, None, is_saved=False)
+
+        self._saving.once_safe(lambda: self._start(partial(check, study), take))
 
     def offer_recovery(self) -> None:
         self._workspace.offer.say("")

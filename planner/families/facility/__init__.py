@@ -5,7 +5,7 @@ import numpy as np
 from planner.families.facility import arithmetic, model, pictures, results, sheets, words
 from planner.families.facility.data import FacilityData
 from planner.families.facility.reading import read_facility
-from planner.families.family import Family, FormulatedInArrays
+from planner.families.family import Family, Formulated
 from planner.families.network.sheets import DEMAND_FACTOR
 from planner.study.findings import Finding
 from planner.study.records import Settings
@@ -13,7 +13,7 @@ from planner.study.tables import Study
 from planner.study.wording import count
 
 
-class FacilityModel(FacilityData, FormulatedInArrays):
+class FacilityModel(FacilityData, Formulated):
     commitment_totals = results.commitment_totals
     obstacle = arithmetic.obstacle
     describe_change = results.describe_change

@@ -5,8 +5,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from planner.families.facility.data import FacilityData
-from planner.families.family import Change, Listing, Named, Totals, with_unit
-from planner.families.network.listings import Columns, listed
+from planner.families.family import Change, Columns, Listing, Named, Totals, listed, with_unit
 from planner.study.arrays import Flags, Floats, Ints, sums_by
 from planner.study.wording import amount, listing
 

@@ -1,160 +1,148 @@
-"""The unit-commitment model for one future. docs/models.md has it in words."""
+"""The unit-commitment model for one future. docs/power.md has it in words."""
 
 import math
-from dataclasses import dataclass
-from typing import TYPE_CHECKING
+from collections.abc import Callable
 
 import numpy as np
+from scipy import sparse
+from scipy.sparse.csgraph import connected_components
 
+from planner.families.power.commitment import schedule
 from planner.families.power.data import PowerData
-from planner.program.timing import Rule, Term, Timing, is_known
-
-if TYPE_CHECKING:
-    from planner.program.single_future import SingleFuture
-
-# Sums of period lengths such as 1/6 hour miss whole hours by rounding.
-_MOMENT = 1e-9
+from planner.families.power.dispatch import Dispatch
+from planner.program.expressions import Expressions
+from planner.program.formulation import Formulation
+from planner.program.timing import Rule
+from planner.study.arrays import Flags
 
 
-@dataclass(frozen=True)
-class _Schedule:
-    """One generator's variables, by period."""
+def formulate(data: PowerData, future: Formulation) -> None:
+    buses, hours, shares = len(data.grid.names), data.hours[:, None], data.load_share
+    spins = (data.space.base[data.space.indices("Spinning reserve")].T > 0) | future.varies("Spinning reserve")
+    dispatch = Dispatch(data, future, schedule(data, future), spins)
+    stored, store_reserve = _store(data, future, spins | (data.reserve > 0))
+    offered, free = future.values("Output"), future.values("Wind") + future.values("Solar")
+    demands = future.values("Demand")
+    demand = demands[:, :1] * shares + (demands[:, 1:] if data.has_buses else 0.0)
 
-    on: list[Term]
-    starts: list[Term]
-    stops: list[Term]
-    output: list[Term]
+    shed = future.decide("shed", np.full(buses, not math.isnan(data.shortage_cost)))
+    future.count_as_shortage(shed * hours, demand * hours)
+    future.charge("Load shed", shed * (hours * data.shortage_cost))
+    # On one bus with nowhere to send it, shedding more than the load gains nothing.
+    has_outlet = buses > 1 or len(data.storage.names) + len(data.markets.names) > 0
+    capped = future.require(shed <= demand, where=has_outlet and not math.isnan(data.shortage_cost))
 
+    supply = dispatch.output.sum_by(data.fleet.bus, buses) + _renewables(data, future, offered, free * shares)
+    supply += stored.sum_by(data.storage.bus, buses) + _trade(data, future).sum_by(data.markets.bus, buses)
+    supply += _flows(data, future) + shed
+    balance = future.require(
+        supply >= demand if data.spills else supply.equals(demand),
+        lambda bus: Rule(f"output{f' at {data.grid.names[bus]}' * data.has_buses}", is_need=True, unit="MW"),
+    )
 
-def formulate(data: PowerData, future: "SingleFuture") -> None:
-    schedules = [_schedule(data, future, generator) for generator in range(len(data.generators))]
-    available = future.values("Available")
-    for generator, schedule in enumerate(schedules):
-        _keep_minimum_times(data, future, generator, schedule)
-        for share, on, output in zip(available[generator], schedule.on, schedule.output, strict=True):
-            future.require(output <= data.max_output[generator] * share * on)
-            if data.min_output[generator]:
-                future.require(output >= data.min_output[generator] * share * on)
-        if math.isfinite(data.ramp[generator]):
-            _limit_ramps(data, future, generator, schedule, available[generator])
-            if data.units[generator] == 1 and all(is_known(share) and share == 1 for share in available[generator]):
-                _tighten_output(data, future, generator, schedule)
-    _charge(data, future, schedules)
-    _meet_demand(data, future, schedules, available)
-
-
-def _schedule(data: PowerData, future: "SingleFuture", generator: int) -> _Schedule:
-    """On − previous on = starts − stops.
-
-    Starts and stops need not be integers: starting and stopping at once costs more and eases nothing.
-    """
-    schedule = _Schedule([], [], [], [])
-    committed, count = not data.fast_start[generator], (0, data.units[generator])
-    previous: Term = data.initially_on[generator]
-    for period, label in enumerate(data.space.periods.labels):
-        name = f"On: {data.generators[generator]} @ {label}"
-        schedule.on.append(future.decide("on", Timing(period, committed, name), count, whole=True))
-        schedule.starts.append(future.decide("starts", Timing(period, committed)))
-        schedule.stops.append(future.decide("stops", Timing(period, committed)))
-        schedule.output.append(future.decide("output", Timing(period)))
-        future.require(schedule.on[-1] - previous == schedule.starts[-1] - schedule.stops[-1])
-        previous = schedule.on[-1]
-    return schedule
+    running = dispatch.running.sum() + free.sum() + offered.sum() + (stored + store_reserve).sum()
+    reserve = future.require(
+        running + data.markets.buy_limit.sum() >= (demand - shed).sum() * (1 + data.reserve),
+        Rule("running capacity", is_need=True, unit="MW"),
+    )
+    shortfall = future.decide("shortfall", spins & (not math.isnan(data.shortfall_cost)))
+    future.charge("Reserve shortfall", shortfall * (hours * data.shortfall_cost))
+    spinning = (dispatch.spinning.sum() + store_reserve.sum())[:, None] + shortfall
+    future.require(
+        spinning >= future.values("Spinning reserve"), Rule("spinning reserve", is_need=True, unit="MW"), where=spins
+    )
+    future.price((balance, 1 / hours), (capped, 1 / hours), (reserve[:, None], (1 + data.reserve) / hours))
 
 
-def _keep_minimum_times(data: PowerData, future: "SingleFuture", generator: int, schedule: _Schedule) -> None:
-    """Units that started lately are on, and units that stopped lately are off, before the first period too."""
-    began = np.cumsum(data.hours) - data.hours
-    units, initially_on = data.units[generator], data.initially_on[generator]
-    for period, on in enumerate(schedule.on):
-        for setting, changes, shortest, initially, in_state in (
-            ("Min up", schedule.starts, data.min_up[generator], initially_on, on),
-            ("Min down", schedule.stops, data.min_down[generator], units - initially_on, units - on),
-        ):
-            lately = range(int(np.searchsorted(began, began[period] - shortest + _MOMENT, "right")), period)
-            held = initially if data.hours_in_state[generator] + began[period] < shortest - _MOMENT else 0
-            rule = (
-                Rule(f"the {setting} of {data.generators[generator]}", is_counted=False)
-                if len(lately) or held
-                else None
-            )
-            future.require(changes[period] + sum(changes[earlier] for earlier in lately) + held <= in_state, rule)
+def _renewables(data: PowerData, future: Formulation, offered: Expressions, free: Expressions) -> Expressions:
+    """By bus. Where a surplus is spilled, there is no need to decide what to curtail."""
+    buses = len(data.grid.names)
+    if data.spills:
+        return offered.sum_by(data.plant_bus, buses) + free
+    used = future.decide("renewable", np.ones(len(data.plants), dtype=bool))
+    future.require(used <= offered)
+    least = future.values("Least output")
+    future.require(
+        used >= least, lambda at: Rule(f"the Least output of {data.plants[at]}", unit="MW"), where=least.is_given
+    )
+    taken = future.decide("wind and solar", free.is_given)
+    future.require(taken <= free, where=free.is_given)
+    return used.sum_by(data.plant_bus, buses) + taken
 
 
-def _limit_ramps(
-    data: PowerData, future: "SingleFuture", generator: int, schedule: _Schedule, available: list[Term]
-) -> None:
-    """Running units move by their ramp; a unit starts and stops within max(ramp, minimum); a trip is sudden."""
-    least, fleet = data.min_output[generator], data.max_output[generator] * data.units[generator]
-    outputs, shares = [data.initial_output[generator], *schedule.output], [1.0, *available]
-    for period in range(math.isnan(data.initial_output[generator]), len(data.hours)):
-        ramp = data.ramp[generator] * data.hours[period]
-        starts, stops = schedule.starts[period], schedule.stops[period]
-        room = ramp * (schedule.on[period] - starts) + fleet * (2 - shares[period] - shares[period + 1])
-        rise = outputs[period + 1] - outputs[period]
-        future.require(rise <= room + max(ramp, least) * starts - least * stops, _ramp_rule(data, generator))
-        future.require(-rise <= room + max(ramp, least) * stops - least * starts, _ramp_rule(data, generator))
+def _store(data: PowerData, future: Formulation, needs_reserve: Flags) -> tuple[Expressions, Expressions]:
+    """Discharge − charge, and the reserve held, by store."""
+    stores, hours, period = data.storage, data.hours[:, None], np.arange(future.periods)[:, None]
+    every, inflow, can_do_both = (
+        np.ones(len(stores.names), dtype=bool),
+        future.values("Inflow"),
+        stores.charge * stores.discharge > 0,
+    )
+
+    def rule(heading: str) -> Callable[[int], Rule]:
+        return lambda at: Rule(f"the {heading} of {stores.names[at]}")
+
+    charge, discharge = (
+        future.decide("charge", every, upper=stores.charge),
+        future.decide("discharge", every, upper=stores.discharge),
+    )
+    level, spill = future.decide("level", every, lower=stores.min_level), future.decide("spill", inflow.is_given)
+    gain = (charge * stores.efficiency - discharge + inflow - spill) * hours
+    future.require(level.equals(level.delayed() + (period == 0) * stores.initial_level + gain))
+    future.require(spill <= inflow, where=inflow.is_given)
+    future.require(level <= stores.energy, rule("Energy"))
+    future.require(level >= stores.final_level, rule("Final level"), where=period == future.periods - 1)
+    ratio = stores.discharge / np.where(can_do_both, stores.charge, 1.0)
+    future.require(charge * ratio + discharge <= stores.discharge, where=can_do_both)
+    future.charge("Storage wear", discharge * (hours * stores.wear_cost))
+    reserve = future.decide("store reserve", needs_reserve & every)
+    future.require(reserve <= stores.discharge - discharge + charge, where=needs_reserve)
+    future.require(reserve <= level - stores.min_level, where=needs_reserve)
+    return discharge - charge, reserve
 
 
-def _tighten_output(data: PowerData, future: "SingleFuture", generator: int, schedule: _Schedule) -> None:
-    """A unit that started lately, or stops next, cannot be at full output.
-
-    The ramp limits already say so for whole schedules. Saying it for fractional ones shortens the search.
-    """
-    most, ramps = data.max_output[generator], data.ramp[generator] * data.hours
-    first_step = np.maximum(ramps, data.min_output[generator])
-    began = np.cumsum(data.hours) - data.hours
-    first_ramped = int(math.isnan(data.initial_output[generator]))
-    for period, (on, output) in enumerate(zip(schedule.on, schedule.output, strict=True)):
-        # Min up allows only one of the starts that still hold the unit on, and no stop with them.
-        held: list[Term] = []
-        released: list[Term] = []
-        for start in range(period, first_ramped - 1, -1):
-            lacking = most - first_step[start] - ramps[start + 1 : period + 1].sum()
-            if lacking <= 0 or (start < period and began[period] - began[start] >= data.min_up[generator] - _MOMENT):
-                break
-            holds_next = began[period] + data.hours[period] - began[start] < data.min_up[generator] - _MOMENT
-            (held if holds_next else released).append(lacking * schedule.starts[start])
-        stopping = []
-        if period + 1 < len(ramps) and most > first_step[period + 1]:
-            stopping.append((most - first_step[period + 1]) * schedule.stops[period + 1])
-        if released:
-            future.require(output <= most * on - sum(held + released), _ramp_rule(data, generator))
-        if stopping or (held and not released):
-            future.require(output <= most * on - sum(held + stopping), _ramp_rule(data, generator))
-
-
-def _ramp_rule(data: PowerData, generator: int) -> Rule:
-    return Rule(f"the Ramp of {data.generators[generator]}", is_counted=False)
+def _trade(data: PowerData, future: Formulation) -> Expressions:
+    """What is bought in all, or sold if negative, by market."""
+    markets, hours, is_live = data.markets, data.hours[:, None], data.is_priced("Real-time price")
+    position = future.decide(
+        "position",
+        data.is_priced("Price"),
+        lower=0.0 - markets.sell_limit,
+        upper=markets.buy_limit,
+        committed=True,
+        name=lambda period, at: f"Buy: {markets.names[at]} @ {data.periods[period]}",
+    )
+    reach = markets.buy_limit + markets.sell_limit
+    bought, sold = (future.decide(block, is_live, upper=reach) for block in ("bought", "sold"))
+    net = position + bought - sold
+    future.require(
+        net <= markets.buy_limit, lambda at: Rule(f"the Buy limit of {markets.names[at]}", unit="MW"), where=is_live
+    )
+    future.require(
+        -net <= markets.sell_limit, lambda at: Rule(f"the Sell limit of {markets.names[at]}", unit="MW"), where=is_live
+    )
+    # A plant that can sell more than its own load is in it for the profit, which is how revenue makes it shown.
+    sells = markets.sell_limit.sum() > data.space.base[data.space.indices("Demand")].sum(axis=0).max()
+    ahead, live = ("Revenue, day ahead", "Revenue, real time") if sells else ("Day-ahead trade", "Real-time trade")
+    future.charge(ahead, future.values("Price") * position * hours)
+    future.charge(live, (future.values("Real-time price") * (bought - sold) + (bought + sold) * markets.spread) * hours)
+    return net
 
 
-def _charge(data: PowerData, future: "SingleFuture", schedules: list[_Schedule]) -> None:
-    marginal_cost = future.values("Marginal cost")
-    everything = [(g, t, each) for g, each in enumerate(schedules) for t in range(len(data.hours))]
-    future.costs["Energy"] = sum(data.hours[t] * marginal_cost[g][t] * each.output[t] for g, t, each in everything)
-    future.costs["No-load"] = sum(data.hours[t] * data.no_load_cost[g] * each.on[t] for g, t, each in everything)
-    future.costs["Starts"] = sum(data.start_cost[g] * each.starts[t] for g, t, each in everything)
-
-
-def _meet_demand(
-    data: PowerData, future: "SingleFuture", schedules: list[_Schedule], available: list[list[Term]]
-) -> None:
-    """Output covers the load that is not shed, and running capacity covers it with the reserve on top."""
-    [demand], [wind], [solar] = (future.values(name) for name in ("Demand", "Wind", "Solar"))
-    for period, hours in enumerate(data.hours):
-        served = demand[period]
-        if not math.isnan(data.shortage_cost):
-            shed = future.decide("shed", Timing(period))
-            future.count_as_shortage(shed, hours, demand[period])
-            served = served - shed
-        renewable = wind[period] + solar[period]
-        future.require(
-            sum(each.output[period] for each in schedules) + renewable >= served,
-            Rule("output", is_need=True, unit="MW"),
+def _flows(data: PowerData, future: Formulation) -> Expressions:
+    """Flow in − flow out, by bus. A line with a Reactance carries the difference of its angles over that."""
+    grid, buses = data.grid, len(data.grid.names)
+    limit, reactance = grid.figures["Limit"], grid.figures["Reactance"]
+    flow, is_passive = future.decide("flow", np.ones(len(grid), dtype=bool), lower=-math.inf), ~np.isnan(reactance)
+    for side in (flow, -flow):
+        future.require(side <= limit, lambda at: Rule(f"the Limit of the line {grid.label(at, ' to ')}", unit="MW"))
+    if is_passive.any():
+        links = sparse.csr_array(
+            (np.ones(is_passive.sum()), (grid.origin[is_passive], grid.destination[is_passive])), (buses, buses)
         )
-        running = sum(data.max_output[g] * available[g][period] * each.on[period] for g, each in enumerate(schedules))
-        future.require(
-            running + renewable >= (1 + data.reserve) * served, Rule("running capacity", is_need=True, unit="MW")
-        )
-    if not math.isnan(data.shortage_cost):
-        future.costs["Load shed"] = data.shortage_cost * future.shortage
+        references = np.unique(connected_components(links, directed=False)[1], return_index=True)[1]
+        # Only the ratios of reactances matter, so angles are measured in MW.
+        angle = future.decide("angle", ~np.isin(np.arange(buses), references), lower=-math.inf)
+        relative = np.nan_to_num(reactance / np.median(np.abs(reactance[is_passive])))
+        future.require((flow * relative).equals(angle[:, grid.origin] - angle[:, grid.destination]), where=is_passive)
+    return flow.sum_by(grid.destination, buses) - flow.sum_by(grid.origin, buses)

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from planner.families.family import Family, FormulatedInArrays
+from planner.families.family import Family, Formulated
 from planner.families.network.sheets import DEMAND_FACTOR
 from planner.families.transportation import arithmetic, model, pictures, results, sheets, words
 from planner.families.transportation.data import TransportationData
@@ -13,7 +13,7 @@ from planner.study.tables import Study
 from planner.study.wording import amount, count
 
 
-class TransportationModel(TransportationData, FormulatedInArrays):
+class TransportationModel(TransportationData, Formulated):
     commitment_totals = results.commitment_totals
     obstacle = arithmetic.obstacle
     describe_change = results.describe_change

@@ -4,8 +4,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from planner.families.family import Change, Listing, Named, Totals, with_unit
-from planner.families.network.listings import Columns, listed
+from planner.families.family import Change, Columns, Listing, Named, Totals, listed, with_unit
 from planner.families.transportation.data import TransportationData
 from planner.study.arrays import Floats, Ints
 from planner.study.wording import amount, number

@@ -74,7 +74,7 @@ def _known_names(context: Context) -> set[str]:
 
 
 def _place_sheets(context: Context) -> tuple[Sheet, ...]:
-    return context.family.own_sheets[:2]
+    return context.family.main_sheets
 
 
 def _margins(block: Block, known: set[str], context: Context) -> dict[int, tuple[Sheet, Field, str]]:

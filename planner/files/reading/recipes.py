@@ -176,7 +176,7 @@ def _propose(found: list[tuple[CellGrid, Island]], family: Family) -> Recipe:
         for at, (grid, island) in enumerate(found):
             # A list of the matrix's names that nothing else explains is the kind of place that is still missing.
             block = block_of(grid, island.area)
-            lacking = [sheet.name for sheet in family.own_sheets[:2] if all(part.role != sheet.name for part in parts)]
+            lacking = [sheet.name for sheet in family.main_sheets if all(part.role != sheet.name for part in parts)]
             if len(lacking) == 1 and not parts[at].role and at not in matrices and not _SOLUTION.search(island.title):
                 for is_across in (False, True):
                     names = set(map(fold, (block if is_across else block.transposed()).texts(0)[1:]))
@@ -209,7 +209,7 @@ def _matches(block: Block, title: str, sheet: Sheet, family: Family) -> dict[str
     """In a list of places the first column is the name, and a lone column of figures is the one most needed."""
     texts = block.texts(0)
     matched = {at: each.text for at, each in match_headings(texts, sheet, Context(family, "")).items()}
-    if sheet in family.own_sheets[:2] and sheet.defines:
+    if sheet in family.main_sheets and sheet.defines:
         if sheet.fields[0].name not in matched.values():
             matched[0] = sheet.fields[0].name
         figures = [at for at in range(len(texts)) if at not in matched and not TOTAL.fullmatch(texts[at])]

@@ -44,14 +44,15 @@ def evaluate(
 ) -> Evaluation | None:
     """For the least risk, and the least expected cost among the ties. None where the monitor stopped the work."""
     # In a fan the best operation of each scenario is best by every measure. Elsewhere the tail ties all branches.
-    together = [np.arange(len(tree))]
-    branches = batches(len(tree)) if tree.is_fan else together if risk.weight else _independent_branches(tree)
+    is_tied, together = program.layout.has_unnamed_choices, [np.arange(len(tree))]
+    is_fan = tree.is_fan and not is_tied
+    branches = batches(len(tree)) if is_fan else together if risk.weight or is_tied else _independent_branches(tree)
     first_stage = as_columns(plan, program.width)
     later = SecondStage(program, ~np.isnan(first_stage))
 
     def evaluate_branch(paths: Ints) -> Evaluation:
         monitor.check()
-        if tree.is_fan:
+        if is_fan:
             return _evaluate_batch(Operator(later, accuracy, monitor), first_stage, tree.subtree(paths))
         return _evaluate_branch(program, tree.subtree(paths), plan, risk, accuracy, monitor.with_listener(None))
 
@@ -60,7 +61,7 @@ def evaluate(
     except StoppedError:
         return None
     order = np.argsort(np.concatenate(branches))
-    if len(branches) == 1 and not tree.is_fan and risk.weight and parts[0].fails.all():
+    if len(branches) == 1 and not is_fan and risk.weight and parts[0].fails.all():
         # Branch by branch, only the scenarios that cannot be met are blamed.
         return evaluate(program, tree, plan, accuracy, monitor, executor)
     return Evaluation(

@@ -27,7 +27,11 @@ def under_service(task: Task, free: Evaluation, monitor: Monitor) -> Evaluation 
     if not task.service or reaches(task.tree.probabilities, served_in(task.program, free), task.service):
         return free
     try:
-        return _in_a_fan(task, free, monitor) if task.tree.is_fan else _on_a_tree(task, free, monitor)
+        return (
+            _in_a_fan(task, free, monitor)
+            if task.tree.is_fan and not task.program.layout.has_unnamed_choices
+            else _on_a_tree(task, free, monitor)
+        )
     except StoppedError:
         return None
 

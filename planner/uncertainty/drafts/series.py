@@ -30,7 +30,7 @@ class Series:
     @property
     def label(self) -> str:
         items = self.quantity.items
-        if self.item or items is None:
+        if self.item or items is None or self.quantity.has_whole:
             return f"{self.quantity.name}: {self.item}" if self.item else self.quantity.name
         return f"{self.quantity.name}, all {items.noun}s"
 
@@ -58,7 +58,7 @@ def all_series(space: ValueSpace, varied: Sequence[int] | Ints = ()) -> list[Ser
         is_idle = quantity.field.is_extension and not (quantity.base.any() or np.isin(indices, varied).any())
         if quantity.is_internal or is_idle:
             continue
-        if len(items) > 1 or (len(items) and quantity.items is None):
+        if (len(items) > 1 and not quantity.has_whole) or (len(items) and quantity.items is None):
             found.append(Series(quantity, indices[items]))
         if quantity.items is not None:
             found += [Series(quantity, indices[[item]], quantity.items[item]) for item in items]
@@ -72,7 +72,7 @@ def firsts_named(space: ValueSpace, heading: str) -> tuple[list[int], bool]:
     if quantity is None:
         return [], False
     firsts: list[int] = space.indices(quantity.name)[:, 0].tolist()
-    if not item:
+    if not item and not quantity.has_whole:
         return firsts, len(firsts) == 1
     position = quantity.items.find(item) if quantity.items else None
     return [] if position is None else [firsts[position]], True

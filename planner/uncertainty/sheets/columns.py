@@ -13,7 +13,7 @@ from planner.uncertainty.values import Quantity, ValueSpace
 
 
 def unknown_quantity(name: str, space: ValueSpace) -> tuple[str, str]:
-    known = [quantity.name for quantity in space.quantities if not quantity.is_internal]
+    known = [quantity.name for quantity in space.quantities if quantity.base.size and not quantity.is_internal]
     if owners := [
         each.name
         for each in space.quantities
@@ -33,6 +33,14 @@ def find_items(records: Records, quantity: Quantity, item: str, row: int | None,
             return [0]
         records.report(f"{quantity.name} belongs to the whole problem.", f"Remove {item}.", row, column)
         return []
+    if not len(quantity.items) and quantity.field.is_extension:
+        message = f"{quantity.name} is not used, because {quantity.items.sheet} lists no {quantity.items.noun}."
+        records.report(
+            message, "Add one if it should count.", row, column, Severity.ERROR if item else Severity.WARNING
+        )
+        return []
+    if not item and quantity.has_whole:
+        return [0]
     if not item:
         if len(quantity.items) > 1:
             message = f"No {quantity.items.noun} is named, so the same {quantity.name} goes to every one."

@@ -6,7 +6,6 @@ import numpy as np
 
 from planner.families.family import Change, Family, Formulated, Listing, Totals
 from planner.families.pictures import Layer, Ranking, Style
-from planner.program.timing import Timing
 from planner.study.records import Records
 from planner.study.schema import Field, Kind, Sheet
 from planner.uncertainty.sets import NO_OUTAGES
@@ -33,15 +32,16 @@ class Bakery(Formulated):
     outages, size = NO_OUTAGES, 2
 
     def formulate(self, future):
-        baked = [future.decide("baked", Timing(0, True, f"Bake: {name}")) for name in self.names]
-        short = [future.decide("short", Timing(0)) for _ in self.names]
-        for made, missing, [wanted] in zip(baked, short, future.values("Demand"), strict=True):
-            future.require(made + missing >= wanted)
-        future.shortage = sum(short)
-        future.costs |= {"Flour": sum(baked), "Apologies": 3 * sum(short)}
+        every = np.ones(len(self.names), dtype=bool)
+        baked = future.decide("baked", every, committed=True, name=lambda _, at: f"Bake: {self.names[at]}")
+        short = future.decide("short", every)
+        future.require(baked + short >= future.values("Demand"))
+        future.count_as_shortage(short, future.values("Demand"))
+        future.charge("Flour", baked)
+        future.charge("Apologies", 3 * short)
 
     def operations(self, quantities, solution):
-        return Morning(self.names, solution["baked"])
+        return Morning(self.names, solution["baked"][0])
 
     def describe_change(self, old, new, unit):
         differs = old["baked"] != new["baked"]
@@ -54,7 +54,7 @@ class Bakery(Formulated):
         return ["one oven"]
 
     def commitment_totals(self, plan, unit):
-        return Totals("Loaves", self.names, plan["baked"])
+        return Totals("Loaves", self.names, plan["baked"][0])
 
     def decision_units(self, unit):
         return "Loaves."

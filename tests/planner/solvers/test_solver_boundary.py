@@ -2,12 +2,10 @@ import numpy as np
 import pytest
 
 from planner.checking.problem import check_study
-from planner.program.compilation import compile_program
+from planner.program.formulation import Formulation
 from planner.program.linear import Assembly
 from planner.program.monitor import Monitor
-from planner.program.single_future import SingleFuture
 from planner.program.status import SolverError
-from planner.program.timing import Timing
 from planner.solvers import highs
 from planner.solvers.highs import Accuracy
 from tests.support import newsvendor
@@ -47,10 +45,9 @@ def test_a_model_that_the_solver_refuses_is_an_error_not_a_zero():
 
 def test_a_product_of_decisions_is_refused():
     futures = check_study(newsvendor()).required().futures
-    future = SingleFuture(futures.space, futures.indices)
-    future.require(future.decide("x", Timing()) * future.decide("x", Timing()) <= 1)
+    future = Formulation(futures.space, futures.indices)
     with pytest.raises(ValueError, match="not linear"):
-        compile_program(future)
+        future.decide("x", np.ones(1, dtype=bool)) * future.decide("y", np.ones(1, dtype=bool))
 
 
 @pytest.mark.parametrize("fault", [ZeroDivisionError, MemoryError])

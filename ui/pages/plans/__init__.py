@@ -36,6 +36,7 @@ class PlansPage(View):
     # The offer, and the finding that made it.
     offer_accepted = Signal(str, object)
     copy_wanted = Signal(object, object, str)
+    study_wanted = Signal(object)
 
     def __init__(self, document: Document, solving: Solving, inquiring: Inquiring, cases: Cases) -> None:
         super().__init__()
@@ -83,6 +84,7 @@ class PlansPage(View):
         solving.changed.connect(self.invalidate)
         for view in (self.operations.view, self.day.view):
             view.copy_wanted.connect(self.copy_wanted)
+            view.study_wanted.connect(self.study_wanted)
 
     def redraw(self) -> None:
         solving, results = self._solving, self._solving.results

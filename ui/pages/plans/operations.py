@@ -1,6 +1,8 @@
 """What one plan does in one future."""
 
 import textwrap
+from collections.abc import Callable
+from functools import partial
 
 from PySide6.QtCore import Signal
 from PySide6.QtWidgets import QTabBar, QWidget
@@ -27,6 +29,7 @@ class OperationsView(QWidget):
 
     # The study, its operations and the plan's name.
     copy_wanted = Signal(object, object, str)
+    study_wanted = Signal(object)
 
     def __init__(self) -> None:
         super().__init__()
@@ -39,7 +42,12 @@ class OperationsView(QWidget):
         self._tabs.currentChanged.connect(self._show_listing)
         self.grid = Grid("Operations")
         self.left_out = label(role="muted", wrap=True)
-        self._table_card = card(self._tabs, self.grid, self.left_out)
+        self._following: Callable[[], Study] | None = None
+        self.next_day = button("Plan the next day", self._ask_for_next_day)
+        self.next_day.setToolTip("Start a new study from the state in which these operations end")
+        foot = row(self.left_out, self.next_day)
+        foot.setStretch(0, 1)
+        self._table_card = card(self._tabs, self.grid, foot)
         self.own_sheet.top_line.addWidget(self.save_copy)
         self.own_sheet.hide()
         self.setLayout(column(split(ACROSS, (card(self.picture, self.own_sheet), 52), (self._table_card, 48))))
@@ -55,6 +63,9 @@ class OperationsView(QWidget):
             self.picture.show_operations(operations, problem, plan.colour)
         else:
             self.picture.show_message(excuse)
+        follow = problem.family.next_day
+        self._following = partial(follow, problem.study, operations) if follow and operations else None
+        self.next_day.setVisible(self._following is not None)
         self._listings = operations.listings() if operations else []
         self._table_card.setVisible(bool(operations) and not on_sheet)
         if [each.title for each in self._listings] != [self._tabs.tabText(at) for at in range(self._tabs.count())]:
@@ -63,6 +74,10 @@ class OperationsView(QWidget):
             for each in self._listings:
                 self._tabs.addTab(each.title)
         self._show_listing()
+
+    def _ask_for_next_day(self) -> None:
+        if self._following:
+            self.study_wanted.emit(self._following())
 
     def _show_listing(self) -> None:
         if not 0 <= self._tabs.currentIndex() < len(self._listings):
@@ -73,8 +88,8 @@ class OperationsView(QWidget):
         # In a wide table, columns of zeros would push the telling ones out of sight.
         kept = [at for at in everything if at not in idle or len(everything) <= _COLUMNS_THAT_FIT]
         names = [shown.headings[at] for at in everything if at not in kept]
-        self.left_out.setText(f"Zero throughout: {'; '.join(names)}.")
-        self.left_out.setVisible(bool(names))
+        self.left_out.setText(f"Zero throughout: {'; '.join(names)}." * bool(names))
+        self.left_out.setVisible(bool(names or self._following))
 
         def cell(position: int, column: int) -> Shown:
             value = rows[position][kept[column]]

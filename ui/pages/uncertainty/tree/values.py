@@ -134,7 +134,9 @@ def _rows(series: Series, periods: list[int], draft: TreeDraft, groups: dict[str
     items, times = np.arange(len(series.indices)), np.arange(len(periods))
     names = [draft.space.value(first).item_name or series.quantity.name for first in series.indices[:, 0]]
     kind = series.quantity.items
-    rows = [_Row(f"All {kind.noun}s", items, times)] if kind and len(items) > 1 else []
+    rows = (
+        [_Row(f"All {kind.noun}s", items, times)] if kind and len(items) > 1 and not series.quantity.has_whole else []
+    )
     rows += [_Row(group, members, times) for group, members in groups.items()]
     for item, name in enumerate(names if periods else ()):
         rows.append(_Row(name if kind or len(periods) == 1 else "All periods", items[[item]], times))
