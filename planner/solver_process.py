@@ -12,7 +12,6 @@ import traceback
 from collections.abc import Callable, Mapping
 from contextlib import suppress
 from dataclasses import dataclass, replace
-from importlib import import_module
 from multiprocessing.process import BaseProcess
 from typing import Any, TypeAlias
 
@@ -156,8 +155,6 @@ def _serve(connection: Any, decimal: str, thousands: str) -> None:
     threading.Thread(target=listen, daemon=True).start()
     from planner.insights.answering import answer_all
     from planner.solving.comparing import Audience, compare_all
-
-    import_module("planner.program.compilation")
 
     audience = Audience(connection.send, connection.send, stop.is_set)
     while True:

@@ -1,7 +1,8 @@
-"""Columns that a program cannot tell apart, such as those of identical units, merged into their sums.
+"""Relaxations that keep only the sums of like integers whole, so that a search need not try them in every order.
 
-Colour refinement finds the coarsest equitable partition (Grohe, Kersting, Mladenov and Selman, 2014). Adding up the
-rows of each class gives a program with the same LP optimum. With integer sums it is a relaxation of the original.
+Columns that a program cannot tell apart, such as those of identical units, are merged. Colour refinement finds the
+coarsest equitable partition (Grohe, Kersting, Mladenov and Selman, 2014), and adding up the rows of each class gives a
+program with the same LP optimum. Columns that are alike only in its knapsack rows, as units of one size are, are counted.
 """
 
 from dataclasses import dataclass, replace
@@ -12,17 +13,22 @@ from numpy.typing import NDArray
 from scipy import sparse
 
 from planner.program.linear import LinearProgram
-from planner.study.arrays import Floats, Ints, Sparse
+from planner.study.arrays import Flags, Floats, Ints, Sparse
 
 _Colours: TypeAlias = NDArray[np.uint64]
 _ROUNDS_BETWEEN_COUNTS = 3
 
 
 @dataclass(frozen=True)
-class Merged:
+class Sums:
     linear: LinearProgram
     # For each original column, the sum that it is in.
     classes: Ints
+
+    def of(self, columns: Floats) -> Floats:
+        """The sums of a solution of the original, with NaN for the columns that are no sum."""
+        sums = np.bincount(self.classes, columns, len(self.linear.cost))
+        return np.where(np.bincount(self.classes, minlength=len(sums)) > 0, sums, np.nan)
 
     def splitting(self, original: LinearProgram, sums: Floats) -> LinearProgram:
         """The original, in which the integers must add up to these sums."""
@@ -38,7 +44,7 @@ class Merged:
         return replace(original, lower=lower, upper=upper).with_rows(matrix, total[rows], total[rows])
 
 
-def merged(linear: LinearProgram) -> Merged | None:
+def merged(linear: LinearProgram) -> Sums | None:
     """None where no two integers are alike."""
     columns = _colour(linear.cost, linear.lower, linear.upper, linear.integer)
     rows, by_row, by_column = (
@@ -79,10 +85,35 @@ def merged(linear: LinearProgram) -> Merged | None:
         adding @ linear.row_upper,
         linear.offset,
     )
-    return Merged(sums, classes)
+    return Sums(sums, classes)
 
 
-def _colour(*figures: Floats | NDArray[np.bool_]) -> _Colours:
+def counted(linear: LinearProgram, rows: Ints) -> Sums | None:
+    """With a further column for each count of the integers that are alike in these rows. None where there are none."""
+    matrix, width = linear.matrix[rows].T.tocsr(), len(linear.cost)
+    members = np.flatnonzero(linear.integer & (linear.lower < linear.upper) & (np.diff(matrix.indptr) > 0))
+    colours = _refined(_colour(linear.integer), matrix, _colour(matrix.data), _colour(rows))
+    _, groups, sizes = np.unique(colours[members], return_inverse=True, return_counts=True)
+    members, groups = members[sizes[groups] > 1], np.unique(groups[sizes[groups] > 1], return_inverse=True)[1]
+    if not len(members):
+        return None
+    adding = sparse.csr_array((np.ones(len(members)), (groups, members)), (count := groups.max() + 1, width))
+    classes, zeros = np.arange(width), np.zeros(count)
+    classes[members] = width + groups
+    sums = LinearProgram(
+        np.append(linear.cost, zeros),
+        np.append(linear.lower, adding @ linear.lower),
+        np.append(linear.upper, adding @ linear.upper),
+        np.append(linear.integer & (classes < width), zeros == 0),
+        sparse.block_array([[linear.matrix, None], [adding, -sparse.eye_array(count)]], format="csr"),
+        np.append(linear.row_lower, zeros),
+        np.append(linear.row_upper, zeros),
+        linear.offset,
+    )
+    return Sums(sums, classes)
+
+
+def _colour(*figures: Floats | Flags | Ints) -> _Colours:
     colours = np.zeros(len(figures[0]), dtype=np.uint64)
     for each in figures:
         colours = _mixed(colours ^ (each + 0.0).view(np.uint64))

@@ -26,3 +26,7 @@ class Rule:
     reluctance: float = 1.0
     # How many of the planner's units one unit of its row is, once scaled.
     scale: float = 1.0
+
+
+# For a row that the others imply. It would stand in the way when they are eased.
+IMPLIED = Rule("", is_counted=False)

@@ -22,6 +22,7 @@ _DOUBTFUL = (_Model.kInfeasible, _Model.kUnboundedOrInfeasible, _Model.kUnknown,
 _DUAL_THEN_PRIMAL = (1, 4, 1)
 # Polling for Stop on every simplex iteration costs more than a small LP takes to finish.
 _ROWS_WORTH_POLLING = 20_000
+_ROUNDS_OF_CUTS = 12
 _NONZEROS_TO_DOUBT = 1_000_000
 # With this few binaries, plain branching is over before heuristics and restarts could pay.
 FEW_INTEGERS = 40
@@ -103,6 +104,33 @@ def solve(program: LinearProgram, accuracy: Accuracy, monitor: Monitor, start: F
     if status == _Model.kOptimal and found.status is not Status.OPTIMAL:
         return _without_leaning(program, np.array(highs.getSolution().col_value), found, accuracy, monitor)
     return found
+
+
+def solve_with_cuts(
+    program: LinearProgram,
+    cut: Callable[[LinearProgram, Floats], LinearProgram],
+    accuracy: Accuracy,
+    monitor: Monitor,
+) -> tuple[LinearProgram, Solution]:
+    """The program with the rows that `cut` appends, round by round while they pay, and its relaxation's solution."""
+    highs, best, idle = _load(program.relaxed(), accuracy), (program, Solution(Status.NO_SOLUTION)), 0
+    mishaps = _watch(highs, program.relaxed(), monitor)
+    for _ in range(_ROUNDS_OF_CUTS):
+        if monitor.should_stop():
+            break
+        # An LP's time limit counts from the instance's creation.
+        if _run(highs, replace(monitor, deadline=monitor.deadline + highs.getRunTime()), mishaps) != _Model.kOptimal:
+            break
+        found = _read(highs, program.relaxed(), accuracy, is_finished=True)
+        is_idle = is_closed(found.bound, best[1].bound, accuracy.gap / 50)
+        best, idle, height = (program, found), (idle + 1) * is_idle, len(program.row_lower)
+        assert found.columns is not None
+        if idle == 2 or len((program := cut(program, found.columns)).row_lower) == height:
+            break
+        rows, ends = program.matrix[height:], (program.row_lower[height:], program.row_upper[height:])
+        starts, columns = rows.indptr.astype(np.int32), rows.indices.astype(np.int32)
+        _check(highs.addRows(rows.shape[0], *ends, rows.nnz, starts, columns, rows.data))
+    return best
 
 
 def _unless_refuted(program: LinearProgram, found: Solution, accuracy: Accuracy, monitor: Monitor) -> Solution:

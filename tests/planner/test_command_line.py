@@ -100,7 +100,8 @@ def test_the_command_line_loads_no_qt(tmp_path):
 def test_insights_answers_in_words_and_in_json(run, tmp_path):
     status, found, _ = run("insights", newsvendor(shortage_cost=None), "--json", "--also", "all", "--futures", "30")
     assert (status, found["RP"], found["EVPI"], found["VSS"], found["fails_in"]["VSS"]) == (0, 30, 10, None, ["High"])
-    assert {"skeleton", "reference", "stress", "check", "drivers", "risk"} == set(found) & {*KEYS.values()}
+    asked = {"skeleton", "reference", "stress", "check", "drivers", "risk", "service"}
+    assert asked == set(found) & {*KEYS.values()}
     status, text, _ = run("insights", newsvendor(), "--report", str(tmp_path / "report.xlsx"))
     assert "What would a perfect forecast be worth?" in text
     assert (tmp_path / "report.xlsx").exists()

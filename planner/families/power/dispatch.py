@@ -42,7 +42,8 @@ class Dispatch:
         future.require(self._used <= self.running, where=~is_curved | self._holds_reserve)
         future.require(self.output >= least, where=~is_curved & (fleet.min_output > 0))
         self._limit_ramps()
-        self._tighten()
+        # The most output and spinning reserve that the schedule allows.
+        self.reach = self.running - self._tighten()
         self._charge_energy(least, is_curved)
         future.require(
             (self.output * data.hours[:, None]).over_periods() <= fleet.energy_limit,
@@ -82,10 +83,11 @@ class Dispatch:
             is_needed = self._holds_reserve & (fleet.stop_output < fleet.max_output) & ~is_said
             future.require(self._used <= schedule.on * fleet.max_output - stopping, self._rule, where=is_needed)
 
-    def _tighten(self) -> None:
+    def _tighten(self) -> Expressions:
         """A unit that started lately, or stops soon, cannot be at full output (Gentile et al., Pan and Guan).
 
-        The ramps say so for whole schedules. Saying it for fractional ones shortens the search.
+        The ramps say so for whole schedules. Saying it for fractional ones shortens the search. It returns what
+        output and reserve together are sure to lack.
         """
         data, fleet, future, schedule = self._data, self._fleet, self._future, self._schedule
         most, hours = fleet.max_output, data.hours[:, None]
@@ -115,6 +117,7 @@ class Dispatch:
         is_covered = (at_stop > 0) & (counts_reserve | ~self._holds_reserve)
         future.require(self._used <= top - held - released, self._rule, where=has_released | (has_held & ~is_covered))
         future.require(self.output <= top - later, self._rule, where=has_later)
+        return held + released * (at_stop == 0) + stopping * counts_reserve
 
     def _lacking(self) -> tuple[Floats, Floats]:
         """How far below Max output a single unit is in the period of a start, and in the one before a stop."""

@@ -12,7 +12,7 @@ from planner.families.power.data import PowerData
 from planner.families.power.dispatch import Dispatch
 from planner.program.expressions import Expressions
 from planner.program.formulation import Formulation
-from planner.program.timing import Rule
+from planner.program.timing import IMPLIED, Rule
 from planner.study.arrays import Flags
 
 
@@ -40,18 +40,23 @@ def formulate(data: PowerData, future: Formulation) -> None:
         lambda bus: Rule(f"output{f' at {data.grid.names[bus]}' * data.has_buses}", is_need=True, unit="MW"),
     )
 
-    running = dispatch.running.sum() + free.sum() + offered.sum() + (stored + store_reserve).sum()
+    others = free.sum() + offered.sum() + (stored + store_reserve).sum() + data.markets.buy_limit.sum()
+    served, needed = (demand - shed).sum(), future.values("Spinning reserve")
     reserve = future.require(
-        running + data.markets.buy_limit.sum() >= (demand - shed).sum() * (1 + data.reserve),
+        dispatch.running.sum() + others >= served * (1 + data.reserve),
         Rule("running capacity", is_need=True, unit="MW"),
     )
     shortfall = future.decide("shortfall", spins & (not math.isnan(data.shortfall_cost)))
     future.charge("Reserve shortfall", shortfall * (hours * data.shortfall_cost))
     spinning = (dispatch.spinning.sum() + store_reserve.sum())[:, None] + shortfall
-    future.require(
-        spinning >= future.values("Spinning reserve"), Rule("spinning reserve", is_need=True, unit="MW"), where=spins
+    future.require(spinning >= needed, Rule("spinning reserve", is_need=True, unit="MW"), where=spins)
+    # The sum of the rows above is a knapsack in the schedule, from which the solver gets its best cuts.
+    covered = future.require(
+        (dispatch.reach.sum() + others - served)[:, None] + shortfall >= needed, IMPLIED, where=spins
     )
-    future.price((balance, 1 / hours), (capped, 1 / hours), (reserve[:, None], (1 + data.reserve) / hours))
+    future.price(
+        *((rows, 1 / hours) for rows in (balance, capped, covered)), (reserve[:, None], (1 + data.reserve) / hours)
+    )
 
 
 def _renewables(data: PowerData, future: Formulation, offered: Expressions, free: Expressions) -> Expressions:

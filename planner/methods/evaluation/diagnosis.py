@@ -9,7 +9,7 @@ from planner.methods.trees.extensive_form import ExtensiveForm, build_extensive_
 from planner.methods.trees.risk import EXPECTATION
 from planner.program.monitor import Monitor
 from planner.program.staged import StagedProgram
-from planner.program.timing import Rule
+from planner.program.timing import IMPLIED, Rule
 from planner.solvers import highs
 from planner.solvers.highs import Accuracy
 from planner.uncertainty.tree import ScenarioTree
@@ -29,6 +29,8 @@ def diagnose(program: StagedProgram, tree: ScenarioTree, monitor: Monitor) -> tu
 
     Either list is empty where relaxing those rules alone gives no plan. Each has its largest breach first.
     """
+    implied = [row for row, rule in program.rules.items() if rule.subject == IMPLIED.subject]
+    program = program.without_rows(np.isin(np.arange(program.height), implied))
     form = build_extensive_form(program, tree, EXPECTATION, {})
     return _relax(program, form, lambda rule: rule.is_need, monitor), _relax(
         program, form, lambda rule: not rule.is_need, monitor

@@ -23,6 +23,8 @@ _CAP = 1e3
 # Beyond this spread among the columns' costs, the total is worth an LP to find.
 _SPREAD = 1e5
 _STEEP, _NEGLIGIBLE = 1e4, 1e-10
+# Beyond this, that LP takes each period by itself.
+_NONZEROS_TO_SPLIT = 500_000
 _DEAREST = 2.0**23
 _SMALLEST_TOTAL, _LARGEST_TOTAL = 2.0**4, 2.0**23
 
@@ -128,6 +130,9 @@ class Ladder:
 def _spent_in(program: StagedProgram, values: Floats, otherwise: float) -> float:
     """By the LP relaxation of one future, with revenue counted as spending."""
     money = money_unit(otherwise)
+    if len(program.entry_columns) > _NONZEROS_TO_SPLIT:
+        is_earlier = program.period[program.entry_columns] < program.row_period[program.entry_rows]
+        program = program.without_rows(program.row_sums @ is_earlier > 0)
     try:
         relaxed = with_costs_times(program.relaxed(), np.full(program.width + 1, 1 / money))
         columns = solve_future(relaxed, values, {}, Accuracy(0.0), Monitor().lasting(10)).columns

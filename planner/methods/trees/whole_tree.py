@@ -39,14 +39,26 @@ def solve_form(
 
     `start` may suggest values for the root's integer columns, with NaN for none. A `hint` is a whole solution.
     """
+    start = as_hint(form, start) if hint is None else hint
+    return in_paths(form, highs.solve(form.linear, accuracy, telling_root(form, monitor), start))
 
-    def tell_root(bounds: Bounds) -> None:
+
+def telling_root(form: ExtensiveForm, monitor: Monitor) -> Monitor:
+    def tell(bounds: Bounds) -> None:
         monitor.report(bounds if bounds.columns is None else replace(bounds, columns=form.root_values(bounds.columns)))
 
-    if hint is None and start is not None:
-        hint = np.full(len(form.linear.cost), np.nan)
-        hint[form.root_positions[form.root_positions >= 0]] = start[form.root_positions >= 0]
-    solution = highs.solve(form.linear, accuracy, monitor.with_listener(tell_root if monitor.listener else None), hint)
+    return monitor.with_listener(tell if monitor.listener else None)
+
+
+def as_hint(form: ExtensiveForm, start: Floats | None) -> Floats | None:
+    if start is None:
+        return None
+    hint = np.full(len(form.linear.cost), np.nan)
+    hint[form.root_positions[form.root_positions >= 0]] = start[form.root_positions >= 0]
+    return hint
+
+
+def in_paths(form: ExtensiveForm, solution: Solution) -> Solution:
     if solution.columns is None:
         return solution
     return replace(solution, columns=form.root_values(solution.columns), paths=solution.columns[form.positions])
