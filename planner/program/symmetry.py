@@ -2,7 +2,7 @@
 
 Columns that a program cannot tell apart, such as those of identical units, are merged. Colour refinement finds the
 coarsest equitable partition (Grohe, Kersting, Mladenov and Selman, 2014), and adding up the rows of each class gives a
-program with the same LP optimum. Columns that are alike only in its knapsack rows, as units of one size are, are counted.
+program with the same LP optimum. Columns that are alike only in knapsack rows, such as units of one size, are counted.
 """
 
 from dataclasses import dataclass, replace

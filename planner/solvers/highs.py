@@ -22,7 +22,6 @@ _DOUBTFUL = (_Model.kInfeasible, _Model.kUnboundedOrInfeasible, _Model.kUnknown,
 _DUAL_THEN_PRIMAL = (1, 4, 1)
 # Polling for Stop on every simplex iteration costs more than a small LP takes to finish.
 _ROWS_WORTH_POLLING = 20_000
-_ROUNDS_OF_CUTS = 12
 _NONZEROS_TO_DOUBT = 1_000_000
 # With this few binaries, plain branching is over before heuristics and restarts could pay.
 FEW_INTEGERS = 40
@@ -65,6 +64,8 @@ class Accuracy:
     seed: int = 0
     # Sub-MIP heuristics and restarts cost more than they save where the search is mainly a proof.
     is_lean: bool = False
+    # Trying both sides of many branches first costs more than it saves where the LP is large and already tight.
+    tries_branches: bool = True
     most_nodes: int = 2**31 - 1
     # How often to branch by hand on an integer that is whole only within the tolerance.
     most_splits: int = 8
@@ -111,11 +112,12 @@ def solve_with_cuts(
     cut: Callable[[LinearProgram, Floats], LinearProgram],
     accuracy: Accuracy,
     monitor: Monitor,
+    rounds: int = 12,
 ) -> tuple[LinearProgram, Solution]:
     """The program with the rows that `cut` appends, round by round while they pay, and its relaxation's solution."""
     highs, best, idle = _load(program.relaxed(), accuracy), (program, Solution(Status.NO_SOLUTION)), 0
     mishaps = _watch(highs, program.relaxed(), monitor)
-    for _ in range(_ROUNDS_OF_CUTS):
+    for _ in range(rounds):
         if monitor.should_stop():
             break
         # An LP's time limit counts from the instance's creation.
@@ -202,7 +204,9 @@ class Resolver:
     It tells what has changed by identity, so an array that is passed again must not have been altered.
     """
 
-    def __init__(self) -> None:
+    def __init__(self, *, is_primal: bool = False) -> None:
+        """The primal simplex suits a run in which only the costs change."""
+        self._strategy = _DUAL_THEN_PRIMAL[is_primal]
         self._highs: Any = None
         self._held: LinearProgram | None = None
 
@@ -265,6 +269,7 @@ class Resolver:
             return
         if held.cost is not program.cost:
             self.change_costs(program.cost)
+            _check(highs.setOptionValue("simplex_strategy", self._strategy))
         for change, *ends in (
             (highs.changeColsBounds, program.lower, program.upper, held.lower, held.upper),
             (highs.changeRowsBounds, program.row_lower, program.row_upper, held.row_lower, held.row_upper),
@@ -319,6 +324,8 @@ def _load(program: LinearProgram, accuracy: Accuracy) -> Any:
     choices = (program.upper - program.lower)[program.integer].sum()
     if accuracy.is_lean or choices <= max(FEW_INTEGERS, min(_FEW_BESIDE_FLOWS, len(program.cost) / _FLOWS_EACH)):
         options |= _LEAN_OPTIONS
+    if not accuracy.tries_branches:
+        options["mip_pscost_minreliable"] = 0
     for name, value in options.items():
         _check(highs.setOptionValue(name, value))
     matrix = program.matrix

@@ -117,7 +117,8 @@ class Dispatch:
         is_covered = (at_stop > 0) & (counts_reserve | ~self._holds_reserve)
         future.require(self._used <= top - held - released, self._rule, where=has_released | (has_held & ~is_covered))
         future.require(self.output <= top - later, self._rule, where=has_later)
-        return held + released * (at_stop == 0) + stopping * counts_reserve
+        lost: Expressions = held + released * (at_stop == 0) + stopping * counts_reserve
+        return lost
 
     def _lacking(self) -> tuple[Floats, Floats]:
         """How far below Max output a single unit is in the period of a start, and in the one before a stop."""

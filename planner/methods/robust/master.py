@@ -9,14 +9,18 @@ from planner.methods.decomposition.l_shaped import solve_l_shaped
 from planner.methods.decomposition.stages import is_worth_decomposing
 from planner.methods.robust.costs import ascent_of
 from planner.methods.robust.deviations import Deviations
-from planner.methods.trees.extensive_form import Fixed, as_fixed, build_extensive_form
+from planner.methods.robust.hulls import with_hull_cuts
+from planner.methods.trees.extensive_form import ExtensiveForm, Fixed, as_fixed, build_extensive_form
 from planner.methods.trees.risk import WorstPath
+from planner.methods.trees.sums import searched_by_counts
 from planner.methods.trees.task import Task
-from planner.methods.trees.whole_tree import solve_form, solve_future
+from planner.methods.trees.whole_tree import as_hint, in_paths, solve_form, solve_future, telling_root
 from planner.program.linear import boxed
 from planner.program.monitor import Executor, Monitor
+from planner.program.rounding import knapsack_rows
 from planner.program.staged import StagedProgram
 from planner.program.status import SolverError, Status, is_closed
+from planner.solvers import highs
 from planner.solvers.highs import FEW_INTEGERS, Accuracy, Solution
 from planner.study.arrays import Floats
 from planner.uncertainty.tree import ScenarioTree, fan
@@ -151,7 +155,24 @@ class RobustMaster:
         form = build_extensive_form(
             program, replace(tree, known_at=known_at), self._measure, fixed, unlinked=range(copies, paths)
         )
+        if start is not None and self._is_large:
+            return _prove(form, accuracy, monitor, start)
         return solve_form(form, accuracy, monitor, start)
+
+
+def _prove(form: ExtensiveForm, accuracy: Accuracy, monitor: Monitor, start: Floats) -> Solution:
+    """With the cuts that a good start allows."""
+    linear, hint, quiet = form.linear, as_hint(form, start), monitor.with_listener(None)
+    assert hint is not None
+    lower, upper = (np.where(linear.integer & ~np.isnan(hint), hint, each) for each in (linear.lower, linear.upper))
+    if not len(knapsacks := knapsack_rows(linear)):
+        return solve_form(form, accuracy, monitor, start)
+    known = highs.solve(replace(linear, lower=lower, upper=upper), accuracy, quiet)
+    if known.columns is None:
+        return solve_form(form, accuracy, monitor, start)
+    linear = with_hull_cuts(linear, known.objective, accuracy, quiet)
+    best = Solution(Status.FEASIBLE, known.objective, columns=known.columns)
+    return in_paths(form, searched_by_counts(linear, knapsacks, best, accuracy, telling_root(form, monitor), None))
 
 
 def _is_among(values: Floats, futures: list[Floats]) -> bool:

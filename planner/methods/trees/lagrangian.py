@@ -12,8 +12,8 @@ import numpy as np
 from scipy import sparse
 
 from planner.methods.trees.extensive_form import ExtensiveForm, build_extensive_form
+from planner.methods.trees.sums import better_of, improving_on
 from planner.methods.trees.task import Task
-from planner.methods.trees.tightened_tree import better_of, improving_on
 from planner.methods.trees.whole_tree import solve_form
 from planner.program.linear import LinearProgram
 from planner.program.monitor import Bounds, Monitor

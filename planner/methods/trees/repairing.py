@@ -31,9 +31,7 @@ def rounded(linear: LinearProgram, relaxed: Floats, accuracy: Accuracy, monitor:
     return Solution(Status.FEASIBLE, found.objective, columns=found.columns)
 
 
-def repaired(
-    linear: LinearProgram, periods: Ints, best: Solution, accuracy: Accuracy, monitor: Monitor
-) -> Solution:
+def repaired(linear: LinearProgram, periods: Ints, best: Solution, accuracy: Accuracy, monitor: Monitor) -> Solution:
     """Fix and optimise: the integers of each run of periods are freed in turn, until the solution is fair."""
     count = int(periods[linear.integer].max()) + 1
     width, brief = count // _WINDOWS, replace(accuracy, gap=accuracy.gap / 10, most_nodes=_NODES_IN_A_WINDOW)
@@ -46,7 +44,10 @@ def repaired(
             is_free = (first <= periods) & (periods < first + width)
             ends = (np.where(is_free, each, best.columns) for each in (linear.lower, linear.upper))
             found = highs.solve(
-                _boxed(linear, *ends), replace(brief, is_lean=True), monitor.with_listener(None), best.columns
+                _boxed(linear, *ends),
+                replace(brief, is_lean=True, tries_branches=False),
+                monitor.with_listener(None),
+                best.columns,
             )
             if found.objective < best.objective:
                 best = replace(best, objective=found.objective, columns=found.columns)
