@@ -1,4 +1,4 @@
-"""Each sample, and the same ten times over, in a real window: python -m benchmarks.growth
+"""Each sample, and the same ten times over, in a real window: python -m benchmarks.growth [GAP [FAMILY]]
 
 A sample grows by copies of its customers, destinations or generators, so the job is ten times as large.
 """
@@ -24,8 +24,11 @@ _SHARED = {
     "Sites": ("Capacity", "Fixed cost"),
     "Suppliers": ("Capacity", "Minimum"),
     "Contracts": ("Capacity", "Minimum"),
+    "Storage": ("Energy", "Discharge", "Min level", "Initial level"),
+    "Renewables": ("Output",),
+    "Markets": ("Buy limit", "Sell limit"),
 }
-_TOTALS = ("Demand", "Wind", "Solar")
+_TOTALS = ("Demand", "Wind", "Solar", "Spinning reserve", "Output")
 
 
 def enlarged(study: Study) -> Study:
@@ -45,7 +48,9 @@ def enlarged(study: Study) -> Study:
         rows: list[tuple[Cell, ...]] = []
         for row in table.rows:
             factors = [
-                _TIMES if heading in scaled or (row[0] in scaled and heading in ("Low", "High")) else 1
+                _TIMES
+                if heading.partition(":")[0] in scaled or (row[0] in scaled and heading in ("Low", "High"))
+                else 1
                 for heading in table.columns
             ]
             cells = [
@@ -62,7 +67,7 @@ def enlarged(study: Study) -> Study:
     return replace(study, tables={name: grown(table) for name, table in study.tables.items()})
 
 
-def walk_here(path: str) -> None:
+def walk_here(path: str, gap: float) -> None:
     from PySide6.QtCore import QSettings
     from PySide6.QtWidgets import QApplication, QTabWidget
 
@@ -88,7 +93,7 @@ def walk_here(path: str) -> None:
         return time.perf_counter() - began
 
     def solve() -> None:
-        window.workspace.solving.set_options(Options(gap=0.005, time_limit=_SOLVE_LIMIT))
+        window.workspace.solving.set_options(Options(gap=gap, time_limit=_SOLVE_LIMIT))
         window.commands.solve.trigger()
 
     def look_at_everything() -> None:
@@ -112,13 +117,13 @@ def walk_here(path: str) -> None:
 
 def main() -> int:
     print_row("Sample", "Reading", "Solving", "Report", "Tables and charts", "Peak memory", "Target")
-    targets = []
-    for sample in (each for each in shipped_samples() if each.family != "model"):
+    targets, gap = [], float((sys.argv[1:] or [0.005])[0])
+    for sample in (each for each in shipped_samples() if each.family in (sys.argv[2:] or _ITEMS)):
         figures, study = [], open_files([sample.path]).study
         for each in (study, enlarged(study)):
             with tempfile.TemporaryDirectory() as folder:
                 write_tidy_workbook(each, path := Path(folder, "in.xlsx"), "")
-                run = run_python("-c", f"from benchmarks.growth import walk_here; walk_here({str(path)!r})")
+                run = run_python("-c", f"from benchmarks.growth import walk_here; walk_here({str(path)!r}, {gap})")
             figures.append([*json.loads(run.output), run.megabytes])
         ratios = [large / small for small, large in zip(*figures, strict=True)]
         targets.append(max(ratios) <= 1.2 * _TIMES)

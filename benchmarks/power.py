@@ -19,6 +19,7 @@ import pandas as pd
 
 from benchmarks.measuring import print_row, run_python, shared_folder, verdict
 from planner.checking.problem import check_study
+from planner.families.power.results import PowerOperations
 from planner.files.opening import open_files
 from planner.solving.comparing import Audience, compare_all, solve_one
 from planner.solving.options import Approach, Options
@@ -50,10 +51,11 @@ def _ours(path: Path) -> list[float]:
     plan, first, seconds = _solved(study := open_files([path]).study, Approach.DETERMINISTIC, options, began)
     audited = plan.objective
     if path.suffix == ".json":
-        kept = {Approach.DETERMINISTIC: Entry(plan)}
-        results = compare_all(check_study(study).required(), options, Audience(), kept)
+        results = compare_all(check_study(study).required(), options, Audience(), {Approach.DETERMINISTIC: Entry(plan)})
         operations = results.operations(Approach.DETERMINISTIC, 0)
-        audited = pglib_audit.cost_of(json.loads(path.read_text()), operations.on.T, operations.output.T)
+        assert isinstance(operations, PowerOperations)
+        case = json.loads(path.read_text())
+        audited = pglib_audit.cost_of(case, operations.on.T, operations.output.T)  # type: ignore[no-untyped-call]
     return [first, seconds, plan.objective, plan.bound, audited]
 
 
@@ -94,7 +96,9 @@ def _with_wind(folder: Path) -> Study:
 
 def _uncertain(path: Path) -> list[float]:
     began, is_wind = time.perf_counter(), path.is_dir()
-    study, approach = (_with_wind(path), Approach.STOCHASTIC) if is_wind else (open_files([path]).study, Approach.ROBUST)
+    study, approach = (
+        (_with_wind(path), Approach.STOCHASTIC) if is_wind else (open_files([path]).study, Approach.ROBUST)
+    )
     plan, first, seconds = _solved(study, approach, Options(gap=5e-3 if is_wind else 1e-4, time_limit=_CAP), began)
     return [first, seconds, plan.objective, plan.gap]
 

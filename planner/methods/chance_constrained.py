@@ -7,8 +7,8 @@ from planner.methods.evaluation.fixed_plan import evaluate
 from planner.methods.evaluation.service import served_in, under_service
 from planner.methods.trees.extensive_form import as_fixed
 from planner.methods.trees.service import reaches
-from planner.methods.trees.task import Task, TreeSolver
 from planner.methods.trees.sums import better_of, improving_on
+from planner.methods.trees.task import Task, TreeSolver
 from planner.methods.trees.whole_tree import solve_extensive_form
 from planner.program.monitor import Bounds, Monitor
 from planner.program.status import Status, is_closed

@@ -50,6 +50,7 @@ _PHRASES = {
     "Protect": "protecting {}",
     "Book": "bookings from {}",
     "On": "running {}",
+    "Buy": "trades in {}",
 }
 
 
@@ -58,7 +59,7 @@ def decisions_in_words(names: Sequence[str], most: int = 3, *, with_periods: boo
     items: dict[str, dict[str, list[str]]] = {}
     for name in sorted(names, key=lambda name: not name.startswith("Open: ")):
         kind, _, item = name.partition(": ")
-        is_dated = kind in ("Book", "On") or (kind == "Open" and " @ " in item)
+        is_dated = kind in ("Book", "On", "Buy") or (kind == "Open" and " @ " in item)
         item, _, period = item.replace(" > ", " to ").rpartition(" @ ") if is_dated else (item, "", "")
         kind, item = (kind, item) if kind in _PHRASES else ("", name)
         if kind == "Open" or item not in items.get("Open", ()):

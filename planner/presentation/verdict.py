@@ -1,6 +1,7 @@
 """Which plan is better and why, in a sentence, with what else the planner must know."""
 
 import math
+from collections import defaultdict
 from dataclasses import dataclass
 
 import numpy as np
@@ -279,7 +280,11 @@ def _reason(results: Results, lead: Lead) -> str:
     old, new = (results.outcomes.get(name) for name in (lead.old, lead.new))
     if lead.basis is not Basis.AVERAGE or not old or not new or old.fails.any() or results.problem.family.is_general:
         return ""
-    falls = {kind: old.expected_of_kind(kind) - new.expected_of_kind(kind) for kind in old.breakdown}
+    falls = defaultdict[str, float](float)
+    for kind in old.breakdown:
+        falls["Revenue" if kind.startswith("Revenue") else kind] += old.expected_of_kind(kind) - new.expected_of_kind(
+            kind
+        )
     kind = max(falls, key=falls.__getitem__)
     size = _sum(results, falls[kind])
     return f": revenue rises by {size}" if kind.startswith("Revenue") else f": it spends {size} less on {kind.lower()}"

@@ -35,6 +35,9 @@ class LinearProgram:
             row_upper=np.append(self.row_upper, np.broadcast_to(upper, rows.shape[0])),
         )
 
+    def rows_at(self, kept: Flags) -> tuple[Sparse, Floats, Floats]:
+        return self.matrix[np.flatnonzero(kept)], self.row_lower[kept], self.row_upper[kept]
+
     def elastic(self, below: Ints, above: Ints, penalties: _Numbers = 1.0) -> "LinearProgram":
         """The least penalty for letting these rows fall below, and those rise above, their bounds. Slacks come last."""
         rows, signs = np.append(below, above), np.repeat([1.0, -1.0], [len(below), len(above)])

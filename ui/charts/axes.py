@@ -32,7 +32,7 @@ class Axis(pg.AxisItem):  # type: ignore[misc]
 
     def show_numbers(self, write: Callable[[float], str], largest: float) -> None:
         self._names, self._write, self.least_step = None, write, 0.0
-        self._fit([write(float(f"{largest:.2g}")), write(float(f"{largest * 0.75:.2g}"))])
+        self._fit([write(float(f"{largest:.2g}")), write(float(f"{largest * 0.753:.3g}"))])
 
     def show_names(self, names: Sequence[str], first: int = 0) -> None:
         self._first = first

@@ -1,5 +1,6 @@
 """The first page: samples, recent files and templates."""
 
+from collections import Counter
 from collections.abc import Callable
 from functools import partial
 from pathlib import Path
@@ -10,7 +11,7 @@ from PySide6.QtWidgets import QGridLayout, QPushButton, QSizePolicy, QWidget
 from ui.widgets.basics import STRETCH, Glyph, button, card, clear, column, holder, label, row, scrolling, tooltip
 from ui.workspace.samples import Sample, shipped_samples
 
-_GENERAL, _ROWS = "model", 3
+_GENERAL, _COLUMNS = "model", ("facility", "transportation", "power")
 
 
 class StartPage(QWidget):
@@ -20,11 +21,19 @@ class StartPage(QWidget):
         self.sample_tiles = {sample.title: _SampleTile(sample) for sample in shipped_samples()}
         tiles = QGridLayout()
         tiles.setSpacing(12)
-        for position, tile in enumerate(self.sample_tiles.values()):
+        placed = Counter[int]()
+        for tile in self.sample_tiles.values():
             tile.clicked.connect(partial(open_file, tile.sample.path))
-            # In the catalogue's order, each family gets a column. The Solver model ends the last.
-            tiles.addWidget(tile, position % _ROWS, position // _ROWS)
-            tiles.setColumnStretch(position // _ROWS, 1)
+            # Each family has a column, and any other sample ends the shortest.
+            family = tile.sample.family
+            at = (
+                _COLUMNS.index(family)
+                if family in _COLUMNS
+                else min(reversed(range(len(_COLUMNS))), key=placed.__getitem__)
+            )
+            tiles.addWidget(tile, placed[at], at)
+            tiles.setColumnStretch(at, 1)
+            placed[at] += 1
 
         self.recent_links: list[QPushButton] = []
         self._recent = column(spacing=0)
@@ -91,4 +100,4 @@ class _SampleTile(QPushButton):
         self.setSizePolicy(QSizePolicy.Policy.Ignored, QSizePolicy.Policy.Minimum)
 
     def sizeHint(self) -> QSize:
-        return QSize(300, 62 + (3 if self.sample.family != _GENERAL else 1) * self.fontMetrics().lineSpacing())
+        return QSize(300, 62 + 3 * self.fontMetrics().lineSpacing())

@@ -78,7 +78,7 @@ def at_work(operations: PowerOperations, colour: str, unit: str) -> list[Picture
     if len(data.grid):
         draw: Callable[[int], Map] = partial(_grid, operations, colour)
         choices = (("Period", ["Most congested period", *data.periods] if len(data.periods) > 1 else []),)
-        pictures.append(replace(draw(0), choices=choices, narrowed=draw))
+        pictures.insert(len(pictures) * (len(data.periods) > 1), replace(draw(0), choices=choices, narrowed=draw))
     return pictures
 
 
@@ -129,6 +129,9 @@ def _prices(data: PowerData, prices: Floats, colour: str) -> Profile:
     title, low, high = "Prices, per MWh", prices.min(axis=1), prices.max(axis=1)
     if np.allclose(low, high):
         return Profile(title, data.periods, [Layer(Style("Price", colour), low)], (), [("Price", low)], "")
+    if len(data.periods) == 1:
+        bars = [Layer(Style("Price", colour), prices[0])]
+        return Profile("Prices by bus, per MWh", data.grid.names.labels, bars, (), [("Price", prices[0])], "")
     if len(data.grid.names) <= _MOST_LINES:
         lines = [
             Layer(Style(name, each, "-"), own)

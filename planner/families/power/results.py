@@ -179,7 +179,9 @@ def describe_change(data: PowerData, old: Named, new: Named, unit: str) -> Chang
     if moved.max(initial=0) > max(1e-6, (data.hours @ np.abs(change) * fleet.max_output).max()):
         market = int(np.argmax(moved))
         net, name = float(data.hours @ trade[:, market]), data.markets.names[market]
-        text = f"{'buying' if net > 0 else 'selling'} {amount(abs(net), 'MWh')} more day ahead in {name}"
+        is_seller = data.hours @ np.nan_to_num(old["position"] + new["position"])[:, market] < 0
+        size = f"{amount(abs(net), 'MWh')} {'less' if (net > 0) == is_seller else 'more'}"
+        text = f"{'selling' if is_seller else 'buying'} {size} day ahead in {name}"
         columns = {"position": np.broadcast_to(np.arange(len(moved)) == market, trade.shape)}
         return Change(text if abs(net) > moved[market] / 2 else f"trading day ahead in {name} at other times", columns)
     if not change.any():

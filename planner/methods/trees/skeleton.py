@@ -11,8 +11,8 @@ import numpy as np
 from planner.methods.trees.extensive_form import decided_at_root
 from planner.methods.trees.reduced_costs import classes_of, reduced_costs
 from planner.methods.trees.restriction import at_lower_bound
-from planner.methods.trees.task import Task, TreeSolver
 from planner.methods.trees.sums import better_of, improving_on
+from planner.methods.trees.task import Task, TreeSolver
 from planner.methods.trees.whole_tree import solve_future
 from planner.program.monitor import Monitor, StoppedError
 from planner.program.status import Status

@@ -5,8 +5,10 @@ Like columns are merged. The relaxation is cut, rounded and repaired, and search
 
 from dataclasses import replace
 from functools import partial
+from typing import NamedTuple
 
 import numpy as np
+from scipy import sparse
 
 from planner.methods.trees.extensive_form import build_extensive_form, decided_at_root
 from planner.methods.trees.repairing import repaired, rounded
@@ -21,10 +23,18 @@ from planner.program.status import Status
 from planner.program.symmetry import merged
 from planner.solvers import highs
 from planner.solvers.highs import Accuracy, Solution
-from planner.study.arrays import Floats, Ints
+from planner.study.arrays import Flags, Floats, Ints
 
 # Merging is worth a search of its own where it leaves at most this share of the integers.
 _LEFT_BY_MERGING = 0.9
+_NONZEROS_TO_LEAVE_OUT = 300_000
+
+
+class _Times(NamedTuple):
+    """By column."""
+
+    period: Ints
+    adapts: Flags
 
 
 def solve_tightened_tree(task: Task, monitor: Monitor) -> Solution:
@@ -33,35 +43,65 @@ def solve_tightened_tree(task: Task, monitor: Monitor) -> Solution:
     accuracy, start = task.accuracy, task.start
     if not free_integers(form.linear):
         return solve_form(form, accuracy, monitor, start)
-    linear, periods = with_rounding_cuts(form.linear), np.zeros(len(form.linear.cost), dtype=int)
-    periods[form.positions] = program.period
+    linear, width = with_rounding_cuts(form.linear), len(form.linear.cost)
+    times = _Times(np.zeros(width, dtype=int), np.zeros(width, dtype=bool))
+    times.period[form.positions], times.adapts[form.positions] = program.period, ~program.committed
     best, watch, hint = Solution(Status.NO_SOLUTION), telling_root(form, monitor), as_hint(form, start)
     if (sums := merged(linear)) and free_integers(sums.linear) <= _LEFT_BY_MERGING * free_integers(linear):
-        own = np.zeros(len(sums.linear.cost), dtype=int)
-        own[sums.classes] = periods
+        members = np.unique(sums.classes, return_index=True)[1]
+        own = _Times(times.period[members], times.adapts[members])
         search = partial(_search, sums.linear, own, hint=None if hint is None else sums.of(hint))
         best = by_sums(linear, sums, search, best, accuracy, watch)
     if best.status is Status.NO_SOLUTION:
-        best = better_of(best, _search(linear, periods, accuracy, improving_on(best, watch), hint), accuracy.gap)
+        best = better_of(best, _search(linear, times, accuracy, improving_on(best, watch), hint), accuracy.gap)
     elif best.status is Status.FEASIBLE:
         best = better_of(best, highs.solve(linear, accuracy, improving_on(best, watch), best.columns), accuracy.gap)
     return in_paths(form, replace(best, duals=None))
 
 
 def _search(
-    linear: LinearProgram, periods: Ints, accuracy: Accuracy, monitor: Monitor, hint: Floats | None
+    linear: LinearProgram, times: _Times, accuracy: Accuracy, monitor: Monitor, hint: Floats | None
 ) -> Solution:
     quiet, knapsacks = monitor.with_listener(None), knapsack_rows(linear)
-    linear, relaxed = highs.solve_with_cuts(linear, cutting_off, accuracy, quiet)
+    linear, relaxed = _relaxation(linear, times, accuracy, quiet)
     if relaxed.columns is None or relaxed.duals is None:
         return highs.solve(linear, accuracy, monitor, hint)
     monitor.report(Bounds(bound=relaxed.objective))
     best = replace(rounded(linear, relaxed.columns, accuracy, quiet), bound=relaxed.objective)
     if best.columns is not None:
         monitor.report(Bounds(best.objective, best.bound, best.columns))
-        best = repaired(linear, periods, best, accuracy, monitor)
+        best = repaired(linear, times.period, best, accuracy, monitor)
         linear = _within_reach(linear, relaxed, best.objective)
     return searched_by_counts(linear, knapsacks, best, accuracy, monitor, hint)
+
+
+def _relaxation(
+    linear: LinearProgram, times: _Times, accuracy: Accuracy, monitor: Monitor
+) -> tuple[LinearProgram, Solution]:
+    """The program with cuts, and a solution of its relaxation.
+
+    Limits that link periods, such as ramps, seldom bind, but they make the simplex's factors dense. So in a large
+    program each is left out until it is broken.
+    """
+    later = abs(linear.matrix) @ sparse.csr_array((times.adapts * 1.0, (np.arange(len(times.period)), times.period)))
+    is_out = ((later > 0).sum(axis=1) > 1) & (linear.row_lower < linear.row_upper)
+    is_out &= linear.matrix.nnz > _NONZEROS_TO_LEAVE_OUT
+
+    def cut(program: LinearProgram, point: Floats) -> LinearProgram:
+        activity = linear.matrix @ point
+        is_broken = is_out & (np.maximum(linear.row_lower - activity, activity - linear.row_upper) > 1e-6)
+        is_out[is_broken] = False
+        return cutting_off(program, point).with_rows(*linear.rows_at(is_broken))
+
+    matrix, lower, upper = linear.rows_at(~is_out)
+    kept = replace(linear, matrix=matrix, row_lower=lower, row_upper=upper)
+    was_out = is_out.copy()
+    program, relaxed = highs.solve_with_cuts(kept, cut, accuracy, monitor)
+    if relaxed.duals is None:
+        return linear, relaxed
+    # Some of these may be in already, which presolve finds.
+    whole = program.with_rows(*linear.rows_at(was_out))
+    return whole, replace(relaxed, duals=np.pad(relaxed.duals, (0, int(was_out.sum()))))
 
 
 def _within_reach(linear: LinearProgram, relaxed: Solution, objective: float) -> LinearProgram:

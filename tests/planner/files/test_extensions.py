@@ -12,6 +12,7 @@ from planner.files.study_file import Saved, read_study, write_study
 from planner.files.template import template_study
 from planner.solving.options import Approach
 from planner.solving.variations import OwnName, Variation
+from samples.power_systems import island_battery
 from tests.planner.families.test_network_findings import PORT, TILES
 from tests.support import SAMPLES, changed, newsvendor, plan_of, read_workbook, write_sheets
 
@@ -29,7 +30,9 @@ def format_of(saved, folder):
     return json.loads(path.read_text())["hedgeplan"]
 
 
-@pytest.mark.parametrize("study", [TILES, PORT, CAPPED, changed(newsvendor(), {"Discount rate": 0.1})])
+@pytest.mark.parametrize(
+    "study", [TILES, PORT, CAPPED, island_battery().study(), changed(newsvendor(), {"Discount rate": 0.1})]
+)
 def test_an_extension_needs_format_2_and_comes_back_whole(tmp_path, study):
     assert format_of(Saved(study), tmp_path) == 2
     assert read_study(tmp_path / "study.hedgeplan").study == study
@@ -60,6 +63,12 @@ def test_a_network_in_format_2_stays_readable():
     assert plan_of(saved.study, "stochastic").objective == pytest.approx(saved.plans["stochastic"].objective, rel=1e-4)
 
 
+def test_a_power_system_in_format_2_stays_readable():
+    saved = read_study(FIXTURES / "format-2-power.hedgeplan")
+    assert {"Storage", "Fuels", "Cost curves", "Start costs", "Renewables"} <= saved.study.tables.keys()
+    assert plan_of(saved.study, "stochastic").objective == pytest.approx(saved.plans["stochastic"].objective, rel=1e-4)
+
+
 def test_a_loose_name_never_turns_into_an_extension(tmp_path):
     sheets = {
         "Plants": [("Plant", "Capacity"), ("Mill", 50)],
@@ -71,8 +80,16 @@ def test_a_loose_name_never_turns_into_an_extension(tmp_path):
     assert (study.family, plan_of(study).objective) == ("transportation", 80)
 
 
-@pytest.mark.parametrize("name", ["heat-pumps", "garden-furniture"])
-def test_a_network_is_told_by_its_sheets_and_has_a_full_report(tmp_path, name):
+@pytest.mark.parametrize(
+    ("name", "table"),
+    [
+        ("heat-pumps", "Production"),
+        ("garden-furniture", "Hubs"),
+        ("island-battery", "Storage"),
+        ("merchant-plant", "Markets"),
+    ],
+)
+def test_an_extended_study_is_told_by_its_sheets_and_has_a_full_report(tmp_path, name, table):
     study = read_workbook(SAMPLES / f"{name}.xlsx")
     sheets = {
         title: [table.columns, *table.rows] for title, table in study.with_setting("Problem", None).tables.items()
@@ -80,5 +97,5 @@ def test_a_network_is_told_by_its_sheets_and_has_a_full_report(tmp_path, name):
     assert read_workbook(write_sheets(tmp_path / "in.xlsx", sheets)).family == study.family
     planner.compare(SAMPLES / f"{name}.xlsx").write_report(tmp_path / "report.xlsx")
     book = load_workbook(tmp_path / "report.xlsx")
-    assert {"heat-pumps": "Operations - Production", "garden-furniture": "Operations - Hubs"}[name] in book
+    assert f"Operations - {table}" in book
     assert book["At work"]._charts
