@@ -111,27 +111,30 @@ def walk_here(path: str, gap: float) -> None:
         write_report(window.workspace.solving.results, folder / "report.xlsx")
 
     steps = (lambda: window.open_file(Path(path)), solve, export, look_at_everything)
-    print(json.dumps([timed(step) for step in steps]))
+    seconds, results = [timed(step) for step in steps], window.workspace.solving.results
+    assert results is not None
+    print(json.dumps([*seconds, max(entry.plan.gap for entry in results.plans.values())]))
     window.close_without_asking()
 
 
 def main() -> int:
-    print_row("Sample", "Reading", "Solving", "Report", "Tables and charts", "Peak memory", "Target")
-    targets, gap = [], float((sys.argv[1:] or [0.005])[0])
+    print_row("Sample", "Reading", "Solving", "Report", "Tables and charts", "Peak memory", "Gap left", "Target")
+    targets, gap = [], float((sys.argv[1:] or ["0.005"])[0])
     for sample in (each for each in shipped_samples() if each.family in (sys.argv[2:] or _ITEMS)):
         figures, study = [], open_files([sample.path]).study
         for each in (study, enlarged(study)):
             with tempfile.TemporaryDirectory() as folder:
                 write_tidy_workbook(each, path := Path(folder, "in.xlsx"), "")
                 run = run_python("-c", f"from benchmarks.growth import walk_here; walk_here({str(path)!r}, {gap})")
-            figures.append([*json.loads(run.output), run.megabytes])
+            *seconds, left = json.loads(run.output)
+            figures.append([*seconds, run.megabytes])
         ratios = [large / small for small, large in zip(*figures, strict=True)]
-        targets.append(max(ratios) <= 1.2 * _TIMES)
+        targets.append(max(ratios) <= 1.2 * _TIMES and left <= 1.001 * gap)
         cells = (
             f"{large:,.1f} {unit} ({ratio:.1f}×)"
             for large, ratio, unit in zip(figures[1], ratios, [*"ssss", "MB"], strict=True)
         )
-        print_row(sample.title, *cells, verdict(targets[-1]))
+        print_row(sample.title, *cells, f"{left:.2%}", verdict(targets[-1]))
     return int(not all(targets))
 
 

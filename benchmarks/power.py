@@ -55,7 +55,7 @@ def _ours(path: Path) -> list[float]:
         operations = results.operations(Approach.DETERMINISTIC, 0)
         assert isinstance(operations, PowerOperations)
         case = json.loads(path.read_text())
-        audited = pglib_audit.cost_of(case, operations.on.T, operations.output.T)  # type: ignore[no-untyped-call]
+        audited = pglib_audit.cost_of(case, operations.on.T, operations.output.T)
     return [first, seconds, plan.objective, plan.bound, audited]
 
 

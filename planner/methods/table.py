@@ -30,7 +30,7 @@ _Result = TypeVar("_Result")
 # In nonzeros of the extensive form. Beyond the second, one model needs gigabytes.
 _SIZE_TO_TIGHTEN, _SIZE_TO_BOUND = 60_000, 20_000_000
 # In one future. With fewer, the solver's own heuristics are as quick.
-_INTEGERS_TO_ROUND = 500
+_INTEGERS_TO_ROUND = 200
 
 
 class Needs(Enum):
@@ -92,7 +92,7 @@ def _is_too_large(task: Task) -> bool:
 
 def _is_large_mip(task: Task) -> bool:
     whole = int(task.free_integers.sum())
-    return whole > (0 if len(task.tree) > 1 else _INTEGERS_TO_ROUND) and task.size >= _SIZE_TO_TIGHTEN
+    return whole > _INTEGERS_TO_ROUND or (whole > 0 and len(task.tree) > 1 and task.size >= _SIZE_TO_TIGHTEN)
 
 
 # The extensive form can tell an unbounded problem from a badly scaled one, and a master cannot.

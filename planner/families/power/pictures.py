@@ -131,7 +131,7 @@ def _prices(data: PowerData, prices: Floats, colour: str) -> Profile:
         return Profile(title, data.periods, [Layer(Style("Price", colour), low)], (), [("Price", low)], "")
     if len(data.periods) == 1:
         bars = [Layer(Style("Price", colour), prices[0])]
-        return Profile("Prices by bus, per MWh", data.grid.names.labels, bars, (), [("Price", prices[0])], "")
+        return Profile("Prices by bus, per MWh", data.grid.names, bars, (), [("Price", prices[0])], "")
     if len(data.grid.names) <= _MOST_LINES:
         lines = [
             Layer(Style(name, each, "-"), own)

@@ -78,7 +78,7 @@ class PowerOperations:
             "Renewables (MW)": (self.renewables, len(data.plants)),
             "From storage (MW)": (self.stored, len(data.storage.names)),
             "Bought (MW)": (self.bought, len(data.markets.names)),
-            "Spinning reserve not held (MW)": (self.spinning_shortfall, self.spinning_shortfall.any()),
+            "Spinning reserve not held (MW)": (self.spinning_shortfall, not np.isnan(data.shortfall_cost)),
         }
         balance: Columns = {
             "Period": data.periods,

@@ -4,7 +4,6 @@ from typing import Any
 
 import numpy as np
 
-from planner.families.family import Listing
 from planner.files.report.page import QUIET, Column, Entry, Page, fitting_width, quantity_format
 from planner.solving.results import Results
 from planner.study.wording import counted
@@ -17,13 +16,13 @@ _FEWEST_SCENARIOS = 3
 def write_operations(book: Any, results: Results) -> None:
     paths = _scenarios_to_list(results)
     futures = [(results.scenarios.names[path], path) for path in paths]
-    sheets: dict[str, tuple[Listing, list[list[Entry]]]] = {}
+    sheets: dict[str, list[dict[str, Entry]]] = {}
     for plan in results.plans:
         for name, scenario in [*futures, ("Worst case in the set", None)]:
             operations = results.operations(plan, scenario)
             for listing in operations.listings() if operations else ():
-                _, rows = sheets.setdefault(listing.title, (listing, []))
-                rows += [[plan.label, name, *row] for row in listing.rows]
+                headings, rows = ("Plan", "Scenario", *listing.headings), sheets.setdefault(listing.title, [])
+                rows += [dict(zip(headings, (plan.label, name, *row), strict=True)) for row in listing.rows]
 
     remarks = (
         [f"Quantities are in {results.problem.unit}."] if results.problem.unit != results.problem.family.unit else []
@@ -34,9 +33,9 @@ def write_operations(book: Any, results: Results) -> None:
             f"scenarios are listed, evenly from hardest to easiest."
         )
     remarks.append("Filter by plan and scenario. Where a plan fails, it has no rows.")
-    for listing, rows in sheets.values():
+    for title, rows in sheets.items():
         if rows:
-            _write_listing(book, listing, rows, " ".join(remarks))
+            _write_listing(book, title, rows, " ".join(remarks))
 
 
 def _scenarios_to_list(results: Results) -> list[int]:
@@ -47,12 +46,14 @@ def _scenarios_to_list(results: Results) -> list[int]:
     return [order[at] for at in np.linspace(0, len(order) - 1, room).round().astype(int)]
 
 
-def _write_listing(book: Any, listing: Listing, rows: list[list[Entry]], remark: str) -> None:
-    columns, widths = [], []
-    for heading, cells in zip(("Plan", "Scenario", *listing.headings), zip(*rows, strict=True), strict=True):
+def _write_listing(book: Any, title: str, records: list[dict[str, Entry]], remark: str) -> None:
+    """Some futures may lack a column, as the set's worst case lacks prices."""
+    columns, widths, headings = [], [], dict.fromkeys(heading for record in records for heading in record)
+    rows = [[record.get(heading) for heading in headings] for record in records]
+    for heading, cells in zip(headings, zip(*rows, strict=True), strict=True):
         numbers = [cell for cell in cells if isinstance(cell, float)]
         columns.append(Column(heading, quantity_format(numbers) if numbers else ""))
         widths.append(16 if numbers else fitting_width([heading, *{str(cell) for cell in cells}]))
-    page = Page(book, f"Operations - {listing.title}", f"Operations: {listing.title.lower()}", widths)
+    page = Page(book, f"Operations - {title}", f"Operations: {title.lower()}", widths)
     page.text(remark, QUIET)
     page.filter(page.table(columns, rows, is_main=True))

@@ -14,6 +14,7 @@ from planner.methods.trees.extensive_form import ExtensiveForm, Fixed, as_fixed,
 from planner.methods.trees.risk import WorstPath
 from planner.methods.trees.sums import searched_by_counts
 from planner.methods.trees.task import Task
+from planner.methods.trees.tightened_tree import has_twins, solve_tightened_form
 from planner.methods.trees.whole_tree import as_hint, in_paths, solve_form, solve_future, telling_root
 from planner.program.linear import boxed
 from planner.program.monitor import Executor, Monitor
@@ -155,6 +156,8 @@ class RobustMaster:
         form = build_extensive_form(
             program, replace(tree, known_at=known_at), self._measure, fixed, unlinked=range(copies, paths)
         )
+        if self._is_large and has_twins(form.linear):
+            return solve_tightened_form(form, program, accuracy, monitor, start)
         if start is not None and self._is_large:
             return _prove(form, accuracy, monitor, start)
         return solve_form(form, accuracy, monitor, start)

@@ -10,7 +10,7 @@ from typing import NamedTuple
 import numpy as np
 from scipy import sparse
 
-from planner.methods.trees.extensive_form import build_extensive_form, decided_at_root
+from planner.methods.trees.extensive_form import ExtensiveForm, build_extensive_form, decided_at_root
 from planner.methods.trees.repairing import repaired, rounded
 from planner.methods.trees.sums import better_of, by_sums, free_integers, improving_on, searched_by_counts
 from planner.methods.trees.task import Task
@@ -19,8 +19,9 @@ from planner.methods.trees.whole_tree import as_hint, in_paths, solve_form, tell
 from planner.program.linear import LinearProgram
 from planner.program.monitor import Bounds, Monitor
 from planner.program.rounding import cutting_off, knapsack_rows, with_rounding_cuts
+from planner.program.staged import StagedProgram
 from planner.program.status import Status
-from planner.program.symmetry import merged
+from planner.program.symmetry import Sums, merged
 from planner.solvers import highs
 from planner.solvers.highs import Accuracy, Solution
 from planner.study.arrays import Flags, Floats, Ints
@@ -40,14 +41,28 @@ class _Times(NamedTuple):
 def solve_tightened_tree(task: Task, monitor: Monitor) -> Solution:
     program = with_covers(task.program, decided_at_root(task.program, task.tree))
     form = build_extensive_form(program, task.tree, task.risk, task.fixed)
-    accuracy, start = task.accuracy, task.start
+    return solve_tightened_form(form, program, task.accuracy, monitor, task.start)
+
+
+def has_twins(linear: LinearProgram) -> bool:
+    return _worth_merging(linear) is not None
+
+
+def _worth_merging(linear: LinearProgram) -> Sums | None:
+    sums = merged(linear)
+    return sums if sums and free_integers(sums.linear) <= _LEFT_BY_MERGING * free_integers(linear) else None
+
+
+def solve_tightened_form(
+    form: ExtensiveForm, program: StagedProgram, accuracy: Accuracy, monitor: Monitor, start: Floats | None
+) -> Solution:
     if not free_integers(form.linear):
         return solve_form(form, accuracy, monitor, start)
     linear, width = with_rounding_cuts(form.linear), len(form.linear.cost)
     times = _Times(np.zeros(width, dtype=int), np.zeros(width, dtype=bool))
     times.period[form.positions], times.adapts[form.positions] = program.period, ~program.committed
     best, watch, hint = Solution(Status.NO_SOLUTION), telling_root(form, monitor), as_hint(form, start)
-    if (sums := merged(linear)) and free_integers(sums.linear) <= _LEFT_BY_MERGING * free_integers(linear):
+    if sums := _worth_merging(linear):
         members = np.unique(sums.classes, return_index=True)[1]
         own = _Times(times.period[members], times.adapts[members])
         search = partial(_search, sums.linear, own, hint=None if hint is None else sums.of(hint))

@@ -141,7 +141,7 @@ def test_a_fleet_is_merged_and_keeps_its_optimum(seed, monkeypatch):
     through_sums = spy(monkeypatch, tightened_tree, "by_sums")
     plan = plan_of(study := fleet(seed), method="tightened-tree")
     assert (plan.status, plan.objective) == ("optimal", pytest.approx(power_oracle.expected_cost(study), rel=1e-6))
-    assert [each.bound > 0.99 * each.objective for each in through_sums] == [True]
+    assert [0.95 * plan.objective < each.bound <= plan.objective + 1e-6 for each in through_sums] == [True]
 
 
 @pytest.mark.parametrize("seed", range(2))
