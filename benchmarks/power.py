@@ -83,7 +83,7 @@ def _with_wind(folder: Path) -> Study:
     errors = came[farms].to_numpy().reshape(len(ahead), -1, len(farms)).mean(axis=1) - ahead[farms].to_numpy()
     headings, hours = [f"Output: {farm}" for farm in farms], len(periods.rows)
     forecast = np.array(periods.rows)[:, [periods.columns.index(each) for each in headings]].astype(float)
-    today = 24 * (pd.Timestamp(_WIND_DAY).dayofyear - 1)
+    today = 24 * (pd.Timestamp(_WIND_DAY).day_of_year - 1)
     rows: list[tuple[Cell, ...]] = [("Scenario", "Period", *headings)]
     for number in range(1, _SCENARIOS + 1):
         wind = (forecast + errors[today - number * hours :][:hours]).clip(0, came[farms].max().to_numpy()).round(1)
