@@ -36,9 +36,10 @@ def build_parser() -> argparse.ArgumentParser:
         subparser = commands.add_parser(name, help=summary, description=summary, allow_abbrev=False)
         if reads:
             subparser.add_argument(
-                "file", type=Path, metavar="FILE", help="a workbook, a study, a CSV file or folder, or an SMPS file"
+                "file", type=Path, metavar="FILE", help="a workbook, a study, a CSV file, a folder, or an SMPS file"
             )
             subparser.add_argument("--sheet", metavar="NAME", help="take the Excel Solver model on this sheet")
+            subparser.add_argument("--mapping", type=Path, metavar="STUDY", help="read FILE as this study’s was read")
             subparser.add_argument("--json", action="store_true", help="print one JSON object")
         return subparser
 

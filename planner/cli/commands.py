@@ -83,7 +83,7 @@ def main(arguments: Sequence[str]) -> int:
 
 def _check(request: argparse.Namespace) -> int:
     try:
-        findings = check_study(open_files([request.file], request.sheet).study).findings
+        findings = check_study(open_files([request.file], request.sheet, request.mapping).study).findings
     except InputError as error:
         findings = error.findings
     if request.json:
@@ -182,7 +182,7 @@ def _export(request: argparse.Namespace) -> int:
     if request.out.suffix.lower() == ".xlsx":
         from planner.files.tidy import export_data
 
-        export_data(open_files([request.file], request.sheet).study, request.out)
+        export_data(open_files([request.file], request.sheet, request.mapping).study, request.out)
         paths = [request.out]
     else:
         from planner.files.smps.writing import export_model
@@ -217,7 +217,7 @@ def _options(request: argparse.Namespace) -> Options:
 
 
 def _problem(request: argparse.Namespace) -> Problem:
-    problem = check_study(open_files([request.file], request.sheet).study).required()
+    problem = check_study(open_files([request.file], request.sheet, request.mapping).study).required()
     output.print_findings(problem.findings, sys.stderr)
     return problem
 

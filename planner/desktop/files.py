@@ -2,10 +2,12 @@
 
 from planner.files.formats.grid import CellGrid
 from planner.files.opening import open_files, read_again
-from planner.files.reading import UnrecognisedError
-from planner.files.reading.blocks import block_of
-from planner.files.reading.gathering import Gathered, gather
-from planner.files.reading.recipes import part_at, propose
+from planner.files.reading import DoubtfulError, gather
+from planner.files.reading.gathering import Gathered
+from planner.files.reading.ledger import Entry
+from planner.files.reading.proposing.answers import Need, answerable, answered, is_given, left_out, needs_of, recast
+from planner.files.reading.recipes import Reading, shaped
+from planner.files.reading.rivals import difference
 from planner.files.reloading import with_new_figures
 from planner.files.report import write_report
 from planner.files.solver_workbooks import OPEN_MODEL, SeveralModelsError, copy_ending, model_sheets, write_copy

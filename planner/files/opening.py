@@ -15,37 +15,43 @@ from planner.study.recipe import Recipe
 from planner.study.tables import Study
 
 
-def open_files(paths: Sequence[Path], sheet: str | None = None) -> Saved:
-    """`sheet` asks for the Solver model on that sheet."""
+def open_files(
+    paths: Sequence[Path], sheet: str | None = None, mapping: Path | None = None, *, may_guess: bool = True
+) -> Saved:
+    """`sheet` asks for the Solver model on that sheet, and `mapping` for the files to be read as that study's were."""
     study = next((path for path in paths if path.suffix.lower() == ENDING), None)
-    saved = read_study(study) if study else Saved(read_data(paths, sheet=sheet))
+    if mapping and (study or sheet is not None):
+        raise refusal("A mapping is for spreadsheets of figures.", "Leave it out for a study or a Solver model.")
+    recipe = read_study(mapping).study.provenance.recipe if mapping else None
+    saved = read_study(study) if study else Saved(read_data(paths, recipe, sheet, may_guess=may_guess))
     workbook = saved.study.workbook
     if sheet is not None and (workbook is None or workbook.sheet.casefold() != sheet.casefold()):
         raise refusal(f"{paths[0].name} has no Solver model on a sheet called {sheet}.", "Leave the sheet out.")
     return saved
 
 
-def read_data(paths: Sequence[Path], recipe: Recipe | None = None, sheet: str | None = None) -> Study:
+def read_data(
+    paths: Sequence[Path], recipe: Recipe | None = None, sheet: str | None = None, *, may_guess: bool = True
+) -> Study:
     if paths[0].suffix.lower() in smps.ENDINGS:
         from planner.files.smps.reading import read_smps
 
         return read_smps(paths[0])
     if not recipe and (study := read_power_system(paths)):
         return study
+    read_tables = partial(read_spreadsheets, paths, recipe, may_guess=may_guess)
     if recipe or len(paths) > 1 or paths[0].suffix.lower() in TEXT_ENDINGS or not paths[0].is_file():
-        return read_spreadsheets(paths, recipe)
-    return read_workbook(paths[0], sheet, partial(read_spreadsheets, paths))
+        return read_tables()
+    # Beside a model that can be read exactly, tables count only if their names say what they are.
+    return read_workbook(paths[0], sheet, read_tables, partial(read_spreadsheets, paths, names_only=True))
 
 
 def read_again(study: Study, paths: Sequence[Path]) -> Study:
     """Fresh figures for a study, read as its own were. A Solver model is followed to a renamed sheet."""
     if study.workbook is None:
-        is_smps = paths[0].suffix.lower() in smps.ENDINGS
         recipe = study.provenance.recipe
-        return (
-            read_data(paths)
-            if is_smps
-            else (not recipe and read_power_system(paths)) or read_spreadsheets(paths, recipe)
-        )
+        if paths[0].suffix.lower() in smps.ENDINGS:
+            return read_data(paths)
+        return (not recipe and read_power_system(paths)) or read_spreadsheets(paths, recipe, may_guess=False)
     sheets = model_sheets(paths[0])
     return read_data(paths[:1], sheet=sheets[0] if len(sheets) == 1 else study.workbook.sheet)

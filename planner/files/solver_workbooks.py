@@ -50,7 +50,9 @@ class SeveralModelsError(InputError):
         self.sheets = sheets
 
 
-def read_workbook(path: Path, sheet: str | None, read_tables: Callable[[], Study]) -> Study:
+def read_workbook(
+    path: Path, sheet: str | None, read_tables: Callable[[], Study], by_names: Callable[[], Study]
+) -> Study:
     """Its Solver model, unless its tables make a sound study that leaves the decisions alone, and no sheet is named."""
     stamps, content = stamps_of([path]), read_bytes(path)
     part = _part_with_model(content, path.name)
@@ -61,7 +63,7 @@ def read_workbook(path: Path, sheet: str | None, read_tables: Callable[[], Study
         unread = Finding(
             Severity.ERROR, f"{path.name} has a Solver model, but formulas cannot be read from its format.", remedy
         )
-        if sheet is None and (study := _sound_study(read_tables)):
+        if sheet is None and (study := _sound_study(by_names)):
             return replace(study, remarks=(*study.remarks, replace(unread, severity=Severity.WARNING)))
         raise InputError([unread])
     sheets = sheets_with_models(book := read_book(content, path.name)) if part else []
@@ -77,7 +79,7 @@ def read_workbook(path: Path, sheet: str | None, read_tables: Callable[[], Study
         return read_tables()
     elif (
         _may_hold_tables(book)
-        and (study := _sound_study(read_tables))
+        and (study := _sound_study(by_names))
         and not any(_takes_decisions(study, SolverModel(book, each)) for each in sheets)
     ):
         message = f"The tables were read, and not the Solver model on {listing(sheets)}."

@@ -6,7 +6,7 @@ import math
 import os
 import re
 from collections.abc import Mapping
-from dataclasses import asdict, astuple, dataclass, field, replace
+from dataclasses import asdict, astuple, dataclass, field, fields, replace
 from pathlib import Path
 from typing import Any, TypeVar
 
@@ -26,7 +26,7 @@ from planner.solving.variations import CURRENT, OwnName, PlanName, Variation
 from planner.study.findings import Finding, InputError, Severity, refusal
 from planner.study.limits import MOST_FILE_BYTES, check_cells
 from planner.study.provenance import Provenance
-from planner.study.recipe import Area, Part, Recipe
+from planner.study.recipe import Area, Part, Pivot, Recipe, Shape
 from planner.study.tables import Cell, Study, Table, Unreadable
 from planner.study.workbook import Workbook
 from planner.version import VERSION
@@ -36,6 +36,7 @@ ENDING = ".hedgeplan"
 FORMAT = 2
 _REMARK_KEYS = ("severity", "message", "remedy", "sheet", "cell", "value")
 _DIALS = ("risk_weight", "budget", "service_level")
+_LENDERS = ("headings_from", "names_from")
 _Kind = TypeVar("_Kind")
 
 
@@ -71,7 +72,8 @@ def write_study(saved: Saved, path: Path) -> None:
             "stamps": provenance.stamps,
             "fingerprints": dict(provenance.fingerprints),
             "recipe": provenance.recipe and [_part_json(part) for part in provenance.recipe.parts],
-        },
+        }
+        | ({"ignored": recipe.ignored} if (recipe := provenance.recipe) and recipe.ignored is not None else {}),
         "remarks": [{key: getattr(each, key) for key in _REMARK_KEYS} for each in study.remarks],
         "tables": {name: _table_json(table) for name, table in study.tables.items()},
     }
@@ -90,7 +92,8 @@ def write_study(saved: Saved, path: Path) -> None:
 def _format_for(saved: Saved) -> int:
     is_extended = any(uses_extensions(each) for each in (saved.study, *(case.study for case in saved.cases)))
     has_level = any(each.service_level is not None for each in saved.variations)
-    return 2 if saved.study.workbook or is_extended or has_level else 1
+    has_mapping = (recipe := saved.study.provenance.recipe) is not None and not recipe.is_from_format_1
+    return 2 if saved.study.workbook or is_extended or has_level or has_mapping else 1
 
 
 def read_study(path: Path) -> Saved:
@@ -118,7 +121,8 @@ def _saved(content: Any, path: Path) -> Saved:
     sheets = {sheet.name for sheet in family.sheets}
     tables = {name: _table(name, table) for name, table in content["tables"].items()}
     check_cells(sum(len(table.rows) * len(table.columns) for table in tables.values()), path.name)
-    recipe = None if source["recipe"] is None else Recipe(family.name, tuple(map(_part, source["recipe"])))
+    ignored = _texts(source["ignored"]) if "ignored" in source else None
+    recipe = None if source["recipe"] is None else Recipe(family.name, tuple(map(_part, source["recipe"])), ignored)
     if not sheets.issuperset([*tables, *(part.role for part in (recipe.parts if recipe else ()) if part.role)]):
         raise ValueError("unknown table")
     files = tuple(Path(os.path.normpath(path.resolve().parent / name)) for name in _texts(source["files"]))
@@ -284,24 +288,45 @@ def _plan(approach: PlanName, content: Any) -> Plan:
 
 
 def _part_json(part: Part) -> dict[str, object]:
-    return asdict(part) | {"area": astuple(part.area), "island": astuple(part.island)}
+    content = {each.name: getattr(part, each.name) for each in fields(part) if each.name not in ("shape", "guesses")}
+    content |= {"area": astuple(part.area), "island": astuple(part.island), "columns": dict(part.columns)}
+    if (shape := part.shape) is None:
+        return content
+    steps = {each.name: getattr(shape, each.name) for each in fields(shape)}
+    steps |= {key: (lender := steps[key]) and _part_json(lender) for key in _LENDERS}
+    steps |= {"pivot": shape.pivot and astuple(shape.pivot), "formulas": dict(shape.formulas)}
+    return content | {"shape": steps, "guesses": dict(part.guesses)}
 
 
 def _part(content: Any) -> Part:
     area, island = (Area(*(_a(int, edge) for edge in content[key])) for key in ("area", "island"))
     file_name, sheet, title, role = _texts([content[key] for key in ("file_name", "sheet", "title", "role")])
-    columns = {heading: _a(str, name) for heading, name in content["columns"].items()}
-    return Part(
-        file_name,
-        sheet,
-        area,
-        island,
-        title,
-        _texts(content["first_row"]),
-        role,
-        _a(bool, content["is_transposed"]),
-        columns,
+    place = (file_name, sheet, area, island, title, _texts(content["first_row"]))
+    shape = _shape(content["shape"]) if "shape" in content else None
+    is_transposed, guesses = _a(bool, content["is_transposed"]), _by_text(content.get("guesses", {}))
+    return Part(*place, role, is_transposed, _by_text(content["columns"]), shape, guesses)
+
+
+def _shape(content: Any) -> Shape:
+    heading, separator = _texts(content["split"] or ["", ""])
+    return Shape(
+        header_rows=None if content["header_rows"] is None else max(0, _a(int, content["header_rows"])),
+        is_whole_sheet=_a(bool, content["is_whole_sheet"]),
+        headings_from=content["headings_from"] and _part(content["headings_from"]),
+        names_from=content["names_from"] and _part(content["names_from"]),
+        dropped_rows=_texts(content["dropped_rows"]),
+        dropped_columns=_texts(content["dropped_columns"]),
+        split=(heading, separator) if separator else None,
+        unpivot=_texts(content["unpivot"]),
+        pivot=content["pivot"] and Pivot(*_texts(content["pivot"])),
+        formulas=_by_text(content["formulas"]),
+        repeats=_a(str, content["repeats"]),
+        is_added=_a(bool, content["is_added"]),
     )
+
+
+def _by_text(content: Any) -> dict[str, str]:
+    return {name: _a(str, text) for name, text in content.items()}
 
 
 def _relative(file: Path, study: Path) -> str:

@@ -16,7 +16,7 @@ from planner.families.network.sheets import COSTS
 from planner.families.spreadsheet.data import SpreadsheetData
 from planner.families.spreadsheet.flattening import flattened
 from planner.files.own_files import EXPORT_INTRODUCTION
-from planner.files.reading import GUIDE_SHEET
+from planner.files.reading.vocabulary import GUIDE_SHEET
 from planner.files.writing import INK, MOST_COLUMNS, MOST_ROWS, check_destination, put, put_header, save, set_widths
 from planner.study.findings import refusal
 from planner.study.schema import SETTINGS, Field, Kind, Sheet, loose

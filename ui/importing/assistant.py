@@ -1,33 +1,36 @@
-"""The sheets on the left, what each block is on the right, and below them the tables that result."""
+"""How a workbook was read: its sheets above, every figure below, and first of all what the model still needs."""
 
+from collections.abc import Callable
 from dataclasses import replace
+from functools import partial
 
-from PySide6.QtWidgets import QDialog, QDialogButtonBox, QListWidget, QTabBar, QWidget
+from PySide6.QtCore import Qt
+from PySide6.QtGui import QKeyEvent, QKeySequence, QShortcut
+from PySide6.QtWidgets import QDialog, QDialogButtonBox, QTabWidget, QWidget
 
 from planner.desktop.checking import FAMILIES, PLANNING_FAMILIES, Checked, check_study
-from planner.desktop.files import CellGrid, Gathered, part_at, propose
+from planner.desktop.files import (
+    CellGrid,
+    Entry,
+    Gathered,
+    Need,
+    answerable,
+    answered,
+    difference,
+    is_given,
+    left_out,
+    needs_of,
+)
 from planner.study.findings import Severity
-from planner.study.recipe import Part
+from planner.study.recipe import Part, Recipe
 from planner.study.wording import count
+from ui.importing.ledger_view import LedgerView
 from ui.importing.part_form import PartForm
 from ui.importing.sheet_view import SheetView
 from ui.pages.data.findings import FindingsList
 from ui.pages.data.sheet_grid import cell_shown, headings_of
 from ui.widgets import tables
-from ui.widgets.basics import (
-    ACROSS,
-    DOWN,
-    STRETCH,
-    Banner,
-    button,
-    card,
-    choice,
-    column,
-    label,
-    row,
-    split,
-    without_mnemonic,
-)
+from ui.widgets.basics import ACROSS, DOWN, STRETCH, Banner, button, card, choice, column, label, offer, row, split
 from ui.workspace.jobs import Worker
 from ui.workspace.opening import choose_spreadsheets
 
@@ -37,181 +40,238 @@ class ImportAssistant(QDialog):
         super().__init__(parent)
         self.setWindowTitle("Import")
         self.gathered = gathered
-        self.checked: Checked | None = None
+        # The study as it will be imported, once that is known.
+        self.agreed: Checked | None = None
+        self._earlier: list[Gathered] = []
+        self._needs: list[Need] = []
         self._worker = Worker(self)
-        self.sheets = QTabBar(expanding=False)
-        self.view = SheetView()
-        self.family = choice("Kind of problem", 26)
-        for family in PLANNING_FAMILIES.values():
-            self.family.addItem(f"{family.name.capitalize()}: {family.question.lower()}", family.name)
-        self.blocks = QListWidget()
-        self.blocks.setAccessibleName("Blocks")
-        self.form = PartForm()
-        self.adjust = button("Use for this block", self._adjust)
-        self.add = button("Add as a block", self._add)
-        self.preview = tables.Grid("Preview")
-        self._preview_title = label(role="strong")
-        self.status = label(role="strong")
-        self.findings = FindingsList(lambda place: None)
-        self.failure = Banner(Severity.ERROR)
+        self._shown_grid: CellGrid | None = None
+        self.family = choice("Kind of problem", 30)
+        offer(
+            self.family,
+            {each.name: f"{each.name.capitalize()}: {each.question.lower()}" for each in PLANNING_FAMILIES.values()},
+        )
+        self.question, self.failure = Banner(Severity.WARNING), Banner(Severity.ERROR, closable=True)
+        self.sheets, self.view = choice("Sheet", 30), SheetView()
+        self.meaning = choice("The selected cells are", 24)
+        self.use = button("Use", self._answer)
+        self.add = button("Add to it", partial(self._answer, is_added=True))
+        self.add.setToolTip("Add these figures to those that it has, as production adds to freight")
+        self.ledger, self.form = LedgerView(), PartForm()
+        self.leave_out = button("Leave out", lambda: self._change(left_out(self.gathered.reading, self.ledger.chosen)))
+        self.undo = button("Undo", self._undo)
+        self.preview, self.findings = tables.Grid("Preview"), FindingsList(lambda place: None)
+        self.details, self.lists, self.status = QTabWidget(), QTabWidget(), label(role="strong")
+        self.details.addTab(self.preview, "As it will be read")
+        self.details.addTab(self.form, "Columns and formulas")
+        self.lists.addTab(self.ledger, "Figures")
+        self.lists.addTab(self.findings, "Findings")
+        self.lists.setCornerWidget(self.leave_out)
         buttons = QDialogButtonBox(QDialogButtonBox.StandardButton.Cancel)
         self.finish = buttons.addButton("Import", QDialogButtonBox.ButtonRole.AcceptRole)
         self.finish.setProperty("role", "primary")
-        self.finish.setDefault(True)
         buttons.accepted.connect(self.accept)
         buttons.rejected.connect(self.reject)
 
-        selection = row(
-            label("Select cells, headings included, to correct an outline:", "muted"), self.adjust, self.add, STRETCH
+        answering = row(label("The selected cells are"), self.meaning, self.use, self.add, STRETCH)
+        sheet = card(row(self.sheets, button("Add a file…", self._add_files), STRETCH), self.view, answering)
+        above = split(ACROSS, (sheet, 60), (card(self.details), 40))
+        layout = column(
+            row(label("How your workbook was read", "headline"), STRETCH, self.family),
+            self.question,
+            self.failure,
+            margin=12,
         )
-        answers = column(self.family, self.blocks, self.form)
-        answers.setStretch(1, 2)
-        answers.setStretch(2, 4)
-        above = split(ACROSS, (card(self.sheets, self.view, selection), 66), (card(answers), 34))
-        below = split(ACROSS, (card(self._preview_title, self.preview), 38), (card(self.status, self.findings), 62))
-        heading = label("Check what each outlined block holds. Your answers are kept for the next file like this.")
-        layout = column(heading, self.failure, margin=12)
-        layout.addWidget(split(DOWN, (above, 68), (below, 32)), 1)
-        layout.addLayout(row(button("Add a file…", self._add_files), STRETCH, buttons))
+        layout.addWidget(split(DOWN, (above, 58), (card(self.lists), 42)), 1)
+        layout.addLayout(row(self.status, STRETCH, self.undo, buttons))
         self.setLayout(layout)
-        self.resize(1280, 690)
+        self.resize(1300, 700)
 
-        self.sheets.currentChanged.connect(self._show_sheet)
-        self.blocks.currentRowChanged.connect(self._show_part)
+        self.sheets.currentIndexChanged.connect(self._show_sheet)
         self.family.activated.connect(self._choose_family)
+        self.meaning.currentIndexChanged.connect(self._enable)
         self.form.changed.connect(self._replace_part)
-        self.view.selectionModel().selectionChanged.connect(self._follow_selection)
-        self._take(gathered)
+        self.view.selectionModel().selectionChanged.connect(self._enable)
+        self.ledger.selectionModel().selectionChanged.connect(self._show_entry)
+        QShortcut(QKeySequence.StandardKey.Undo, self).activated.connect(self._undo)
+        self._take(lambda: gathered)
 
     def done(self, result: int) -> None:
         self._worker.close()
         super().done(result)
 
-    @property
-    def _parts(self) -> list[Part]:
-        return list(self.gathered.recipe.parts)
-
-    @property
-    def _part(self) -> Part | None:
-        return self._parts[self.blocks.currentRow()] if 0 <= self.blocks.currentRow() < len(self._parts) else None
+    def keyPressEvent(self, event: QKeyEvent) -> None:
+        """Enter ends a formula, and must not end the import too."""
+        if event.key() not in (Qt.Key.Key_Return, Qt.Key.Key_Enter) or not self.form.isAncestorOf(self.focusWidget()):
+            super().keyPressEvent(event)
 
     @property
     def _grid(self) -> CellGrid:
-        return self.gathered.grids[self.sheets.currentIndex()]
+        return self.gathered.grids[max(0, self.sheets.currentIndex())]
 
-    def _take(self, gathered: Gathered, current: int = 0) -> None:
-        self.gathered = gathered
-        for grid in gathered.grids[self.sheets.count() :]:
-            is_named_twice = sum(other.title == grid.title for other in gathered.grids) > 1
-            self.sheets.addTab(without_mnemonic(f"{grid.file_name}: {grid.title}" if is_named_twice else grid.title))
-        self.family.setCurrentIndex(self.family.findData(gathered.recipe.family))
-        self.blocks.clear()
-        self.blocks.addItems(
-            [f"{part.title or part.sheet} ({part.area})  →  {part.role or 'not used'}" for part in self._parts]
-        )
-        self.checked = None
-        self.blocks.setCurrentRow(current)
-        self.finish.setEnabled(False)
+    @property
+    def _entry(self) -> Entry | None:
+        return next(iter(self.ledger.chosen), None)
+
+    def _take(self, make: Callable[[], Gathered], *, is_undoable: bool = False) -> None:
+        def work() -> tuple[Gathered, Checked]:
+            gathered = make()
+            # Worked out here, off the window's thread.
+            _ = gathered.reading.used, gathered.reading.unused
+            return gathered, check_study(gathered.agreed().study())
+
+        def fail(message: str) -> None:
+            self.agreed = before
+            self.failure.say(message)
+            self._enable()
+
+        before, self.agreed = self.agreed, None
         self.failure.say("")
-        self._follow_selection()
-        self._worker.start(lambda: check_study(gathered.study()), self._show_check, self.failure.say)
+        self._enable()
+        self._worker.start(work, lambda made: self._show(*made, is_undoable), fail)
+
+    def _change(self, recipe: Recipe) -> None:
+        self._take(partial(self.gathered.with_recipe, recipe), is_undoable=True)
+
+    def _undo(self) -> None:
+        if self._earlier and self.agreed:
+            self._take(partial(replace, self._earlier.pop()))
+
+    def _show(self, gathered: Gathered, checked: Checked, is_undoable: bool) -> None:
+        entry, is_first = self._entry, not self.sheets.count()
+        self._earlier += [self.gathered] * is_undoable
+        self.gathered, self.agreed, reading = gathered, checked, gathered.reading
+        has_files = len(gathered.files) > 1
+        places: dict[object, str] = {
+            grid: grid.title
+            if not has_files
+            else grid.file_name
+            if grid.file_name.startswith(f"{grid.title}.")
+            else f"{grid.file_name}, {grid.title}"
+            for grid in gathered.grids
+        }
+        offer(self.sheets, dict(enumerate(places.values())))
+        self.family.setCurrentIndex(self.family.findData(reading.recipe.family))
+        self._needs = answerable(FAMILIES[reading.recipe.family])
+        offer(self.meaning, {at: need.label for at, need in enumerate(self._needs)})
+        self.ledger.show_reading(reading, places)
+        self.findings.show_findings(checked.findings)
+        self._show_status(checked)
+        self._ask()
+        same = (at for at, each in enumerate(self.ledger.entries) if entry and each.field and each.part == entry.part)
+        if self.ledger.entries and ((at := next(same, None)) is not None or is_first):
+            self.ledger.go_to_cell(at or 0, 0)
+        self._show_sheet()
+        self._show_entry()
+
+    def _show_status(self, checked: Checked) -> None:
+        errors = sum(finding.severity is Severity.ERROR for finding in checked.findings)
+        guesses, unused = (
+            sum(bool(each.doubt) for each in own) for own in (self.gathered.reading.used, self.gathered.reading.unused)
+        )
+        doubts = [count(guesses, "guess", "guesses")] * bool(guesses) + [
+            f"{count(unused, 'set')} of figures not used"
+        ] * bool(unused)
+        sizes = (
+            ", ".join(checked.problem.data.sizes())
+            if checked.problem
+            else f"{count(errors, 'error')}, to mend here or after importing"
+        )
+        self.status.setText(f"{sizes}." + f" To check: {' and '.join(doubts)}." * bool(doubts))
+        self.lists.setTabText(1, f"Findings ({count(errors, 'error')})" if errors else "Findings")
+
+    def _ask(self) -> None:
+        """One thing at a time."""
+        gathered, reading = self.gathered, self.gathered.reading
+        if needs := needs_of(reading):
+            self.meaning.setCurrentIndex(self._needs.index(needs[0]))
+            self.question.say(f"{needs[0].question} Select those cells, and click Use.")
+        elif gathered.rivals:
+            text = f"Two readings are plausible. {difference(reading, gathered.rivals[0])}."
+            self.question.say(text, "Take the first", partial(self._change, reading.recipe))
+            self.question.also("Take the second", partial(self._change, gathered.rivals[0].recipe))
+        elif gathered.questions:
+            first = gathered.questions[0]
+            self.question.say(
+                f"{first.where}: {first.message}", "Leave them out", partial(self._change, reading.recipe)
+            )
+        else:
+            self.question.say("")
 
     def _show_sheet(self) -> None:
-        self.view.show_sheet(self._grid)
-        self.view.clearSelection()
-        self._outline()
+        if self._shown_grid is not self._grid:
+            self._shown_grid = self._grid
+            self.view.show_sheet(self._grid)
+            self.view.clearSelection()
+        self.view.outline([each for each in self.ledger.entries if each.grid is self._grid], self._entry)
 
-    def _outline(self) -> None:
-        here = [
-            part for part in self._parts if (part.file_name, part.sheet) == (self._grid.file_name, self._grid.title)
-        ]
-        self.view.outline(here, self._part)
-
-    def _show_part(self) -> None:
-        part = self._part
-        self.form.setEnabled(part is not None)
-        if part:
-            names = [(grid.file_name, grid.title) for grid in self.gathered.grids]
-            self.sheets.setCurrentIndex(names.index((part.file_name, part.sheet)))
-            self.form.show_part(part, self._grid, FAMILIES[self.gathered.recipe.family])
-            if self.view.selected_area is None:
-                self.view.scrollTo(self.view.grid_model.index(part.area.top - 1, part.area.left - 1))
-        self._outline()
-        self._show_preview()
-
-    def _show_check(self, checked: Checked) -> None:
-        self.checked = checked
-        errors = sum(finding.severity is Severity.ERROR for finding in checked.findings)
-        warnings = sum(finding.severity is Severity.WARNING for finding in checked.findings)
-        sizes = ", ".join(checked.problem.data.sizes()) if checked.problem else ""
-        self.status.setText(
-            f"{count(errors, 'error')}, to mend here or after importing"
-            if errors
-            else f"Ready to solve: {sizes}" + f", with {count(warnings, 'warning')}" * bool(warnings)
-        )
-        self.findings.show_findings(checked.findings)
-        self.finish.setEnabled(bool(checked.study.tables))
-        self._show_preview()
-
-    def _show_preview(self) -> None:
-        table = self.checked.study.tables.get(self._part.role) if self.checked and self._part else None
-        self._preview_title.setText(
-            f"{table.name}, as it will be read" if table else "Nothing is read from this block" * bool(self.checked)
-        )
-        if table:
-            self.preview.show_cells(
-                headings_of(table, None),
-                range(len(table.rows)),
-                lambda row, at: tables.Shown(cell_shown(table.rows[row][at])),
+    def _show_entry(self) -> None:
+        """A figure that is not used is selected, ready to be given a meaning."""
+        entry, reading = self._entry, self.gathered.reading
+        if entry and entry.grid in self.gathered.grids:
+            self.sheets.setCurrentIndex(self.gathered.grids.index(entry.grid))
+            self.view.show_area(entry.area, is_selected=not entry.field)
+        self._show_sheet()
+        is_used = entry is not None and bool(entry.field) and entry.part is not None and self.agreed is not None
+        self.form.setEnabled(is_used)
+        if entry and is_used and entry.part is not None:
+            part = reading.recipe.parts[entry.part]
+            grid = next(
+                each for each in self.gathered.grids if (each.file_name, each.title) == (part.file_name, part.sheet)
             )
-        self.preview.setEnabled(table is not None)
+            self.form.show_part(part, grid, FAMILIES[reading.recipe.family])
+        table = entry and (
+            reading.tables.get(entry.table) or (reading.tables.get("Lanes") if entry.table == "Costs" else None)
+        )
+        self.details.setTabText(0, f"{table.name}, as read" if table else "As it will be read")
+        rows = table.rows if table else ()
+        self.preview.show_cells(
+            headings_of(table, None) if table else [],
+            range(len(rows)),
+            lambda line, at: tables.Shown(cell_shown(rows[line][at])),
+        )
+        self._enable()
 
-    def _follow_selection(self) -> None:
-        """One cell picks the block that it is in, and several are a range to use."""
-        area = self.view.selected_area
-        is_range = area is not None and (area.top, area.left) != (area.bottom, area.right)
-        self.add.setEnabled(is_range)
-        self.adjust.setEnabled(is_range and self._part is not None)
-        for position, part in enumerate(self._parts):
-            if (
-                area
-                and not is_range
-                and part.sheet == self._grid.title
-                and part.file_name == self._grid.file_name
-                and part.area.overlaps(area)
-            ):
-                self.blocks.setCurrentRow(position)
+    def _enable(self) -> None:
+        is_ready, at = self.agreed is not None, self.meaning.currentIndex()
+        is_taken = (
+            0 <= at < len(self._needs)
+            and bool(self._needs[at].field)
+            and is_ready
+            and is_given(self.gathered.reading, self._needs[at])
+        )
+        self.use.setText("Replace it" if is_taken else "Use")
+        self.add.setVisible(is_taken)
+        for each in (self.use, self.add):
+            each.setEnabled(is_ready and self.view.selected_area is not None)
+        self.leave_out.setEnabled(is_ready and any(each.field for each in self.ledger.chosen))
+        self.undo.setEnabled(is_ready and bool(self._earlier))
+        is_asking = bool(self.gathered.rivals or self.gathered.questions) and not needs_of(self.gathered.reading)
+        self.finish.setEnabled(self.agreed is not None and bool(self.agreed.study.tables) and not is_asking)
 
-    def _part_of_selection(self, like: Part | None) -> Part:
-        area, family = self.view.selected_area, FAMILIES[self.gathered.recipe.family]
+    def _answer(self, *, is_added: bool = False) -> None:
+        gathered, grid, area, need = (
+            self.gathered,
+            self._grid,
+            self.view.selected_area,
+            self._needs[self.meaning.currentIndex()],
+        )
         assert area is not None
-        if like and like.role:
-            return part_at(self._grid, area, family, like.role, like.is_transposed)
-        return part_at(self._grid, area, family)
-
-    def _adjust(self) -> None:
-        self._replace_part(self._part_of_selection(self._part))
-
-    def _add(self) -> None:
-        self._set_parts([*self._parts, self._part_of_selection(None)], len(self._parts))
+        self.ledger.clearSelection()
+        self._take(
+            lambda: gathered.with_recipe(answered(gathered.reading, grid, area, need, is_added=is_added)),
+            is_undoable=True,
+        )
 
     def _replace_part(self, part: Part) -> None:
-        parts, current = self._parts, self.blocks.currentRow()
-        parts[current] = part
-        self._set_parts(parts, current)
-
-    def _set_parts(self, parts: list[Part], current: int) -> None:
-        self._take(replace(self.gathered, recipe=replace(self.gathered.recipe, parts=tuple(parts))), current)
+        entry, recipe = self._entry, self.gathered.reading.recipe
+        if entry and entry.part is not None:
+            self._change(replace(recipe, parts=(*recipe.parts[: entry.part], part, *recipe.parts[entry.part + 1 :])))
 
     def _choose_family(self) -> None:
         if self.family.currentData() != self.gathered.recipe.family:
-            self._take(replace(self.gathered, recipe=propose(self.gathered.grids, self.family.currentData())))
+            self._take(partial(self.gathered.proposed_anew, self.family.currentData()), is_undoable=True)
 
     def _add_files(self) -> None:
-        gathered = self.gathered
-        if paths := choose_spreadsheets(self, "Add a file", gathered.files[0].parent):
-            self._worker.start(
-                lambda: gathered.with_files(paths),
-                lambda more: self._take(more, len(gathered.recipe.parts)),
-                self.failure.say,
-            )
+        if paths := choose_spreadsheets(self, "Add a file", self.gathered.files[0].parent):
+            self._take(partial(self.gathered.with_files, paths), is_undoable=True)

@@ -88,16 +88,10 @@ class Opening(QObject):
             self._saving.once_safe(lambda: self._start(partial(_models_in, paths[0]), partial(self._take, paths)))
 
     def choose_import(self) -> None:
-        """Starts from the open study's files where those were imported, or could not be read as they are."""
-        study, checked = self._document.study, self._document.checked
-        if (
-            study
-            and checked
-            and (study.provenance.recipe or not checked.sources)
-            and all(stamps_of(study.provenance.files) or [""])
-        ):
-            paths = list(study.provenance.files)
-        else:
+        """Starts from the open study's spreadsheets, if it has them."""
+        study, endings = self._document.study, _SPREADSHEETS.replace("*", "").split()
+        paths = list(study.provenance.files) if study and not self._document.is_sample else []
+        if not (paths and all(stamps_of(paths)) and all(path.suffix.lower() in endings for path in paths)):
             paths = choose_spreadsheets(self._window, "Import", self._workspace.preferences.folder)
         if paths:
             recipe = study.provenance.recipe if study and tuple(paths) == study.provenance.files else None
@@ -170,39 +164,38 @@ class Opening(QObject):
         self.offer_recovery()
         self._workspace.adopt(saved, checked, path, is_saved=is_saved)
 
-    def _assist(self, gathered: "Gathered", *, is_safe: bool = False) -> None:
+    def _assist(self, gathered: "Gathered", *, is_safe: bool = False, is_reload: bool = False) -> None:
         from planner.desktop.files import Saved
         from ui.importing.assistant import ImportAssistant
 
         assistant = ImportAssistant(gathered, self._window)
 
         def finish() -> None:
-            checked, study = assistant.checked, self._document.study
+            checked, study = assistant.agreed, self._document.study
             assert checked is not None
-            if (
-                study
-                and study.provenance.files == checked.study.provenance.files
-                and study.family == checked.study.family
-                and not is_safe
-            ):
+            is_same = study and (is_reload or study.provenance.files == checked.study.provenance.files)
+            if study and is_same and study.family == checked.study.family and not is_safe:
                 self._take_reloaded(_merged(study, checked.study))
                 return
             adopt = partial(self._adopt, Saved(checked.study), checked, None, is_saved=False)
             adopt() if is_safe else self._saving.once_safe(adopt)
+            if len(gathered.files) == 1:
+                self._workspace.file_used.emit(gathered.files[0])
 
         assistant.accepted.connect(finish)
         assistant.finished.connect(assistant.deleteLater)
         assistant.open()
 
     def _reload(self, paths: Sequence[Path]) -> None:
-        from planner.desktop.files import read_again
-
         if study := self._document.study:
-            self._start(partial(read_again, study, paths), self._merge)
+            self._start(partial(_read_again, study, paths), self._merge)
 
-    def _merge(self, fresh: Study) -> None:
+    def _merge(self, fresh: "Study | Gathered") -> None:
         """With the study as it is now, since it may have been edited while the files were read."""
         finish_typing()
+        if not isinstance(fresh, Study):
+            self._assist(fresh, is_reload=True)
+            return
         study = self._document.study
         assert study is not None
         if fresh.family != study.family:
@@ -265,16 +258,25 @@ class Opening(QObject):
 
 # These import where they run, on a background thread, so that start-up does not wait for them.
 def _open(paths: Sequence[Path], sheet: str | None = None) -> "_Opened":
-    from planner.desktop.files import SeveralModelsError, UnrecognisedError, open_files
+    from planner.desktop.files import DoubtfulError, SeveralModelsError, open_files
 
     try:
-        saved = open_files(paths, sheet)
+        saved = open_files(paths, sheet, may_guess=False)
     except SeveralModelsError as error:
         return error.sheets
-    except UnrecognisedError:
-        return _gather(paths, None)
+    except DoubtfulError as error:
+        return error.gathered
     sample = sample_at(paths[0])
     return saved, check(replace(saved.study, name=sample.title) if sample else saved.study)
+
+
+def _read_again(study: Study, paths: Sequence[Path]) -> "Study | Gathered":
+    from planner.desktop.files import DoubtfulError, read_again
+
+    try:
+        return read_again(study, paths)
+    except DoubtfulError as error:
+        return error.gathered
 
 
 def _template(family: str) -> "Checked":

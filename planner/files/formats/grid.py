@@ -3,8 +3,8 @@
 import datetime
 from collections import Counter
 from collections.abc import Mapping
-from dataclasses import dataclass, replace
-from typing import TypeAlias
+from dataclasses import dataclass, field, replace
+from typing import Any, TypeAlias
 
 from planner.study.tables import Cell, Unreadable
 
@@ -26,6 +26,8 @@ class CellGrid:
     assumption: str = ""
     # The row and column of each cell that was left out as a stray.
     strays: tuple[tuple[int, int], ...] = ()
+    # What has been worked out from the cells, by whoever needs it twice.
+    memo: dict[str, Any] = field(default_factory=dict, init=False, repr=False)
 
     def without_strays(self) -> "CellGrid":
         in_column = Counter(column for row in self.cells.values() for column in row)

@@ -1,11 +1,12 @@
 """From blocks whose roles are known to a study's tables."""
 
 from collections.abc import Iterator, Mapping, Sequence
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 
 from planner.families.family import Family
 from planner.families.network.sheets import COSTS
 from planner.files.reading.blocks import Block
+from planner.files.reading.combining import combine
 from planner.files.reading.context import Context
 from planner.files.reading.lists import (
     find_header,
@@ -21,8 +22,9 @@ from planner.files.reading.scenario_forms import read_other_form
 from planner.files.reading.units import clashes, mentions_scale
 from planner.files.reading.vocabulary import COMMENT
 from planner.study.findings import Finding, Severity
+from planner.study.recipe import Shape
 from planner.study.schema import SETTINGS, Sheet, fold
-from planner.study.tables import Cell, Origin, Table, cell_text
+from planner.study.tables import Cell, Table, cell_text
 from planner.study.wording import counted
 from planner.uncertainty.sheets.schema import SCENARIOS
 
@@ -34,6 +36,9 @@ class Piece:
     title: str
     # The planner's match for its headings. Without one, its header is looked for too.
     chosen: Mapping[str, str] | None = None
+    shape: Shape = field(default_factory=Shape)
+    # Its part's place in the recipe.
+    number: int = 0
 
 
 def assemble(family: Family, pieces: Sequence[Piece]) -> Context:
@@ -43,11 +48,10 @@ def assemble(family: Family, pieces: Sequence[Piece]) -> Context:
         if grid.assumption:
             remedy = "If names look wrong, save it as CSV UTF-8."
             context.remarks.append(Finding(Severity.WARNING, grid.assumption, remedy, grid.file_name))
-    for piece in sorted(pieces, key=lambda piece: family.sheets.index(piece.sheet)):
+    for piece in sorted(pieces, key=lambda piece: (piece.shape.is_added, family.sheets.index(piece.sheet))):
+        context.part = piece.number
         for table in _read(piece, context):
-            earlier = context.tables.get(table.name)
-            sheet = next(each for each in family.sheets if each.name == table.name)
-            context.tables[table.name] = _merged(earlier, table, sheet) if earlier and earlier.rows else table
+            combine(table, piece.shape, context)
     _even_out_probabilities(context)
     for clash in clashes(context.units):
         message = f"The headers mix units, which are not converted: {clash}."
@@ -68,14 +72,15 @@ def _outside_comments(block: Block) -> Iterator[Cell]:
 
 def _read(piece: Piece, context: Context) -> list[Table]:
     whole, sheet = piece.block, piece.sheet
-    if sheet is not COSTS and mentions_scale(piece.title):
+    if sheet is not COSTS and mentions_scale(piece.title) and not piece.shape.formulas:
         warn_of_scale(whole, sheet.name, piece.title, context)
     if sheet is COSTS:
         block = find_matrix(whole, context) if piece.chosen is None else whole
         if piece.chosen is None:
             note_position(whole, block, sheet.name, context)
         return read_matrix(block, piece.title, context)
-    if sheet is SCENARIOS and (table := read_other_form(whole, context)):
+    if sheet is SCENARIOS and not piece.shape.pivot and (table := read_other_form(whole, context)):
+        context.record(sheet.name, sheet.name, whole)
         return [table]
     block, fits = (
         find_header(whole, sheet, context)
@@ -87,35 +92,6 @@ def _read(piece: Piece, context: Context) -> list[Table]:
     elif piece.chosen is None:
         note_position(whole, block, sheet.name, context)
     return [read_list(block, sheet, context, piece.chosen)]
-
-
-def _merged(first: Table, second: Table, sheet: Sheet) -> Table:
-    """Other figures about the same items go beside them. More of the same go below, where any repeat is found."""
-    columns = tuple(dict.fromkeys((*first.columns, *second.columns)))
-    shared = {name for name in set(first.columns) & set(second.columns) if sheet.field(name)}
-    key = sheet.fields[0].name if sheet.defines and shared == {sheet.fields[0].name} else ""
-    rows: list[list[Cell]] = []
-    addresses: dict[tuple[int, int], str] = {}
-    free: dict[str, int] = {}
-    for table in (first, second):
-        names = [fold(cell_text(row[table.columns.index(key)])) if key else "" for row in table.rows]
-        for source, (name, row) in enumerate(zip(names, table.rows, strict=True)):
-            at = free.pop(name, len(rows)) if key and table is second else len(rows)
-            if at == len(rows):
-                rows.append([None] * len(columns))
-                free |= {name: at} if table is first else {}
-            for column, cell in enumerate(row):
-                target = columns.index(table.columns[column])
-                if (at, target) not in addresses:
-                    is_elsewhere = table.sheet_title != first.sheet_title
-                    rows[at][target], addresses[at, target] = (
-                        cell,
-                        f"{table.sheet_title}!" * is_elsewhere + table.address(source, column),
-                    )
-    origin = Origin(
-        first.sheet_title, 1, tuple(range(2, len(rows) + 2)), tuple(range(1, len(columns) + 1)), addresses=addresses
-    )
-    return Table(first.name, columns, tuple(map(tuple, rows)), origin)
 
 
 def _even_out_probabilities(context: Context) -> None:

@@ -7,10 +7,20 @@ from planner.families.network.products import pair_name
 from planner.files.reading.blocks import Block
 from planner.files.reading.numbers import NOT_GIVEN, as_number, decimal_mark, is_ambiguous, takes_percentages, unit_in
 from planner.files.reading.units import factor_for
-from planner.study.addresses import address
 from planner.study.findings import Finding, Place, Severity
 from planner.study.schema import Field, fold
 from planner.study.tables import Table, Unreadable, cell_text
+
+
+@dataclass(frozen=True)
+class Source:
+    """Where a field was read from: a column of a block, or else all of it. With no field, the column is not used."""
+
+    part: int
+    table: str
+    field: str
+    block: Block
+    column: int | None = None
 
 
 @dataclass
@@ -22,6 +32,12 @@ class Context:
     remarks: list[Finding] = field(default_factory=list)
     # Each unit of quantity or currency seen in a header, with the first place that has it.
     units: dict[str, str] = field(default_factory=dict)
+    sources: list[Source] = field(default_factory=list)
+    # The number of the part that is being read.
+    part: int = 0
+
+    def record(self, table: str, name: str, block: Block, column: int | None = None) -> None:
+        self.sources.append(Source(self.part, table, name, block, column))
 
     def names(self, noun: str) -> dict[str, str]:
         """The items read so far, by their folded names."""
@@ -52,9 +68,7 @@ class Context:
         """`at` is a row and column of the block."""
         cell = value = ""
         if at:
-            row, column = block.row_numbers[at[0]], block.column_numbers[at[1]]
-            row, column = (column, row) if block.is_transposed else (row, column)
-            cell, value = address(row, column), cell_text(block.rows[at[0]][at[1]])
+            cell, value = block.address(*at), cell_text(block.rows[at[0]][at[1]])
         self.remarks.append(Finding(severity, message, remedy, block.grid.title, cell, value, Place(table)))
 
     def warn(self, block: Block, table: str, message: str, at: tuple[int, int] | None, remedy: str) -> None:

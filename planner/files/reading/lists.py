@@ -116,15 +116,14 @@ def read_list(block: Block, sheet: Sheet, context: Context, chosen: Mapping[str,
     block = block if chosen else _with_units_row(block, sheet, context)
     texts = block.texts(0)
     matched = match_headings(texts, sheet, context)
+    matched = {at: each for at, each in matched.items() if not chosen or texts[at] not in chosen}
     for at, text in enumerate(texts):
-        if chosen and text in chosen:
+        if chosen and chosen.get(text):
             wanted = match_headings(["", chosen[text]], sheet, context).get(1)
-            matched = {
-                other: each
-                for other, each in matched.items()
-                if other != at and (not wanted or each.text != wanted.text)
-            }
-            matched |= {at: replace(wanted, unit=without_unit(text)[1])} if wanted else {}
+            matched = {other: each for other, each in matched.items() if not wanted or each.text != wanted.text}
+            matched |= (
+                {at: replace(wanted, unit="" if text.startswith("=") else without_unit(text)[1])} if wanted else {}
+            )
     renamed = [
         f"“{texts[at]}” as {each.text}" for at, each in sorted(matched.items()) if loose(texts[at]) != loose(each.text)
     ]
@@ -132,9 +131,14 @@ def read_list(block: Block, sheet: Sheet, context: Context, chosen: Mapping[str,
         context.note(block, sheet.name, f"Read {listing(renamed)}.")
     names = [at for at, each in sorted(matched.items()) if each.field.kind is Kind.NAME]
     if sheet is SETTINGS:
+        context.record(sheet.name, sheet.name, block)
         return _read_settings(block, matched, context)
 
     block = _without_other_rows(block, sheet, matched, context)
+    for at, text in enumerate(texts):
+        if at in matched or not (TOTAL.fullmatch(text) or (chosen and text in chosen)):
+            # An open-ended sheet's checks refuse a column that they cannot use.
+            context.record(sheet.name, matched[at].text if at in matched else text * sheet.open_ended, block, at)
     for at, heading in matched.items():
         if heading.field.kind in _NUMERIC:
             field = (

@@ -46,6 +46,7 @@ def read_matrix(block: Block, title: str, context: Context) -> list[Table]:
         tables += _margin_tables(side.only(others), found, context)
     block = block.only(rows, columns)
 
+    context.record(COSTS.name, "Cost", block)
     places = [(row, column) for row in range(1, len(block.rows)) for column in range(1, len(block.column_numbers))]
     marked = [
         (row, column)
@@ -102,6 +103,7 @@ def _margin_tables(block: Block, margins: dict[int, tuple[Sheet, Field, str]], c
             f"This margin of the cost matrix was read as each {sheet.defines}’s {field.name}.",
             (0, at),
         )
+        context.record(sheet.name, field.name, block, at)
         context.read_numbers(block, sheet.name, [(row, at) for row in range(1, len(block.rows))], field, unit)
     headings = [sheet.fields[0].name, *(field.name for _, field, _ in margins.values())]
     return [without_totals(block, sheet.name, [0], context).table(sheet.name, headings)]

@@ -98,3 +98,11 @@ def as_number(cell: Cell, field: Field, mark: str) -> Cell:
         f"This could mean {large:.15g} or {small:.15g}, and nothing else in the file shows which.",
         "Store it as a number, or write it without a thousands separator or with a fourth decimal.",
     )
+
+
+def number_in(cell: Cell, mark: str = ".") -> float | None:
+    """Near enough to tell what kind of figure it is."""
+    if not isinstance(cell, str):
+        return cell if type(cell) is float else None
+    values = _readings(cell)[0]
+    return values.get(mark, next(iter(values.values()), None))

@@ -1,222 +1,149 @@
-"""Proposing what each block of a free-form sheet is, and finding those blocks again in next month's file."""
+"""Applying a mapping: from the cells of the files to a study's tables."""
 
-import re
 from collections.abc import Sequence
-from dataclasses import replace
-from weakref import WeakKeyDictionary
+from dataclasses import dataclass, replace
+from functools import cached_property
 
-from planner.families import FAMILIES, PLANNING_FAMILIES
+from planner.families import FAMILIES
 from planner.families.family import Family
 from planner.families.network.sheets import COSTS
 from planner.files.formats.grid import CellGrid
-from planner.files.reading.assembling import Piece
-from planner.files.reading.blocks import Block, Island, block_of, islands_of
-from planner.files.reading.context import Context
-from planner.files.reading.lists import find_header, match_headings
-from planner.files.reading.numbers import NO_LANE, as_number
-from planner.files.reading.roles import role_of
-from planner.files.reading.units import CURRENCY
-from planner.files.reading.vocabulary import TOTAL, fit_of_sheet, match_fields
-from planner.study.findings import Finding, Severity
-from planner.study.recipe import Area, Part, Recipe
-from planner.study.schema import Field, Kind, Sheet, fold
-from planner.study.tables import Cell, cell_text
+from planner.files.reading.assembling import Piece, assemble
+from planner.files.reading.blocks import Block, block_of, whole_sheet
+from planner.files.reading.calculating import calculated, calculated_matrix, with_column
+from planner.files.reading.context import Context, Source
+from planner.files.reading.ledger import Entry, findings_of, unused_in, used_in
+from planner.files.reading.lists import find_header
+from planner.files.reading.locating import found_again
+from planner.files.reading.matrices import find_matrix
+from planner.files.reading.shaping import headed, is_nameless, rearranged
+from planner.study.findings import Finding, InputError, Severity, refusal
+from planner.study.provenance import Provenance, fingerprints
+from planner.study.recipe import Part, Recipe, Shape
+from planner.study.schema import Sheet
+from planner.study.tables import Study, Table
 from planner.study.wording import listing
 
-_SOLUTION = re.compile(
-    r"shipment|shipped|solution|result|flow|decision|allocation|optimal|plan\b|output|quantit|volume", re.IGNORECASE
-)
-_MONEY = re.compile(rf"cost|rate|price|tariff|freight|(?<![a-z])({CURRENCY})(?![a-z])", re.IGNORECASE)
-_FIGURE = Field("", Kind.NUMBER, "", required=True)
-# Beyond this a sheet is not blocks but confetti, which the planner outlines better than we can.
-_MOST_ISLANDS = 40
+_POINT_AGAIN = "Point it out again with File > Import."
 
 
-def propose(grids: Sequence[CellGrid], family_name: str = "") -> Recipe:
-    """For every block found, its likeliest role, or none. With no family given, the one that explains most."""
-    found = [(grid, island) for grid in grids for island in _islands(grid)]
-    recipes = [_propose(found, family) for family in PLANNING_FAMILIES.values() if family_name in ("", family.name)]
-    return max(
-        recipes, key=lambda recipe: sum(1 + sum(map(bool, part.columns.values())) for part in recipe.parts if part.role)
-    )
+@dataclass(frozen=True)
+class Reading:
+    grids: Sequence[CellGrid]
+    # With its parts where they were found.
+    recipe: Recipe
+    tables: dict[str, Table]
+    remarks: list[Finding]
+    sources: list[Source]
+
+    @cached_property
+    def used(self) -> list[Entry]:
+        return used_in(self.recipe, self.sources)
+
+    @cached_property
+    def unused(self) -> list[Entry]:
+        return unused_in(self.recipe, self.grids, self.sources)
+
+    @property
+    def is_doubtful(self) -> bool:
+        """Whether anything is guessed, or left out, that the planner has not agreed to."""
+        if self.recipe.is_from_format_1:
+            return False
+        return any(part.guesses for part in self.recipe.parts) or any(entry.doubt for entry in self.unused)
+
+    def study(self, name: str, provenance: Provenance) -> Study:
+        guessed = self.used if any(part.guesses for part in self.recipe.parts) else []
+        remarks = (*findings_of(self.recipe, self.grids, [*guessed, *self.unused], self.tables), *self.remarks)
+        provenance = replace(provenance, fingerprints=fingerprints(self.tables))
+        return Study(name, self.recipe.family, self.tables, provenance, remarks)
 
 
-def part_at(
-    grid: CellGrid, area: Area, family: Family, role: str | None = None, is_transposed: bool | None = None
-) -> Part:
-    """A part for cells that the planner chose, with a proposal for whatever they did not."""
-    around = next((each for each in _islands(grid) if each.area.overlaps(area)), Island(area, ""))
-    block, title = block_of(grid, area), around.title or grid.title
-    sheets = {sheet.name: sheet for sheet in family.sheets}
-    sheet = (
-        (sheets.get(role) if role is not None else _likeliest(block, title, family, has_title=bool(around.title)))
-        if block.rows
-        else None
-    )
-    if is_transposed is None:
-        is_transposed = sheet is not None and sheet is not COSTS and _runs_across(block, sheet, family)
-    block = block.transposed() if is_transposed else block
-    columns = _matches(block, title, sheet, family) if sheet and sheet is not COSTS else {}
-    corner = tuple(block_of(grid, around.area).texts(0)[:12]) if block.rows else ()
-    return Part(
-        grid.file_name,
-        grid.title,
-        area,
-        around.area,
-        around.title,
-        corner,
-        sheet.name if sheet else "",
-        is_transposed,
-        columns,
-    )
-
-
-def relocated(recipe: Recipe, grids: Sequence[CellGrid]) -> Recipe:
-    """The recipe's parts where they now lie, and any new block as a part that is not used."""
-    family, candidates = FAMILIES[recipe.family], [(grid, island) for grid in grids for island in _islands(grid)]
-    parts, used = [], set()
-    for part in recipe.parts:
-        if found := _found_again(part, candidates):
-            used.add(found)
-            moved = part_at(
-                found[0], part.area.moved(part.island, found[1].area), family, part.role, part.is_transposed
+def applied(recipe: Recipe, grids: Sequence[CellGrid]) -> Reading:
+    family, parts = FAMILIES[recipe.family], list(recipe.parts)
+    sheets, remarks, pieces, lookups = {sheet.name: sheet for sheet in family.sheets}, [], [], []
+    homes: dict[object, object] = {}
+    for number, part in enumerate(recipe.parts):
+        found = found_again(part, grids)
+        if found and part.shape:
+            # A block that is gone must not be taken for a like one that another part reads.
+            was = (part.file_name, part.sheet, part.island)
+            found = (
+                found if homes.setdefault((found[0], found[1].island, part.shape.is_whole_sheet), was) == was else None
             )
-            parts.append(
-                replace(moved, columns={text: part.columns.get(text, name) for text, name in moved.columns.items()})
-            )
-    new = (part_at(grid, island.area, family, "") for grid, island in candidates if (grid, island) not in used)
-    return Recipe(recipe.family, (*parts, *new))
-
-
-def _found_again(part: Part, candidates: list[tuple[CellGrid, Island]]) -> tuple[CellGrid, Island] | None:
-    found = max(candidates, key=lambda each: _likeness(part, *each), default=None)
-    return found if found and _likeness(part, *found)[0] else None
-
-
-def pieces_by_recipe(recipe: Recipe, grids: Sequence[CellGrid], remarks: list[Finding]) -> list[Piece]:
-    sheets = {sheet.name: sheet for sheet in FAMILIES[recipe.family].sheets}
-    candidates = [(grid, island) for grid in grids for island in _islands(grid)]
-    pieces, used = [], set()
-    for part in (part for part in recipe.parts if part.role):
-        found = _found_again(part, candidates)
-        block = block_of(found[0], part.area.moved(part.island, found[1].area)) if found else None
-        if found is None or block is None or not block.rows:
-            message = f"The block that holds {part.role}, which was at {part.area}, is not there."
-            remarks.append(Finding(Severity.ERROR, message, "Point it out again with File > Import.", part.sheet))
+        parts[number] = found[1] if found else part
+        if not part.role:
             continue
-        used.add(found)
-        block = block.transposed() if part.is_transposed else block
-        if missing := [
-            f"“{heading}”" for heading, field in part.columns.items() if field and heading not in block.texts(0)
-        ]:
-            message = f"The block that holds {part.role} no longer has {listing(missing)}."
-            remarks.append(
-                Finding(Severity.ERROR, message, "Match its columns again with File > Import.", found[0].title)
-            )
-        pieces.append(Piece(block, sheets[part.role], found[1].title, part.columns))
-    for grid, island in candidates:
-        if (grid, island) not in used:
-            is_known = any(_likeness(part, grid, island)[0] for part in recipe.parts if not part.role)
-            # A second table of costs may be the one that was meant.
-            is_known = is_known and not _MONEY.search(island.title)
-            remedy = "" if is_known else "Give it a role with File > Import if it should count."
-            severity = Severity.NOTE if is_known else Severity.WARNING
-            remarks.append(
-                Finding(severity, "This block is not used.", remedy, grid.title, str(island.area), island.title)
-            )
-    return pieces
+        try:
+            if found is None:
+                raise refusal(f"It was at {part.area}, and is not there.", _POINT_AGAIN)
+            piece, looked_up = _piece(*found, sheets[part.role], family, grids)
+        except InputError as error:
+            message = f"The block that holds {part.role} cannot be read. {error.findings[0].message}"
+            remarks.append(Finding(Severity.ERROR, message, error.findings[0].remedy, parts[number].sheet))
+            continue
+        pieces.append(replace(piece, number=number))
+        lookups += [Source(number, part.role, name, block) for name, block in looked_up if block.rows]
+    context = assemble(family, pieces)
+    located = replace(recipe, parts=tuple(parts))
+    return Reading(grids, located, context.tables, remarks + context.remarks, context.sources + lookups)
 
 
-_FOUND: WeakKeyDictionary[CellGrid, list[Island]] = WeakKeyDictionary()
+def shaped(grid: CellGrid, part: Part, family: Family) -> Block:
+    """The part's rows under the headings that its columns and formulas speak of."""
+    block, shape = _cells_of(grid, part), part.shape
+    sheet = next((each for each in family.sheets if each.name == part.role), None)
+    if shape is None:
+        return block
+    if shape.header_rows is not None:
+        block = headed(block, shape)[0]
+    elif sheet is COSTS:
+        block = find_matrix(block, Context(family, ""))
+    elif sheet:
+        block = find_header(block, sheet, Context(family, ""))[0]
+    return rearranged(block, shape)
 
 
-def _islands(grid: CellGrid) -> list[Island]:
-    if grid not in _FOUND:
-        _FOUND[grid] = islands_of(grid)
-    islands = _FOUND[grid]
-    if 0 < len(islands) <= _MOST_ISLANDS:
-        return islands
-    whole = block_of(grid)
-    return [
-        Island(Area(whole.row_numbers[0], whole.column_numbers[0], whole.row_numbers[-1], whole.column_numbers[-1]), "")
-    ]
+def _cells_of(grid: CellGrid, part: Part) -> Block:
+    block = whole_sheet(grid) if part.shape and part.shape.is_whole_sheet else block_of(grid, part.area)
+    if not block.rows:
+        raise refusal(f"It was at {part.area}, and is not there.", _POINT_AGAIN)
+    return block.transposed() if part.is_transposed else block
 
 
-def _likeness(part: Part, grid: CellGrid, island: Island) -> tuple[bool, bool, float, bool, bool, int]:
-    """Whether it could be the same block, and then how well: by title, first row, sheet, file and position."""
-    first_row = block_of(grid, replace(island.area, bottom=island.area.top)).texts(0)[:12]
-    shared = len(set(first_row) & set(part.first_row)) / max(1, len(set(part.first_row)))
-    has_title = fold(island.title) == fold(part.title)
-    is_in_place = grid.title == part.sheet and (island.area.top, island.area.left) == (
-        part.island.top,
-        part.island.left,
-    )
-    could_be = (has_title and (bool(part.title) or is_in_place)) or (shared > 0.5 and (has_title or is_in_place))
-    distance = abs(island.area.top - part.island.top) + abs(island.area.left - part.island.left)
-    return could_be, has_title, shared, grid.title == part.sheet, grid.file_name == part.file_name, -distance
-
-
-def _propose(found: list[tuple[CellGrid, Island]], family: Family) -> Recipe:
-    parts = [part_at(grid, island.area, family) for grid, island in found]
-    matrices = [at for at, part in enumerate(parts) if part.role == COSTS.name]
-
-    def speaks_of_cost(at: int) -> tuple[int, bool]:
-        texts = (parts[at].title, parts[at].sheet)
-        return max(fit_of_sheet(text, COSTS) for text in texts), bool(
-            _MONEY.search(" ".join((texts[0], *parts[at].first_row[:1])))
-        )
-
-    costs = max(matrices, key=speaks_of_cost, default=None)
-    for at in matrices:
-        if at != costs:
-            parts[at] = replace(parts[at], role="")
-    if costs is not None:
-        matrix = block_of(found[costs][0], parts[costs].area)
-        sides = [set(map(fold, each.texts(0)[1:])) for each in (matrix, matrix.transposed())]
-        for at, (grid, island) in enumerate(found):
-            # A list of the matrix's names that nothing else explains is the kind of place that is still missing.
-            block = block_of(grid, island.area)
-            lacking = [sheet.name for sheet in family.main_sheets if all(part.role != sheet.name for part in parts)]
-            if len(lacking) == 1 and not parts[at].role and at not in matrices and not _SOLUTION.search(island.title):
-                for is_across in (False, True):
-                    names = set(map(fold, (block if is_across else block.transposed()).texts(0)[1:]))
-                    if any(len(names & side) > len(side) / 2 for side in sides):
-                        parts[at] = part_at(grid, island.area, family, lacking[0], is_across)
-    return Recipe(family.name, tuple(parts))
-
-
-def _likeliest(block: Block, title: str, family: Family, *, has_title: bool) -> Sheet | None:
-    if has_title and _SOLUTION.search(title) and not any(fit_of_sheet(title, sheet) for sheet in family.sheets):
-        return None
-    role = role_of(block, title, family) or role_of(block, cell_text(block.rows[0][0]), family)
-    body = [cell for row in block.rows[1:] for cell in row[1:] if cell is not None]
-    is_matrix = len(block.rows) > 2 and len(block.column_numbers) > 2 and sum(map(_is_cost, body)) >= 0.9 * len(body)
-    if role and (not is_matrix or role.sheet is COSTS or len(role.fields) > 2):
-        return role.sheet
-    return COSTS if is_matrix and COSTS in family.sheets else role.sheet if role else None
-
-
-def _is_cost(cell: Cell) -> bool:
-    return not isinstance(as_number(cell, _FIGURE, "."), str) or cell_text(cell).casefold() in NO_LANE
-
-
-def _runs_across(block: Block, sheet: Sheet, family: Family) -> bool:
-    header, fits = find_header(block, sheet, Context(family, ""))
-    return header.is_transposed if fits else len(block.column_numbers) > len(block.rows)
-
-
-def _matches(block: Block, title: str, sheet: Sheet, family: Family) -> dict[str, str]:
-    """In a list of places the first column is the name, and a lone column of figures is the one most needed."""
-    texts = block.texts(0)
-    matched = {at: each.text for at, each in match_headings(texts, sheet, Context(family, "")).items()}
-    if sheet in family.main_sheets and sheet.defines:
-        if sheet.fields[0].name not in matched.values():
-            matched[0] = sheet.fields[0].name
-        figures = [at for at in range(len(texts)) if at not in matched and not TOTAL.fullmatch(texts[at])]
-        if len(figures) == 1 and len(matched) == 1:
-            titled = match_fields([title], sheet.fields[1:])
-            usual = sheet.field("Demand") or sheet.field("Capacity")
-            if field := titled[0][0] if titled else usual:
-                matched[figures[0]] = field.name
-    # An open-ended sheet's other columns may name items, which are known only once everything is read.
-    return {text: matched.get(at, "") for at, text in enumerate(texts) if at in matched or not sheet.open_ended}
+def _piece(
+    grid: CellGrid, part: Part, sheet: Sheet, family: Family, grids: Sequence[CellGrid]
+) -> tuple[Piece, list[tuple[str, Block]]]:
+    """Also the ranges that each field's formula looks up."""
+    shape = part.shape or Shape()
+    title = grid.title if shape.is_whole_sheet else part.title or grid.title * (sheet is COSTS and bool(part.shape))
+    if shape.header_rows is None and not (part.columns or shape.formulas):
+        return Piece(_cells_of(grid, part), sheet, title, None, shape), []
+    block, chosen, looked_up = shaped(grid, part, family), dict(part.columns), []
+    if missing := [f"“{heading}”" for heading, name in chosen.items() if name and heading not in block.texts(0)]:
+        raise refusal(f"It no longer has {listing(missing)}.", "Match its columns again with File > Import.")
+    if sheet is COSTS:
+        for name, formula in shape.formulas.items():
+            block, ranges = calculated_matrix(formula, block, grids)
+            looked_up += [(name, each) for each in ranges]
+        corner = block.texts(0)[0]
+        block = replace(block, rows=[["From" if is_nameless(corner) else corner, *block.rows[0][1:]], *block.rows[1:]])
+        return Piece(block, sheet, title, chosen, shape), looked_up
+    if part.shape and shape.header_rows is not None:
+        # An open-ended sheet's other columns go by their headings, where those name a quantity and an item.
+        chosen |= {text: "" for text in block.texts(0) if text not in chosen and not (sheet.open_ended and ":" in text)}
+    plain, formulas = block, dict(shape.formulas)
+    for name in (name for name in shape.formulas if shape.pivot and shape.pivot.prefix == f"{name}: "):
+        # It is for every item of the quantity.
+        items = {text: text for text in block.texts(0) if text.startswith(f"{name}: ")}
+        chosen, formulas = chosen | items, dict.fromkeys(items, formulas.pop(name)) | formulas
+    for name, formula in formulas.items():
+        own = next((heading for heading, field in chosen.items() if field == name), "")
+        made = calculated(formula, plain, grids, own)
+        text = formula.strip()
+        heading = text if text.startswith("=") else f"= [{own}] {text}" if own else f"= {text}"
+        while heading in block.texts(0):
+            heading += " ·"
+        block = with_column(block, heading := " ".join(heading.split()), made)
+        chosen |= ({own: ""} if own else {}) | {heading: name}
+        looked_up += [(name, each) for each in made.looked_up]
+    return Piece(block, sheet, title, chosen, shape), looked_up

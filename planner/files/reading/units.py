@@ -50,7 +50,12 @@ def is_unit(text: str) -> bool:
 
 
 def mentions_scale(text: str) -> bool:
-    return bool(_SCALE_WORDS.search(text))
+    return bool(_SCALE_WORDS.search(text)) or scale_in(text) != 1
+
+
+def scale_in(text: str) -> float:
+    """The thousands or millions that a label is, or has for its unit."""
+    return _multiple(text) or _multiple(without_unit(text)[1]) or 1.0
 
 
 def factor_for(unit: str, field: Field) -> float | None:

@@ -4,9 +4,9 @@ import re
 from collections.abc import Iterable, Sequence
 from functools import cache, lru_cache
 
-from planner.families import FAMILIES
+from planner.families import FAMILIES, PLANNING_FAMILIES
 from planner.files.reading.units import is_unit, without_unit
-from planner.study.schema import Field, Sheet, loose
+from planner.study.schema import Field, Kind, Sheet, loose
 
 # Each family adds its own.
 _COMMON = {
@@ -39,9 +39,28 @@ _COMMON = {
     "Std dev": "sd, stdev, std, standard deviation, sigma",
 }
 
+# The sheet of instructions that templates and samples carry.
+GUIDE_SHEET = "Read me"
 COMMENT = re.compile(r"(comment|note|remark|description|source|checked|owner|address|country)s?", re.I)
 BARE_TOTAL = re.compile(r"((grand|sub)[\s-]?)?(totals?|sum|summe|gesamt|totale|totaal):?", re.I)
 TOTAL = re.compile(r"((grand|sub)[\s-]?)?(totals?|sum|summe|gesamt|totale|totaal)\b.*|.*\b(sub)?total:?", re.I)
+
+
+OUR_FIGURES = tuple(
+    field
+    for family in PLANNING_FAMILIES.values()
+    for sheet in family.own_sheets
+    for field in sheet.fields
+    if field.kind in (Kind.NUMBER, Kind.WHOLE)
+)
+# Other words for a figure that could as well mean something else.
+_LOOSE = "max, maximum, min, minimum, cap, fixed, rent, order, need, rate, count, length, penalty, spot"
+
+
+def is_loose(heading: str, field: Field) -> bool:
+    return field.kind in (Kind.NUMBER, Kind.WHOLE) and stem(field.name) != stem(without_unit(heading)[0]) in _stems(
+        _LOOSE
+    )
 
 
 def stem(label: str) -> str:
@@ -70,9 +89,10 @@ def _other_names(name: str) -> str:
 
 
 @cache
-def _ranks(names: str) -> dict[str, int]:
+def _ranks(names: str, *, is_name: bool = True) -> dict[str, int]:
     """The list of synonyms runs from the most telling to the least."""
-    return {word + end: rank for rank, word in reversed(list(enumerate(_stems(names)))) for end in ("", "name", "id")}
+    endings = ("", "name", "id") if is_name else ("",)
+    return {word + end: rank for rank, word in reversed(list(enumerate(_stems(names)))) for end in endings}
 
 
 def match_fields(headings: Sequence[str], fields: Iterable[Field]) -> dict[int, tuple[Field, str]]:
@@ -91,13 +111,13 @@ def match_fields(headings: Sequence[str], fields: Iterable[Field]) -> dict[int, 
         for field in free:
             if any(field is taken for taken, _ in matched.values()) or (is_synonym and field.is_extension):
                 continue
-            ranks = _ranks(_other_names(field.name) if is_synonym else field.name)
+            ranks = _ranks(_other_names(field.name) if is_synonym else field.name, is_name=field.kind is Kind.NAME)
             fitting = [
                 (ranks[text], at, unit)
                 for at, text, unit in readings
                 if text in ranks and at not in matched
-                # An hour names a period, while hours measure one.
-                if not (field.name == "Hours" and loose(without_unit(headings[at])[0]) == "hour")
+                # An hour names a period and a unit a generator, while hours measure one and units count them.
+                if (field.name, loose(without_unit(headings[at])[0])) not in (("Hours", "hour"), ("Units", "unit"))
             ]
             if fitting:
                 _, at, unit = min(fitting)

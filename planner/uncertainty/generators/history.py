@@ -11,6 +11,7 @@ from planner.study.findings import Severity, refusal
 from planner.study.records import Records
 from planner.study.wording import count
 from planner.uncertainty.drafts.series import clipped, tidied
+from planner.uncertainty.generators.calendar import filed
 from planner.uncertainty.generators.paths import Paths, equally_likely
 from planner.uncertainty.sheets.columns import QuantityColumns
 from planner.uncertainty.values import ValueSpace
@@ -109,9 +110,15 @@ def read_history(records: Records, space: ValueSpace) -> History | None:
 
 
 def _rows_by_date(records: Records, space: ValueSpace) -> tuple[list[str], Ints]:
-    """The dates, and the row of each one's periods. Without periods, successive rows are successive periods."""
+    """The dates, and the row of each one's periods. Without periods, rows go by the calendar, or else in order."""
     periods, size = records.references("Period", space.periods), len(space.periods)
     has_periods, labels = any(records.texts("Period")), records.texts("Date")
+    if not has_periods and (slots_by_date := filed(labels, space.periods.labels)):
+        labels, periods, has_periods = (
+            [each for each, _ in slots_by_date],
+            np.array([at for _, at in slots_by_date]),
+            True,
+        )
     rows: dict[str, list[int]] = {}
     date = ""
     for row, label in enumerate(labels):

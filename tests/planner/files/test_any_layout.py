@@ -1,16 +1,13 @@
 from contextlib import suppress
-from pathlib import Path
 
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from planner.checking.problem import check_study
 from planner.files.formats.grid import CellGrid, error_cell
-from planner.files.reading import study_from
 from planner.files.reading.gathering import Gathered
-from planner.files.reading.recipes import propose
+from planner.files.reading.proposing import propose
 from planner.study.findings import InputError
-from planner.study.provenance import Provenance
 from tests.planner.files.saving_styles import STYLES, sheets_of
 from tests.planner.files.test_forgiving import SAMPLES
 from tests.random_studies import Dice
@@ -30,17 +27,18 @@ def damaged_grids(seed):
         filled = ({at: cell for at, cell in enumerate(row, 1) if cell not in (None, "")} for row in rows)
         if cells := {number: row for number, row in enumerate(filled, 1) if row}:
             grids.append(CellGrid("in.xlsx", dice.choice([title] * 6 + ["Sheet1", "Costs", "Demand"]), cells))
-    return grids
+    return list({grid.title: grid for grid in grids}.values())
 
 
 @settings(max_examples=50)
 @given(st.integers(0, 10**6))
 def test_no_layout_raises_anything_but_findings(seed):
     grids = damaged_grids(seed)
-    for read in (
-        lambda: study_from("in", grids, Provenance()),
-        lambda: Gathered((Path("in"),), ("",), grids, propose(grids)).study(),
-    ):
+    for family in ("", Dice(seed).choice(["facility", "transportation", "power"])):
         with suppress(InputError):
-            checked = check_study(read())
+            proposed = propose([], grids, family)
+            gathered = Gathered("in", (), (), tuple(grids), proposed.reading.recipe, proposed)
+            assert gathered.study().tables == gathered.agreed().study().tables
+            assert all(entry.area.top for entry in gathered.reading.used)
+            checked = check_study(gathered.study())
             assert (checked.problem is None) == any(finding.severity == "error" for finding in checked.findings)

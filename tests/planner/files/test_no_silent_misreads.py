@@ -6,8 +6,6 @@ import planner
 from planner.checking.problem import check_study
 from planner.checking.renaming import following_renames
 from planner.families import FAMILIES
-from planner.files.reading import UnrecognisedError
-from planner.files.reading.gathering import gather
 from planner.files.reloading import with_new_figures
 from planner.files.typing_in import with_pasted, with_texts
 from tests.support import changed, newsvendor, read_workbook, records, write_sheets
@@ -94,8 +92,9 @@ def test_a_doubt_is_more_than_a_note(tmp_path, sheets, words):
     assert any(words in each.message for each in findings if each.severity != "note"), findings
 
 
-def test_tables_stacked_on_one_sheet_go_to_the_assistant_which_doubts_a_second_matrix(tmp_path):
-    matrix = [[None, "X", "Y"], ["A", 1, 2], ["B", 3, 4]]
+@pytest.mark.parametrize(("last_year", "is_question"), [(["B", 3, 5], True), (["B", 9, 4], False)])
+def test_two_matrices_of_costs_are_a_question_if_their_plans_differ(tmp_path, last_year, is_question):
+    matrix = [[None, "X", "Y"], ["A", 1, 9], ["B", 3, 4]]
     rows = [
         *BASE["Sites"],
         [],
@@ -108,14 +107,15 @@ def test_tables_stacked_on_one_sheet_go_to_the_assistant_which_doubts_a_second_m
         *matrix,
         [],
         ["Cost 2025"],
-        *matrix,
+        *matrix[:2],
+        last_year,
     ]
     path = write_sheets(tmp_path / "in.xlsx", {"Plan": rows})
-    with pytest.raises(UnrecognisedError):
-        read_workbook(path)
-    gathered = gather([path], None)
-    assert [part.role for part in gathered.recipe.parts] == ["Sites", "Customers", "", "Costs", ""]
-    assert [each.value for each in gathered.study().remarks if each.severity == "warning"] == ["Cost 2025"]
+    findings = planner.check(path)
+    assert [each.message for each in findings if each.severity == "error"] == [
+        "Two readings give different plans: Cost could be Plan A15:C17 (“Cost 2026”), or Plan A20:C22 (“Cost 2025”)."
+    ] * is_question
+    assert "Cost 2025" in str(findings)
 
 
 def test_a_pasted_block_goes_by_its_names_and_units(tmp_path):

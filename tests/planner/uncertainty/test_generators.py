@@ -123,14 +123,33 @@ def test_a_csv_of_finer_intervals_is_averaged_and_summed(tmp_path):
         *(f"2026-01-0{day} {hour:02}:00,{hour},{day}" for day in (1, 2) for hour in range(6)),
     ]
     (tmp_path / "past.csv").write_text("\n".join([*lines, "2026-01-03 00:00,1,1"]))
-    table, left_out = history_table(SPACE, read_observations(tmp_path / "past.csv"), None, "Demand: X")
-    assert (table.rows[:2], left_out) == ((("2026-01-01", "1", 1.5), ("2026-01-01", "2", 3.5)), 1)
+    table, remarks = history_table(DEPOTS, SPACE, read_observations(tmp_path / "past.csv"), None, "Demand: X")
+    assert table.rows[:2] == (("2026-01-01", "1", 1.5), ("2026-01-01", "2", 3.5))
+    assert remarks == ["Left out as incomplete: 1 date.", "A guess: North and South were added up as Demand: X."]
+
+
+@pytest.mark.parametrize("form", ["wide", "long", "sheet"])
+def test_monthly_history_goes_to_its_own_place_and_month(tmp_path, form):
+    study = changed(DEPOTS, Periods=[("Period",), ("Dec",), ("January",), ("February",)])
+    months = [(f"{year}-{month:02}-01", 100 * (year - 2020) + month) for year in (2021, 2022) for month in range(1, 13)]
+    lines = {
+        "wide": ["Month,Y,X", *(f"{date},{figure},7" for date, figure in months)],
+        "long": ["Month,Town,Sold", *(f"{date},Y,{figure}\n{date},X,7" for date, figure in months)],
+    }
+    if form in lines:
+        (path := tmp_path / "past.csv").write_text("\n".join(lines[form]))
+        space = check_study(study).sources.data.space
+        study = study.with_table(history_table(study, space, read_observations(path), None, "Demand: Z")[0])
+    else:
+        study = changed(study, History=[("Date", "Demand: X", "Demand: Y"), *((date, 7, y) for date, y in months)])
+    history = check_study(study).sources.history
+    assert (history.dates, history.actual.tolist()) == (("2021",), [[[7, 7, 7], [112, 201, 202]]])
 
 
 def test_a_year_of_real_wind_errors(shared):
     study, folder = read_workbook(shared / "cases" / "day-ahead.xlsx"), shared / "data" / "power" / "rts_gmlc"
     actual, forecast = (read_observations(folder / f"{name}_wind.csv") for name in ("REAL_TIME", "DAY_AHEAD"))
-    study = study.with_table(history_table(check_study(study).sources.data.space, actual, forecast, "Wind")[0])
+    study = study.with_table(history_table(study, check_study(study).sources.data.space, actual, forecast, "Wind")[0])
     history = check_study(study).sources.history
     assert (len(history.dates), history.natural_use) == (366, Use.SCALED_ERRORS)
     assert history.forecast[0, 0, 0] == pytest.approx(142.8 + 795.1 + 480.8 + 713.2)

@@ -59,6 +59,7 @@ class GeneratorDialog(QDialog):
         self.series.activated.connect(self._show_preview)
         self.summary = label(role="strong")
         self.fan = FanChart()
+        self.span = label(role="small")
         self.statistics = Grid("Statistics")
         self.statistics.setShowGrid(False)
         self.statistics.hide()
@@ -73,7 +74,7 @@ class GeneratorDialog(QDialog):
         buttons.accepted.connect(self.accept)
         buttons.rejected.connect(self.reject)
 
-        preview = column(row(self.summary, STRETCH, self.series), self.fan, self.statistics, self.remark)
+        preview = column(row(self.summary, STRETCH, self.series), self.fan, self.span, self.statistics, self.remark)
         preview.setStretch(1, 1)
         sides = row(card(self.tabs, self.failure), card(preview), spacing=10)
         sides.setStretch(0, 1)
@@ -127,6 +128,7 @@ class GeneratorDialog(QDialog):
         self.summary.setText("No preview")
         self.remark.setText("")
         self.fan.say("", "")
+        self.span.hide()
         self.statistics.hide()
 
     def _show_preview(self) -> None:
@@ -147,8 +149,9 @@ class GeneratorDialog(QDialog):
                     ),
                 ]
             )
-        span = "Of the average over the periods" if len(draft.space.periods) > 1 else ""
-        headings = [Heading(""), *(Heading(name, True, span) for name in _STATISTICS)]
+        self.span.setText(f"{series.label}, averaged over the periods" * (len(draft.space.periods) > 1))
+        self.span.setVisible(bool(self.span.text()))
+        headings = [Heading(""), *(Heading(name, True) for name in _STATISTICS)]
         self.statistics.show_cells(
             headings, range(len(rows)), lambda row, at: Shown(rows[row][at]), widths=[70, *[78] * 6]
         )

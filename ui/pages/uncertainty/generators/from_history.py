@@ -31,7 +31,7 @@ class FromHistory(Generator):
         )
         self.forecast = button("Choose a CSV file…", partial(self._choose, 1))
         self._singles = [each for each in start.series if len(each.indices) == 1]
-        self.total_as = choice("Other columns add up to", 20)
+        self.total_as = choice("Unnamed figures are", 20)
         list_series(self.total_as, self._singles)
         self.use = choice("Use", 36)
         self.use.addItem("Whichever suits the data", None)
@@ -41,14 +41,14 @@ class FromHistory(Generator):
         self._form = form(
             ("What happened", self.actual),
             ("What was forecast", self.forecast),
-            ("The columns add up to", self.total_as),
+            ("Unnamed figures are", self.total_as),
             ("Use", self.use),
         )
         help_text = (
             "Each date becomes an equally likely scenario. Without forecasts, an error is the distance from the "
             "period’s average.\n\nA CSV file needs a Date (or Year, Month and Day) and its rows in order of time. "
-            "Finer intervals are averaged into periods. Columns named like those of Scenarios are used as such, and "
-            "otherwise added up. The figures are kept in the study as its History sheet."
+            "Finer intervals are averaged into periods. Columns that name a quantity or an item are used as such. "
+            "If none does, they are added up. The figures are kept in the study as its History sheet."
         )
         self.setLayout(column(self._form, label(help_text, "small", wrap=True), STRETCH))
         for field in (self.forecast, self.total_as):
@@ -59,10 +59,10 @@ class FromHistory(Generator):
         space, heading = start.draft.space, self._singles[self.total_as.currentIndex()].label
 
         def work() -> Proposal:
-            history, sheet, remarks = start.sources.history, None, []
+            history, sheet, remarks = start.sources.history, None, list[str]()
             if actual:
-                sheet, left_out = history_table(
-                    space, self._read(actual), self._read(forecast) if forecast else None, heading
+                sheet, remarks = history_table(
+                    start.study, space, self._read(actual), self._read(forecast) if forecast else None, heading
                 )
                 findings: list[Finding] = []
                 history = read_history(Records(start.study.with_table(sheet), HISTORY, findings), space)
@@ -72,9 +72,7 @@ class FromHistory(Generator):
                     if held_out >= len(history.dates):
                         raise refusal("Every date of this file would be held out.", "Lower the setting Held-out dates.")
                     history = history.only(slice(-held_out))
-                remarks = [f"Left out as incomplete: {count(left_out, 'date')}."] * bool(left_out) + [
-                    each.message for each in findings
-                ]
+                remarks += [each.message for each in findings]
             if history is None:
                 raise refusal("There is no history yet.", "Choose a CSV file, or add a History sheet to the workbook.")
             paths, held = history.paths(Use[use] if use else history.natural_use)
