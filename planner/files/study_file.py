@@ -295,6 +295,7 @@ def _part_json(part: Part) -> dict[str, object]:
     steps = {each.name: getattr(shape, each.name) for each in fields(shape)}
     steps |= {key: (lender := steps[key]) and _part_json(lender) for key in _LENDERS}
     steps |= {"pivot": shape.pivot and astuple(shape.pivot), "formulas": dict(shape.formulas)}
+    steps["anchors"] = {text: _part_json(anchor) for text, anchor in shape.anchors.items()}
     return content | {"shape": steps, "guesses": dict(part.guesses)}
 
 
@@ -320,6 +321,7 @@ def _shape(content: Any) -> Shape:
         unpivot=_texts(content["unpivot"]),
         pivot=content["pivot"] and Pivot(*_texts(content["pivot"])),
         formulas=_by_text(content["formulas"]),
+        anchors={text: _part(anchor) for text, anchor in content["anchors"].items()},
         repeats=_a(str, content["repeats"]),
         is_added=_a(bool, content["is_added"]),
     )

@@ -77,6 +77,8 @@ class Shape:
     pivot: Pivot | None = None
     # By field, in Excel's syntax, with headings for names.
     formulas: Mapping[str, str] = field(default_factory=dict)
+    # Each reference to cells in those, with the cells, so that it follows them.
+    anchors: Mapping[str, "Part"] = field(default_factory=dict)
     # What becomes of rows with the same names: SUM, MEAN, or nothing, which is an error.
     repeats: str = ""
     # Its figures are added to those of the table's other parts, and not joined to them.

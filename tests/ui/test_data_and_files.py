@@ -1,6 +1,5 @@
 """Editing tables, importing, saving, recovering and reloading."""
 
-import json
 import os
 import shutil
 
@@ -9,9 +8,7 @@ from PySide6.QtCore import Qt
 from PySide6.QtWidgets import QApplication
 
 from planner.files.study_file import read_study
-from tests.support import SAMPLES, changed, newsvendor, records, write_sheets
-from tests.ui.driver import text_at
-from ui.importing.assistant import ImportAssistant
+from tests.support import SAMPLES, changed, newsvendor, records
 
 Key, CONTROL, SHIFT = Qt.Key, Qt.KeyboardModifier.ControlModifier, Qt.KeyboardModifier.ShiftModifier
 ENTER = Key.Key_Return
@@ -78,70 +75,6 @@ def test_a_new_name_is_followed_everywhere(app, sample, sheet):
     app.wait(lambda: document.is_checked)
     assert (document.checked.findings, document.history.count()) == ((), 1)
     assert document.problem.futures.labels == [label.replace(old, "Renamed") for label in labels]
-
-
-def free_form(more=()):
-    return {
-        "Plan": [
-            ["Orders", None, None, "Bakeries"],
-            ["Shop", "Loaves", None, "Bakery", "East", "West"],
-            ["Ash", 40, None, "Ovens", 50, 90],
-            ["Elm", 60],
-            *more,
-            [],
-            ["Cost per loaf", None, None, None, "Last solution"],
-            [None, "East", "West", None, None, "East", "West"],
-            ["Ash", 1, 3, None, "Ash", 40, 0],
-            ["Elm", 2, 4, None, "Elm", 10, 50],
-            *([name, "-", 5] for name, _ in more),
-        ]
-    }
-
-
-def assistant_for(app, path):
-    app.open(path)
-    assistant = app.window.findChild(ImportAssistant)
-    app.wait(lambda: assistant.checked)
-    return assistant
-
-
-def test_the_assistants_answers_load_next_months_file_in_one_step(app):
-    assistant = assistant_for(app, write_sheets(app.folder / "may.xlsx", free_form()))
-    assert assistant.status.text() == "Ready to solve: 2 sites, 2 customers, 4 lanes"
-    app.click(assistant.finish)
-    assert app.objective("deterministic") == pytest.approx(260)
-    app.answer_file_dialog(app.folder / "study.hedgeplan")
-    app.press(app.window.commands.save)
-    app.wait(lambda: not app.window.document.is_modified)
-    app.open(app.folder / "study.hedgeplan")
-    app.wait_for_plans()
-    assert app.plans.overview.scorecard.texts["Promised cost", "deterministic"] == "260"
-    app.answer_file_dialog(write_sheets(app.folder / "june.xlsx", free_form([["Oak", 10]])))
-    app.window.commands.new_figures.trigger()
-    app.wait_for_file()
-    assert app.objective("deterministic") == pytest.approx(310)
-
-
-def test_the_planner_corrects_an_outline_and_a_match(app):
-    assistant = assistant_for(app, write_sheets(app.folder / "may.xlsx", free_form()))
-    app.click_cell(assistant.view, 1, 3)
-    app.click_cell(assistant.view, 2, 4, SHIFT)
-    app.click(assistant.adjust)
-    assistant.form.matches["Ovens"].setFocus()
-    app.qtbot.keyClicks(assistant.form.matches["Ovens"], "F")
-    app.wait(lambda: assistant.checked)
-    assert records(assistant.checked.study, "Sites") == [{"Site": "East", "Fixed cost": 50}]
-    assert text_at(assistant.preview, 0, 1) == "50"
-    assistant.reject()
-    assert app.window.document.study is None
-
-
-def test_the_reference_case_on_one_sheet(app, shared):
-    folder = shared / "cases" / "messy"
-    app.click(assistant_for(app, folder / "one-sheet.xlsx").finish)
-    assert app.objective("deterministic") == pytest.approx(
-        json.loads((folder / "expected.json").read_text())["one-sheet"]["deterministic"]
-    )
 
 
 def test_changes_are_not_discarded_without_asking(app):

@@ -75,14 +75,14 @@ class ImportAssistant(QDialog):
 
         answering = row(label("The selected cells are"), self.meaning, self.use, self.add, STRETCH)
         sheet = card(row(self.sheets, button("Add a file…", self._add_files), STRETCH), self.view, answering)
-        above = split(ACROSS, (sheet, 60), (card(self.details), 40))
+        left = split(DOWN, (sheet, 57), (card(self.lists), 43))
         layout = column(
             row(label("How your workbook was read", "headline"), STRETCH, self.family),
             self.question,
             self.failure,
             margin=12,
         )
-        layout.addWidget(split(DOWN, (above, 58), (card(self.lists), 42)), 1)
+        layout.addWidget(split(ACROSS, (left, 67), (card(self.details), 33)), 1)
         layout.addLayout(row(self.status, STRETCH, self.undo, buttons))
         self.setLayout(layout)
         self.resize(1300, 700)

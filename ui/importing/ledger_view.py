@@ -37,7 +37,7 @@ class LedgerView(Grid):
             )
 
         self.clearSelection()
-        self.show_cells(_HEADINGS, range(len(entries)), cell, widths=[200, 300, 190, 200])
+        self.show_cells(_HEADINGS, range(len(entries)), cell, widths=[185, 215, 140, 200])
         self.stretch_column(3)
 
 

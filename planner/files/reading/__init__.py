@@ -7,8 +7,9 @@ from pathlib import Path
 from planner.families import FAMILIES
 from planner.files.formats import TEXT_ENDINGS
 from planner.files.reading.gathering import Gathered, grids_in
-from planner.files.reading.proposing import is_sound, propose
+from planner.files.reading.proposing import propose
 from planner.files.reading.proposing.answers import needs_of
+from planner.files.reading.proposing.by_names import with_new_sheets
 from planner.files.reading.rivals import question_between
 from planner.files.reading.vocabulary import fit_of_sheet
 from planner.study.findings import Finding, InputError, Severity, refusal
@@ -36,9 +37,9 @@ def read_spreadsheets(
     if not may_guess and gathered.is_doubtful:
         raise DoubtfulError([], gathered)
     study, proposed = gathered.study(), gathered.proposed
-    if proposed is None or proposed.is_by_names:
+    if proposed is None:
         return study
-    if not is_sound(proposed.reading) and (needs := needs_of(proposed.reading)):
+    if not proposed.is_by_names and (needs := needs_of(proposed.reading)):
         sheets = listing([grid.title for grid in gathered.grids], most=8)
         message = f"It is not clear what {gathered.name} holds. {needs[0].question} Its sheets are {sheets}."
         remedy = "Open it in the window and point at the cells, or use the names of a template."
@@ -55,7 +56,7 @@ def gather(paths: Sequence[Path], recipe: Recipe | None = None, *, names_only: b
     stamps, grids = stamps_of(files), grids_in(files)
     name = paths[0].stem if len(files) == 1 or paths[0].is_dir() else paths[0].resolve().parent.name
     if recipe:
-        return Gathered(name, files, stamps, grids, recipe)
+        return Gathered(name, files, stamps, grids, with_new_sheets(recipe, grids))
     if (proposed := propose(files, grids, names_only=names_only)) is None:
         raise refusal(f"It is not clear what {name} holds.", "Use the names of a template.")
     return Gathered(name, files, stamps, grids, proposed.reading.recipe, proposed)

@@ -2,26 +2,29 @@
 
 import re
 from collections import Counter
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from pathlib import PurePath
 
 from planner.files.formats.grid import CellGrid
 from planner.files.reading.blocks import Block, Places, block_of
 from planner.files.reading.numbers import NO_LANE, as_number, decimal_mark
+from planner.files.reading.outlines import outlines_of, part_at
 from planner.files.reading.shaping import ANY_FIGURE
 from planner.files.reading.units import without_unit
-from planner.formulas.book import Book, Constant, ErrorValue, Formula, Worksheet
+from planner.formulas.book import Book, Constant, ErrorValue, Formula, Worksheet, quoted
 from planner.formulas.calculation import Calculation
 from planner.formulas.linear import FormulaError
 from planner.formulas.syntax import CellReference, FormulaSyntaxError, Name, TableReference, nodes_in, parse
 from planner.study.addresses import column_letters
 from planner.study.findings import did_you_mean, refusal
-from planner.study.recipe import FIGURE, Area
+from planner.study.recipe import FIGURE, Area, Part
 from planner.study.tables import Cell, Unreadable
 
 # No sheet can be called this.
 _ROWS = "*"
+_CELL = r"\$?[A-Z]{1,3}\$?\d+"
+_REFERENCE = re.compile(rf"""\"[^"]*"|\[[^\]]*\]|(?<![\w$])((?:'(?:[^']|'')+'!|\w+!)?{_CELL}(?::{_CELL})?)(?![\w(])""")
 _REMEDY = "Correct the formula with File > Import."
 
 
@@ -40,6 +43,33 @@ def sheet_names(grids: Sequence[CellGrid]) -> dict[CellGrid, str]:
         grid: grid.title if titles[grid.title.casefold()] == 1 else f"{PurePath(grid.file_name).stem} {grid.title}"
         for grid in grids
     }
+
+
+def reference_to(area: Area, sheet: str = "") -> str:
+    ends = dict.fromkeys(
+        f"${column_letters(at)}${row}" for row, at in ((area.top, area.left), (area.bottom, area.right))
+    )
+    return f"{quoted(sheet)}!" * bool(sheet) + ":".join(ends)
+
+
+def anchored(part: Part, grids: Sequence[CellGrid]) -> Part:
+    """With an anchor for each reference in its formulas that lies in a block."""
+    if part.shape is None or not part.shape.formulas:
+        return part
+    anchors, titles = dict[str, Part](), {title.casefold(): grid for grid, title in sheet_names(grids).items()}
+    home = next((each for each in grids if (each.file_name, each.title) == (part.file_name, part.sheet)), None)
+    for text in (found[1] for each in part.shape.formulas.values() for found in _REFERENCE.finditer(each) if found[1]):
+        node = parse(text)[0]
+        if isinstance(node, CellReference) and (grid := titles.get(node.sheet.casefold()) if node.sheet else home):
+            area = Area(*node.edges)
+            anchors |= (
+                {text: part_at(grid, area)} if any(each.area.overlaps(area) for each in outlines_of(grid)) else {}
+            )
+    return part.reshaped(anchors=anchors)
+
+
+def with_references(formula: str, moved: Mapping[str, str]) -> str:
+    return _REFERENCE.sub(lambda found: moved.get(found[1], found[0]), formula)
 
 
 def with_column(block: Block, heading: str, made: Calculated) -> Block:
@@ -92,6 +122,8 @@ def calculated(formula: str, block: Block, grids: Sequence[CellGrid], own: str =
     if unknown := [each.sheet for each in ranges if each.sheet and each.sheet.casefold() not in by_title]:
         raise refusal(f"The formula “{formula}” speaks of a sheet {unknown[0]}, and there is none.", _REMEDY)
     looked_up = [block_of(by_title[(each.sheet or home).casefold()], Area(*each.edges)) for each in ranges]
+    if not all(each.rows for each in looked_up):
+        raise refusal(f"The formula “{formula}” refers to cells that are blank.", _REMEDY)
     rows = range(1, height + 1)
     places = [sum((block.places_of(row, at) for at in used), ()) for row in rows]
     if isinstance(tree, CellReference) and len(listed := [cell for row in looked_up[0].rows for cell in row]) != 1:

@@ -7,6 +7,7 @@ from pathlib import Path
 
 from planner.files.formats import read_grids
 from planner.files.formats.grid import CellGrid
+from planner.files.reading.calculating import anchored
 from planner.files.reading.proposing import Proposed, propose
 from planner.files.reading.recipes import Reading, applied
 from planner.study.findings import Finding, refusal
@@ -51,7 +52,7 @@ class Gathered:
 
     def agreed(self) -> "Gathered":
         """As the planner has seen it, so that only what is new next month is a doubt."""
-        parts = tuple(replace(part, guesses={}) for part in self.reading.recipe.parts)
+        parts = tuple(anchored(replace(part, guesses={}), self.grids) for part in self.reading.recipe.parts)
         ignored = tuple(dict.fromkeys(entry.label for entry in self.reading.unused))
         return self.with_recipe(Recipe(self.recipe.family, parts, ignored))
 

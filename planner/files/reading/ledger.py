@@ -4,6 +4,7 @@ import re
 from collections import defaultdict
 from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass
+from itertools import takewhile
 
 from planner.families import FAMILIES
 from planner.files.formats.grid import CellGrid
@@ -17,11 +18,11 @@ from planner.study.addresses import column_letters
 from planner.study.findings import Finding, Place, Severity, did_you_mean
 from planner.study.recipe import Area, Recipe
 from planner.study.schema import SETTINGS
-from planner.study.tables import Table, cell_text
+from planner.study.tables import Cell, Table, cell_text
 
 _REPORT = re.compile(r"\b(answer|sensitivity|limits|feasibility|population|linearity) report\b", re.IGNORECASE)
 _CELL = re.compile(r"\$[A-Z]{1,3}\$\d+")
-_SHOWN = 4
+_SHOWN, _HEADER_ROWS = 4, 6
 _CHECK = "Check it with File > Import, and pass the study to --mapping."
 _NOTHING_MATCHES = "nothing in the model matches it"
 
@@ -76,6 +77,12 @@ def used_in(recipe: Recipe, sources: Sequence[Source]) -> list[Entry]:
     for (number, table, name, grid, _), own in groups.items():
         first, part = own[0], recipe.parts[number]
         places = [place for each in dict.fromkeys((0, len(own) - 1)) for place in cells_of(own[each])]
+        if (
+            first.column is None
+            and table == "Costs" == part.role
+            and min(len(first.block.rows), len(first.block.column_numbers)) > 1
+        ):
+            places = [place for at in (1, -1) for place in first.block.places_of(at, at)]
         if first.column is None:
             heading, cells = part.title, [cell for row in first.block.rows[1:3] for cell in row[1:]]
             heading = (part.shape and part.shape.formulas.get(name)) or heading
@@ -131,12 +138,20 @@ def _column_of(source: Source) -> list[Entry]:
     return [_entry(source.block, heading, places, source.part)] if places and not COMMENT.fullmatch(heading) else []
 
 
+def _label(line: list[Cell]) -> str:
+    """The last word before its first number."""
+    return next(
+        (str(cell) for cell in reversed(list(takewhile(lambda each: number_in(each) is None, line))) if is_word(cell)),
+        "",
+    )
+
+
 def _left_in(grid: CellGrid, island: Island, taken: set[tuple[int, int]]) -> list[Entry]:
     """The whole block, or else each of its columns or rows. Numbers that are headings or totals do not count."""
     block = block_of(grid, island.area)
     is_numbered = [is_numbering(line[1:]) for line in (block.rows[0], [row[0] for row in block.rows])]
-    lefts = [row[0] if is_word(row[0]) else "" for row in block.rows]
-    tops = [next(filter(is_word, (row[at] for row in block.rows[:2])), "") for at in range(len(block.column_numbers))]
+    lefts = [_label(row[:_HEADER_ROWS]) for row in block.rows]
+    tops = [_label([row[at] for row in block.rows[:_HEADER_ROWS]]) for at in range(len(block.column_numbers))]
     is_total = [[bool(TOTAL.fullmatch(cell_text(each))) for each in side] for side in (lefts, tops)]
     figures = [
         (row, at)

@@ -5,6 +5,7 @@ from dataclasses import replace
 
 from planner.files.formats.grid import CellGrid
 from planner.files.reading.blocks import Island, block_of, extent_of, islands_of
+from planner.files.reading.calculating import reference_to, sheet_names, with_references
 from planner.files.reading.outlines import outlines_of, words_on_top
 from planner.study.recipe import Part
 from planner.study.schema import fold
@@ -20,16 +21,32 @@ def found_again(part: Part, grids: Sequence[CellGrid]) -> tuple[CellGrid, Part] 
         grid = max(same, key=lambda each: each.file_name == part.file_name, default=None)
         if grid is None:
             return None
-        return grid, replace(
-            part, file_name=grid.file_name, sheet=grid.title, area=extent_of(grid), island=extent_of(grid)
-        )
+        part = replace(part, file_name=grid.file_name, sheet=grid.title, area=extent_of(grid), island=extent_of(grid))
+        return _with_anchors_followed(grid, part, grids)
     home = next((grid for grid in grids if (grid.file_name, grid.title) == (part.file_name, part.sheet)), None)
     for searched in [[home], grids] if home and shape else [grids]:
         candidates = [(grid, island) for grid in searched for island in _islands(grid, part)]
         found = max(candidates, key=lambda each: _likeness(part, *each), default=None)
         if found and _likeness(part, *found)[0]:
-            return _moved(part, *found)
+            moved = _moved(part, *found)
+            return moved and _with_anchors_followed(*moved, grids)
     return None
+
+
+def _with_anchors_followed(grid: CellGrid, part: Part, grids: Sequence[CellGrid]) -> tuple[CellGrid, Part] | None:
+    if part.shape is None or not part.shape.anchors:
+        return grid, part
+    texts, anchors = {}, {}
+    for text, anchor in part.shape.anchors.items():
+        if (found := found_again(anchor, grids)) is None:
+            return None
+        is_moved = (found[1].sheet, found[1].area) != (anchor.sheet, anchor.area)
+        texts[text] = (
+            reference_to(found[1].area, sheet_names(grids)[found[0]] * (found[0] is not grid)) if is_moved else text
+        )
+        anchors[texts[text]] = found[1]
+    formulas = {name: with_references(formula, texts) for name, formula in part.shape.formulas.items()}
+    return grid, part.reshaped(formulas=formulas, anchors=anchors)
 
 
 def _moved(part: Part, grid: CellGrid, island: Island) -> tuple[CellGrid, Part] | None:

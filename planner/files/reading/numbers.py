@@ -21,6 +21,8 @@ _EITHER = re.compile(r"[1-9]\d{0,2}[.,]\d{3}")
 _NO_LIMIT = {"unlimited", "no limit", "inf", "infinite", "infinity", "∞"}
 NOT_GIVEN = {"n/a", "na", "n.a.", "null"}
 _DASHES = {"-", "–", "—", "--"}
+# What stands between the two sides of a constraint.
+SIGNS = {"<=", ">=", "=", "==", "<", ">", "≤", "≥", "=<", "=>"}
 NO_LANE = NOT_GIVEN | _DASHES | _NO_LIMIT | {"*", "x", "none", "no", "forbidden"}
 
 

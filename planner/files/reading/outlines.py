@@ -5,7 +5,7 @@ from itertools import pairwise
 
 from planner.files.formats.grid import CellGrid
 from planner.files.reading.blocks import Block, Island, block_of, extent_of, islands_of
-from planner.files.reading.numbers import NO_LANE, number_in
+from planner.files.reading.numbers import NO_LANE, SIGNS, number_in
 from planner.files.reading.vocabulary import OUR_FIGURES, match_fields
 from planner.study.recipe import Area, Part, Shape
 from planner.study.tables import Cell, cell_text
@@ -38,7 +38,7 @@ def words_on_top(grid: CellGrid, area: Area) -> tuple[str, ...]:
 
 
 def is_word(cell: Cell) -> bool:
-    return isinstance(cell, str) and number_in(cell) is None and cell.casefold() not in NO_LANE
+    return isinstance(cell, str) and number_in(cell) is None and cell.casefold() not in NO_LANE and cell not in SIGNS
 
 
 def is_numbering(cells: list[Cell]) -> bool:

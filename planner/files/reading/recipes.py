@@ -13,7 +13,7 @@ from planner.files.reading.blocks import Block, block_of, whole_sheet
 from planner.files.reading.calculating import calculated, calculated_matrix, with_column
 from planner.files.reading.context import Context, Source
 from planner.files.reading.ledger import Entry, findings_of, unused_in, used_in
-from planner.files.reading.lists import find_header
+from planner.files.reading.lists import find_header, match_headings
 from planner.files.reading.locating import found_again
 from planner.files.reading.matrices import find_matrix
 from planner.files.reading.shaping import headed, is_nameless, rearranged
@@ -73,6 +73,11 @@ def applied(recipe: Recipe, grids: Sequence[CellGrid]) -> Reading:
         parts[number] = found[1] if found else part
         if not part.role:
             continue
+        if found is None and part.shape and part.shape.is_whole_sheet:
+            # The checks say if it cannot be done without.
+            message = f"The sheet {part.sheet}, which held {part.role}, is gone."
+            remarks.append(Finding(Severity.WARNING, message, "If it has a new name, point it out with File > Import."))
+            continue
         try:
             if found is None:
                 raise refusal(f"It was at {part.area}, and is not there.", _POINT_AGAIN)
@@ -131,6 +136,9 @@ def _piece(
     if part.shape and shape.header_rows is not None:
         # An open-ended sheet's other columns go by their headings, where those name a quantity and an item.
         chosen |= {text: "" for text in block.texts(0) if text not in chosen and not (sheet.open_ended and ":" in text)}
+    if shape.header_rows is None:
+        found = match_headings(block.texts(0), sheet, Context(family, "")).items()
+        chosen = {block.texts(0)[at]: each.text for at, each in found if each.text not in chosen.values()} | chosen
     plain, formulas = block, dict(shape.formulas)
     for name in (name for name in shape.formulas if shape.pivot and shape.pivot.prefix == f"{name}: "):
         # It is for every item of the quantity.

@@ -6,7 +6,7 @@ from dataclasses import replace
 from itertools import accumulate
 
 from planner.files.reading.blocks import Block, Places
-from planner.files.reading.numbers import NO_LANE, as_number, decimal_mark
+from planner.files.reading.numbers import NO_LANE, SIGNS, as_number, decimal_mark
 from planner.files.reading.units import is_unit
 from planner.files.reading.vocabulary import TOTAL
 from planner.study.findings import refusal
@@ -15,7 +15,7 @@ from planner.study.schema import Field, Kind, fold
 from planner.study.tables import Cell, Unreadable, cell_text
 
 ANY_FIGURE = Field("", Kind.NUMBER, "", required=True, lowest=-1e12)
-_LABEL_COLUMNS = 3
+_LABEL_COLUMNS = 6
 
 
 def headed(block: Block, shape: Shape) -> tuple[Block, list[str]]:
@@ -28,6 +28,9 @@ def headed(block: Block, shape: Shape) -> tuple[Block, list[str]]:
         lines.append([cell_text(cell) for cell in line_at(block, shape.headings_from.area)])
     headings, groups = _joined(lines)
     rows: list[list[Cell]] = [[*_distinct(headings)], *block.rows[count:height]]
+    rows[1:] = (
+        [None if cell in SIGNS else cell for cell in row] if not SIGNS.isdisjoint(row) else row for row in rows[1:]
+    )
     return Block(
         block.grid, rows, [block.row_numbers[max(0, count - 1)], *numbers], block.column_numbers, block.is_transposed
     ), groups
@@ -89,13 +92,12 @@ def rearranged(block: Block, shape: Shape) -> Block:
     """It raises InputError where a column that a step needs is gone."""
     if shape.dropped_rows or shape.dropped_columns:
         labels = set(map(fold, shape.dropped_rows))
-        rows = (
-            at
-            for at, row in enumerate(block.rows)
-            if not (
-                at and labels.intersection(fold(cell_text(cell)) for cell in row[:_LABEL_COLUMNS] if type(cell) is str)
-            )
-        )
+
+        def is_dropped(row: list[Cell]) -> bool:
+            names = {fold(cell) for cell in row[:_LABEL_COLUMNS] if isinstance(cell, str)}
+            return not labels.isdisjoint(names or {""} if all(cell is None for cell in row[:2]) else names)
+
+        rows = (at for at, row in enumerate(block.rows) if not (at and is_dropped(row)))
         block = block.only(rows, (at for at, text in enumerate(block.texts(0)) if text not in shape.dropped_columns))
     if shape.split:
         block = _split(block, *shape.split)

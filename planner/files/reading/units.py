@@ -103,7 +103,7 @@ def _multiple(unit: str) -> float | None:
     for multiple, (words, letter) in _MULTIPLES.items():
         spelt = rf"(?:{words})(?: ?(?:of )?{plain})?|{plain} ?(?:{words})"
         if re.fullmatch(rf"{spelt}|{letter} ?(?:{CURRENCY})|(?:{CURRENCY}) ?{letter}", above) or (
-            letter == "k" and re.fullmatch(r"k( units)?|kt", above)
+            letter == "k" and re.fullmatch(r"k( ?units)?|kt", above)
         ):
             return multiple
     return None

@@ -49,7 +49,7 @@ TOTAL = re.compile(r"((grand|sub)[\s-]?)?(totals?|sum|summe|gesamt|totale|totaal
 OUR_FIGURES = tuple(
     field
     for family in PLANNING_FAMILIES.values()
-    for sheet in family.own_sheets
+    for sheet in family.main_sheets
     for field in sheet.fields
     if field.kind in (Kind.NUMBER, Kind.WHOLE)
 )

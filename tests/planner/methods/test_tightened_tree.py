@@ -105,7 +105,7 @@ def test_a_poor_solution_is_repaired_a_few_periods_at_a_time():
     assert repaired(linear, np.arange(12), poor, EXACT, Monitor()).objective == 12
 
 
-def fleet(seed, periods=6, **sheets):
+def fleet(seed, periods=6, has_twins=True, **sheets):
     """Twins, and units of one size at other prices, under ramps and a spinning reserve."""
     dice = Dice(seed)
     kinds = [(dice.randint(10, 30), dice.randint(50, 140), dice.randint(15, 40), dice.randint(1, 3)) for _ in range(3)]
@@ -116,7 +116,7 @@ def fleet(seed, periods=6, **sheets):
         Generators=[
             ("Generator", "Min output", "Max output", "Ramp", "Min up", "No-load cost", "Marginal cost", "Start cost"),
             *(
-                (f"G{at}{copy}", *kind, 300, 20 + 4 * at + (copy == 2), 250)
+                (f"G{at}{copy}", *kind, 300, 20 + 4 * at + (copy == 2 if has_twins else copy), 250)
                 for at, kind in enumerate(kinds)
                 for copy in range(3)
             ),
@@ -146,7 +146,10 @@ def test_a_fleet_is_merged_and_keeps_its_optimum(seed, monkeypatch):
 
 @pytest.mark.parametrize("seed", range(2))
 def test_hull_cuts_leave_the_robust_optimum_as_it_was(seed, monkeypatch):
-    study, tightened = fleet(seed, 5, Ranges=[("Quantity", "Low"), ("Wind", 5)]), spy(monkeypatch, master, "_prove")
+    study, tightened = (
+        fleet(seed, 5, False, Ranges=[("Quantity", "Low"), ("Wind", 5)]),
+        spy(monkeypatch, master, "_prove"),
+    )
     plan = plan_of(study, "robust")
     monkeypatch.setattr(master, "knapsack_rows", lambda _: [])
     assert tightened

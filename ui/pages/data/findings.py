@@ -9,6 +9,9 @@ from ui import theme
 from ui.widgets.basics import severity_colour
 from ui.widgets.tables import Grid, Heading, Index, Shown
 
+# So that a long name or value leaves room for the finding itself.
+_WIDEST_PLACE = 170
+
 
 class FindingsList(Grid):
     def __init__(self, go_to: Callable[[Place], None]) -> None:
@@ -36,6 +39,8 @@ class FindingsList(Grid):
 
         headings = [Heading(text) for text in ("Kind", "Where", "Value", "What was found or done", "Remedy")]
         self.show_cells(headings, range(len(findings)), cell)
+        for at in (1, 2):
+            self.setColumnWidth(at, min(self.columnWidth(at), _WIDEST_PLACE))
         self.stretch_column(3)
         self.stretch_column(4)
 

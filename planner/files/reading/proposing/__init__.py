@@ -47,16 +47,14 @@ def propose(
         return Proposed(named or applied(Recipe(stated, ()), grids), is_by_names=True)
     best, *others = Evidence(files, grids, sound.recipe.parts if sound else ()).proposals(families)
     reading = _reading_of(best, grids)
-    if named and _is_better(named, reading, is_named_sound=sound is not None):
-        return Proposed(named, is_by_names=True)
-    rivals = (_reading_of(each, grids) for each in others)
-    message, remedy = (
-        "These figures seem to matter, but have no place in this reading.",
-        "Say what they are with File > Import.",
-    )
+    message, remedy = "These figures seem to matter, but have no place.", "Say what they are with File > Import."
     questions = tuple(
         Finding(Severity.ERROR, message, remedy, each.frame.grid.title, str(each.area)) for each in best.strays
     )
+    if named and _is_better(named, reading, is_named_sound=sound is not None):
+        is_open = sound and not _is_ours(sound) and _figures(sound) == _figures(reading)
+        return Proposed(named, (), questions if is_open else (), is_by_names=True)
+    rivals = (_reading_of(each, grids) for each in others)
     return Proposed(
         reading, tuple(each for each in rivals if each.tables != reading.tables and is_sound(each)), questions
     )

@@ -29,6 +29,22 @@ def sheet_part(grid: CellGrid, role: SheetRole) -> Part:
     return Part(grid.file_name, grid.title, area, area, "", (), role.sheet.name, False, {}, shape, guesses)
 
 
+def with_new_sheets(recipe: Recipe, grids: Sequence[CellGrid]) -> Recipe:
+    """A sheet that has come since, under our own name for a table that the mapping lacks, needs no question."""
+    family, parts = FAMILIES[recipe.family], list(recipe.parts)
+    known = {part.sheet for part in parts} | {label.partition(": ")[0] for label in recipe.ignored or ()}
+    for grid in (grid for grid in grids if grid.title not in known and not recipe.is_from_format_1):
+        role = role_of(whole_sheet(grid), grid.title, family)
+        if (
+            role
+            and role.named == 2
+            and role.sheet not in family.own_sheets
+            and all(each.role != role.sheet.name for each in parts)
+        ):
+            parts.append(sheet_part(grid, role))
+    return replace(recipe, parts=tuple(parts))
+
+
 def by_names(grids: Sequence[CellGrid], stated: str) -> Recipe | None:
     """`stated` is the family, if it is known."""
     grids = [grid for grid in grids if not is_aside(grid)]

@@ -52,8 +52,9 @@ NETWORK = {
     AMOUNT: r"\b(?:quantit\w+|qty|volume|amount|tonnage|tonnes|tons|units|pallets|cases|pieces|weight|menge)\b",
 }
 POWER = {
-    OTHER: rf"{_IDENTIFIER}|shut|emission|co2|capital|capex|outage|mtt[rf]|\bk ?w ?(?:y|yr|year|a)\b|annual|life|mvar|"
-    r"\bq ?(?:min|max)|reactive|temp|initial|reserve|quadratic|mw ?2|²",
+    OTHER: rf"{_IDENTIFIER}|shut|emission|co2|capital|capex|outage|mtt[rf]|"
+    r"\b[km] ?w ?(?:y|yr|year|a)\b|annual|life|"
+    r"mvar|\binv(?:est\w*)?\b|\bq ?(?:min|max)|reactive|temp|initial|reserve|quadratic|mw ?2|²",
     "Start cost": _with_money(r"start|\bsu\b"),
     "Min up": r"\bmin\w* ?(?:up|run|on)\b|\bup ?time|\bmut\b",
     "Min down": r"\bmin\w* ?(?:down|off|dn)\b|\bdown ?time|\bmdt\b",
@@ -66,11 +67,12 @@ POWER = {
     "Fuel price": _with_money(r"fuel|\bgas\b|\bcoal\b"),
     UPKEEP: r"\bv? ?o ?(?:and )?m\b|upkeep|maintenance",
     "Marginal cost": _MONEY + r"|\b(?:sr)?mc\b",
-    "Wind": r"\bwind",
+    "Wind": r"\bwind\b",
     "Solar": r"solar|\bpv\b",
     "Demand": r"^(?!.*\b(?:min|max|full)).*(?:\bloads?\b|demand|consum|\blast\b)",
-    "Min output": r"\bp?min|lowest|lower|stable",
-    "Max output": r"\bp?max|highest|upper|[ck]apa[cz]i|rat(?:ing|ed)\b|\bp ?nom|nameplate|installed|\bsize\b|leistung",
+    "Min output": r"\bp?min(?:imum|gen|load|mw|cap)?\b|lowest|lower|stable",
+    "Max output": r"\bp?max(?:imum|gen|load|mw|cap)?\b|highest|upper|\bcap\b|"
+    r"[ck]apa[cz]i|rat(?:ing|ed)\b|\bp ?nom|nameplate|installed|\bsize\b|leistung",
     "Units": r"(?:number|no|#) of|\bcount\b|how many",
 }
 _CUES = {"network": NETWORK, "power": POWER}
@@ -94,6 +96,7 @@ HEADS_NAMES = re.compile(
 IDENTIFIER = re.compile(_IDENTIFIER)
 ORDERS = re.compile(r"order|invoice|\blines?\b|sales|\bdate\b|product|\bsku\b|\bitem\b|\bref|ship")
 SHARE = re.compile(r"share|fraction|percent|%|\bp ?u\b|ratio|\bof (?:p ?)?(?:max|cap|nom)")
+PER_MW = re.compile(r"(?:per|[€$£]|eur|usd|gbp) mw\b(?! h)")
 PER_DISTANCE = re.compile(r"\b(?:km|kilomet\w+|miles?)\b")
 
 

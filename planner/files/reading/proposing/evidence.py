@@ -2,7 +2,7 @@
 
 from collections.abc import Collection, Iterable, Mapping
 from dataclasses import dataclass, field, replace
-from functools import lru_cache
+from itertools import islice
 
 from planner.files.reading.proposing import cues
 from planner.files.reading.proposing.frames import Figure, Frame, Key
@@ -57,15 +57,17 @@ class Proposal:
 Forbidden = Collection[tuple[Figure, str]]
 
 
-@lru_cache(maxsize=512)
-def _matches(headings: tuple[str, ...], sheet: Sheet) -> dict[str, tuple[str, bool]]:
+def _matches(frame: Frame, sheet: Sheet) -> dict[str, tuple[str, bool]]:
+    headings = frame.headings
     found = match_fields(headings, sheet.fields)
     return {headings[at]: (each.name, is_loose(headings[at], each)) for at, (each, _) in found.items()}
 
 
 def matches(frame: Frame, sheet: Sheet) -> dict[str, tuple[str, bool]]:
     """For each heading that is ours or another word for one: its field, and whether the word could mean more."""
-    return _matches(tuple(frame.block.texts(0)), sheet)
+    if id(sheet) not in frame.matched:
+        frame.matched[id(sheet)] = _matches(frame, sheet)
+    return frame.matched[id(sheet)]
 
 
 def clue_to(figure: Figure, sheet: Sheet | None, kind: str) -> Clue:
@@ -81,7 +83,7 @@ def clue_to(figure: Figure, sheet: Sheet | None, kind: str) -> Clue:
     own = cues.meaning(heading, kind)
     if own and own not in _GENERAL:
         return Clue(own, CUED, f"its heading is “{heading}”")
-    rivals = [each for each in frame.figures if cues.meaning(each.heading, kind) != cues.OTHER]
+    rivals = list(islice((each for each in frame.figures if cues.meaning(each.heading, kind) != cues.OTHER), 2))
     is_total = bool(TOTAL.fullmatch(heading))
     if figure.is_wide or own or is_total or len(rivals) == 1 or (not heading and not frame.wide):
         around = [(cues.meaning(text, kind), where, text) for where, text in figure.context]
@@ -143,6 +145,8 @@ def list_part(frame: Frame, sheet: Sheet, names: Mapping[str, str], choices: Ite
         if heading not in figures and name not in (*names.values(), sheet.fields[0].name, "From", "To")
     } | dict(names)
     formulas, guesses, repeats = dict[str, str](), dict[str, str](), ""
+    if frame.part.shape and frame.part.shape.names_from:
+        guesses |= dict.fromkeys(names.values(), "the figures line up with those names")
     for choice in choices:
         if not choice.formula.startswith("="):
             columns[choice.figure.headings[0]] = choice.field

@@ -8,7 +8,7 @@ import numpy as np
 
 from planner.families.family import Family
 from planner.files.formats.grid import CellGrid
-from planner.files.reading.calculating import sheet_names
+from planner.files.reading.calculating import reference_to, sheet_names
 from planner.files.reading.proposing import cues
 from planner.files.reading.proposing.evidence import (
     AROUND,
@@ -29,9 +29,7 @@ from planner.files.reading.proposing.evidence import (
 from planner.files.reading.proposing.frames import Figure, Frame, Key
 from planner.files.reading.units import without_unit
 from planner.files.reading.vocabulary import TOTAL
-from planner.formulas.book import quoted
-from planner.study.addresses import column_letters
-from planner.study.recipe import Part
+from planner.study.recipe import SUM, Part
 from planner.study.schema import Sheet
 
 _MAX, _COST, _HEAT, _FUEL, _DEMAND = "Max output", "Marginal cost", "Heat rate", "Fuel price", "Demand"
@@ -39,6 +37,7 @@ _INGREDIENTS = (_HEAT, _FUEL, cues.UPKEEP, cues.EFFICIENCY)
 _SHARES = ("Min output", "Ramp", "Ramp up", "Ramp down")
 # A heat rate above this is in Btu or kJ for a kWh.
 _SMALL_UNITS = 1000
+_MOST_AREAS = 300
 BY_ORDER = "= ROW()"
 
 
@@ -105,16 +104,24 @@ def _fleet(home: Frame, frames: Sequence[Frame], sheet: Sheet, forbidden: Forbid
 
 
 def _unit_fields(frame: Frame, key: Key | None, sheet: Sheet) -> Iterator[Choice]:
-    for figure in frame.figures:
+    for figure in frame.singles:
         clue = clue_to(figure, sheet, "power")
         if sheet.field(clue.meaning) or clue.meaning in _INGREDIENTS:
             yield Choice(figure, sheet, clue, key)
 
 
 def _as_output(choice: Choice, fleet: Sequence[Choice]) -> Choice:
-    """A share of the unit's maximum, in MW."""
+    """From a share of the unit's maximum, or a cost for each MW of it."""
     most = next((each.figure for each in fleet if each.field == _MAX), None)
     figure, text = choice.figure, cues.words(choice.figure.heading)
+    if (
+        choice.field in ("Start cost", "No-load cost")
+        and most
+        and most.frame is figure.frame
+        and cues.PER_MW.search(text)
+    ):
+        clue = replace(choice.clue, reason="its heading says that it is for each MW")
+        return replace(choice, formula=f"= {reference(figure)} * {reference(most)}", clue=clue)
     if (
         choice.field not in _SHARES
         or most is None
@@ -187,12 +194,8 @@ def _price_by_fuel(fleet: Frame, frames: Sequence[Frame], grids: Sequence[CellGr
                     if frame.block.is_transposed
                     else replace(area, left=line, right=line)
                 )
-                sheet = f"{quoted(sheet_names(grids)[frame.grid])}!" * (frame.grid is not fleet.grid)
-                ranges = (
-                    f"{sheet}${column_letters(each.left)}${each.top}:${column_letters(each.right)}${each.bottom}"
-                    for each in (names, area)
-                )
-                return f"XLOOKUP([{own.heading}], {', '.join(ranges)})"
+                sheet = sheet_names(grids)[frame.grid] * (frame.grid is not fleet.grid)
+                return f"XLOOKUP([{own.heading}], {reference_to(names, sheet)}, {reference_to(area, sheet)})"
     return ""
 
 
@@ -202,7 +205,24 @@ def _period_fields(frame: Frame, sheet: Sheet, most: float) -> Iterator[Choice]:
     # A list of figures that is turned has a column for each generator or period, and is no series.
     if key and not key.is_numeric and any(cues.meaning(name, "power") for name in key.distinct):
         return
-    clues = {figure: clue_to(figure, sheet, "power") for figure in frame.figures}
+    clues = {figure: clue_to(figure, sheet, "power") for figure in frame.figures[:_MOST_AREAS]}
+    times = [
+        each
+        for each in frame.keys
+        if cues.HEADS_PERIODS.search(cues.words(each.heading)) or "date" in cues.words(each.heading)
+    ]
+    if times and key not in times and len(set(zip(*(each.names for each in times), strict=True))) < len(times[0].names):
+        # A period has several rows. They are areas, unless they may be scenarios or cannot be told apart by one column.
+        others = [each for each in frame.keys if each not in times]
+        is_scenario = any(
+            cues.HEADS_SCENARIOS.search(cues.words(each.heading)) or all(map(cues.is_scenario, each.distinct))
+            for each in others
+        )
+        for figure, clue in clues.items() if others and len(times) == 1 and not is_scenario else ():
+            if clue.meaning == _DEMAND:
+                reason = f"it has a row for each “{others[0].heading}”, and those were added up"
+                yield Choice(figure, sheet, replace(clue, reason=reason), times[0], repeats=SUM)
+        return
     for figure, clue in clues.items():
         if sheet.field(clue.meaning):
             yield Choice(figure, sheet, clue, key)
@@ -216,7 +236,7 @@ def _period_fields(frame: Frame, sheet: Sheet, most: float) -> Iterator[Choice]:
         or clues[each].score == CERTAIN
         for each in areas
     )
-    if not areas or is_other or len(areas[0].values) < 2:
+    if not areas or is_other or len(frame.figures) > _MOST_AREAS or len(areas[0].values) < 2:
         return
     whole = Figure(
         frame,

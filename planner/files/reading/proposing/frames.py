@@ -5,6 +5,7 @@ from collections import Counter
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, field, replace
 from functools import cached_property
+from itertools import accumulate
 from pathlib import PurePath
 
 import numpy as np
@@ -15,13 +16,14 @@ from planner.files.reading.numbers import NO_LANE, number_in
 from planner.files.reading.outlines import is_numbering, is_word, outlines_of, part_at
 from planner.files.reading.proposing import cues
 from planner.files.reading.shaping import headed, is_nameless, rearranged
-from planner.files.reading.vocabulary import COMMENT, OUR_FIGURES, TOTAL
+from planner.files.reading.vocabulary import COMMENT, OUR_FIGURES, TOTAL, match_fields
 from planner.study.arrays import Floats
 from planner.study.recipe import Area, Part, Pivot, Shape
 from planner.study.schema import fold, loose
 from planner.study.tables import Unreadable, cell_text
 
-_MOST_HEADER_ROWS, _MOST_KEYS, _MOST_TO_TURN, _FURTHEST_NAMES = 3, 5, 20_000, 200
+_MOST_HEADER_ROWS, _MOST_KEYS, _MOST_TO_TURN, _FURTHEST_NAMES = 5, 5, 1_500, 200
+_FEW_UNKNOWN, _MOST_FIGURES = 4, 80
 _SEPARATORS = ("->", "→", "=>", " > ", " to ", " - ", " – ", " / ", ">", "–", "-", "/", "|", "_", ";", ",")
 _KINDS = ("network", "power")
 _OUR_FIGURES = {loose(each.name) for each in OUR_FIGURES}
@@ -55,6 +57,18 @@ class Frame:
     wide: "Figure | None" = None
     # Its title, and its sheet's and its file's where those speak of it alone. Each comes with what it is.
     labels: list[tuple[str, str]] = field(default_factory=list)
+    # By a sheet's identity, which is quicker than its hash: what each heading is there.
+    matched: dict[int, dict[str, tuple[str, bool]]] = field(default_factory=dict)
+
+    @cached_property
+    def headings(self) -> tuple[str, ...]:
+        return tuple(self.block.texts(0))
+
+    @cached_property
+    def singles(self) -> list["Figure"]:
+        """The figures that may stand by themselves, once its run of places or periods is known."""
+        members = set(self.wide.headings if self.wide and len(self.wide.headings) > _FEW_UNKNOWN else ())
+        return [each for each in self.figures if each.headings[0] not in members][:_MOST_FIGURES]
 
 
 @dataclass(eq=False)
@@ -75,9 +89,13 @@ class Figure:
     @property
     def context(self) -> list[tuple[str, str]]:
         """The labels around it, nearest first."""
-        keys = self.frame.keys
-        corner = keys[0].heading if keys and not is_nameless(keys[0].heading) else ""
-        return [each for each in (("title", self.group), ("corner", corner), *self.frame.labels) if each[1]]
+        keys = [key.heading for key in self.frame.keys]
+        corners = [
+            ("corner", text)
+            for text in dict.fromkeys([*self.frame.headings[:1], *keys[:1]])
+            if text in keys and not is_nameless(text)
+        ]
+        return [each for each in (("title", self.group), *corners, *self.frame.labels) if each[1]]
 
     @property
     def total(self) -> float:
@@ -136,15 +154,12 @@ def _header_rows(block: Block) -> int:
 
 def _lender_of_headings(frame: Frame, block: Block) -> Part | None:
     """For a run of columns that have no headings, bar the first."""
-    texts, numbers = frame.block.texts(0), frame.block.column_numbers
-    blank = [
-        at
-        for at, text in enumerate(texts)
-        if is_nameless(text) and any(text in each.headings for each in frame.figures)
-    ]
+    texts, numbers = frame.headings, frame.block.column_numbers
+    figures = {each.headings[0] for each in frame.figures}
+    blank = [at for at, text in enumerate(texts) if is_nameless(text) and text in figures]
     if len(blank) < 2:
         return None
-    start = blank[0] - (blank[0] > 0 and any(texts[blank[0] - 1] in each.headings for each in frame.figures))
+    start = blank[0] - (blank[0] > 0 and texts[blank[0] - 1] in figures)
     return _lender(block, numbers[start : blank[-1] + 1], block.row_numbers[0]) or _lender(
         block, numbers[blank[0] : blank[-1] + 1], block.row_numbers[0]
     )
@@ -190,7 +205,12 @@ def _frame(grid: CellGrid, part: Part, cells: Block) -> Frame:
                 place for row in (rows[0], rows[-1]) for place in block.places_of(row, at) or block.places_of(0, at)
             )
             frame.figures.append(Figure(frame, (heading,), numbers[:, None], area, titles.get(heading, "")))
-    frame.keys = frame.keys[:_MOST_KEYS]
+    # A word beside the names, such as From, is no list of them, unless each stands for the rows below it too.
+    fewest = min((key.names.count("") for key in frame.keys), default=0)
+    keys = sorted(frame.keys, key=lambda key: key.names.count("") > fewest + 0.2 * len(rows))[:_MOST_KEYS]
+    frame.keys = keys[:1] + [
+        replace(key, names=tuple(accumulate(key.names, lambda above, own: own or above))) for key in keys[1:]
+    ]
     return frame
 
 
@@ -210,11 +230,8 @@ def _names_rows(heading: str, numbers: Floats, position: int, part: Part) -> boo
         return bool(is_said or cues.HEADS_NAMES.search(text) or cues.HEADS_PERIODS.search(text)) or is_numbering(
             given.tolist()
         )
-    return position < 3 and bool(
-        cues.HEADS_NAMES.fullmatch(text.removesuffix(" id"))
-        or (is_said and text != "year")
-        or cues.HEADS_PERIODS.fullmatch(text)
-    )
+    is_named = cues.HEADS_NAMES.fullmatch(text.removesuffix(" id")) or is_said
+    return bool(cues.HEADS_PERIODS.fullmatch(text) or (position < 3 and is_named))
 
 
 def _rearrangements(frame: Frame) -> Iterator[Part]:
@@ -245,6 +262,8 @@ def with_grids_found(frames: list[Frame], others: Sequence[Frame] = ()) -> list[
     for frame in frames:
         if not frame.keys or not frame.figures or frame.part.shape is None or frame.part.shape.pivot:
             continue
+        if 2 * sum(bool(cues.meaning(each.heading, "power")) for each in frame.figures) > len(frame.figures):
+            continue
         home, key = {(frame.grid, frame.part.area)}, frame.keys[0]
         values = np.hstack([figure.values for figure in frame.figures])
         sides = [figure.headings[0] for figure in frame.figures], list(key.names)
@@ -258,7 +277,7 @@ def with_grids_found(frames: list[Frame], others: Sequence[Frame] = ()) -> list[
 
 def _inner(labels: list[str], is_known: list[bool], values: Floats) -> range:
     """The columns that are left without the margins at either end."""
-    patterns = Counter(_pattern(label) for label in labels)
+    patterns = Counter(map(_pattern, set(labels)))
     is_mostly_known = sum(is_known) > len(labels) / 2
 
     def is_margin(at: int) -> bool:
@@ -267,12 +286,14 @@ def _inner(labels: list[str], is_known: list[bool], values: Floats) -> range:
             return True
         if patterns[_pattern(label)] > 1 or cues.is_period(label):
             return False
-        kinds = [cues.meaning(label, kind) for kind in _KINDS]
         # The corner where two margins meet is blank.
         is_cornered = at == len(labels) - 1 > 1 and np.isnan(values[-1]).tolist() == [False] * at + [True]
-        return bool(kinds[0] or loose(label) in _OUR_FIGURES or (kinds[1] and not is_known[at])) or (
-            not is_known[at] and (is_mostly_known or is_cornered)
-        )
+        is_cued = bool(cues.meaning(label, "network"))
+        if is_known[at]:
+            return loose(label) in _OUR_FIGURES or (
+                is_cued and (" " not in label or not is_mostly_known or is_cornered)
+            )
+        return is_cued or is_mostly_known or is_cornered or bool(match_fields([label], OUR_FIGURES))
 
     start = next((at for at in range(len(labels)) if not is_margin(at)), len(labels))
     return range(start, next((at + 1 for at in range(len(labels) - 1, start - 1, -1) if not is_margin(at)), start))
@@ -287,8 +308,11 @@ def _set_wide(frame: Frame, columns: range, rows: range) -> None:
     """The rows in the margins are no longer the frame's own."""
     if not rows:
         return
-    margins = tuple(name for at, name in enumerate(frame.keys[0].names) if at not in rows and name)
-    frame.part = frame.part.reshaped(dropped_rows=margins)
+    margins = tuple(dict.fromkeys(name for at, name in enumerate(frame.keys[0].names) if at not in rows))
+    totals = (
+        cell for row in frame.block.rows[1:] for cell in row[:2] if isinstance(cell, str) and TOTAL.fullmatch(cell)
+    )
+    frame.part = frame.part.reshaped(dropped_rows=(*margins, *totals))
     frame.keys = [replace(key, names=key.names[rows.start : rows.stop]) for key in frame.keys]
     for figure in frame.figures:
         figure.values = figure.values[rows.start : rows.stop]
@@ -297,7 +321,7 @@ def _set_wide(frame: Frame, columns: range, rows: range) -> None:
         lines = [
             line
             for line, row in zip(frame.block.row_numbers, frame.block.rows, strict=True)
-            if fold(cell_text(row[0])) in frame.keys[0].distinct
+            if fold(cell_text(row[frame.headings.index(frame.keys[0].heading)])) in frame.keys[0].distinct
         ]
         for figure in frame.figures if lines else ():
             ends = ("left", "right") if frame.block.is_transposed else ("top", "bottom")

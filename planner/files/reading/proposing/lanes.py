@@ -1,5 +1,6 @@
 """The figures that may be the costs of lanes, and the places that each would join."""
 
+import re
 from collections import defaultdict
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, field, replace
@@ -9,7 +10,7 @@ import numpy as np
 
 from planner.families.network.sheets import COSTS
 from planner.files.formats.grid import CellGrid
-from planner.files.reading.calculating import sheet_names
+from planner.files.reading.calculating import reference_to, sheet_names
 from planner.files.reading.numbers import number_in
 from planner.files.reading.proposing import cues
 from planner.files.reading.proposing.decisions import Formulas
@@ -29,9 +30,7 @@ from planner.files.reading.proposing.evidence import (
 )
 from planner.files.reading.proposing.frames import Figure, Frame, Key
 from planner.files.reading.vocabulary import TOTAL, fit_of_sheet
-from planner.formulas.book import quoted
-from planner.study.addresses import column_letters
-from planner.study.recipe import FIGURE, HEADING, MEAN, Part
+from planner.study.recipe import FIGURE, HEADING, MEAN, Area, Part
 from planner.study.schema import Sheet, fold
 
 _COST = "Cost"
@@ -86,16 +85,20 @@ def _lanes(frame: Frame, sheet: Sheet) -> Iterator[Lane]:
         clue, across = clue_to(frame.wide, None, "network"), frozenset(map(fold, frame.wide.headings))
         # Over a whole tableau, a label may be about its margins.
         is_tableau = len(frame.figures) > len(across) or bool(frame.part.shape and frame.part.shape.dropped_rows)
-        clue = Clue("", FITS) if is_tableau and clue.meaning not in _SCORES else clue
-        if fit_of_sheet(frame.part.title or dict(frame.labels)["sheet"], COSTS) == 2:
+        clue = Clue("", FITS) if is_tableau and clue.meaning not in (*_SCORES, cues.RESULT) else clue
+        if (fit := fit_of_sheet(frame.part.title or dict(frame.labels)["sheet"], COSTS)) == 2:
             clue = Clue(cues.FREIGHT, CERTAIN)
         elif clue.meaning in _SCORES:
-            clue = replace(clue, score=_SCORES[clue.meaning], reason=clue.reason or "it pairs up the places")
+            clue = replace(
+                clue,
+                score=_SCORES[clue.meaning] + 2 * fit * (clue.meaning != cues.SHIPPING),
+                reason=clue.reason or "it pairs up the places",
+            )
         if clue.meaning in _SCORES and not all(map(cues.is_period, across)):
             yield Lane(frame.wide, key, None, clue)
             yield from [Lane(frame.wide, None, key, clue)] * (across != key.distinct)
     known = {name: heading for heading, (name, _) in matches(frame, sheet).items()}
-    for origins, destinations in permutations(frame.keys, 2):
+    for origins, destinations in permutations(frame.keys if frame.singles else (), 2):
         pairs = set(zip(origins.names, destinations.names, strict=True))
         is_named = (known.get("From"), known.get("To")) == (origins.heading, destinations.heading)
         is_reversed = (known.get("To"), known.get("From")) == (origins.heading, destinations.heading)
@@ -105,7 +108,7 @@ def _lanes(frame: Frame, sheet: Sheet) -> Iterator[Lane]:
             or (origins.is_unique and destinations.is_unique and not is_named)
         ):
             continue
-        for figure in frame.figures:
+        for figure in frame.singles:
             clue = clue_to(figure, sheet, "network")
             if clue.meaning == _COST:
                 yield Lane(
@@ -135,7 +138,7 @@ def _is_a_plan(lane: Lane, frames: Sequence[Frame], formulas: Formulas) -> bool:
         and np.allclose(np.sort(each.values[:, 0]), sums)
         and not TOTAL.fullmatch(each.heading)
         for frame in frames
-        for each in frame.figures
+        for each in frame.singles
     )
     is_idle = len(set(given.tolist())) < 2 or (given == 0).mean() >= _MOSTLY_ZERO
     return is_idle or meets or formulas.decide(figure.frame.grid, figure.area)
@@ -180,6 +183,13 @@ def costs_of(
     return costs
 
 
+def measure_of(figure: Figure) -> str:
+    """What its costs are for, such as a tonne, if a label says."""
+    labels = (figure.heading, *(text for _, text in figure.context))
+    found = next(filter(None, (re.search(r"(?:/|\bper\b) ?([^\W\d]+)\)?$", text.casefold()) for text in labels)), None)
+    return re.sub(r"^ton(ne)?$", "t", found[1].removesuffix("s")) if found else ""
+
+
 def _rate_per_distance(grids: Sequence[CellGrid], home: CellGrid) -> tuple[str, str] | None:
     """The cell beside or under a label such as Cost per km, and that label."""
     for grid in (grid for grid in grids if len(grid.cells) < 2000):
@@ -189,10 +199,17 @@ def _rate_per_distance(grids: Sequence[CellGrid], home: CellGrid) -> tuple[str, 
                 if not (is_rate and cues.meaning(str(label), "network") in (cues.MONEY, cues.FREIGHT)):
                     continue
                 for line, column in ((row, at + 1), (row, at + 2), (row + 1, at)):
-                    if number_in(grid.cells.get(line, {}).get(column)) is not None:
-                        sheet = f"{quoted(sheet_names(grids)[grid])}!" * (grid is not home)
+                    # A label with a whole line of numbers is a heading.
+                    here, further = (
+                        grid.cells.get(line + step * (line > row), {}).get(column + step * (column > at))
+                        for step in (0, 1)
+                    )
+                    if number_in(here) is not None and number_in(further) is None:
+                        cell = reference_to(
+                            Area(line, column, line, column), sheet_names(grids)[grid] * (grid is not home)
+                        )
                         per = " / 1000" * any(each in cues.words(str(label)) for each in ("thousand", "1000", "1 000"))
-                        return f"{sheet}${column_letters(column)}${line}{per}", str(label)
+                        return cell + per, str(label)
     return None
 
 

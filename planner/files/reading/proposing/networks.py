@@ -26,12 +26,12 @@ from planner.files.reading.proposing.evidence import (
     scaled,
 )
 from planner.files.reading.proposing.frames import Figure, Frame, Key
-from planner.files.reading.proposing.lanes import Routes, costs_of, lane_parts, matrix_part, names_part
+from planner.files.reading.proposing.lanes import Routes, costs_of, lane_parts, matrix_part, measure_of, names_part
 from planner.study.recipe import FIGURE, HEADING, MEAN, SUM, Part, Pivot
 from planner.study.schema import Kind, Sheet, fold
 
 _PERIODS, _SCENARIOS, _SIZES = "Periods", "Scenarios", "Sizes"
-_FEW_SIZES, _FEW_UNKNOWN, _MOST_LISTS = 8, 4, 8
+_FEW_SIZES, _MOST_LISTS = 8, 8
 # A cost beside an origin is one for the whole site if it is this many times a lane's.
 _FIXED_OVER_UNIT = 10
 
@@ -43,7 +43,7 @@ def read_network(
     lists = [{frozenset[str]()}, {frozenset[str]()}]
     for frame in frames:
         for names, sheet in zip(lists, family.main_sheets, strict=True):
-            meanings = {clue_to(figure, sheet, "network").meaning for figure in frame.figures}
+            meanings = {clue_to(figure, sheet, "network").meaning for figure in frame.singles}
             if meanings & {"Capacity", "Fixed cost", "Demand"} & {field.name for field in sheet.fields}:
                 names |= {key.distinct for key in sorted(frame.keys, key=lambda each: each.is_numeric)[:1]}
     apart = [
@@ -124,17 +124,12 @@ class _Network:
 
     def _place_fields(self, frame: Frame) -> Iterator[Choice]:
         ends = (self._routes.origins, self._routes.destinations)
-        figures = [
-            each
-            for each in frame.figures
-            if not frame.wide or len(frame.wide.headings) <= _FEW_UNKNOWN or each.headings[0] not in frame.wide.headings
-        ]
         for key in frame.keys:
             fits = [likeness(key.distinct, each) for each in ends]
             for sheet, fit, opposite in zip(self._family.main_sheets, fits, ends[::-1], strict=True):
                 if not fit or fit < max(fits):
                     continue
-                for figure in (*figures, *filter(None, [frame.wide])):
+                for figure in (*frame.singles, *filter(None, [frame.wide])):
                     clue = self._field_of(figure, sheet)
                     if clue and (self._costs or clue.score >= AROUND):
                         clue = replace(clue, score=clue.score if fit == 1 else clue.score * (0.5 + fit / 2))
@@ -147,8 +142,13 @@ class _Network:
             return replace(clue, meaning=amount, score=clue.score - is_origin)
         if not clue.meaning:
             is_ours = figure.frame.grid.title == sheet.name and is_origin
-            places = self._routes.origins | self._routes.destinations
-            is_member = cues.is_period(figure.heading) or fold(figure.heading) in places or not figure.total
+            name = fold(figure.heading)
+            is_member = (
+                cues.is_period(figure.heading)
+                or name in self._routes.origins
+                or name in self._routes.destinations
+                or not figure.total
+            )
             return (
                 None
                 if is_ours or is_member or figure.is_wide
@@ -175,7 +175,7 @@ class _Network:
             return
         for other in (each for each in figure.frame.keys if each is not key):
             if likeness(other.distinct, opposite):
-                if _is_constant(figure, key):
+                if choice.clue.score >= CUED and _is_constant(figure, key):
                     yield _with_reason(replace(choice, repeats=MEAN), "it is the same on each of a place’s lanes")
                 return
         for other in (each for each in figure.frame.keys if each is not key and not each.is_unique):
@@ -261,9 +261,12 @@ class _Network:
             for frame in self._frames
             for sheet, end in zip(self._family.main_sheets, (routes.origins, routes.destinations), strict=True)
             if any(likeness(key.distinct, end) for key in frame.keys)
-            for figure in frame.figures
+            for figure in frame.singles
             if sheet.field(figure.heading) and not any(figure.clashes_with(each) for each in chosen)
         ]
+        # Costs for a container and for a unit cannot just be added.
+        measures = [measure_of(lane.figure) for lane, _ in self._costs]
+        ours += [lane.figure for lane, _ in self._costs[1:]] * (len(set(measures) - {""}) > 1)
         if self._costs and self._costs[0][0].clue.score == CERTAIN and self._costs[0][0].figure.is_wide:
             return ours
         own = {lane.figure for lane in routes.lanes} | {each.figure for each in self._choices}
