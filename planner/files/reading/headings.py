@@ -1,7 +1,7 @@
 """The many ways to write `Quantity: item` in a header."""
 
 import re
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 from planner.files.reading.context import Context
 from planner.files.reading.units import without_unit
@@ -15,6 +15,8 @@ class MatchedHeading:
     text: str
     field: Field
     unit: str
+    # The heading spells out a quantity and a known item.
+    names_both: bool = False
 
 
 class QuantityHeadings:
@@ -35,11 +37,7 @@ class QuantityHeadings:
         for is_strict in (True, False):
             for text, unit in readings:
                 if found := self._read(text, unit, is_strict=is_strict):
-                    return (
-                        MatchedHeading(f"{FORECAST} {found.text}", found.field, found.unit)
-                        if bare != heading
-                        else found
-                    )
+                    return replace(found, text=f"{FORECAST} {found.text}") if bare != heading else found
         return None
 
     def _read(self, text: str, unit: str, *, is_strict: bool) -> MatchedHeading | None:
@@ -56,7 +54,7 @@ class QuantityHeadings:
             left, right = text[: gap.start()], text[gap.end() :]
             for name, item in ((left, right), (left, right.rstrip(")]")), (right, left)):
                 if (field := self.quantity(name)) and fold(item) in self._items[field.name]:
-                    return MatchedHeading(f"{field.name}: {item}", field, unit)
+                    return MatchedHeading(f"{field.name}: {item}", field, unit, names_both=True)
         if without_unit(text)[0] == text and (field := self.quantity(text)):
             return MatchedHeading(field.name, field, unit)
         demand = self._fields[0]

@@ -21,15 +21,16 @@ _NUMERIC = (Kind.NUMBER, Kind.WHOLE)
 
 def match_headings(texts: list[str], sheet: Sheet, context: Context) -> dict[int, MatchedHeading]:
     """By position. A first column that nothing claims holds the names, where no other does."""
-    matched = {
-        at: MatchedHeading(field.name, field, unit) for at, (field, unit) in match_fields(texts, sheet.fields).items()
-    }
+    matched: dict[int, MatchedHeading] = {}
     if sheet.open_ended:
-        quantities = QuantityHeadings(context)
-        others = ((at, text) for at, text in enumerate(texts) if at not in matched and text)
-        matched |= {
-            at: found for at, text in others if (found := quantities.read(text, has_forecasts=sheet.name == "History"))
-        }
+        quantities, is_history = QuantityHeadings(context), sheet.name == "History"
+        read = ((at, quantities.read(text, has_forecasts=is_history)) for at, text in enumerate(texts) if text)
+        matched = {at: found for at, found in read if found}
+    # A quantity and one of its items say more than a word for a field does, as in Output - Solar farm.
+    rest = ["" if at in matched and matched[at].names_both else text for at, text in enumerate(texts)]
+    matched |= {
+        at: MatchedHeading(field.name, field, unit) for at, (field, unit) in match_fields(rest, sheet.fields).items()
+    }
     key = next(iter(sheet.fields), None)
     if (
         sheet.defines

@@ -119,7 +119,8 @@ def test_a_mapping_from_format_1_goes_on_working(tmp_path):
         for at, cells in enumerate(block, start=part.area.top - 1):
             rows[at][part.area.left - 1 : part.area.right] = cells
     fresh = read_again(study, [write_sheets(tmp_path / "bakery.xlsx", {part.sheet: [[], *rows]})])
-    assert all(fresh.tables[name].rows == study.tables[name].rows for name in ("Sites", "Customers", "Costs"))
+    assert all(fresh.tables[name].rows == study.tables[name].rows for name in ("Customers", "Costs"))
+    assert records(fresh, "Sites") == [{"Site": "East", "Capacity": 50}, {"Site": "West", "Capacity": 90}]
     write_study(Saved(fresh), path := tmp_path / "again.hedgeplan")
     assert json.loads(path.read_text())["hedgeplan"] == 1
 

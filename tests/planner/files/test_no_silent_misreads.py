@@ -113,7 +113,7 @@ def test_two_matrices_of_costs_are_a_question_if_their_plans_differ(tmp_path, la
     path = write_sheets(tmp_path / "in.xlsx", {"Plan": rows})
     findings = planner.check(path)
     assert [each.message for each in findings if each.severity == "error"] == [
-        "Two readings give different plans: Cost could be Plan A15:C17 (“Cost 2026”), or Plan A20:C22 (“Cost 2025”)."
+        "Two readings give different plans: Cost could be Plan B16:C17 (“Cost 2026”), or Plan B21:C22 (“Cost 2025”)."
     ] * is_question
     assert "Cost 2025" in str(findings)
 

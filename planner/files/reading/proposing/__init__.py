@@ -156,7 +156,7 @@ def _is_better(named: Reading, found: Reading, *, is_named_sound: bool) -> bool:
     if not (is_named_sound or _is_ours(named)):
         return False
     used = {
-        (each.block.grid, place)
+        (each.block.grid, place): each.field
         for each in found.sources
         if each.field and each.table in _CORE
         for place in cells_of(each)
@@ -168,7 +168,9 @@ def _is_better(named: Reading, found: Reading, *, is_named_sound: bool) -> bool:
             source.column is not None or stem(part.sheet) == "cost"
         )
         places = [(source.block.grid, place) for place in cells_of(source)]
-        if is_certain and not is_name and places and not any(place in used for place in places):
+        # A heading that names a quantity and its item can mean nothing else.
+        is_kept = any(used.get(place) == source.field if ":" in source.field else place in used for place in places)
+        if is_certain and not is_name and places and not is_kept:
             return True
     return is_named_sound and _figures(named) == _figures(found)
 

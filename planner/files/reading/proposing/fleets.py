@@ -130,9 +130,7 @@ def _as_output(choice: Choice, fleet: Sequence[Choice]) -> Choice:
     ):
         return choice
     largest, is_said = float(np.nanmax(figure.values, initial=0)), bool(cues.SHARE.search(text))
-    if not (
-        is_said or (is_like_a_share(largest, float(np.nanmedian(most.values))) and not without_unit(figure.heading)[1])
-    ):
+    if not (is_said or (is_like_a_share(largest, most.median) and not without_unit(figure.heading)[1])):
         return choice
     formula = f"= {reference(figure)}{' / 100' * (largest > 1)} * {reference(most)}"
     reason = f"it is a share of the maximum, to judge by its {'heading' if is_said else 'size'}"

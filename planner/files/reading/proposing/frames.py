@@ -101,6 +101,12 @@ class Figure:
     def total(self) -> float:
         return float(np.nansum(self.values))
 
+    @property
+    def median(self) -> float:
+        """NaN where every cell is blank."""
+        given = self.values[~np.isnan(self.values)]
+        return float(np.median(given)) if len(given) else np.nan
+
     def clashes_with(self, other: "Figure") -> bool:
         if self.frame is other.frame:
             return not set(self.headings).isdisjoint(other.headings)

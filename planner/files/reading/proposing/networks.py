@@ -155,7 +155,7 @@ class _Network:
                 else Clue(amount, FITS, "it stands by their names, and could fit")
             )
         if clue.meaning == cues.MONEY and is_origin and self._costs:
-            is_large = np.nanmedian(figure.values) > _FIXED_OVER_UNIT * np.nanmedian(self._costs[0][0].figure.values)
+            is_large = figure.median > _FIXED_OVER_UNIT * self._costs[0][0].figure.median
             clue = replace(clue, meaning="Fixed cost" if is_large else "Unit cost", score=clue.score - 1)
         name = "Spot price" if clue.meaning == "Shortage cost" and sheet.field("Spot price") else clue.meaning
         known = sheet.field(name)
