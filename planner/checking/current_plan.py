@@ -11,7 +11,8 @@ from planner.study.findings import Finding, Severity, did_you_mean
 from planner.study.records import Records
 from planner.study.schema import fold
 from planner.study.tables import Cell, Study, cell_text
-from planner.uncertainty.tree import ROOT, ScenarioTree
+from planner.uncertainty.futures import Futures
+from planner.uncertainty.tree import ROOT
 
 _LABELLED = re.compile(r"(.+) \(((?:.+!)?[A-Z]+\d+)\)")
 _WORDS = {"yes": 1.0, "true": 1.0, "open": 1.0, "on": 1.0, "no": 0.0, "false": 0.0, "closed": 0.0, "off": 0.0}
@@ -23,7 +24,7 @@ def value_of(cell: Cell) -> Cell:
 
 
 def read_current_plan(
-    study: Study, data: FamilyData, tree: ScenarioTree | None, findings: list[Finding]
+    study: Study, data: FamilyData, futures: Futures, findings: list[Finding]
 ) -> dict[str, float] | None:
     table = study.tables.get(CURRENT_PLAN.name)
     if table is None or not table.rows:
@@ -32,7 +33,7 @@ def read_current_plan(
     is_value = [CURRENT_PLAN.field(heading) is CURRENT_PLAN.fields[1] for heading in table.columns]
     rows = (tuple(value_of(cell) if is_value[at] else cell for at, cell in enumerate(row)) for row in table.rows)
     records = Records(study.with_table(replace(table, rows=tuple(rows))), CURRENT_PLAN, findings)
-    names = DecisionNames(data, tree)
+    names = DecisionNames(data, futures)
     plan: dict[str, float] = {}
     for row, (text, value) in enumerate(zip(records.texts("Decision"), records.numbers("Value").tolist(), strict=True)):
         if not text or math.isnan(value) or (name := names.find(records, row, text, Severity.WARNING)) is None:
@@ -49,9 +50,9 @@ def read_current_plan(
 class DecisionNames:
     """Finds today's decisions by what a planner would type."""
 
-    def __init__(self, data: FamilyData, tree: ScenarioTree | None) -> None:
+    def __init__(self, data: FamilyData, futures: Futures) -> None:
         self.choices = data.choices()
-        self._periods, self._tree = data.space.periods, tree
+        self._periods, self._futures = data.space.periods, futures
         self._spellings = {_spelling(name): name for name in self.choices}
         # A cell is known by its address alone, and by its label alone where no other has it.
         parts = [(part, name) for name in self.choices if (cell := _LABELLED.fullmatch(name)) for part in cell.groups()]
@@ -72,7 +73,7 @@ class DecisionNames:
                 f"{did_you_mean(text, self.choices)}Name it like {next(iter(self.choices), 'those in the report')}."
             )
             records.report(f"There is no decision called {text}.", remedy, row, "Decision")
-        elif not _is_made_today(self.choices[name].timing, self._tree):
+        elif not _is_made_today(self.choices[name].timing, self._futures):
             records.report(
                 f"{name} is not decided today, so it cannot count here.", "Delete the row.", row, "Decision", if_later
             )
@@ -84,7 +85,7 @@ def _spelling(name: str) -> str:
     return fold(name.replace("->", ">").replace("→", ">")).replace(" ", "")
 
 
-def _is_made_today(timing: Timing, tree: ScenarioTree | None) -> bool:
-    if tree is None:
-        return timing.committed
+def _is_made_today(timing: Timing, futures: Futures) -> bool:
+    if (tree := futures.tree) is None:
+        return timing.committed and not (futures.unfolds and timing.period)
     return bool(((tree.committed_at if timing.committed else tree.known_at)[:, timing.period] == ROOT).any())

@@ -81,7 +81,10 @@ def describe_uncertainty(problem: Problem) -> list[str]:
     if tree is not None:
         phrases.append(("a tree of " if tree.is_multistage else "") + count(len(tree), "scenario"))
     elif law := problem.futures.law:
-        phrases.append(f"{count(len(law.indices), 'value')} drawn from distributions")
+        phrases.append(
+            f"{count(len(law.indices), 'value')} drawn from distributions"
+            + ", period by period" * problem.futures.unfolds
+        )
     if uncertainty and uncertainty.ranged.any():
         ranges = int(uncertainty.ranged.sum())
         phrases.append(f"{count(ranges, 'range')}, up to {number(min(ranges, uncertainty.budgets[0].limit))} at once")

@@ -26,7 +26,7 @@ def read_limits(study: Study, data: FamilyData, futures: Futures, findings: list
     records = Records(study, LIMITS, findings)
     if not len(records):
         return ()
-    uncertainty, names = futures.uncertainty_set, DecisionNames(data, futures.tree)
+    uncertainty, names = futures.uncertainty_set, DecisionNames(data, futures)
     ranged = set(futures.indices[uncertainty.ranged].tolist()) if uncertainty else set()
     rows: dict[str, list[int]] = defaultdict(list)
     known = len(findings)

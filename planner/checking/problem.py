@@ -110,7 +110,7 @@ def check_study(study: Study) -> Checked:
     sources = (
         Sources(data, futures, seen if seen and seen.dates else None, distributions, wanted) if is_data_sound else None
     )
-    current_plan = read_current_plan(study, data, futures.tree, findings) if is_data_sound else None
+    current_plan = read_current_plan(study, data, futures, findings) if is_data_sound else None
     if futures.tree is None and history:
         message, remedy = "No scenarios are made from History yet.", "Choose Generate on the Uncertainty page."
         findings.append(Finding(Severity.WARNING, message, remedy, HISTORY.name, place=Place(HISTORY.name)))
@@ -119,6 +119,9 @@ def check_study(study: Study) -> Checked:
     if service and not (futures.tree or futures.law or (uncertainty and uncertainty.ranged.any())):
         message = "Service level is not used, because there are no futures with probabilities."
         settings.report(SERVICE_LEVEL.name, message, "Add Scenarios, a Tree or Ranges.", Severity.WARNING)
+    if service and futures.unfolds:
+        message = "A Service level cannot be kept over futures that are revealed period by period and too many to list."
+        settings.report(SERVICE_LEVEL.name, message, "Put a price on shortage instead, or set Revealed to at once.")
     if family.review and not has_errors(findings):
         findings += family.review(data, futures)
     ordered = collapsed(findings)

@@ -9,14 +9,24 @@ from planner.families.spreadsheet.sheets import SETTINGS as SOLVER_SETTINGS
 from planner.study.provenance import fingerprints
 from planner.study.schema import SETTINGS, loose
 from planner.study.tables import Study
-from planner.uncertainty.sheets.schema import BUDGETS, DISTRIBUTIONS, HISTORY, LIMITS, OUTCOMES, RANGES, SCENARIOS, TREE
+from planner.uncertainty.sheets.schema import (
+    BUDGETS,
+    DISTRIBUTIONS,
+    HISTORY,
+    LIMITS,
+    OUTCOMES,
+    RANGES,
+    SCENARIOS,
+    TRANSITIONS,
+    TREE,
+)
 
 # Sheets that only make sense together are kept together.
 _BUILT_HERE = (
     (SCENARIOS, TREE),
     (RANGES, BUDGETS, LIMITS),
     (HISTORY,),
-    (DISTRIBUTIONS, OUTCOMES),
+    (DISTRIBUTIONS, OUTCOMES, TRANSITIONS),
     (CURRENT_PLAN,),
     (LATER,),
     (UNCERTAIN,),
@@ -25,6 +35,7 @@ _BUILT_HERE = (
 _SETTINGS_BUILT_HERE = (
     "Budget",
     "Set shape",
+    "Revealed",
     "Worst-case weight",
     "Induced budget",
     "Site outages",

@@ -8,7 +8,6 @@ import numpy as np
 
 from planner.insights.estimate import Estimate, impossible
 from planner.insights.questions import Worth
-from planner.methods.decomposition.stages import branches_once
 from planner.methods.evaluation.second_stage import Operator, SecondStage, batches
 from planner.methods.table import solve_automatically
 from planner.methods.trees.extensive_form import as_columns
@@ -24,7 +23,7 @@ from planner.solving.results import Outcomes, Plan, Results
 from planner.study.arrays import Floats, Ints
 from planner.study.findings import did_you_mean, refusal
 from planner.study.records import Names
-from planner.uncertainty.tree import ScenarioTree
+from planner.uncertainty.tree import ScenarioTree, branches_once
 
 
 @dataclass(frozen=True)

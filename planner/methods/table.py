@@ -8,9 +8,10 @@ from typing import Any, Generic, TypeVar
 
 from planner.methods.chance_constrained import solve_chance_constrained
 from planner.methods.decomposition.l_shaped import solve_integer_l_shaped, solve_l_shaped
-from planner.methods.decomposition.stages import branches_once, is_worth_decomposing
+from planner.methods.decomposition.stages import is_worth_decomposing
 from planner.methods.disjunctive.binary import solve_by_disjunctions
 from planner.methods.disjunctive.continuous import solve_by_splitting
+from planner.methods.multistage.nested_benders import is_worth_sweeping, solve_nested_benders
 from planner.methods.robust import solving as robust
 from planner.methods.robust.dependent_master import Variant
 from planner.methods.sampling.growing import solve_by_sampling
@@ -24,6 +25,7 @@ from planner.methods.trees.whole_tree import solve_extensive_form
 from planner.program.monitor import Monitor
 from planner.program.status import SolverError, UnsupportedError
 from planner.solvers.highs import Solution
+from planner.uncertainty.tree import branches_once
 
 _Task = TypeVar("_Task")
 _Result = TypeVar("_Result")
@@ -107,6 +109,8 @@ _TABLE: tuple[Method[Any, Any], ...] = (
     ),
     _on_a_tree("l-shaped", solve=solve_l_shaped, suits=partial(_decomposes, integer_recourse=False)),
     _on_a_tree("integer-l-shaped", solve=solve_integer_l_shaped, suits=partial(_decomposes, integer_recourse=True)),
+    _on_a_tree("nested-benders", solve=solve_nested_benders, suits=is_worth_sweeping),
+    _on_a_tree("sddp", solve=partial(solve_nested_benders, samples=True)),
     _on_a_tree("tree-bounds", solve=solve_by_bounds, suits=_is_too_large),
     _on_a_tree("lagrangian", solve=solve_by_lagrangian, suits=is_large_location),
     _on_a_tree("tightened-tree", solve=solve_tightened_tree, suits=_is_large_mip),

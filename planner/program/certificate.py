@@ -4,7 +4,10 @@ import math
 from dataclasses import dataclass, replace
 from enum import StrEnum
 
+import numpy as np
+
 from planner.program.status import relative_gap
+from planner.study.arrays import Floats
 from planner.study.findings import refusal
 
 CONFIDENCE = 0.95
@@ -48,6 +51,15 @@ class Step:
     certificate: Certificate
     # How much of it differs from the final plan, as a share.
     change: float
+
+
+def lower_limit(draws: Floats, doubt: float = 1 - CONFIDENCE) -> float:
+    """For the mean of independent draws, by Student's t."""
+    from scipy.special import stdtrit  # Slow to load, and only this needs it.
+
+    if not np.isfinite(draws).all():
+        return -math.inf
+    return float(draws.mean() - stdtrit(len(draws) - 1, 1 - doubt) * draws.std(ddof=1) / math.sqrt(len(draws)))
 
 
 class Nonanticipativity(StrEnum):

@@ -115,7 +115,7 @@ class StagedProgram:
         return sparse.csr_array((np.ones(count), np.arange(count), self.row_starts), shape=(self.height, count))
 
     @cached_property
-    def _symbols_in_rows(self) -> tuple[Ints, Ints]:
+    def symbols_in_rows(self) -> tuple[Ints, Ints]:
         shift, slopes = self.shift.tocoo(), self.entries.slopes.tocoo()
         switched = np.flatnonzero(self.row_switch >= 0)
         rows = np.concatenate([shift.row, self.entry_rows[slopes.row], switched])
@@ -125,7 +125,7 @@ class StagedProgram:
     @cached_property
     def row_period(self) -> Ints:
         latest = np.zeros(self.height, dtype=int)
-        rows, symbols = self._symbols_in_rows
+        rows, symbols = self.symbols_in_rows
         np.maximum.at(latest, rows, self.symbol_period[symbols])
         np.maximum.at(latest, self.entry_rows, self.period[self.entry_columns])
         return latest
@@ -134,7 +134,7 @@ class StagedProgram:
     def row_committed(self) -> Flags:
         """The rows that hold among commitments alone, whatever the future."""
         committed = np.ones(self.height, dtype=bool)
-        committed[self._symbols_in_rows[0]] = False
+        committed[self.symbols_in_rows[0]] = False
         committed[self.entry_rows[~self.committed[self.entry_columns]]] = False
         return committed
 
@@ -144,7 +144,7 @@ class StagedProgram:
         earliest = self.row_period.copy()
         adapts = ~self.committed[self.entry_columns]
         np.minimum.at(earliest, self.entry_rows[adapts], self.period[self.entry_columns[adapts]])
-        rows, symbols = self._symbols_in_rows
+        rows, symbols = self.symbols_in_rows
         np.minimum.at(earliest, rows, self.symbol_period[symbols])
         links: Flags = earliest < self.row_period
         return links
@@ -154,7 +154,7 @@ class StagedProgram:
         return self.integer & (self.lower >= 0) & (self.upper <= 1)
 
     def rows_with(self, symbols: Flags) -> Flags:
-        rows, found = self._symbols_in_rows
+        rows, found = self.symbols_in_rows
         return np.bincount(rows, symbols[found], self.height) > 0
 
     def with_rows(self, rows: Sequence[tuple[Ints, Floats]]) -> "StagedProgram":

@@ -235,6 +235,9 @@ class Resolver:
     def change_costs(self, cost: Floats) -> None:
         _check(self._highs.changeColsCost(len(cost), np.arange(len(cost), dtype=np.int32), cost))
 
+    def change_rows(self, rows: Ints, lower: Floats, upper: Floats) -> None:
+        _check(self._highs.changeRowsBounds(len(rows), rows.astype(np.int32), lower, upper))
+
     def add_rows(self, rows: Floats, lower: Floats) -> None:
         at, columns = np.nonzero(rows)
         starts, upper = np.searchsorted(at, np.arange(len(rows))).astype(np.int32), np.full(len(rows), np.inf)
@@ -263,7 +266,8 @@ class Resolver:
             self._highs = _load(replace(program.relaxed(), offset=0.0), Accuracy(0.0))
             _check(self._highs.setOptionValue("presolve", "off"))
             _check(self._highs.setOptionValue("small_matrix_value", 1e-12))
-            if held and held.matrix.shape == program.matrix.shape and (basis := highs.getBasis()).valid:
+            is_alike = held and (highs.getNumRow(), highs.getNumCol()) == program.matrix.shape
+            if is_alike and (basis := highs.getBasis()).valid:
                 basis.alien = True
                 _check(self._highs.setBasis(basis))
             return

@@ -48,7 +48,8 @@ def share_explained(engine: Engine, results: Results, lead: Lead, monitor: Monit
     decisions = {
         name: (new if is_changed[at] else old).decisions[name] for name, at in results.decision_columns.items()
     }
-    if decisions == new.decisions:
+    # A policy differs in its later decisions too.
+    if decisions == new.decisions and not results.has_policies:
         return 1.0
     # From failing, only coping counts.
     halfway = (before + after) / 2 if before < math.inf else np.finfo(float).max

@@ -5,6 +5,7 @@ The programs here are in the scaled units, and so is all that methods give. Plan
 
 import math
 from collections.abc import Mapping
+from contextlib import suppress
 from dataclasses import replace
 from functools import cached_property, partial
 
@@ -33,8 +34,9 @@ from planner.program.worst_case import WorstCase
 from planner.solvers.cluster import connect
 from planner.solvers.highs import Accuracy
 from planner.solving.options import Approach, Options, sampling_target, worker_count
+from planner.solving.policies import Course, Policies
 from planner.solving.results import Outcomes, Plan, Results
-from planner.solving.scenarios import PLANNING, forecast_of, scenarios_of
+from planner.solving.scenarios import PLANNING, forecast_of, paths_of, scenarios_of, unfolding_of
 from planner.solving.variations import Variation
 from planner.study.arrays import Floats, Ints, Sparse
 from planner.study.findings import refusal
@@ -48,9 +50,9 @@ class Engine:
     def __init__(self, problem: Problem, options: Options, monitor: Monitor = UNHURRIED) -> None:
         self.problem, futures = problem, problem.futures
         self.unscaled = program = problem.data.program(futures.indices, monitor)
-        # Every plan is judged on the first. They differ only where they are samples.
-        self.scenarios = scenarios_of(problem, program, options.seed)
-        self.planned_for = scenarios_of(problem, program, options.seed, PLANNING)
+        unfolding = unfolding_of(futures, program)
+        # Every plan is judged on these.
+        self.scenarios = (paths_of if unfolding else scenarios_of)(problem, program, options.seed)
         self.accuracy = Accuracy(options.gap, seed=options.seed)
         self.sampling_accuracy = replace(self.accuracy, gap=sampling_target(options))
         local = Threads(worker_count(options))
@@ -65,10 +67,16 @@ class Engine:
         self.forecast = forecast_of(problem, options.forecast)
 
         extremes = futures.uncertainty_set.extremes if futures.uncertainty_set else ()
-        reached = np.vstack([futures.base, self.scenarios.values, self.planned_for.values, *extremes])
+        others = self.scenarios if unfolding else self.planned_for
+        reached = np.vstack([futures.base, self.scenarios.values, others.values, *extremes])
         ends = reached.min(axis=0), self.forecast.values[0], reached.max(axis=0)
         [(self.scaling, self.magnitudes)] = Threads(1).map(lambda each: scaled(each, *ends), [program])
         self.program = program = self.scaling.applied_to(program)
+
+        self.policies = (
+            Policies(program, self.magnitudes, unfolding, self.sampling_accuracy, self.executor) if unfolding else None
+        )
+        self._courses: dict[object, Course] = {}
 
         at_root = decided_at_root(program, self.scenarios)
         self.decisions = {name: column for column, (name, _, _) in program.layout.named.items() if at_root[column]}
@@ -89,7 +97,25 @@ class Engine:
             program.width,
             is_profit=any(kind.startswith(("Revenue", "Profit")) for kind in program.costs),
             unavailable=self._unavailable(),
+            has_policies=bool(unfolding),
         )
+
+    @cached_property
+    def planned_for(self) -> ScenarioTree:
+        """The scenarios, or where those are a sample, another."""
+        return scenarios_of(self.problem, self.unscaled, self.accuracy.seed, PLANNING)
+
+    def course(self, plan: Plan, risk: TailRisk, monitor: Monitor) -> Course:
+        """How the plan goes on where the futures unfold. The deterministic planner plans again in each period."""
+        assert self.policies is not None
+        today, replans = self.fixed(plan.decisions), plan.approach is Approach.DETERMINISTIC
+        if (key := (frozenset(today.items()), replans or risk)) not in self._courses:
+            self._courses[key] = (
+                self.policies.replanning(today, self.forecast.values[0], is_mean=self.start.options.forecast == "mean")
+                if replans
+                else self.policies.following(today, risk, plan._learnt, monitor)
+            )
+        return self._courses[key]
 
     def fixed(self, decisions: Mapping[str, float]) -> Fixed:
         return {
@@ -136,15 +162,34 @@ class Engine:
         if np.isin(indices, futures.indices).all():
             return self
         indices = np.union1d(futures.indices, indices)
+        if self.policies:
+            wider = replace(futures, indices=indices, uncertainty_set=None)
+            return Engine(replace(self.problem, futures=wider), self.start.options)
         values = np.tile(futures.space.base[indices], (len(self.scenarios), 1))
         values[:, np.searchsorted(indices, futures.indices)] = self.scenarios.values
         wider = replace(futures, indices=indices, tree=replace(self.scenarios, values=values), uncertainty_set=None)
         return Engine(replace(self.problem, futures=wider), self.start.options)
 
-    def keep_evaluation(self, plan: Fixed, evaluation: Evaluation) -> None:
-        """One that was made on the scenarios. In a fan it serves every criterion."""
-        if self.scenarios.is_fan and not self.program.layout.has_unnamed_choices:
-            self._audited[frozenset(plan.items())] = evaluation
+    def keep_evaluation(self, risk: TailRisk, plan: Fixed, evaluation: Evaluation) -> None:
+        """One that was made on the scenarios."""
+        self._audited[frozenset(plan.items()), self._deciding(risk)] = evaluation
+
+    def _deciding(self, risk: TailRisk) -> TailRisk | None:
+        """The criterion, where it makes a difference. In a fan, each scenario's best operation is best by all."""
+        is_tied = not self.scenarios.is_fan or self.program.layout.has_unnamed_choices
+        return risk if risk.weight and is_tied else None
+
+    def _evaluation(self, plan: Plan, monitor: Monitor, risk: TailRisk, service: float) -> Evaluation | None:
+        tree, fixed = self.scenarios, self.fixed(plan.decisions)
+        if self.policies:
+            with suppress(StoppedError):
+                return self.course(plan, risk, monitor).evaluate(tree.values, monitor, self.executor)
+            return None
+        found = self._audited.pop((frozenset(fixed.items()), self._deciding(risk)), None) or evaluate(
+            self.program, tree, fixed, self.fine_accuracy, monitor, self.executor, risk
+        )
+        task = Task(self.program, tree, risk, fixed, self.fine_accuracy, self.executor, service=service)
+        return found and under_service(task, found, monitor)
 
     def outcomes(
         self, plan: Plan, monitor: Monitor, risk: TailRisk = EXPECTATION, service: float = 0.0
@@ -153,17 +198,13 @@ class Engine:
         program, tree = self.unscaled, self.scenarios
         key = (
             tuple(plan.decisions.items()),
-            risk if risk.weight and (service or not tree.is_fan or program.layout.has_unnamed_choices) else None,
+            risk if risk.weight and service else self._deciding(risk),
             service,
+            bool(self.policies) and plan.approach is Approach.DETERMINISTIC,
         )
         if key in self._evaluated:
             return self._evaluated[key]
-        fixed = self.fixed(plan.decisions)
-        found = self._audited.pop(frozenset(fixed.items()), None) or evaluate(
-            self.program, tree, fixed, self.fine_accuracy, monitor, self.executor, risk
-        )
-        task = Task(self.program, tree, risk, fixed, self.fine_accuracy, self.executor, service=service)
-        if (found := found and under_service(task, found, monitor)) is None:
+        if (found := self._evaluation(plan, monitor, risk, service)) is None:
             return None
         amounts = found.columns @ sparse.diags_array(self.scaling.columns, format="csr")
         breakdown, paid_now = ({name: np.zeros(len(tree)) for name in program.costs} for _ in range(2))
@@ -201,7 +242,8 @@ class Engine:
     def with_prices(self, outcomes: Outcomes, monitor: Monitor) -> Outcomes:
         paths = np.flatnonzero(~outcomes.fails)
         if (
-            not len(paths)
+            self.policies
+            or not len(paths)
             or (found := self.prices(self.scenarios.subtree(paths), outcomes.columns[paths], monitor)) is None
         ):
             return outcomes

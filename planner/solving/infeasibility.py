@@ -18,9 +18,17 @@ _SECONDS = 30.0
 
 
 def explain_infeasibility(
-    problem: Problem, program: StagedProgram, tree: ScenarioTree, monitor: Monitor, executor: Executor
+    problem: Problem,
+    program: StagedProgram,
+    tree: ScenarioTree,
+    monitor: Monitor,
+    executor: Executor,
+    together: str = "",
 ) -> str:
-    """Arithmetic first, which is quick and the plainest to read, and then a relaxed solve. Unnamed paths go unnamed."""
+    """Arithmetic first, which is quick and the plainest to read, and then a relaxed solve. Unnamed paths go unnamed.
+
+    `together` is what to say if each path can be met on its own.
+    """
     monitor = monitor.with_listener(None).lasting(_SECONDS)
     obstacles = [problem.data.obstacle(problem.futures.quantities(values), problem.unit) for values in tree.values]
     hopeless = [path for path, obstacle in enumerate(obstacles) if obstacle]
@@ -31,7 +39,7 @@ def explain_infeasibility(
         return len(tree) == 1 or solve_future(program, values, {}, Accuracy(1.0), monitor).status is Status.INFEASIBLE
 
     hopeless = [path for path, fails in enumerate(executor.nearby.map(is_impossible, tree.values)) if fails]
-    together = (
+    together = together or (
         "No one plan meets every future."
         if monitor.should_stop()
         else "Each future can be met on its own, but no one plan meets them all."

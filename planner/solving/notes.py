@@ -7,12 +7,14 @@ import numpy as np
 
 from planner.checking.descriptions import describe_future
 from planner.checking.problem import Problem
+from planner.methods.multistage.sddp import FEWEST_PATHS, Trained
 from planner.methods.robust.ccg import RobustSolution
 from planner.methods.sampling.growing import Sampled
 from planner.methods.sampling.replications import SampledProblem
 from planner.methods.trees.extensive_form import Fixed, with_fixed
 from planner.methods.trees.service import highest_level
 from planner.methods.trees.task import Task
+from planner.program.certificate import Certificate
 from planner.program.monitor import Monitor, StoppedError
 from planner.program.staged import StagedProgram
 from planner.program.status import SolverError, Status
@@ -24,6 +26,10 @@ from planner.study.wording import counted, level_text, percent
 from planner.uncertainty.tree import ScenarioTree, fan
 
 _SECONDS_TO_EXPLAIN = 60.0
+_NODE_BY_NODE = (
+    "Whole numbers were chosen period by period. The bound allows fractions later, "
+    "so the plan may be nearer the best than the gap says."
+)
 _GUARANTEE = "the worst case can only be bounded. The promise is a guarantee, and the true figure may be better."
 
 
@@ -60,7 +66,8 @@ class Notes:
         if method == "tree-bounds" and solution.status is not Status.OPTIMAL and not self.monitor.should_stop():
             found = "leave this gap" if solution.status.has_solution else "gave no plan that suits every scenario"
             return f"The tree was bounded and not solved, and the bounds {found}. Reduce it, or choose whole-tree."
-        return self._on_ending(solution)
+        is_left = method in ("nested-benders", "sddp") and solution.status is Status.FEASIBLE and program.integer.any()
+        return _NODE_BY_NODE if is_left and not self.monitor.should_stop() else self._on_ending(solution)
 
     def on_service(self, task: Task, solution: Solution) -> str:
         """Only where the service level is what rules out every plan."""
@@ -82,14 +89,38 @@ class Notes:
         if not sampled.steps:
             unchecked = f"Sampling ended before it could be checked on fresh futures.{self._more_time()}"
             return unchecked if sampled.solution.status.has_solution else self._on_ending(sampled.solution)
-        certificate, wanted = sampled.steps[-1].certificate, sampling.accuracy.gap
+        return self._on_certificate(sampled.steps[-1].certificate, sampling.fewest_futures)
+
+    def on_trained(self, trained: Trained, *, is_robust: bool) -> str:
+        engine = self.engine
+        if trained.solution.status is Status.INFEASIBLE:
+            program, together = (
+                with_fixed(engine.program, self.locked),
+                "No plan copes with every future as it unfolds.",
+            )
+            reason = explain_infeasibility(
+                self.problem, program, engine.scenarios, self.monitor, engine.executor, together
+            )
+            return f"With these decisions locked: {reason}" if self.locked else reason
+        if not trained.solution.status.has_solution:
+            return self._on_ending(trained.solution)
+        if is_robust:
+            return "Its promise is the worst of the futures that were tried, and a worse one may exist."
+        if trained.certificate is None:
+            return f"Sampling ended before it could be checked on fresh futures.{self._more_time()}"
+        if self.engine.program.integer.any() and self.engine.sampling_accuracy.gap < trained.certificate.gap < math.inf:
+            return _NODE_BY_NODE
+        return self._on_certificate(trained.certificate, FEWEST_PATHS)
+
+    def _on_certificate(self, certificate: Certificate, fewest_futures: float) -> str:
+        wanted = self.engine.sampling_accuracy.gap
         if certificate.failures:
             return (
                 "No sample was large enough to rule out failing. Put a price on shortage, or limit the distributions."
             )
         if certificate.gap > wanted:
             return f"Sampling ended before the gap was down to {percent(wanted)}.{self._more_time()}"
-        is_thin = certificate.futures < sampling.fewest_futures
+        is_thin = certificate.futures < fewest_futures
         return f"It was checked on only {counted(certificate.futures)} futures, which may miss rare ones." * is_thin
 
     def _more_time(self) -> str:

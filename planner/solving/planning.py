@@ -5,19 +5,22 @@ import time
 from collections.abc import Callable
 from contextlib import suppress
 from dataclasses import replace
+from functools import partial
 from typing import Any
 
 import numpy as np
 
 from planner.methods.alternative_optima import best_alternative_optimum
+from planner.methods.evaluation.fixed_plan import evaluation_of
+from planner.methods.multistage.nested_benders import is_worth_sweeping
 from planner.methods.safeguards.confirming import solve_carefully
-from planner.methods.sampling.replications import REPLICATIONS, SampledProblem, lower_limit
+from planner.methods.sampling.replications import REPLICATIONS, SampledProblem
 from planner.methods.table import METHODS, Method, Needs, choose
 from planner.methods.trees.extensive_form import Fixed, as_columns
 from planner.methods.trees.risk import EXPECTATION, TailRisk
 from planner.methods.trees.task import Task
 from planner.methods.trees.whole_tree import solve_future
-from planner.program.certificate import CONFIDENCE
+from planner.program.certificate import CONFIDENCE, Step, lower_limit
 from planner.program.choices import Choice
 from planner.program.monitor import Bounds, Monitor, StoppedError
 from planner.program.status import SolverError, Status, UnsupportedError, is_closed
@@ -27,6 +30,7 @@ from planner.solving.engine import Engine
 from planner.solving.infeasibility import explain_broken_rules
 from planner.solving.notes import Notes, note_on_stopping
 from planner.solving.options import Approach
+from planner.solving.policies import Policies
 from planner.solving.results import GIVEN, Entry, Outcomes, Plan, Progress
 from planner.solving.scenarios import JUDGING, sampler_of, scenarios_of
 from planner.solving.variations import PlanName, Variation
@@ -72,7 +76,7 @@ class _Planning:
         self._locked = _locked(engine, self._variation) if self._variation else {}
         self._risk, self._method, self._chosen, self._activity = engine.criterion(wanted), method, method, "Searching"
         self._service = engine.service(wanted)
-        self._tree = engine.scenarios if in_sample else engine.planned_for
+        self._in_sample = in_sample
         self._monitor = monitor.with_listener(self._tell_bounds if tell else None)
         self._notes = Notes(engine, self._monitor, self._locked)
         # The bounds of a sample's own problem say nothing certain about the true one.
@@ -91,12 +95,17 @@ class _Planning:
             self._is_from_sample = False
             return self._against_set()
         is_deterministic = approach is Approach.DETERMINISTIC
-        program, tree = (engine.two_stage, engine.forecast) if is_deterministic else (engine.program, self._tree)
+        if engine.policies and not is_deterministic and self._method in ("auto", "sddp"):
+            return Entry(self._by_policy(engine.policies))
+        program = engine.two_stage if is_deterministic else engine.program
+        tree = engine.forecast if is_deterministic else engine.scenarios if self._in_sample else engine.planned_for
         task = Task(program, tree, self._risk, self._locked, engine.accuracy, engine.executor, service=self._service)
         if approach is Approach.STOCHASTIC and not self._variation and (sampling := self._sampling(task)):
             return Entry(self._by_sampling(sampling))
-        keep = engine.keep_evaluation if tree is engine.scenarios else None
+        keep = partial(engine.keep_evaluation, self._risk) if tree is engine.scenarios else None
         solution = solve_carefully(self._choose(Needs.TREE, task), task, engine.magnitudes, self._monitor, keep=keep)
+        if keep and is_worth_sweeping(task) and not self._locked and (operated := evaluation_of(solution)):
+            keep(engine.fixed(self._plan(solution, "").decisions), operated)
         note = self._notes.on_service(task, solution) or self._notes.on_listed(
             engine.program, replace(tree, names=("",)) if is_deterministic else tree, solution, self._chosen
         )
@@ -118,6 +127,16 @@ class _Planning:
             robust.worst and plan.status.has_solution and task.uncertainty.worst_case_weight == 1 and not variation
         )
         return Entry(plan, exposure=engine.worst_case_in(robust, self._monitor) if is_evaluated else None)
+
+    def _by_policy(self, policies: Policies) -> Plan:
+        self._chosen, self._activity, self._is_from_sample = "sddp", "Sampling", False
+        trained, learnt = policies.solve(self._risk, self._locked, self._monitor)
+        certificate = trained.certificate and trained.certificate.times(self._engine.scaling.money)
+        plan = self._plan(
+            trained.solution, self._notes.on_trained(trained, is_robust=self._approach is Approach.ROBUST)
+        )
+        steps = (Step(certificate.futures, certificate, 0.0),) if certificate else ()
+        return replace(plan, _steps=steps, _learnt=learnt)
 
     def _sampling(self, task: Task) -> SampledProblem | None:
         """Unasked, only for distributions. Scenarios can be solved exactly, and ranges say nothing of likelihood."""
@@ -192,7 +211,7 @@ class _Planning:
 
 def with_fairest_tie(engine: Engine, plan: Plan, monitor: Monitor) -> Plan:
     """Of the plans that are best for the forecast, the best on average, or luck would flatter the stochastic plan."""
-    if not plan.status.has_solution or len(engine.scenarios) == 1 or not plan.decisions:
+    if not plan.status.has_solution or len(engine.scenarios) == 1 or not plan.decisions or engine.policies:
         return plan
     task = Task(engine.program, engine.planned_for, EXPECTATION, {}, engine.accuracy, engine.executor)
     columns = as_columns(engine.fixed(plan.decisions), engine.program.width)
@@ -212,6 +231,8 @@ def with_evaluated_promise(engine: Engine, entry: Entry, wanted: Approach | Vari
     """A search that was cut short promised only what it had proven, and the evaluation may prove more."""
     plan, uncertainty = entry.plan, engine.problem.futures.uncertainty_set
     approach = wanted.approach if isinstance(wanted, Variation) else wanted
+    if plan._learnt and approach is Approach.ROBUST and entry.outcomes:
+        return replace(entry, plan=replace(plan, objective=max(plan.objective, entry.outcomes.worst_cost)))
     if plan.status is not Status.FEASIBLE or plan.confidence < 1 or approach in (None, Approach.DETERMINISTIC):
         return entry
     if approach is Approach.ROBUST and uncertainty:

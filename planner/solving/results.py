@@ -10,6 +10,7 @@ import numpy as np
 
 from planner.checking.problem import Problem
 from planner.families.family import Named, Operations
+from planner.methods.multistage.cuts import Learnt
 from planner.methods.trees.service import NO_SHORTAGE, reaches
 from planner.program.certificate import Step
 from planner.program.staged import Layout
@@ -42,6 +43,8 @@ class Plan:
     note: str = ""
     _steps: tuple[Step, ...] = field(default=(), repr=False)
     _confidence: float = field(default=1.0, repr=False)
+    # Where the futures unfold, how its later decisions are made.
+    _learnt: Learnt | None = field(default=None, repr=False, compare=False)
 
     @property
     def gap(self) -> float:
@@ -168,6 +171,8 @@ class Results:
     entries: Mapping[PlanName, Entry] = field(default_factory=dict)
     # The share of each lead that the plans' most telling difference gives on its own.
     explained: Mapping[Lead, float] = field(default_factory=dict)
+    # Whether the scenarios are drawn paths, along which each plan goes on by a policy.
+    has_policies: bool = False
     started: datetime = field(default_factory=lambda: datetime.now().astimezone())
 
     @property

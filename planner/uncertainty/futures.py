@@ -8,14 +8,24 @@ from planner.study.arrays import Floats, Ints
 from planner.study.findings import Finding, Severity
 from planner.study.records import Records, Settings
 from planner.study.tables import Study
-from planner.uncertainty.law import Law, read_events
+from planner.uncertainty.law import Law
 from planner.uncertainty.sets import Induced, Outages, UncertaintySet
 from planner.uncertainty.sheets.distributions import read_distributions
+from planner.uncertainty.sheets.outcomes import read_events, with_transitions
 from planner.uncertainty.sheets.ranges import read_ranges
 from planner.uncertainty.sheets.scenarios import read_scenarios, read_tree
-from planner.uncertainty.sheets.schema import BUDGETS, DISTRIBUTIONS, OUTCOMES, RANGES, SCENARIOS, TREE
-from planner.uncertainty.staging import bundled
-from planner.uncertainty.tree import ScenarioTree
+from planner.uncertainty.sheets.schema import (
+    BUDGETS,
+    DISTRIBUTIONS,
+    OUTCOMES,
+    RANGES,
+    REVEALED,
+    SCENARIOS,
+    TRANSITIONS,
+    TREE,
+)
+from planner.uncertainty.staging import bundled, has_stages
+from planner.uncertainty.tree import ScenarioTree, fan
 from planner.uncertainty.values import ValueSpace
 
 # So few combinations of outcomes are solved exactly, and no sample can then miss a rare one.
@@ -33,6 +43,13 @@ class Futures:
     sample_size: int
     # What the Distributions and Outcomes sheets say. Without a tree, the scenarios are drawn from it.
     law: Law | None = None
+    # Whether the law's values become known period by period.
+    is_gradual: bool = False
+
+    @property
+    def unfolds(self) -> bool:
+        """Whether the law stands for a tree that is too large to list."""
+        return self.is_gradual and self.tree is None
 
     @property
     def base(self) -> Floats:
@@ -81,7 +98,14 @@ def read_futures(
     read = reader(listed, space, rescale=settings.text("Probabilities") != "as written") if len(listed) else None
     marginals = read_distributions(Records(study, DISTRIBUTIONS, findings), space)
     events = read_events(Records(study, OUTCOMES, findings), space, set(marginals))
+    events = with_transitions(events, Records(study, TRANSITIONS, findings), space)
     law = Law(space, marginals, events) if marginals or events else None
+    is_asked = settings.text(REVEALED.name) == REVEALED.choices[1]
+    is_gradual = bool(law) and not read and len(space.periods) > 1 and (is_asked or has_stages(space))
+    if is_asked and (read or not law):
+        why = f"{listed.sheet.name} describes the future" if read else "there are no Distributions or Outcomes"
+        remedy = "Remove that sheet, or the setting." if read else "Add one of those sheets, or delete the setting."
+        settings.report(REVEALED.name, f"Revealed is not used, because {why}.", remedy, Severity.WARNING)
     ranges = read_ranges(Records(study, RANGES, findings), Records(study, BUDGETS, findings), space)
     can_fail = outages.values.ravel()[: outages.values.size * bool(outages.most)]
     indices = np.union1d(np.array(list(ranges.ends), dtype=int), np.append(can_fail, induced.values))
@@ -99,7 +123,7 @@ def read_futures(
         values = np.tile(space.base[indices], (len(tree), 1))
         values[:, np.searchsorted(indices, columns[varies])] = tree.values[:, varies]
         tree = replace(tree, values=values)
-        tree = bundled(tree, space, indices) if listed is scenarios else tree
+        tree = bundled(tree, space, indices) if listed is scenarios and has_stages(space) else tree
     elif law:
         indices = np.union1d(indices, law.indices)
 
@@ -108,8 +132,10 @@ def read_futures(
             message = f"{name} is not used, because there are no ranges."
             settings.report(name, message, "Add a Ranges sheet, or delete the setting.", Severity.WARNING)
     uncertainty_set = ranges.over(indices, space, settings, outages, induced) if has_set else None
-    futures = Futures(space, indices, tree, uncertainty_set, int(settings.value("Sample size") or 0), law)
+    futures = Futures(space, indices, tree, uncertainty_set, int(settings.value("Sample size") or 0), law, is_gradual)
     if tree is None and law and law.count <= max(futures.sample_size, _MOST_TO_LIST):
-        combinations = law.listed()
-        return replace(futures, tree=replace(combinations, values=futures.from_law(combinations.values)))
+        values, chances = law.combinations()
+        names = [f"Combination {at + 1}" for at in range(len(values))]
+        tree = fan(names, chances, futures.from_law(values), len(space.periods))
+        return replace(futures, tree=bundled(tree, space, indices) if is_gradual else tree)
     return futures

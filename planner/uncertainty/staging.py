@@ -1,4 +1,4 @@
-"""Trees for a general model, each of whose values becomes known at one stage. No stage may see the next."""
+"""Trees of futures whose values become known period by period. No stage may see the next."""
 
 from collections.abc import Callable
 from dataclasses import replace
@@ -17,8 +17,6 @@ def has_stages(space: ValueSpace) -> bool:
 
 def bundled(scenarios: ScenarioTree, space: ValueSpace, indices: Ints) -> ScenarioTree:
     """Scenarios share a node for as long as all that is known of them is the same."""
-    if not has_stages(space):
-        return scenarios
     periods, nodes, known_at = len(space.periods), ROOT + 1, np.zeros_like(scenarios.known_at)
     for period in range(periods):
         known = scenarios.values[:, indices % periods <= period]
@@ -28,11 +26,13 @@ def bundled(scenarios: ScenarioTree, space: ValueSpace, indices: Ints) -> Scenar
     return replace(scenarios, known_at=known_at, committed_at=committed_at)
 
 
-def sampled_tree(draw: Callable[[int], Floats], count: int, space: ValueSpace, indices: Ints) -> ScenarioTree:
-    """Of about that many paths. With stages, every node draws its own branches."""
+def sampled_tree(
+    draw: Callable[[int], Floats], count: int, space: ValueSpace, indices: Ints, *, branches_by_period: bool
+) -> ScenarioTree:
+    """Of about that many paths. Where it branches by period, every node draws its own branches."""
     periods = len(space.periods)
     revealing = np.unique(indices % periods)
-    if has_stages(space) and len(revealing) > 1:
+    if branches_by_period and len(revealing) > 1:
         branches = max(2, round(count ** (1 / len(revealing))))
         values = np.empty((branches ** len(revealing), len(indices)))
         for depth, period in enumerate(revealing):
@@ -41,4 +41,5 @@ def sampled_tree(draw: Callable[[int], Floats], count: int, space: ValueSpace, i
     else:
         values = draw(count)
     names = [f"Sample {number + 1}" for number in range(len(values))]
-    return bundled(fan(names, np.full(len(values), 1 / len(values)), values, periods), space, indices)
+    paths = fan(names, np.full(len(values), 1 / len(values)), values, periods)
+    return bundled(paths, space, indices) if branches_by_period else paths

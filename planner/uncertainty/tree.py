@@ -91,6 +91,15 @@ def single_future(name: str, values: Floats, periods: int) -> ScenarioTree:
     return fan([name], np.ones(1), values[None, :], periods)
 
 
+def branches_once(tree: ScenarioTree) -> bool:
+    owners = np.concatenate([tree.known_at, tree.committed_at], axis=1)
+    is_first_stage = owners == ROOT
+    later = owners[:, ~is_first_stage[0]]
+    return bool((is_first_stage == is_first_stage[0]).all()) and all(
+        len(np.unique(nodes)) == len(tree) for nodes in later.T
+    )
+
+
 def first_sharers(owners: Ints) -> Ints:
     """From a row of nodes for each path, the first path that passes through each of those nodes."""
     uniques = (np.unique(nodes, return_index=True, return_inverse=True) for nodes in owners.T)

@@ -55,11 +55,12 @@ def _falling_curves(data: PowerData, *fuel_prices: Floats) -> list[str]:
 
 
 def caveats(data: PowerData, futures: Futures) -> list[str]:
-    has_stages = futures.tree is not None and futures.tree.is_multistage
+    has_stages = futures.is_gradual or (futures.tree is not None and futures.tree.is_multistage)
     if not len(data.storage.names) or len(data.hours) == 1 or futures.is_certain:
         return []
     if has_stages:
         return ["In the worst case of the set, storage sees the whole day ahead."] * bool(futures.uncertainty_set)
+    remedy = "With Revealed set to period by period" if futures.law and not futures.tree else "With a Tree"
     return [
-        "In each future, storage sees the whole day ahead, which flatters it. With a Tree it learns as the day goes on."
+        f"In each future, storage sees the whole day ahead, which flatters it. {remedy} it learns as the day goes on."
     ]

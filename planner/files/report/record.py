@@ -80,6 +80,10 @@ def _describe_futures(results: Results) -> list[str]:
         else []
     )
     sentences += [f"By the distributions, {listing(shapes, most=12)}."] * bool(shapes)
+    if futures.is_gradual:
+        sentences.append("The values become known period by period, and no decision sees a later period’s.")
+    if futures.law and any(each.follows is not None for each in futures.law.events):
+        sentences.append("Outcomes depend on those of the period before, as in the sheet Transitions.")
     if uncertainty := futures.uncertainty_set:
         sentences += [
             f"Budget for {budget.name}: up to {number(budget.limit)} of "

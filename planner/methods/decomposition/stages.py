@@ -10,7 +10,7 @@ from planner.program.linear import LinearProgram
 from planner.program.staged import StagedProgram
 from planner.program.status import UnsupportedError
 from planner.study.arrays import Flags, Floats, Ints
-from planner.uncertainty.tree import ROOT, ScenarioTree
+from planner.uncertainty.tree import ScenarioTree, branches_once
 
 # From benchmarks/stochastic.py. Sizes are nonzeros of the extensive form.
 _SIZE_TO_DECOMPOSE, _SIZE_TO_DECOMPOSE_AN_LP, _PATHS_TO_DECOMPOSE_AN_LP = 15_000, 100_000, 100
@@ -64,15 +64,6 @@ class TwoStages:
         columns = np.full(self.later.width, np.nan)
         columns[self.is_first] = point
         return columns
-
-
-def branches_once(tree: ScenarioTree) -> bool:
-    owners = np.concatenate([tree.known_at, tree.committed_at], axis=1)
-    is_first_stage = owners == ROOT
-    later = owners[:, ~is_first_stage[0]]
-    return bool((is_first_stage == is_first_stage[0]).all()) and all(
-        len(np.unique(nodes)) == len(tree) for nodes in later.T
-    )
 
 
 def split(program: StagedProgram, tree: ScenarioTree, fixed: Fixed) -> TwoStages:

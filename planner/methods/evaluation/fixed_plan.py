@@ -1,20 +1,23 @@
 """What a plan costs in each scenario: fix today's decisions, and optimise the rest node by node."""
 
 from collections.abc import Callable
+from contextlib import suppress
 from dataclasses import dataclass, replace
 
 import numpy as np
 from scipy import sparse
 
 from planner.methods.evaluation.second_stage import Operator, SecondStage, batches
+from planner.methods.multistage.nested_benders import is_worth_sweeping, solve_nested_benders
 from planner.methods.trees.extensive_form import Fixed, as_columns, build_extensive_form
 from planner.methods.trees.risk import EXPECTATION, TailRisk
 from planner.methods.trees.service import with_service
+from planner.methods.trees.task import Task
 from planner.methods.trees.whole_tree import solve_future
 from planner.program.linear import LinearProgram
 from planner.program.monitor import Executor, Monitor, StoppedError
 from planner.program.staged import StagedProgram
-from planner.program.status import Status
+from planner.program.status import SolverError, Status
 from planner.solvers import highs
 from planner.solvers.highs import Accuracy, Solution, checked
 from planner.study.arrays import Flags, Floats, Ints, Sparse
@@ -43,6 +46,11 @@ def evaluate(
     risk: TailRisk = EXPECTATION,
 ) -> Evaluation | None:
     """For the least risk, and the least expected cost among the ties. None where the monitor stopped the work."""
+    if is_worth_sweeping(task := Task(program, tree, risk, plan, accuracy, executor)):
+        with suppress(SolverError):
+            # Where the plan fails, only the branches below can say in which scenarios.
+            if (swept := solve_nested_benders(task, monitor.with_listener(None))).status is not Status.INFEASIBLE:
+                return evaluation_of(swept)
     # In a fan the best operation of each scenario is best by every measure. Elsewhere the tail ties all branches.
     is_tied, together = program.layout.has_unnamed_choices, [np.arange(len(tree))]
     is_fan = tree.is_fan and not is_tied
@@ -69,6 +77,14 @@ def evaluate(
         np.concatenate([part.fails for part in parts])[order],
         sum(part.slack * float(tree.probabilities[paths].sum()) for part, paths in zip(parts, branches, strict=True)),
     )
+
+
+def evaluation_of(solution: Solution) -> Evaluation | None:
+    """From a method's own later decisions."""
+    if solution.paths is None:
+        return None
+    fails = np.zeros(len(solution.paths), dtype=bool)
+    return Evaluation(sparse.csr_array(solution.paths), fails, solution.objective - solution.bound)
 
 
 def _evaluate_batch(operator: Operator, first_stage: Floats, tree: ScenarioTree) -> Evaluation:

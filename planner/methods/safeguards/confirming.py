@@ -112,7 +112,7 @@ def _climb(
     while step := next(steps, None):
         rung, is_strict = step
         try:
-            made = attempt(rung, is_strict, _in_true_money(monitor, rung))
+            made = attempt(rung, is_strict, in_true_money(monitor, rung))
         except SolverError as error:
             failure = error
             continue
@@ -167,7 +167,7 @@ def _is_within(cost: float, claimed: float, gap: float) -> bool:
     return cost <= claimed + (gap + _AGREEMENT) * abs(claimed) + 1e-7
 
 
-def _in_true_money(monitor: Monitor, rung: Rung) -> Monitor:
+def in_true_money(monitor: Monitor, rung: Rung) -> Monitor:
     """What a plan costs at capped penalties is no promise."""
 
     def tell(bounds: Bounds) -> None:

@@ -10,7 +10,7 @@ from planner.methods.evaluation.second_stage import Effort, Operator, SecondStag
 from planner.methods.sampling.hazards import Hazard, hazards_of
 from planner.methods.trees.risk import EXPECTATION
 from planner.methods.trees.task import Task, TreeSolver
-from planner.program.certificate import CONFIDENCE, Certificate
+from planner.program.certificate import CONFIDENCE, Certificate, lower_limit
 from planner.program.monitor import Executor, Monitor, StoppedError, Threads
 from planner.program.staged import StagedProgram
 from planner.program.status import Status
@@ -102,15 +102,6 @@ class SampledProblem:
     def costs(self, plan: Floats, tree: ScenarioTree, monitor: Monitor) -> Floats:
         operator = Operator(SecondStage(self.program, ~np.isnan(plan)), self.fine_accuracy, monitor)
         return np.array([operator.operate(plan, values).objective for values in tree.values])
-
-
-def lower_limit(draws: Floats, doubt: float = 1 - CONFIDENCE) -> float:
-    """For the mean of independent draws, by Student's t."""
-    from scipy.special import stdtrit  # Slow to load, and only this needs it.
-
-    if not np.isfinite(draws).all():
-        return -math.inf
-    return float(draws.mean() - stdtrit(len(draws) - 1, 1 - doubt) * draws.std(ddof=1) / math.sqrt(len(draws)))
 
 
 def _certificate(

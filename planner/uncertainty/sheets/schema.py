@@ -124,7 +124,8 @@ DISTRIBUTIONS = Sheet(
 
 OUTCOMES = Sheet(
     "Outcomes",
-    "Independent events with a few outcomes each, whose combinations are too many to list as scenarios.",
+    "Events with a few outcomes each, whose combinations are too many to list as scenarios. They are independent, "
+    "unless Transitions links them.",
     (
         Field("Event", Kind.NAME, "The name of the event.", required=True),
         Field("Outcome", Kind.NAME, "Rows with the same name happen together.", blank_means="this row alone"),
@@ -132,6 +133,28 @@ OUTCOMES = Sheet(
         *RANGES.fields[:3],
         Field("Value", Kind.NUMBER, "What it then is.", required=True, lowest=-LARGEST_NUMBER),
     ),
+)
+
+TRANSITIONS = Sheet(
+    "Transitions",
+    "Persistence, such as a wet month after a wet month: how likely each outcome is, given that of the event before. "
+    "That is the latest event of an earlier period for the same quantity. These replace the probabilities in Outcomes.",
+    (
+        Field("Event", Kind.NAME, "An event in Outcomes.", blank_means="every event with these outcomes"),
+        Field("After", Kind.NAME, "The outcome of the event before.", required=True),
+        Field("Outcome", Kind.NAME, "The outcome that follows.", required=True),
+        Field("Probability", Kind.NUMBER, "How likely it then is.", required=True, highest=1.0),
+    ),
+    is_extension=True,
+)
+
+REVEALED = Field(
+    "Revealed",
+    Kind.CHOICE,
+    "When Distributions and Outcomes become known. Period by period, no decision sees a later period’s values.",
+    default="at once",
+    choices=("at once", "period by period"),
+    is_extension=True,
 )
 
 UNCERTAINTY_SHEETS = (
@@ -143,6 +166,7 @@ UNCERTAINTY_SHEETS = (
     HISTORY,
     DISTRIBUTIONS,
     OUTCOMES,
+    TRANSITIONS,
 )
 
 UNCERTAINTY_SETTINGS = (
@@ -166,6 +190,7 @@ UNCERTAINTY_SETTINGS = (
         default=1.0,
         highest=1.0,
     ),
+    REVEALED,
     Field(
         "Sample size",
         Kind.WHOLE,

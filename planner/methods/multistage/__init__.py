@@ -1,0 +1,1 @@
+"""Planning period by period, with cuts that stand for the cost of the future."""
