@@ -339,6 +339,7 @@ def samples() -> list[Sample]:
         *(distribution_centres(), relief_depots(), networks.heat_pumps()),
         *(road_salt(), wheat_by_barge(), networks.garden_furniture()),
         *(island_wind(), heatwave(), power_systems.island_battery(), power_systems.merchant_plant()),
+        power_systems.mountain_reservoir(),
     ]
 
 

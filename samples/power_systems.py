@@ -123,3 +123,51 @@ def merchant_plant() -> Sample:
             ],
         },
     )
+
+
+def mountain_reservoir() -> Sample:
+    months = ["Oct", "Nov", "Dec", "Jan", "Feb", "Mar", "Apr", "May", "Jun", "Jul", "Aug", "Sep"]
+    demand = [92, 108, 122, 128, 120, 104, 88, 78, 76, 82, 80, 84]
+    inflow = [70, 48, 30, 22, 20, 34, 78, 150, 170, 112, 76, 64]
+    prices = [82, 86, 94, 104, 98, 84, 70, 58, 56, 64, 70, 76]
+    # Each kind of month: its chance, its share of the usual inflow, and its real-time price against the forward one.
+    kinds = [("Dry", 0.3, 0.55, 1.6), ("Normal", 0.4, 1.0, 1.0), ("Wet", 0.3, 1.45, 0.7)]
+    following = {"Dry": (0.65, 0.3, 0.05), "Normal": (0.225, 0.55, 0.225), "Wet": (0.05, 0.3, 0.65)}
+    return Sample(
+        "Mountain reservoir",
+        "power",
+        "A valley’s utility decides each month how much power to buy ahead, and how much water to keep for later.",
+        {"Currency": "EUR", "Shortage cost": 900, "Revealed": "period by period"},
+        {
+            "Generators": [("Generator", "Max output", "Marginal cost", "Must run"), ("Gas engines", 30, 190, True)],
+            "Storage": [
+                ("Store", "Energy", "Discharge", "Charge", "Efficiency", "Min level", "Initial level", "Final level"),
+                ("Upper lake", 260_000, 140, 60, 0.75, 20_000, 190_000, 150_000),
+            ],
+            "Markets": [("Market", "Buy limit", "Sell limit", "Spread"), ("Grid", 100, 30, 18)],
+            "Periods": [
+                ("Period", "Hours", "Demand", "Inflow: Upper lake", "Price: Grid", "Real-time price: Grid"),
+                *zip(months, [730] * 12, demand, inflow, prices, prices, strict=True),
+            ],
+            "Outcomes": [
+                ("Event", "Outcome", "Probability", "Quantity", "Item", "Period", "Value"),
+                *(
+                    (f"Weather in {month}", kind, chance, quantity, item, month, round(value))
+                    for month, flow, price in zip(months, inflow, prices, strict=True)
+                    for kind, chance, water, dearness in kinds
+                    for quantity, item, value in (
+                        ("Inflow", "Upper lake", flow * water),
+                        ("Real-time price", "Grid", price * dearness),
+                    )
+                ),
+            ],
+            "Transitions": [
+                ("After", "Outcome", "Probability"),
+                *(
+                    (before, kind, chance)
+                    for before, chances in following.items()
+                    for kind, chance in zip(following, chances, strict=True)
+                ),
+            ],
+        },
+    )

@@ -111,7 +111,7 @@ def check_study(study: Study) -> Checked:
         Sources(data, futures, seen if seen and seen.dates else None, distributions, wanted) if is_data_sound else None
     )
     current_plan = read_current_plan(study, data, futures, findings) if is_data_sound else None
-    if futures.tree is None and history:
+    if futures.tree is None and history and not futures.is_gradual:
         message, remedy = "No scenarios are made from History yet.", "Choose Generate on the Uncertainty page."
         findings.append(Finding(Severity.WARNING, message, remedy, HISTORY.name, place=Place(HISTORY.name)))
     service = 0.0 if family.is_general else settings.number(SERVICE_LEVEL.name)

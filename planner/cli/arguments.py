@@ -70,10 +70,12 @@ def build_parser() -> argparse.ArgumentParser:
             "risk",
             "robustness",
             "service",
+            "stores",
             "all",
         ),
         metavar="TOPIC",
-        help="further answers: skeleton, reference, stages, stress, check, drivers, risk, robustness, service or all",
+        help="further answers: skeleton, reference, stages, stress, check, drivers, risk, robustness, service, "
+        "stores or all",
     )
     insights.add_argument("--reference", metavar="SCENARIO", help="the scenario to plan for (default: the costliest)")
     insights.add_argument("--classes", type=int, metavar="N", help="classes of reduced cost (default: 3)")

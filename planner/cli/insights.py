@@ -48,6 +48,7 @@ def questions_of(request: argparse.Namespace, results: Results) -> list[Question
         ask.AskRisk(),
         ask.AskRobustness(),
         ask.AskService(),
+        ask.AskStores(),
     ]
     questions: list[Question] = [] if obstacle_to(Worth, results) else [ask.AskWorth()]
     for question in offered:
@@ -98,6 +99,6 @@ def print_unfinished(questions: Sequence[Question], answers: Answers) -> None:
 
 def insights_json(results: Results, answers: Answers) -> dict[str, object]:
     worth = answers.get(Worth)
-    is_known = isinstance(worth, Worth) and worth.progress == 1
+    is_known = isinstance(worth, Worth) and "LUSS" in worth.measures
     sentence = diagnosis(phraser_for(results, answers), worth).answer if isinstance(worth, Worth) and is_known else None
     return summary_of(answers) | {"diagnosis": sentence}

@@ -4,11 +4,13 @@ from planner.presentation.decisions import decision_text, decisions_side_by_side
 from planner.presentation.exhibits import TITLES, UNFINISHED, exhibits_of
 from planner.presentation.exhibits.cases import show_cases
 from planner.presentation.exhibits.check import QUESTION, show_settling
-from planner.presentation.exhibits.day import describe_day
+from planner.presentation.exhibits.day import describe_day, next_steps, periods_past
 from planner.presentation.exhibits.forms import (
     Arrangement,
+    Bands,
     Bars,
     Cell,
+    ChartForm,
     Curve,
     Exhibit,
     FigureTable,

@@ -12,7 +12,6 @@ from planner.insights.questions import (
     Day,
     Drivers,
     Question,
-    Stages,
     Worth,
     for_plans,
     obstacle_to,

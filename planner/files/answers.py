@@ -26,6 +26,7 @@ _QUESTIONS: dict[str, type[ask.Question]] = {
     "risk": ask.AskRisk,
     "robustness": ask.AskRobustness,
     "service": ask.AskService,
+    "stores": ask.AskStores,
 }
 
 

@@ -13,6 +13,7 @@ from planner.insights.questions import Answer, Answers, Question, Worth
 from planner.insights.reference import measure_reference
 from planner.insights.skeleton import measure_skeleton
 from planner.insights.stages import measure_stages
+from planner.insights.stores import trace_stores
 from planner.insights.stress import stress_test
 from planner.insights.worth import measure_worth
 from planner.program.monitor import Monitor, StoppedError, Threads
@@ -72,6 +73,8 @@ def _steps(context: InsightContext, question: Question, worth: Answer | None) ->
             yield from trace_robustness(context)
         case ask.AskService():
             yield from trace_service(context)
+        case ask.AskStores():
+            yield from trace_stores(context)
         case ask.AskDay(actuals):
             yield from operate_day(context, actuals)
         case _:

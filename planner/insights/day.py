@@ -9,6 +9,7 @@ from planner.insights.context import InsightContext
 from planner.insights.questions import Day
 from planner.insights.simulation import Simulator
 from planner.methods.trees.extensive_form import as_columns
+from planner.program.staged import Layout
 from planner.solving.infeasibility import explain_infeasibility
 from planner.study.arrays import Floats
 from planner.uncertainty.tree import single_future
@@ -22,7 +23,7 @@ def operate_day(context: InsightContext, actuals: Mapping[int, float]) -> Iterat
     values[np.searchsorted(problem.futures.indices, indices)] = [actuals[index] for index in indices.tolist()]
     # A listed scenario's operations are already known (Ntaimo, section 6.3).
     listed = np.flatnonzero((engine.scenarios.values == values).all(axis=1) & (engine is context.engine))
-    runs, operations, reasons = {}, {}, {}
+    runs, operations, reasons, commitments = {}, {}, {}, {}
     for name, plan in trials.plans.items():
         outcomes = context.results.outcomes.get(name)
         if outcomes and len(listed) == 1 and not outcomes.fails[listed[0]]:
@@ -46,5 +47,15 @@ def operate_day(context: InsightContext, actuals: Mapping[int, float]) -> Iterat
                 alone = single_future("", values, program.periods)
                 prices = engine.prices(alone, sparse.csr_array(columns[None]), context.monitor)
             solution = program.layout.split(columns, None if prices is None else prices[0])
+            if engine.scenarios.is_multistage:
+                commitments[name] = _commitments(program.layout, columns, program.periods)
             operations[name] = problem.data.operations(problem.futures.quantities(values), solution)
-    yield Day(actuals, runs, operations, reasons)
+    yield Day(actuals, runs, operations, reasons, commitments)
+
+
+def _commitments(layout: Layout, columns: Floats, periods: int) -> list[dict[str, float]]:
+    found: list[dict[str, float]] = [{} for _ in range(periods)]
+    for column, (name, period, is_committed) in layout.named.items():
+        if is_committed:
+            found[period][name] = float(columns[column])
+    return found

@@ -1,7 +1,7 @@
 """What can be asked, and the form of each answer. Plain data, so that both can cross between processes."""
 
 import math
-from collections.abc import Container, Mapping
+from collections.abc import Container, Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from enum import StrEnum
 from typing import TypeAlias
@@ -19,6 +19,8 @@ from planner.study.wording import counted
 
 MOST_CLASSES = 20
 MOST_FUTURES = 1_000_000
+# Of the futures, at or below each edge of a band.
+SHARES = (0.05, 0.25, 0.5, 0.75, 0.95)
 # A report waits this long for the standard measures, and says so if they are not finished.
 SECONDS_FOR_A_REPORT = 15.0
 
@@ -102,6 +104,11 @@ class AskService:
 
 
 @dataclass(frozen=True)
+class AskStores:
+    pass
+
+
+@dataclass(frozen=True)
 class AskDay:
     # What happened, by the number of each value. The others are at their base.
     actuals: Mapping[int, float]
@@ -118,6 +125,7 @@ Question: TypeAlias = (
     | AskRisk
     | AskRobustness
     | AskService
+    | AskStores
     | AskDay
 )
 
@@ -260,12 +268,29 @@ class ServiceFrontier(Answer):
 
 
 @dataclass(frozen=True)
+class Holding:
+    """One store, with a row for each of the SHARES and a column for each period."""
+
+    name: str
+    levels: Floats
+    # Of one more unit at the end of the period. NaN where no news follows it.
+    worth: Floats | None = None
+
+
+@dataclass(frozen=True)
+class Stores(Answer):
+    holdings: tuple[Holding, ...]
+
+
+@dataclass(frozen=True)
 class Day(Answer):
     actuals: Mapping[int, float]
     runs: Mapping[PlanName, Running]
     operations: Mapping[PlanName, Operations]
     # Why a plan cannot cope.
     reasons: Mapping[PlanName, str]
+    # Where the future unfolds: each period's commitments, which heed only the periods before it.
+    commitments: Mapping[PlanName, Sequence[Mapping[str, float]]] = field(default_factory=dict)
 
 
 # The latest answer of each kind.
@@ -281,10 +306,11 @@ ANSWER_TO: Mapping[type[Question], type[Answer]] = {
     AskRisk: RiskFrontier,
     AskRobustness: RobustFrontier,
     AskService: ServiceFrontier,
+    AskStores: Stores,
     AskDay: Day,
 }
 # These try the plans that are being compared. The others need only the problem.
-ABOUT_PLANS = (Stress, Check, Drivers, Day)
+ABOUT_PLANS = (Stress, Check, Drivers, Stores, Day)
 
 
 def for_plans(answer: Answer, kept: Container[PlanName]) -> Answer | None:
@@ -331,6 +357,12 @@ def obstacle_to(kind: type[Answer], results: Results) -> str:
     """Why this kind of answer cannot be given for the study, and what to add."""
     if kind in (Worth, Skeleton, Reference, Stages, Check, RiskFrontier, ServiceFrontier) and not results.has_scenarios:
         return "This needs scenarios. Add Scenarios, a Tree or Ranges."
+    if kind is Check and results.has_policies:
+        return "With futures revealed period by period, only the stochastic plan has a gap, which its card shows."
+    if kind in (Skeleton, Reference, Stages, ServiceFrontier) and results.has_policies:
+        return "This needs futures that can be listed. Use a Tree, or fewer periods."
+    if kind is Stores and not (results.layout.stores and results.scenarios.is_multistage):
+        return "This needs stock or storage, and a Tree or futures that are revealed period by period."
     if kind is ServiceFrontier and results.problem.family.is_general:
         return "This needs a problem with a shortage, such as a facility, transportation or power one."
     if kind is Stages and not results.scenarios.is_multistage:
@@ -346,7 +378,7 @@ def obstacle_to(kind: type[Answer], results: Results) -> str:
 
 def standard_questions(results: Results) -> list[Question]:
     """The cheap ones, which every report answers, and the price of a service level where there is one."""
-    questions: list[Question] = [AskWorth(), AskDrivers(), *[AskService()] * bool(results.service_level)]
+    questions: list[Question] = [AskWorth(), AskDrivers(), AskStores(), *[AskService()] * bool(results.service_level)]
     return [each for each in questions if not obstacle_to(ANSWER_TO[type(each)], results)]
 
 

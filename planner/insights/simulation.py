@@ -2,11 +2,14 @@
 
 import math
 from collections.abc import Iterator
+from dataclasses import replace
 
 from planner.insights.context import InsightContext
 from planner.insights.questions import Running, no_plan
 from planner.methods.evaluation.policy import Policy
+from planner.methods.multistage.nested_benders import is_worth_sweeping
 from planner.solving.engine import Engine
+from planner.solving.policies import Course
 from planner.solving.variations import PlanName
 from planner.study.arrays import Floats, Ints
 
@@ -22,23 +25,26 @@ class Simulator:
         self.plans = {name: entry.plan for name, entry in context.results.plans.items()}
         # Plans often coincide, and need trying only once.
         risks = {name: engine.criterion(context.results.wanted(name)) for name in self.plans}
-        keys = {name: (plan.decisions, engine.scenarios.is_fan or risks[name]) for name, plan in self.plans.items()}
-        self._twin = {name: next(other for other in keys if keys[other] == key) for name, key in keys.items()}
-        self._policies = {
-            name: Policy(
-                engine.program,
-                engine.scenarios,
-                engine.fixed(self.plans[name].decisions),
-                risks[name],
-                engine.fine_accuracy,
-                context.monitor,
-            )
-            for name in dict.fromkeys(self._twin.values())
+        keys = {
+            name: (plan.decisions, engine.scenarios.is_fan or risks[name], bool(engine.policies) and name)
+            for name, plan in self.plans.items()
         }
+        self._twin = {name: next(other for other in keys if keys[other] == key) for name, key in keys.items()}
+        self._monitor, self._policies = context.monitor, dict[PlanName, Policy | Course]()
+        for name in dict.fromkeys(self._twin.values()):
+            # Its cuts belong to the model that it was made in.
+            plan = self.plans[name] if engine is context.engine else replace(self.plans[name], _learnt=None)
+            task = engine.task_of(plan, risks[name])
+            self._policies[name] = (
+                engine.course(plan, task.risk, context.monitor)
+                if engine.policies or is_worth_sweeping(task)
+                else Policy(task.program, task.tree, task.fixed, task.risk, engine.fine_accuracy, context.monitor)
+            )
 
     def columns(self, name: PlanName, futures: Floats) -> Iterator[Floats | None]:
         """In the planner's units."""
-        found = self._policies[self._twin[name]].carry_out(futures)
+        policy = self._policies[self._twin[name]]
+        found = policy.carry_out(futures, self._monitor) if isinstance(policy, Course) else policy.carry_out(futures)
         return (None if columns is None else self.engine.amounts(columns) for columns in found)
 
     def costs(self, futures: Floats) -> dict[PlanName, list[tuple[float, float]]]:

@@ -7,6 +7,7 @@ from planner.insights import questions as kinds
 from planner.insights.estimate import Estimate
 from planner.insights.questions import Answer, Answers, Point
 from planner.solving.summary import finite
+from planner.study.arrays import Floats
 
 _STANDARD = ("EV", "RP", "WS", "EEV", "ESSV", "EIV", "VSS", "EVPI", "LUSS", "LUDS")
 
@@ -32,6 +33,7 @@ KEYS: Mapping[type[Answer], str] = {
     kinds.RiskFrontier: "risk",
     kinds.RobustFrontier: "robustness",
     kinds.ServiceFrontier: "service",
+    kinds.Stores: "stores",
 }
 
 
@@ -99,7 +101,17 @@ def _part(answer: Answer) -> dict[str, object]:
                 "points": [_point(point, "service_level", "tail_cost") for point in answer.points],
                 "highest": answer.highest,
             }
+        case kinds.Stores():
+            stores = {
+                each.name: {"level": _rows(each.levels), "worth": None if each.worth is None else _rows(each.worth)}
+                for each in answer.holdings
+            }
+            return {"shares": list(kinds.SHARES), "stores": stores}
     return {}
+
+
+def _rows(figures: Floats) -> list[list[float | None]]:
+    return [list(map(finite, row)) for row in figures.tolist()]
 
 
 def _measures(measures: Mapping[str, Estimate]) -> dict[str, object]:

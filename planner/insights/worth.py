@@ -25,6 +25,9 @@ def measure_worth(context: InsightContext) -> Iterator[Worth]:
     average = _entry(context, Approach.DETERMINISTIC, Approach.DETERMINISTIC)
     stochastic = _entry(context, Approach.STOCHASTIC if context.results.is_neutral else None, NEUTRAL).plan
     levels = {"EV": _promise(average.plan), "RP": _promise(stochastic)}
+    if context.engine.policies:
+        # Its cost on the same paths as the others, or sampling error would swamp the differences.
+        levels["RP"] = context.expected_cost(stochastic)
     levels["EEV"] = context.expected_cost(average.plan, average.outcomes)
     worth = Worth(_measures(levels), average.plan.decisions, stochastic.decisions, progress=0.25)
     yield worth
@@ -34,7 +37,9 @@ def measure_worth(context: InsightContext) -> Iterator[Worth]:
     worth = replace(
         worth, measures=_measures(levels), hindsight=np.array([context.estimate(each).value for each in alone])
     )
-    yield replace(worth, progress=0.5)
+    yield replace(worth, progress=1.0 if context.engine.policies else 0.5)
+    if context.engine.policies:
+        return
 
     def restricted(keep: Keep) -> Estimate:
         return context.restricted(context.keeping_today(keep, worth.average_plan), worth)
@@ -46,7 +51,7 @@ def measure_worth(context: InsightContext) -> Iterator[Worth]:
 def _entry(context: InsightContext, shown: Approach | None, wanted: Approach | Variation) -> Entry:
     """The plan that the planner is looking at, where there is one, since an optimum need not be unique."""
     entry = context.results.plans.get(shown) if shown else None
-    if entry and entry.plan.confidence < 1:
+    if entry and entry.plan.confidence < 1 and not context.engine.policies:
         # It was made for other samples, and every measure must be about this one.
         entry = None
     if entry is None:

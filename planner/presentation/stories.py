@@ -13,6 +13,11 @@ from planner.study.wording import count, counted, gap_text, level_text, percent
 
 
 def describe_sample(results: Results) -> str:
+    if results.has_policies:
+        return (
+            f"The plans are carried out period by period on the same {counted(len(results.scenarios))} fresh futures. "
+            "No decision sees ahead, and the deterministic plan is made anew in each period."
+        )
     if results.problem.futures.law:
         return (
             f"The futures are too many to list, so the plans are compared "

@@ -92,7 +92,7 @@ def _on_average(results: Results) -> list[str]:
             f"The deterministic plan {_failures(results, baseline)}, "
             f"while the {name} plan copes with every scenario{reason}."
         ]
-    is_same, gain = _change(results, _DETERMINISTIC, name) is None, _gain(results, baseline, rival)
+    is_same, gain = _are_same(results, _DETERMINISTIC, name), _gain(results, baseline, rival)
     if results.misses_service(_DETERMINISTIC) and rival.service_level > baseline.service_level:
         verb, is_more = ("earns", gain > 0) if results.is_profit else ("costs", gain < 0)
         price = f"{_sum(results, abs(gain))}{_share(abs(gain), baseline.expected_cost)} {'more' if is_more else 'less'}"
@@ -138,7 +138,7 @@ def _in_the_worst_case(results: Results) -> list[str]:
     where = (
         "the worst case in the set" if results.searches_set else f"the worst {'sampled ' * results.is_sampled}scenario"
     )
-    if _change(results, other, _ROBUST) is None:
+    if _are_same(results, other, _ROBUST):
         which = "best robust plan found" if _is_unfinished(results, _ROBUST) else "robust plan"
         return [f"The {which} is the same as the {other} plan."]
     if robust_ceiling == math.inf:
@@ -199,7 +199,7 @@ def _own_plan(results: Results, name: PlanName) -> str:
         return f"The {name} plan {failures}."
     if name not in outcomes or rival is None:
         return ""
-    if _change(results, rival, name) is None:
+    if _are_same(results, rival, name):
         return f"The {name} plan is the same as the {rival} plan."
     gain, when = _gain(results, outcomes[rival], outcomes[name]), " on average" * results.has_scenarios
     if not gain:
@@ -266,6 +266,14 @@ def _failures(results: Results, outcomes: Outcomes) -> str:
     if len(names) > (1 if results.is_sampled else 3):
         return f"fails in {counted(len(names))} of {count(len(outcomes.costs), 'scenario')}, such as {names[0]}"
     return f"fails in {'scenario' if len(names) == 1 else 'scenarios'} {listing(names)}"
+
+
+def _are_same(results: Results, one: PlanName, other: PlanName) -> bool:
+    """Policies may agree today, and part later."""
+    costs = [results.outcomes[name].costs for name in (one, other) if name in results.outcomes]
+    if results.has_policies and not (len(costs) == 2 and np.allclose(costs[0], costs[1], 1e-7)):
+        return False
+    return _change(results, one, other) is None
 
 
 def _change(results: Results, old: PlanName, new: PlanName) -> Change | None:

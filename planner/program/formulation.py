@@ -28,6 +28,7 @@ class Formulation:
         self._space, self._uncertain, self._monitor = space, uncertain, monitor
         self._width = self._height = 0
         self._blocks: dict[str, Ints] = {}
+        self._stores: dict[str, Ints] = {}
         self._named: dict[int, tuple[str, int, bool]] = {}
         # For each block: lower, upper, integer, period and committed. For each requirement: lower, upper and switch.
         self._columns: list[tuple[Floats, Floats, Flags, Ints, Flags]] = []
@@ -48,6 +49,12 @@ class Formulation:
         numbers = Expressions.of(np.where(varies, 1.0, self._space.base[indices]))
         symbols = np.where(varies, 1 + np.searchsorted(self._uncertain, indices), 0)
         return replace(numbers, symbols=symbols.ravel()[numbers.owner])
+
+    def call_stores(self, block: str, name: Callable[..., str]) -> None:
+        """The block is what is held at the end of each period. `name` is given each store's position in it."""
+        columns = self._blocks[block]
+        for at in np.argwhere((columns != NO_COLUMN).all(axis=0)).tolist():
+            self._stores[name(*at)] = np.moveaxis(columns, 0, -1)[tuple(at)]
 
     def decide(
         self,
@@ -185,7 +192,7 @@ class Formulation:
             integer=integer,
             period=period,
             committed=committed,
-            layout=Layout(self._blocks, self._named, self.has_unnamed_choices),
+            layout=Layout(self._blocks, self._named, self.has_unnamed_choices, self._stores),
             row_starts=np.searchsorted(body.owner[is_new], np.arange(self._height + 1)),
             entry_columns=body.column[is_new],
             entries=affine(body, np.where(has_column, np.cumsum(is_new) - 1, -1), int(is_new.sum())),

@@ -1,7 +1,7 @@
 """One future's model as sparse arrays that are affine in the uncertain values."""
 
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 from functools import cached_property
 
 import numpy as np
@@ -36,6 +36,8 @@ class Layout:
     named: Mapping[int, tuple[str, int, bool]]
     # Fixing those leaves commitments to be made, which all scenarios must then share.
     has_unnamed_choices: bool = False
+    # By the name of each stock or store, the column of what it holds at the end of each period.
+    stores: Mapping[str, Ints] = field(default_factory=dict)
 
     def split(self, columns: Floats, prices: Floats | None = None) -> dict[str, Floats]:
         extended = np.append(columns, 0.0)
@@ -206,6 +208,10 @@ class StagedProgram:
     def without_links(self) -> "StagedProgram":
         """The relaxation in which, given the commitments, every period is a problem of its own."""
         return self.without_rows(self.row_links_periods)
+
+    @property
+    def free_integers(self) -> Flags:
+        return self.integer & (self.lower < self.upper)
 
     def within(self, lower: Floats, upper: Floats) -> "StagedProgram":
         """With tighter bounds on its columns. NaN leaves a bound as it is."""

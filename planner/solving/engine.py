@@ -34,7 +34,7 @@ from planner.program.worst_case import WorstCase
 from planner.solvers.cluster import connect
 from planner.solvers.highs import Accuracy
 from planner.solving.options import Approach, Options, sampling_target, worker_count
-from planner.solving.policies import Course, Policies
+from planner.solving.policies import Course, Policies, course_on_a_tree
 from planner.solving.results import Outcomes, Plan, Results
 from planner.solving.scenarios import PLANNING, forecast_of, paths_of, scenarios_of, unfolding_of
 from planner.solving.variations import Variation
@@ -106,16 +106,22 @@ class Engine:
         return scenarios_of(self.problem, self.unscaled, self.accuracy.seed, PLANNING)
 
     def course(self, plan: Plan, risk: TailRisk, monitor: Monitor) -> Course:
-        """How the plan goes on where the futures unfold. The deterministic planner plans again in each period."""
-        assert self.policies is not None
-        today, replans = self.fixed(plan.decisions), plan.approach is Approach.DETERMINISTIC
-        if (key := (frozenset(today.items()), replans or risk)) not in self._courses:
-            self._courses[key] = (
-                self.policies.replanning(today, self.forecast.values[0], is_mean=self.start.options.forecast == "mean")
-                if replans
-                else self.policies.following(today, risk, plan._learnt, monitor)
-            )
-        return self._courses[key]
+        """How the plan goes on. On futures too many to list, the deterministic planner plans again in each period."""
+        today, policies = self.fixed(plan.decisions), self.policies
+        replans = bool(policies) and plan.approach is Approach.DETERMINISTIC
+        if (key := (frozenset(today.items()), replans or risk)) in self._courses:
+            return self._courses[key]
+        if policies is None:
+            course = course_on_a_tree(self.task_of(plan, risk), self.magnitudes, monitor)
+        elif replans:
+            course = policies.replanning(today, self.forecast.values[0], is_mean=self.start.options.forecast == "mean")
+        else:
+            course = policies.following(today, risk, plan._learnt, monitor)
+        return self._courses.setdefault(key, course)
+
+    def task_of(self, plan: Plan, risk: TailRisk) -> Task:
+        """Of the plan's later decisions."""
+        return Task(self.program, self.scenarios, risk, self.fixed(plan.decisions), self.accuracy, self.executor)
 
     def fixed(self, decisions: Mapping[str, float]) -> Fixed:
         return {

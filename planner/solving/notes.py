@@ -66,7 +66,9 @@ class Notes:
         if method == "tree-bounds" and solution.status is not Status.OPTIMAL and not self.monitor.should_stop():
             found = "leave this gap" if solution.status.has_solution else "gave no plan that suits every scenario"
             return f"The tree was bounded and not solved, and the bounds {found}. Reduce it, or choose whole-tree."
-        is_left = method in ("nested-benders", "sddp") and solution.status is Status.FEASIBLE and program.integer.any()
+        is_left = (
+            method in ("nested-benders", "sddp") and solution.status is Status.FEASIBLE and program.free_integers.any()
+        )
         return _NODE_BY_NODE if is_left and not self.monitor.should_stop() else self._on_ending(solution)
 
     def on_service(self, task: Task, solution: Solution) -> str:
@@ -108,7 +110,10 @@ class Notes:
             return "Its promise is the worst of the futures that were tried, and a worse one may exist."
         if trained.certificate is None:
             return f"Sampling ended before it could be checked on fresh futures.{self._more_time()}"
-        if self.engine.program.integer.any() and self.engine.sampling_accuracy.gap < trained.certificate.gap < math.inf:
+        if (
+            self.engine.program.free_integers.any()
+            and self.engine.sampling_accuracy.gap < trained.certificate.gap < math.inf
+        ):
             return _NODE_BY_NODE
         return self._on_certificate(trained.certificate, FEWEST_PATHS)
 

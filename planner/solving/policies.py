@@ -1,7 +1,7 @@
-"""Plans for futures that unfold period by period and are too many to list: today's decisions, and a way to go on."""
+"""Plans for futures that unfold period by period: today's decisions, and a way to go on from any state."""
 
 import math
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
 from dataclasses import dataclass, replace
 from functools import partial
 from itertools import islice
@@ -10,6 +10,8 @@ import numpy as np
 
 from planner.methods.evaluation.fixed_plan import Evaluation
 from planner.methods.multistage.cuts import Learnt
+from planner.methods.multistage.nested_benders import Sweeping
+from planner.methods.multistage.policy import Policy
 from planner.methods.multistage.replanning import Replanner
 from planner.methods.multistage.sddp import SIZES, Sddp, Trained, solve_sddp
 from planner.methods.multistage.team import Team
@@ -20,7 +22,8 @@ from planner.methods.safeguards.confirming import in_true_money
 from planner.methods.safeguards.penalties import Ladder, Magnitudes, Rung
 from planner.methods.trees.extensive_form import Fixed, as_columns
 from planner.methods.trees.risk import EXPECTATION, TailRisk
-from planner.program.monitor import Executor, Monitor
+from planner.methods.trees.task import Task
+from planner.program.monitor import Executor, Monitor, Threads
 from planner.program.staged import StagedProgram
 from planner.solvers.highs import Accuracy
 from planner.study.arrays import Floats
@@ -28,29 +31,56 @@ from planner.uncertainty.unfolding import Unfolding
 
 # For the later decisions of a plan that was not made with its own policy.
 _SECONDS_TO_TRAIN = 20.0
+_MOST_WALKS = 20
 
 
 @dataclass(frozen=True)
 class Course:
     """A plan with its later decisions. Threads may share it."""
 
-    task: UnlistedTask
+    make_team: Callable[[Executor], Team]
+    accuracy: Accuracy
+    width: int
     # What one of its units of cost is worth in the engine's.
     money: float
-    make_team: Callable[[Executor], Team]
+
+    def policy(self) -> Policy:
+        return self.make_team(Threads(1)).members[0]
 
     def walk(self, futures: Floats, monitor: Monitor, executor: Executor) -> Walk:
-        training = Training(self.make_team(executor), self.task.accuracy)
+        """A dead end that the policy's own model could have foreseen is cut off, and the walk is made again."""
+        training, quiet = Training(self.make_team(executor), self.accuracy), monitor.with_listener(None)
         paths = Paths(training.problem, futures, training.problem.lattice.routes(futures))
-        return paths.walk(partial(training.decide, monitor=monitor.with_listener(None), effort=training.effort))
+        for _ in range(_MOST_WALKS):
+            walk = paths.walk(partial(training.decide, monitor=quiet, effort=training.effort))
+            trails = [walk.trail(path) for path in np.flatnonzero(walk.fails).tolist()]
+            if not any(training.team.each(lambda policy, trail: policy.avoid(trail, quiet), trails)):
+                break
+        return walk
 
     def evaluate(self, futures: Floats, monitor: Monitor, executor: Executor) -> Evaluation:
         walk = self.walk(futures, monitor, executor)
-        return Evaluation(walk.columns(self.task.program.width), walk.fails, 0.0)
+        return Evaluation(walk.columns(self.width), walk.fails, 0.0)
+
+    def carry_out(self, futures: Floats, monitor: Monitor) -> Iterator[Floats | None]:
+        """Every column in each future, or None where the plan fails."""
+        found = self.evaluate(futures, monitor, Threads(1))
+        return (None if fails else found.columns[[at]].toarray()[0] for at, fails in enumerate(found.fails))
+
+
+def course_on_a_tree(task: Task, magnitudes: Magnitudes, monitor: Monitor) -> Course:
+    """Off the tree, it goes by the cuts of the nearest node."""
+    rung = next(iter(Ladder(task.program, magnitudes)))
+    training = (sweeping := Sweeping(replace(task, program=rung.program))).training
+    sweeping.relax(monitor.with_listener(None))
+    make_team = partial(Team, training.problem, cuts=tuple(training.team.cuts))
+    return Course(make_team, task.accuracy, task.program.width, rung.money)
 
 
 @dataclass(frozen=True)
 class Policies:
+    """For futures that are too many to list."""
+
     program: StagedProgram
     magnitudes: Magnitudes
     unfolding: Unfolding
@@ -77,17 +107,18 @@ class Policies:
             task = self._task(rung := next(islice(rungs, learnt.rung, None)), risk, {})
             problem, cuts = with_today(task.problem(learnt.size), as_columns(today, self.program.width)), learnt.cuts
         else:
-            run = Sddp(task := self._task(rung := next(iter(rungs)), risk, today))
+            run = Sddp(self._task(rung := next(iter(rungs)), risk, today))
             run.train(monitor.with_listener(None), min(_SECONDS_TO_TRAIN, monitor.seconds_left / 2))
             problem, cuts = run.training.problem, tuple(run.training.team.cuts)
-        return Course(task, rung.money, partial(Team, problem, cuts=cuts))
+        return Course(partial(Team, problem, cuts=cuts), self.accuracy, self.program.width, rung.money)
 
     def replanning(self, today: Fixed, forecast: Floats, *, is_mean: bool) -> Course:
         """A forecast of the mean heeds what has happened, where that tells anything."""
         task = self._task(rung := next(iter(Ladder(self.program, self.magnitudes))), EXPECTATION, today)
         problem = task.problem(SIZES[0])
         forecasts = np.where(problem.lattice.is_telling & is_mean, problem.lattice.forecasts, forecast)
-        return Course(task, rung.money, partial(Team, problem, kind=partial(Replanner, forecasts)))
+        make_team = partial(Team, problem, kind=partial(Replanner, forecasts))
+        return Course(make_team, self.accuracy, self.program.width, rung.money)
 
     def _task(self, rung: Rung, risk: TailRisk, fixed: Fixed) -> UnlistedTask:
         return UnlistedTask(rung.program, self.unfolding, risk, fixed, self.accuracy, self.executor, rung.capped)

@@ -71,7 +71,7 @@ def paths_of(problem: Problem, program: StagedProgram, seed: int) -> ScenarioTre
     """For judging policies. They are too few to plan on, since each soon stands alone and so shows its own future."""
     futures, chances = problem.futures, chances_of(problem)
     assert chances is not None
-    count = futures.sample_size or (_PATHS_WITH_WHOLE_NUMBERS if program.integer.any() else _PATHS)
+    count = futures.sample_size or (_PATHS_WITH_WHOLE_NUMBERS if program.free_integers.any() else _PATHS)
     draw = partial(chances.draw, np.random.default_rng([seed, JUDGING]))
     paths = sampled_tree(draw, count, futures.space, futures.indices, branches_by_period=False)
     return bundled(paths, futures.space, futures.indices)

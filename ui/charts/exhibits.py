@@ -1,4 +1,4 @@
-"""Draws the bars and curves that come with an answer."""
+"""Draws the bars, bands and curves that come with an answer."""
 
 import math
 from collections.abc import Callable
@@ -9,7 +9,7 @@ import pyqtgraph as pg
 from PySide6.QtCore import QPointF, QRectF, Qt, Signal
 from PySide6.QtGui import QColor, QPainter, QResizeEvent
 
-from planner.desktop.presentation import Arrangement, Bars, Curve, Measure, Spot, written
+from planner.desktop.presentation import Arrangement, Bands, Bars, ChartForm, Curve, Measure, Spot, written
 from planner.study.arrays import Floats
 from ui import theme
 from ui.charts.chart import Chart, Key, Overlay, nearest
@@ -29,12 +29,15 @@ class ExhibitChart(Chart):
         self._fit: Callable[[], None] = lambda: None
         self.clicked.connect(self._choose)
 
-    def show_chart(self, chart: Bars | Curve, currency: str) -> None:
+    def show_chart(self, chart: ChartForm, currency: str) -> None:
         self.spots, self._fit = [], lambda: None
         if isinstance(chart, Bars):
             self._show_bars(chart, partial(written, measure=chart.measure, currency=currency))
             rows = len(chart.names) * (len(chart.series) if chart.arrangement is Arrangement.GROUPED else 1)
             self.plot.setMinimumHeight(190 if chart.is_upright else min(420, 50 + max(140, 26 * rows)))
+        elif isinstance(chart, Bands):
+            self._show_bands(chart, partial(written, measure=chart.measure, currency=currency))
+            self.plot.setMinimumHeight(180)
         else:
             self._show_curve(chart, currency)
             self.plot.setMinimumHeight(280)
@@ -129,6 +132,29 @@ class ExhibitChart(Chart):
         self.plot.addItem(Overlay(paint), ignoreBounds=True)
         self._fit = make_room
         make_room()
+
+    def _show_bands(self, chart: Bands, write: Callable[[float], str]) -> None:
+        edges, periods = np.array(chart.edges), np.arange(len(chart.names))
+        median, shades = Key("Median", chart.colour, "o"), (0.16, 0.3)
+        keys = [
+            Key(f"{share} of futures", theme.faded(chart.colour, shade))
+            for share, shade in (("50%", 0.42), ("90%", 0.16))
+        ]
+        self.begin(chart.title, [median, *keys])
+        for low, high, shade in zip(edges, edges[::-1], shades, strict=False):
+            ends = (pg.PlotCurveItem(periods, each) for each in (low, high))
+            self.plot.addItem(pg.FillBetweenItem(*ends, brush=theme.faded(chart.colour, shade)))
+        self.plot.plot(periods, edges[2], pen=pg.mkPen(chart.colour, width=2))
+        self.add_points(np.column_stack([periods, edges[2]]), median, 6 * (len(periods) < 60))
+        self.categorise(self.across, chart.names)
+        self.measure(self.up, np.append(edges, 0.0), write)
+
+        def readout(x: float, _: float) -> str:
+            at = nearest(x, len(periods))
+            lines = [f"{name}: {write(row[at])}" for name, row in zip(chart.EDGES, edges, strict=True)]
+            return "\n".join([chart.names[at], *lines[::-1]])
+
+        self.readout = readout
 
     def _show_curve(self, chart: Curve, currency: str) -> None:
         keys = [Key(line.name, line.colour, "o") for line in chart.lines]

@@ -30,6 +30,7 @@ def keep_stock(
 ) -> Expressions:
     """The closing stock by period, place and product, within each place's Storage and at its Holding cost."""
     stock = future.decide("stock", np.broadcast_to(holds[:, None], (future.periods, len(holds), len(products))))
+    future.call_stores("stock", lambda place, product: products.of(names[place], product))
     volume = (stock * products.volume).sum()
     room = Expressions.of(is_open) * stores.storage
     future.require(volume <= room, lambda place: Rule(f"the Storage of {names[place]}"), where=holds)

@@ -92,6 +92,7 @@ def _store(data: PowerData, future: Formulation, needs_reserve: Flags) -> tuple[
         future.decide("discharge", every, upper=stores.discharge),
     )
     level, spill = future.decide("level", every, lower=stores.min_level), future.decide("spill", inflow.is_given)
+    future.call_stores("level", lambda at: stores.names[at])
     gain = (charge * stores.efficiency - discharge + inflow - spill) * hours
     future.require(level.equals(level.delayed() + (period == 0) * stores.initial_level + gain))
     future.require(spill <= inflow, where=inflow.is_given)

@@ -6,7 +6,7 @@ from dataclasses import dataclass
 from itertools import count
 from typing import Any
 
-from openpyxl.chart import BarChart, Reference, ScatterChart
+from openpyxl.chart import BarChart, LineChart, Reference, ScatterChart
 from openpyxl.chart.data_source import AxDataSource, NumDataSource, NumRef, StrRef
 from openpyxl.chart.error_bar import ErrorBars
 from openpyxl.chart.marker import Marker
@@ -17,7 +17,7 @@ from openpyxl.drawing.line import LineProperties
 from openpyxl.drawing.text import CharacterProperties, Paragraph, ParagraphProperties
 
 from planner.files.writing import INK, MUTED, legal
-from planner.presentation.exhibits.forms import Arrangement, Bars, Curve
+from planner.presentation.exhibits.forms import Arrangement, Bands, Bars, Curve
 from planner.solving.variations import PlanName
 
 
@@ -112,6 +112,19 @@ def curve(blocks: Sequence[FigureBlock], form: Curve, x_format: str, y_format: s
     if len(form.lines) == 1:
         chart.legend = None
     return chart
+
+
+def bands(block: FigureBlock, form: Bands, number_format: str) -> Any:
+    """The median, between dashed lines for the outer edges."""
+    chart = LineChart()
+    for number, is_median in ((6, False), (4, True), (2, False)):
+        chart.add_data(block.column(number, with_header=True), titles_from_data=True)
+        series = chart.series[-1]
+        series.cat, series.smooth = AxDataSource(strRef=StrRef(str(block.column(1)))), False
+        line = LineProperties(solidFill=form.colour.lstrip("#"), w=28575 if is_median else 12700)
+        line.prstDash = "solid" if is_median else "dash" if number == 6 else "sysDot"
+        series.graphicalProperties, series.marker = GraphicalProperties(ln=line), Marker("none")
+    return _styled(chart, form.title, number_format)
 
 
 def _styled(chart: Any, title: str, number_format: str) -> Any:

@@ -25,7 +25,7 @@ from planner.insights.questions import Answers, Day, Drivers
 from planner.presentation.exhibits import TITLES, UNFINISHED, exhibits_of, phraser_for
 from planner.presentation.exhibits.cases import show_cases
 from planner.presentation.exhibits.check import show_settling
-from planner.presentation.exhibits.forms import Bars, Cell, Curve, Exhibit, FigureTable, text_of
+from planner.presentation.exhibits.forms import Bands, Bars, Cell, ChartForm, Curve, Exhibit, FigureTable, text_of
 from planner.presentation.exhibits.pictures import show_pictures
 from planner.presentation.exhibits.regret import regret_of, show_regret
 from planner.presentation.scorecard import Measure
@@ -83,7 +83,7 @@ class InsightSheets:
                 if reply.small_print:
                     page.text(reply.small_print, QUIET)
             if exhibit.chart:
-                page.place(self._bars(exhibit.chart) if isinstance(exhibit.chart, Bars) else self._curve(exhibit.chart))
+                page.place(self._chart(exhibit.chart))
             if exhibit.table:
                 page.row += 1
                 self._table(page, exhibit.table)
@@ -132,6 +132,14 @@ class InsightSheets:
             self._data = Page(self._book, "Chart data", "The figures behind the charts", [44, *[18] * 24])
         self._data.section(title)
         return charts.FigureBlock(self._data.sheet, self._data.table(columns, rows), len(rows))
+
+    def _chart(self, form: ChartForm) -> Any:
+        if not isinstance(form, Bands):
+            return self._bars(form) if isinstance(form, Bars) else self._curve(form)
+        style = self._format(form.measure, [value for row in form.edges for value in row])
+        rows: list[list[Entry]] = [list(row) for row in zip(form.names, *form.edges, strict=True)]
+        block = self._figures(form.title, [Column(""), *(Column(name, style) for name in form.EDGES)], rows)
+        return charts.bands(block, form, style)
 
     def _bars(self, bars: Bars) -> Any:
         values = [value for series in bars.series for value in series.values]

@@ -22,6 +22,8 @@ class PathEstimate:
     # Infinite where the policy fails.
     cost: float
     pays_capped: bool = False
+    # It failed, but has learnt not to come that way again.
+    is_mended: bool = False
 
 
 def estimate_on_a_path(
@@ -34,15 +36,16 @@ def estimate_on_a_path(
 ) -> PathEstimate:
     """The lattice has the policy's forks, but may have other outcomes."""
     problem, fork, state = policy.problem, START, NO_STATE
-    total, credited, pays_capped = 0.0, 0.0, False
+    total, credited, pays_capped, trail = 0.0, 0.0, False, []
     capped = np.pad(capped, (0, problem.stages.program.width - len(capped)))
     while not problem.is_end(fork):
         own = lattice.forks[fork]
+        trail.append((fork, state))
         afters = lattice.fork_after[own.children].tolist()
         outcomes = list(zip(afters, lattice.values[own.children], strict=True))
         decisions = [each for each in policy.decide(fork, state, outcomes, monitor, effort) if each]
         if len(decisions) < len(outcomes):
-            return PathEstimate(math.inf)
+            return PathEstimate(math.inf, is_mended=policy.avoid(trail, monitor))
         futures = np.array([policy.future(after, each.state) for after, each in zip(afters, decisions, strict=True)])
         futures[np.isinf(futures)] = 0
         total += float(own.probabilities @ (futures + [each.cost for each in decisions])) - credited

@@ -67,7 +67,7 @@ class Sweeping:
     def solve(self, monitor: Monitor) -> Solution:
         training, gap = self.training, self._task.accuracy.gap
         with suppress(StoppedError):
-            self._converge(gap if training.effort is None else max(gap / 2, RELAXED_GAP), monitor)
+            self.relax(monitor)
             if training.effort and training.bound < math.inf:
                 self._make_whole(monitor)
         if self._best is None:
@@ -78,9 +78,10 @@ class Sweeping:
         today = np.where(decided_at_root(self._task.program, self._task.tree), paths[0], np.nan)
         return Solution(status, self._cost, bound, today, paths=paths)
 
-    def _converge(self, gap: float, monitor: Monitor) -> None:
-        """The relaxation. With whole numbers still to be found, it leaves them most of the time."""
+    def relax(self, monitor: Monitor) -> None:
+        """Solve the relaxation. With whole numbers still to be found, it leaves them most of the time."""
         training, quiet, least, idle = self.training, monitor.with_listener(None), math.inf, 0
+        gap = max(training.accuracy.gap / 2, RELAXED_GAP) if training.effort else training.accuracy.gap
         hurried = monitor.lasting(monitor.seconds_left * (0.3 if training.effort else 1))
         # Drawn paths teach more for their cost than a sweep does, where many nodes share each fork.
         is_shared = len(training.problem.lattice.forks) < len(self._task.tree) / 5

@@ -7,12 +7,14 @@ import math
 from collections import OrderedDict
 from collections.abc import Callable, Iterable, Sequence
 from dataclasses import replace
+from itertools import takewhile
 from typing import Any, TypeAlias
 
 import numpy as np
 
 from planner.methods.multistage.bundle import Bundle, bundle_of, moved
 from planner.methods.multistage.cuts import Cut, CutPool, cut_through
+from planner.methods.multistage.minorants import Minorants, moves_only_right_sides
 from planner.methods.multistage.problem import Multistage
 from planner.methods.multistage.subproblem import Answer, Decision, Effort, Subproblem
 from planner.program.monitor import Monitor
@@ -30,6 +32,7 @@ _EXPLORING = 0.15
 # In a bundle, the solver's tolerance leaves an outcome with less weight than this to chance.
 _LEAST_WEIGHT = 1e-4
 _FEW_OUTCOMES, _INTEGERS_AT_ONCE = 10, 1000
+_MANY_OUTCOMES, _ONE_IN = 40, 5
 NO_STATE: Floats = np.empty(0)
 _Trail: TypeAlias = list[tuple[int, Floats]]
 
@@ -42,13 +45,14 @@ class Policy:
         self._pools: dict[int, CutPool] = {}
         self._warm: OrderedDict[object, Subproblem] = OrderedDict()
         self._bundles: dict[object, Bundle] = {}
+        self._minorants: dict[int, Minorants | None] = {}
         # Those that it made itself, since they were last taken.
         self.fresh: list[Cut] = []
         self.adopt(cuts)
 
     def __getstate__(self) -> dict[str, Any]:
         """A solver cannot travel to a cluster."""
-        return {**self.__dict__, "_warm": OrderedDict(), "_bundles": {}}
+        return {**self.__dict__, "_warm": OrderedDict(), "_bundles": {}, "_minorants": {}}
 
     def adopt(self, cuts: Iterable[Cut]) -> None:
         for cut in cuts:
@@ -62,6 +66,13 @@ class Policy:
     def future(self, fork: int, state: Floats) -> float:
         """What the fork's future is known to cost at least."""
         return max(self.pool(fork).value(state), float(self.problem.floors[fork]))
+
+    def slopes(self, fork: int, state: Floats) -> Floats:
+        """Of that cost, in the state."""
+        pool = self.pool(fork)
+        if not len(pool) or pool.value(state) < self.future(fork, state):
+            return np.zeros(len(state))
+        return -pool.rows[int(pool.heights(state).argmax()), :-1]
 
     def is_bundled(self, fork: int) -> bool:
         """Commitments tie the outcomes together. A bundle also has rounding cuts, which whole numbers are worth."""
@@ -146,7 +157,7 @@ class Policy:
 
     def refine(self, fork: int, state: Floats, monitor: Monitor) -> list[Decision] | None:
         """Cut at the state, from the relaxed decisions in every outcome. None where the state has no future."""
-        problem, lattice = self.problem, self.problem.lattice
+        lattice = self.problem.lattice
         nodes = lattice.forks[fork].children.tolist()
         afters = lattice.fork_after[nodes].tolist()
         if self.is_bundled(fork):
@@ -161,9 +172,12 @@ class Policy:
                 return None
             answers.append(answer)
         values, slopes = np.array([each.value for each in answers]), np.array([each.slopes for each in answers])
-        for each in lattice.alike[fork]:
-            self.offer(each, state, float((weights := problem.weights(each, values)) @ values), weights @ slopes)
+        self._offer_to_alike(fork, state, values, slopes)
         return [each.decisions[0] for each in answers]
+
+    def avoid(self, trail: _Trail, monitor: Monitor) -> bool:
+        """Cut off the last of the states that were passed, and any that lead only to it. Whether that was possible."""
+        return len(list(takewhile(lambda place: self.refine(*place, monitor) is None, reversed(trail)))) > 0
 
     def _operated(self, fork: int, node: int, after: int, state: Floats, monitor: Monitor) -> Answer | None:
         values = self.problem.lattice.values[node]
@@ -178,7 +192,8 @@ class Policy:
                 distance, slopes, _ = subproblem().distance(state, monitor)
                 if distance < 2e-7:
                     raise SolverError("The solver cannot tell whether a stage can be met.")
-                self._keep(cut_through(fork, state, distance, slopes, is_feasibility=True))
+                for each in self.problem.lattice.alike[fork]:
+                    self._keep(cut_through(each, state, distance, slopes, is_feasibility=True))
             if answer is None or answer.slopes is not None:
                 return answer
             for after, decision in zip(afters, answer.decisions, strict=True):
@@ -207,11 +222,44 @@ class Policy:
     def run_pass(self, fork: int, state: Floats, random: np.random.Generator, monitor: Monitor) -> None:
         """Forward along one drawn path, and then backward with cuts."""
         for place in reversed(self._forward([(fork, state)], random, monitor)):
-            self.refine(*place, monitor)
+            if minorants := self._minorants_of(place[0]):
+                self._refine_from_some(*place, minorants, random, monitor)
+            else:
+                self.refine(*place, monitor)
+
+    def _minorants_of(self, fork: int) -> Minorants | None:
+        if fork not in self._minorants:
+            lattice, stage = self.problem.lattice, self.problem.stage(fork)
+            nodes = lattice.forks[fork].children
+            is_suited = (
+                len(nodes) >= _MANY_OUTCOMES
+                and not (self.is_bundled(fork) or self.problem.is_worst_case or np.ptp(lattice.fork_after[nodes]))
+                and moves_only_right_sides(stage, lattice.values[nodes])
+            )
+            self._minorants[fork] = Minorants(stage, lattice.values[nodes]) if is_suited else None
+        return self._minorants[fork]
+
+    def _refine_from_some(
+        self, fork: int, state: Floats, minorants: Minorants, random: np.random.Generator, monitor: Monitor
+    ) -> None:
+        """Only some outcomes are solved. The others take the best of the dual solutions so far."""
+        lattice = self.problem.lattice
+        nodes = lattice.forks[fork].children
+        for at in np.sort(random.choice(len(nodes), len(nodes) // _ONE_IN, replace=False)).tolist():
+            if (answer := self._operated(fork, nodes[at], lattice.fork_after[nodes[at]], state, monitor)) is None:
+                return
+            minorants.add(at, state, answer)
+        self._offer_to_alike(fork, state, *minorants.best(state))
+
+    def _offer_to_alike(self, fork: int, state: Floats, values: Floats, slopes: Floats) -> None:
+        for each in self.problem.lattice.alike[fork]:
+            self.offer(each, state, float((weights := self.problem.weights(each, values)) @ values), weights @ slopes)
 
     def _forward(self, trail: _Trail, random: np.random.Generator, monitor: Monitor) -> _Trail:
         """The forks passed, with their states. From a dead end it steps back, and tries the same outcome again."""
         problem, lattice, chosen = self.problem, self.problem.lattice, dict[int, int]()
+        # The other passes teach it what to do when things go better than the worst.
+        seeks_worst = problem.is_worst_case and random.random() < 0.5
         for _ in range(_MOST_RETREATS + len(lattice.forks)):
             if not trail or problem.is_end(trail[-1][0]):
                 break
@@ -221,7 +269,7 @@ class Policy:
             at = chosen.setdefault(fork, int(random.choice(len(own.children), p=chances)))
             if self.is_bundled(fork) or problem.is_worst_case:
                 found = self.refine(fork, state, monitor)
-                if found and problem.is_worst_case and not is_exploring:
+                if found and seeks_worst and not is_exploring:
                     at = int(np.argmax([each.value for each in found]))
                 decision = found[at] if found else None
             else:

@@ -49,6 +49,10 @@ class Replanner(Policy):
 
         return [operate(after, values) for after, values in outcomes]
 
+    def avoid(self, trail: list[tuple[int, Floats]], monitor: Monitor) -> bool:
+        """It heeds only its forecast."""
+        return False
+
     def _expecting(self, fork: int, values: Floats) -> Floats:
         lattice = self.problem.lattice
         return np.where(lattice.value_period < lattice.forks[fork].known, values, self._forecasts[fork])

@@ -29,11 +29,11 @@ from planner.uncertainty.lattice import START
 SIZES = (30, 90)
 FEWEST_PATHS = 100
 _MOST_PATHS, _PATHS_AT_ONCE, _PILOT_PATHS = 1000, 10, 12
-_FIRST_PASSES, _GROWTH, _REPLICATIONS = 12, 0.5, 5
+_FIRST_PASSES, _PASSES_FOR_THE_WORST, _GROWTH, _REPLICATIONS = 12, 48, 0.5, 5
 # With no time limit, training ends after this long.
 _PATIENCE = 60.0
-# The cuts take this share of the gap, and leave the rest to the margin.
-_SHARE_OF_GAP = 0.6
+# The final estimate's margin aims at this share of the gap, within this share of the time.
+_SHARE_OF_GAP, _SHARE_OF_TIME, _MEMORY = 0.3, 0.35, 0.3
 
 
 @dataclass(frozen=True)
@@ -70,9 +70,10 @@ class Sddp:
     def __init__(self, task: UnlistedTask, size: int = SIZES[0]) -> None:
         self._task, self._size, self._paths = task, size, 0
         self.training = Training(Team(task.problem(size), task.executor), task.accuracy)
-        # The latest pilot's costs, and the seconds that each took.
-        self._pilot, self._pace = np.empty(0), 0.0
+        # The standard deviation of a path's estimate, and the seconds that one takes.
+        self._spread, self._pace = 0.0, 0.0
         self._today: Floats | None = None
+        self._cuts: tuple[Cut, ...] = ()
 
     def solve(self, monitor: Monitor, seconds: float, doubt: float) -> Trained:
         """Within about so many seconds, though the first round may take longer."""
@@ -87,6 +88,7 @@ class Sddp:
         if is_worst_case:
             return replace(trained, solution=replace(trained.solution, objective=training.bound))
         paths = self._final_paths(monitor, patient.lasting(patient.seconds_left * (1 if is_exact else 0.4)))
+        trained = replace(trained, cuts=self._cuts)
         bound = training.bound if is_exact else self._statistical_bound(doubt / 2, patient)
         if len(paths) < 2:
             return replace(trained, solution=replace(trained.solution, bound=bound))
@@ -98,8 +100,8 @@ class Sddp:
     def train(self, monitor: Monitor, seconds: float, *, reserves: bool = False) -> None:
         """Until pilot paths find the relaxation's gap closed. It may keep time in reserve for the final paths."""
         training, quiet, began = self.training, monitor.with_listener(None), time.monotonic()
-        gap = self._task.accuracy.gap * _SHARE_OF_GAP
-        gap, passes = max(gap, RELAXED_GAP) if training.effort else gap, _FIRST_PASSES
+        gap = self._task.accuracy.gap
+        gap, passes = max(gap / 2, RELAXED_GAP) if training.effort else gap, _FIRST_PASSES
         seconds *= 0.3 if training.effort else 1
         idle = 0
         while True:
@@ -110,13 +112,20 @@ class Sddp:
             pace = (time.monotonic() - before) / passes
             if training.problem.is_worst_case:
                 self._announce(math.inf, monitor)
-                is_done = is_closed(training.bound, bound, gap / 10)
+                is_done = is_closed(training.bound, bound, gap / 10) and training.passes >= _PASSES_FOR_THE_WORST
             else:
-                cost = self._run_pilot(max(_PILOT_PATHS, passes // 5), quiet)
+                cost = self._run_pilot(paths := min(max(_PILOT_PATHS, passes // 12), 2 * _PILOT_PATHS), quiet)
                 self._announce(math.inf if training.effort else cost, monitor)
-                is_done = is_closed(cost, training.bound, gap)
-            left = seconds - (time.monotonic() - began) - reserves * min(1.3 * FEWEST_PATHS * self._pace, seconds / 2)
-            passes = int(min(max(_FIRST_PASSES, training.passes * _GROWTH), left / (1.5 * pace + 1e-9)))
+                margin = self._spread * (1.5 / math.sqrt(paths) + 2 / math.sqrt(self._paths_for(self._spread)))
+                is_done = is_closed(cost + margin, training.bound, gap)
+            reserve = min(1.2 * self._paths_for(self._spread) * self._pace, seconds * _SHARE_OF_TIME)
+            left = seconds - (time.monotonic() - began) - reserves * reserve
+            passes = int(
+                min(
+                    max(_FIRST_PASSES, training.passes * _GROWTH),
+                    (left - 2 * _PILOT_PATHS * self._pace) / (1.2 * pace + 1e-9),
+                )
+            )
             idle = (idle + 1) * (len(training.team.cuts) == cuts)
             if is_done or idle > 2 or passes < _FIRST_PASSES / 2:
                 break
@@ -134,21 +143,32 @@ class Sddp:
 
     def _run_pilot(self, paths: int, monitor: Monitor) -> float:
         began = time.monotonic()
-        self._pilot = np.array([each.cost for each in self._estimates(self.training.team, paths, monitor, False)])
+        costs = np.array([each.cost for each in self._estimates(self.training.team, paths, monitor, False)])
         self._pace = (time.monotonic() - began) / paths
-        return float(self._pilot.mean())
+        if np.isfinite(costs).all():
+            # A few paths often miss the rare large errors, so earlier pilots are not forgotten at once.
+            self._spread = max(float(costs.std(ddof=1)), self._spread * _MEMORY)
+        return float(costs.mean())
+
+    def _paths_for(self, spread: float) -> int:
+        aim = self._task.accuracy.gap * _SHARE_OF_GAP * abs(self.training.bound)
+        return int(min(max((2 * spread / aim) ** 2 if aim else 0, FEWEST_PATHS), _MOST_PATHS))
 
     def _final_paths(self, monitor: Monitor, patient: Monitor) -> list[PathEstimate]:
         training, quiet, paths = self.training, monitor.with_listener(None), list[PathEstimate]()
         assert self._today is not None
         team = Team(with_today(training.problem, self._today), self._task.executor, training.team.cuts)
-        wanted, aim = FEWEST_PATHS, self._task.accuracy.gap * (1 - _SHARE_OF_GAP) * abs(training.bound)
-        if len(self._pilot) and np.isfinite(self._pilot).all() and aim:
-            wanted = int(np.clip((2 * self._pilot.std(ddof=1) / aim) ** 2, FEWEST_PATHS, _MOST_PATHS))
+        wanted = FEWEST_PATHS
         step = _PATHS_AT_ONCE * (1 if team.is_local else len(team.members))
         with suppress(StoppedError):
             while len(paths) < wanted and (len(paths) < 2 * _PATHS_AT_ONCE or not patient.should_stop()):
                 paths += self._estimates(team, step, quiet, True)
+                if any(each.is_mended for each in paths) and not patient.should_stop():
+                    # It is another policy now. Its new cuts hold whatever is done today.
+                    paths.clear()
+                elif np.isfinite(costs := [each.cost for each in paths]).all() and not training.effort:
+                    wanted = self._paths_for(float(np.std(costs, ddof=1)))
+        self._cuts = tuple(team.cuts)
         return paths
 
     def _estimates(self, team: Team, paths: int, monitor: Monitor, is_final: bool) -> list[PathEstimate]:

@@ -37,12 +37,12 @@ class Stage:
 
     @cached_property
     def has_integers(self) -> bool:
-        return bool(self.program.integer[self.own].any())
+        return bool(self.program.free_integers[self.own].any())
 
     @cached_property
     def is_binary_state(self) -> Flags:
         program, state = self.program, self.columns[: self.incoming]
-        return program.integer[state] & (program.lower[state] >= 0) & (program.upper[state] <= 1)
+        return program.free_integers[state] & (program.lower[state] >= 0) & (program.upper[state] <= 1)
 
     @cached_property
     def matrix_symbols(self) -> Ints:

@@ -19,7 +19,7 @@ _TRIES, _NODES = 4, 200
 
 
 def decide_with_care(policy: Policy, visit: Visit, effort: Effort, monitor: Monitor) -> list[Decision | None]:
-    """A search for whole numbers is drawn to states of which the cuts know little, so each choice is tested by a pass."""
+    """A search for whole numbers is drawn to states that the cuts underrate, so each choice is tested by a pass."""
     for attempt in range(_TRIES):
         decisions, rise = policy.decide(visit.fork, visit.state, visit.outcomes, monitor, effort), 0.0
         for (after, _), each in zip(visit.outcomes, decisions, strict=True):

@@ -57,6 +57,8 @@ class Answer:
     value: float
     # Of the value in the incoming state. None where the value is no lower bound.
     slopes: Floats | None
+    # Of the stage's rows, in the first outcome.
+    duals: Floats | None = None
 
 
 class Subproblem:
@@ -109,7 +111,8 @@ class Subproblem:
             for own, cost in zip(columns, costs.tolist(), strict=True)
         ]
         slopes = found.reduced_costs[: stage.incoming] if is_bound and found.reduced_costs is not None else None
-        return Answer(decisions, found.objective + bundle.linear.offset, slopes)
+        duals = None if found.duals is None else found.duals[: len(stage.rows)]
+        return Answer(decisions, found.objective + bundle.linear.offset, slopes, duals)
 
     def operate(self, given: Floats, monitor: Monitor, effort: Effort | None) -> Decision | None:
         """In a bundle of one outcome."""

@@ -11,6 +11,8 @@ from planner.methods.multistage.policy import Policy
 from planner.methods.multistage.problem import Multistage
 from planner.program.monitor import Executor
 
+# Each outcome of a smaller stage is solved so fast that threads only wait for the interpreter.
+_NONZEROS_TO_SHARE = 1000
 _Item = TypeVar("_Item")
 _Result = TypeVar("_Result")
 
@@ -33,7 +35,13 @@ class Team:
         kind: Callable[[Multistage, Iterable[Cut]], Policy] = Policy,
     ) -> None:
         self.problem, self.executor, self.cuts, self.solves = problem, executor, list(cuts), 0
-        self.members = [kind(problem, self.cuts) for _ in range(executor.workers)]
+        first, program = kind(problem, self.cuts), problem.stages.program
+        is_slight = (
+            len(program.entry_columns) < _NONZEROS_TO_SHARE * program.periods
+            and not program.committed[program.period > 0].any()
+        )
+        others = 0 if is_slight and self.is_local and not program.free_integers.any() else executor.workers - 1
+        self.members = [first, *(kind(problem, self.cuts) for _ in range(others))]
 
     @property
     def is_local(self) -> bool:

@@ -33,7 +33,7 @@ class Training:
         # The best that is proven. Infinite where there is no plan.
         self.bound = -math.inf
         program = team.problem.stages.program
-        self.effort = Effort(max(accuracy.gap / 2, 1e-7)) if program.integer.any() else None
+        self.effort = Effort(max(accuracy.gap / 2, 1e-7)) if program.free_integers.any() else None
 
     @property
     def problem(self) -> Multistage:

@@ -57,6 +57,11 @@ class Walk:
             paid = float(prices @ decision.columns[: len(prices)])
         return root.cost + paid
 
+    def trail(self, path: int) -> list[tuple[int, Floats]]:
+        """The forks that it reached, with their states."""
+        visits = (own[at] for own, at in zip(self.visits, self.visited[path], strict=True) if at != NOWHERE)
+        return [(each.fork, each.state) for each in visits]
+
     def columns(self, width: int) -> Sparse:
         """The first so many, on each path. A path that fails has none."""
         own = [self.problem.stage(fork).own for fork, _ in self.decisions] or [np.empty(0, dtype=int)]

@@ -33,7 +33,7 @@ class Task:
 
     @property
     def free_integers(self) -> Flags:
-        return self.program.integer & (self.program.lower < self.program.upper)
+        return self.program.free_integers
 
 
 TreeSolver: TypeAlias = Callable[[Task, Monitor], Solution]

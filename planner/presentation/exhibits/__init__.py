@@ -11,6 +11,7 @@ from planner.presentation.exhibits.phrasing import Phraser
 from planner.presentation.exhibits.reference import show_reference, show_stages
 from planner.presentation.exhibits.service import show_service
 from planner.presentation.exhibits.skeleton import show_skeleton
+from planner.presentation.exhibits.stores import show_stores
 from planner.presentation.exhibits.stress import show_stress
 from planner.presentation.exhibits.worth import show_worth
 from planner.solving.results import Results
@@ -28,6 +29,7 @@ TITLES: dict[type[Answer], str] = {
     kinds.RiskFrontier: "Risk aversion",
     kinds.RobustFrontier: "Price of robustness",
     kinds.ServiceFrontier: "Service level",
+    kinds.Stores: "In store",
     kinds.Day: "On the day",
 }
 UNFINISHED = "This was stopped before it was finished."
@@ -62,6 +64,8 @@ def exhibits_of(results: Results, answers: Answers, kind: type[Answer], plan: Pl
             return show_robustness(words, answer)
         case kinds.ServiceFrontier():
             return show_service(words, answer)
+        case kinds.Stores():
+            return show_stores(words, answer)
         case kinds.Day():
             return show_day(words, answer)
     return []

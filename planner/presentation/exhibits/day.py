@@ -4,6 +4,7 @@ import math
 
 from planner.insights.questions import Day
 from planner.methods.trees.service import NO_SHORTAGE
+from planner.presentation.decisions import Decision, decision_text
 from planner.presentation.exhibits.forms import Cell, Exhibit, FigureTable, Reply
 from planner.presentation.exhibits.phrasing import Phraser
 from planner.solving.variations import PlanName
@@ -20,6 +21,25 @@ def describe_day(words: Phraser, day: Day, plan: PlanName) -> str:
     return f"The {plan} plan’s {words.noun} comes to {words.exact(run.cost)}, with {shortage} {problem.shortage}."
 
 
+def periods_past(day: Day, periods: int) -> int:
+    """Up to the last for which something was entered."""
+    return max((index % periods + 1 for index in day.actuals), default=0)
+
+
+def next_steps(words: Phraser, day: Day, plan: PlanName, past: int) -> tuple[str, list[tuple[str, str]]]:
+    """In a sentence, and as a list of what to commit to after so many periods."""
+    periods, every = words.results.problem.futures.space.periods, day.commitments.get(plan, ())
+    if past >= len(every):
+        return "", []
+    steps = [
+        (name, decision_text(name, value))
+        for name, value in every[past].items()
+        if Decision(name, (value,)).is_worth_listing
+    ]
+    what = f"the {plan} plan commits to {'this' if steps else 'nothing'} for {periods[past]}"
+    return f"{f'After {periods[past - 1]}' if past else 'Today'}, {what}.", steps
+
+
 def show_day(words: Phraser, day: Day) -> list[Exhibit]:
     space = words.results.problem.futures.space
     reply = Reply(
@@ -34,4 +54,7 @@ def show_day(words: Phraser, day: Day) -> list[Exhibit]:
         ]
         for index, value in sorted(day.actuals.items())
     ]
-    return [Exhibit([reply], table=FigureTable(("What happened", "Base", "Actual"), rows) if rows else None)]
+    past = periods_past(day, len(space.periods))
+    steps = [(plan.label, *step) for plan in day.runs for step in next_steps(words, day, plan, past)[1]]
+    happened = Exhibit([reply], table=FigureTable(("What happened", "Base", "Actual"), rows) if rows else None)
+    return [happened, *[Exhibit([], table=FigureTable(("Plan", "Commit next", "Value"), steps))] * bool(steps)]

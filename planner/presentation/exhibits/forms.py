@@ -4,6 +4,7 @@ import math
 from collections.abc import Sequence
 from dataclasses import dataclass
 from enum import Enum, auto
+from typing import ClassVar, TypeAlias
 
 from planner.presentation.scorecard import Measure
 from planner.solving.results import Plan
@@ -104,9 +105,26 @@ class Curve:
 
 
 @dataclass(frozen=True)
+class Bands:
+    """How a figure is spread over the futures, period by period."""
+
+    EDGES: ClassVar = ("5% below", "25% below", "Median", "25% above", "5% above")
+
+    title: str
+    names: Sequence[str]
+    # A row for each of the edges.
+    edges: Sequence[Sequence[float]]
+    colour: str
+    measure: Measure
+
+
+ChartForm: TypeAlias = Bars | Curve | Bands
+
+
+@dataclass(frozen=True)
 class Exhibit:
     replies: Sequence[Reply]
-    chart: Bars | Curve | None = None
+    chart: ChartForm | None = None
     table: FigureTable | None = None
 
 

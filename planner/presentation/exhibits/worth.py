@@ -40,7 +40,7 @@ def show_worth(words: Phraser, worth: Worth) -> list[Exhibit]:
     table = FigureTable(("Figure", "Known as", f"Expected {words.noun}"), rows, repeats_chart=True)
     return [
         Exhibit([_planning(words, worth), _forecast(words, worth)], _ladder(words, worth), table),
-        Exhibit([diagnosis(words, worth)], _remedies(words, worth)),
+        *[Exhibit([diagnosis(words, worth)], _remedies(words, worth))] * (not words.results.has_policies),
     ]
 
 
@@ -59,7 +59,11 @@ def _planning(words: Phraser, worth: Worth) -> Reply:
         notes.append(f"The average plan here is the {purpose}.")
     elif _averages_a_switch(words):
         notes.append("The average of an on/off value is no possible future: try the base values, under Advanced.")
-    if results.is_sampled:
+    if results.has_policies:
+        notes.append(
+            "Both are carried out on the same drawn futures, and the average plan is made anew in each period."
+        )
+    elif results.is_sampled:
         notes.append(
             "The stochastic plan is made anew here for the sample of the comparison, which flatters it a little."
         )

@@ -8,11 +8,11 @@ import numpy as np
 
 from planner.study.arrays import Floats
 from planner.study.cells import number_in
-from planner.study.schema import Sheet, fold
+from planner.study.schema import SETTINGS, Sheet, fold, loose
 from planner.study.tables import Cell, Study, Table, cell_text
 from planner.uncertainty.drafts.tree import ROOT_NAME, Cells, Columns, DraftNode, NameBook, TreeDraft, empty_draft
 from planner.uncertainty.generators.paths import Paths
-from planner.uncertainty.sheets.schema import SCENARIOS, TREE
+from planner.uncertainty.sheets.schema import REVEALED, SCENARIOS, TREE
 from planner.uncertainty.values import ValueSpace
 
 
@@ -43,6 +43,8 @@ def with_draft(study: Study, draft: TreeDraft) -> Study:
     study = study.without(SCENARIOS.name, TREE.name)
     if draft.is_empty:
         return study
+    if SETTINGS.name in study.tables and loose(REVEALED.name) in study.tables[SETTINGS.name].pairs():
+        study = study.with_setting(REVEALED.name, None)
     labels, headings = draft.space.periods.labels, draft.columns.headings
     nodes = list(draft.subtree(draft.root.name))
     is_fan = not draft.root.periods and all(

@@ -5,9 +5,10 @@ from collections.abc import Callable
 from PySide6.QtWidgets import QTabWidget
 
 from planner.desktop.presentation import TITLES, Spot
-from planner.desktop.solving import Answer, Stages
+from planner.desktop.solving import Answer
+from planner.desktop.solving import questions as ask
 from planner.study.findings import InputError, Severity
-from ui.pages.insights.questions import TABS, ServiceTab
+from ui.pages.insights.questions import TABS
 from ui.pages.insights.tab import QuestionTab
 from ui.widgets.basics import PAGE_MARGIN, Banner, Invitation, column
 from ui.widgets.view import View
@@ -47,9 +48,16 @@ class InsightsPage(View):
         else:
             self.state.say("")
         if results:
-            self.tabs.setTabVisible(self.tabs.indexOf(self.questions[Stages]), results.scenarios.is_multistage)
-            service = self.questions[ServiceTab.KIND]
-            self.tabs.setTabVisible(self.tabs.indexOf(service), not results.problem.family.is_general)
+            is_listed = not results.has_policies
+            applies = {
+                ask.Skeleton: is_listed,
+                ask.Reference: is_listed,
+                ask.Stages: is_listed and results.scenarios.is_multistage,
+                ask.ServiceFrontier: is_listed and not results.problem.family.is_general,
+                ask.Stores: not ask.obstacle_to(ask.Stores, results),
+            }
+            for kind, is_shown in applies.items():
+                self.tabs.setTabVisible(self.tabs.indexOf(self.questions[kind]), is_shown)
         else:
             self.notice.say("")
 

@@ -157,4 +157,26 @@ class ServiceTab(QuestionTab):
         return ask.AskService()
 
 
-TABS = (WorthTab, SkeletonTab, ReferenceTab, StagesTab, StressTab, DriversTab, RiskTab, RobustnessTab, ServiceTab)
+class StoresTab(QuestionTab):
+    KIND, IS_CHEAP = ask.Stores, True
+    INVITATION = Reply(
+        "How much should be kept in store?",
+        "This follows the stochastic plan through the periods, and says what one more unit in store is worth.",
+    )
+
+    def question(self) -> ask.Question:
+        return ask.AskStores()
+
+
+TABS = (
+    WorthTab,
+    StoresTab,
+    SkeletonTab,
+    ReferenceTab,
+    StagesTab,
+    StressTab,
+    DriversTab,
+    RiskTab,
+    RobustnessTab,
+    ServiceTab,
+)

@@ -7,8 +7,8 @@ from PySide6.QtCore import Qt
 from PySide6.QtWidgets import QCheckBox
 
 from planner.desktop.checking import typed_number
-from planner.desktop.presentation import Phraser, describe_day
-from planner.desktop.solving import AskDay, Day, Results
+from planner.desktop.presentation import Phraser, describe_day, next_steps, periods_past
+from planner.desktop.solving import AskDay, Day, PlanName, Results
 from planner.study.findings import InputError, Severity
 from planner.study.wording import localised, number
 from ui import theme
@@ -42,7 +42,10 @@ class DayTab(ResultsTab):
         self.chooser.changed.connect(self.invalidate)
         self.outcome = label(role="strong", wrap=True)
         self.view = OperationsView()
-        inputs = card(row(self.fill, STRETCH, self.everything), self.refusal, self.grid)
+        self.past, self.next, self.steps = choice("Known so far", 16), label(wrap=True), Grid("What to commit next")
+        self.past.activated.connect(self.invalidate)
+        self._unfolding = holder(column(row(label("Known so far", "muted"), self.past, STRETCH), self.next, self.steps))
+        inputs = card(row(self.fill, STRETCH, self.everything), self.refusal, self.grid, self._unfolding)
         answer = column(row(self.chooser, STRETCH), self.outcome, self.view)
         answer.setStretch(2, 1)
         self.setLayout(column(split(ACROSS, (inputs, 33), (holder(answer), 67))))
@@ -59,7 +62,9 @@ class DayTab(ResultsTab):
         actuals = self._list_inputs(results)
         inquiring.ask_once(AskDay(actuals), at_once=True)
         day = inquiring.answers.get(Day)
+        self._unfolding.setVisible(results.scenarios.is_multistage)
         if isinstance(day, Day) and plan in day.runs and day.actuals == actuals:
+            self._show_next_steps(results, day, plan)
             story, operations = describe_day(Phraser(results), day, plan), day.operations.get(plan)
             self.outcome.setText(story if operations else "")
             self.view.show_operations(operations, problem, plan, story)
@@ -70,6 +75,24 @@ class DayTab(ResultsTab):
             waiting = "Working it out…" if inquiring.is_pending(Day) else "This appears once the plans are up to date."
             self.outcome.setText("")
             self.view.show_operations(None, problem, plan, inquiring.failures.get(Day, waiting))
+
+    def _show_next_steps(self, results: Results, day: Day, plan: PlanName) -> None:
+        periods = results.problem.futures.space.periods.labels
+        offer(
+            self.past,
+            {
+                -1: "As far as typed",
+                0: "Nothing yet",
+                **{at: f"Up to {name}" for at, name in enumerate(periods[:-1], 1)},
+            },
+        )
+        past = periods_past(day, len(periods)) if self.past.currentData() < 0 else self.past.currentData()
+        sentence, steps = next_steps(Phraser(results), day, plan, past)
+        self.next.setText(sentence)
+        self.steps.setVisible(bool(steps))
+        headings = Heading("Decision"), Heading("Value", True)
+        self.steps.show_cells(headings, range(len(steps)), lambda at, part: Shown(steps[at][part]), widths=(60, 64))
+        self.steps.stretch_column(0)
 
     def _list_inputs(self, results: Results) -> dict[int, float]:
         futures, fill = results.problem.futures, theme.colours().warning_fill

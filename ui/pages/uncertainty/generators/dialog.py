@@ -14,6 +14,7 @@ from ui.pages.uncertainty.entry import list_series
 from ui.pages.uncertainty.generators import making
 from ui.pages.uncertainty.generators.from_history import FromHistory
 from ui.pages.uncertainty.generators.generator import Generator, Proposal, Start
+from ui.pages.uncertainty.generators.periods import PeriodByPeriod
 from ui.pages.uncertainty.generators.thinning import Clustering, Reduction
 from ui.pages.uncertainty.tree.state import TreeState
 from ui.widgets.basics import STRETCH, Banner, card, choice, column, label, row
@@ -27,6 +28,7 @@ GENERATORS: tuple[type[Generator], ...] = (
     FromHistory,
     Reduction,
     Clustering,
+    PeriodByPeriod,
 )
 _STATISTICS = ("Mean", "Spread", "Lowest", f"{percent(TAIL)} below", f"{percent(TAIL)} above", "Highest")
 _PAUSE_MILLISECONDS = 150
@@ -38,7 +40,7 @@ class GeneratorDialog(QDialog):
         assert document.study is not None
         assert document.sources is not None
         self.setWindowTitle("Generate scenarios")
-        self._state = state
+        self._state, self._document = state, document
         self._start = Start(document.study, document.sources, state.settled, state.series)
         self._worker = Worker(self)
         self._pause = QTimer(self, singleShot=True, interval=_PAUSE_MILLISECONDS)
@@ -52,6 +54,7 @@ class GeneratorDialog(QDialog):
             generator.setContentsMargins(0, 10, 0, 0)
             generator.changed.connect(self._schedule)
             self.tabs.addTab(generator, generator.TAB)
+        self.tabs.setTabVisible(GENERATORS.index(PeriodByPeriod), len(state.settled.space.periods) > 1)
         self.tabs.setCurrentIndex(position)
         self.tabs.currentChanged.connect(self._schedule)
         self.series = choice("Quantity to show", 22)
@@ -87,7 +90,11 @@ class GeneratorDialog(QDialog):
         self._pause.stop()
         self._worker.close()
         if result and self.proposal:
-            self._state.replace(self.forms[self.tabs.currentIndex()].TITLE, self.proposal.draft, self.proposal.sheet)
+            title = self.forms[self.tabs.currentIndex()].TITLE
+            if self.proposal.study:
+                self._document.edit(self.proposal.study, title)
+            else:
+                self._state.replace(title, self.proposal.draft, self.proposal.sheet)
             self._state.show_series(self._start.series[self.series.currentIndex()])
         super().done(result)
 
@@ -119,7 +126,14 @@ class GeneratorDialog(QDialog):
             self.series.setCurrentIndex(varied[0])
         self.failure.say("")
         self.apply.setEnabled(True)
-        self.summary.setText(" → ".join([*(counted(len(each)) for each in earlier), count(len(paths), "scenario")]))
+        self.summary.setText(
+            " → ".join(
+                [
+                    *(counted(len(each)) for each in earlier),
+                    count(len(paths), "example" if self.proposal.study else "scenario"),
+                ]
+            )
+        )
         self.remark.setText(self.proposal.remark)
         self._show_preview()
 

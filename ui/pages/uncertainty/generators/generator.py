@@ -35,6 +35,8 @@ class Proposal:
     approximates: bool = False
     # A sheet to keep in the study along with it.
     sheet: Table | None = None
+    # The whole study as it would be, where the draft only shows examples of its futures.
+    study: Study | None = None
 
 
 Job: TypeAlias = Callable[[], Proposal]

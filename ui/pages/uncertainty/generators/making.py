@@ -14,14 +14,39 @@ def _percentage(name: str, lowest: float, highest: float, value: float) -> Any:
     return NumberBox(name, lowest, highest, value, suffix=" %")
 
 
+class FactorRows(Rows):
+    def __init__(self, owner: Generator) -> None:
+        super().__init__(owner, ("What varies", "Low", "High", "Chance low", "Chance high"), "factor", self._factor)
+        self.add()
+
+    def read(self) -> list[Factor]:
+        return [
+            Factor(self._owner.start.series[box.currentIndex()], *(field.value() / 100 for field in fields))
+            for box, *fields in self.rows
+        ]
+
+    def _factor(self, position: int) -> list[Any]:
+        box = self._owner.series_choice(position)
+        fields = [_percentage("Low", -100, 999, 0), _percentage("High", -100, 999, 0)]
+        fields += [_percentage("Chance of low", 0, 100, 0), _percentage("Chance of high", 0, 100, 0)]
+
+        def suggest() -> None:
+            is_share = self._owner.start.series[box.currentIndex()].quantity.field.highest <= 1
+            for field, value in zip(fields, (-100, 0, 10, 0) if is_share else (-20, 20, 25, 25), strict=True):
+                field.setValue(value)
+
+        box.currentIndexChanged.connect(suggest)
+        suggest()
+        return [box, *fields]
+
+
 class LevelsGenerator(Generator):
     TITLE = "Low, base and high"
     TAB = "Levels"
 
     def __init__(self, start: Start) -> None:
         super().__init__(start)
-        self.factors = Rows(self, ("What varies", "Low", "High", "Chance low", "Chance high"), "factor", self._factor)
-        self.factors.add()
+        self.factors = FactorRows(self)
         help_text = (
             "Low and High are changes from the base, which gets the chance that is left. With several factors, every "
             "combination is a scenario. For an outage, make Low −100% and give High no chance."
@@ -29,25 +54,8 @@ class LevelsGenerator(Generator):
         self.setLayout(column(self.factors, label(help_text, "small", wrap=True), STRETCH))
 
     def job(self) -> Job:
-        factors = [
-            Factor(self.start.series[box.currentIndex()], *(field.value() / 100 for field in fields))
-            for box, *fields in self.factors.rows
-        ]
+        factors = self.factors.read()
         return lambda: Proposal(fan_of(combinations(self.start.draft.space, factors)))
-
-    def _factor(self, position: int) -> list[Any]:
-        box = self.series_choice(position)
-        fields = [_percentage("Low", -100, 999, 0), _percentage("High", -100, 999, 0)]
-        fields += [_percentage("Chance of low", 0, 100, 0), _percentage("Chance of high", 0, 100, 0)]
-
-        def suggest() -> None:
-            is_share = self.start.series[box.currentIndex()].quantity.field.highest <= 1
-            for field, value in zip(fields, (-100, 0, 10, 0) if is_share else (-20, 20, 25, 25), strict=True):
-                field.setValue(value)
-
-        box.currentIndexChanged.connect(suggest)
-        suggest()
-        return [box, *fields]
 
 
 class Distributions(Generator):

@@ -15,9 +15,11 @@ from ui.charts.chart import Key, Legend
 from ui.charts.fan import FanChart
 from ui.pages.uncertainty.entry import list_series, shared_out
 from ui.pages.uncertainty.generators.dialog import GENERATORS, GeneratorDialog
+from ui.pages.uncertainty.generators.periods import PeriodByPeriod
 from ui.pages.uncertainty.tree.actions import TreeActions
 from ui.pages.uncertainty.tree.canvas import TreeCanvas
 from ui.pages.uncertainty.tree.inspector import Inspector
+from ui.pages.uncertainty.tree.lattice import LatticeView, reveal
 from ui.pages.uncertainty.tree.scene import ABOVE, BELOW
 from ui.pages.uncertainty.tree.state import TreeState
 from ui.widgets.basics import (
@@ -93,8 +95,10 @@ class TreeEditor(View):
                 spacing=6,
             )
         )
+        self.lattice = LatticeView(document, state, self.generate)
         layout = column(self.undrawable, self.invitation, self.faults, self.message, spacing=6)
         layout.addWidget(self._body, 1000)
+        layout.addWidget(self.lattice, 1000)
         layout.addStretch(1)
         layout.setContentsMargins(0, 8, 0, 0)
         self.setLayout(layout)
@@ -115,14 +119,26 @@ class TreeEditor(View):
     def redraw(self) -> None:
         state = self.state
         state.catch_up()
-        self._body.setVisible(state.is_drawable)
+        futures = self._document.sources.futures if self._document.sources else None
+        is_lattice = bool(state.is_drawable and state.draft.is_empty and futures and futures.is_gradual)
+        self._body.setVisible(state.is_drawable and not is_lattice)
+        self.lattice.setVisible(is_lattice)
         for banner in (self.undrawable, self.invitation, self.faults):
             banner.say("")
         if not state.is_drawable:
             self._explain_undrawable()
             return
         draft = state.draft
-        if draft.is_empty and self._document.sources and self._document.sources.futures.law:
+        self.generate.actions()[GENERATORS.index(PeriodByPeriod)].setVisible(
+            has_periods := len(draft.space.periods) > 1
+        )
+        if is_lattice:
+            self.lattice.refresh()
+            return
+        if draft.is_empty and futures and futures.law and has_periods:
+            text = "Solve draws on your distributions. Operations see all periods at once, which flatters every plan."
+            self.invitation.say(text, "Reveal period by period", partial(reveal, self._document, gradually=True))
+        elif draft.is_empty and futures and futures.law:
             self.invitation.say(
                 "Solve takes the futures that it needs from your distributions. "
                 "Scenarios that you add here would take their place."

@@ -128,6 +128,8 @@ class TreeState(QObject):
         varied = (
             {heading.partition(":")[0].strip().casefold() for heading in draft.columns.headings} if draft else set()
         )
+        if not varied and (sources := self._document.sources) and (law := sources.futures.law):
+            varied = {law.space.value(law.indices[0]).quantity.name.casefold()}
         return next((each for each in self.series if each.quantity.name.casefold() in varied), self.series[0])
 
     def _forget(self) -> None:
