@@ -40,7 +40,7 @@ def _are_right(folder: Path) -> bool:
         abs(planner.solve(folder / f"{name}.xlsx", approach, options=planner.Options(gap=1e-5)).objective / cost - 1)
         for name, costs in expected.items()
         for approach, cost in costs.items()
-        if "," not in approach and name != "quarter-by-quarter"
+        if "," not in approach
     ]
     print(f"{len(errors)} reference optima, each within {max(errors):.1e}: {verdict(max(errors) <= 1e-4)}")
     return bool(max(errors) <= 1e-4)

@@ -86,3 +86,64 @@ def server_location(seed, servers=3, clients=7, paths=6, *, revenue_is_size=Fals
             *((f"S{path}", *(dice.random(clients) < 0.7).astype(float).tolist()) for path in range(paths)),
         ],
     )
+
+
+def random_stages(seed, *, is_whole=False, is_wild=False):
+    """Three to five stages on an uneven tree, with dead ends, lags, and random costs and coefficients."""
+    dice = np.random.default_rng([seed, 1])
+    stages, (of_costs, of_matrix) = int(dice.integers(3, 6)), dice.choice([0, 0, 0.25], 2)
+    variables, constraints, terms, inputs = [], [], [], []
+    money, amount = (float(10.0 ** dice.integers(-3, 5)) if is_wild else 1.0 for _ in range(2))
+
+    def figure(low, high):
+        return round(float(dice.uniform(low, high)), 1)
+
+    def term(constraint, variable, value, stage, chance):
+        if stage > 1 and dice.random() < chance:
+            inputs.append((f"u{len(inputs)}", int(dice.integers(max(2, stage - 1), stage + 1)), value))
+            terms.append((constraint, variable, 1, inputs[-1][0]))
+        else:
+            terms.append((constraint, variable, value, None))
+
+    for stage in range(1, stages + 1):
+        own = [f"x{stage},{at}" for at in range(dice.integers(1, 4))]
+        earlier = [name for name, *_ in variables if name[0] == "x" and dice.random() < 0.6]
+        for name in own:
+            whole = bool(is_whole and dice.random() < 0.6)
+            variables.append((name, stage, 0, int(dice.choice([1, 4, 9])) * (1 if whole else amount), whole))
+            term(None, name, figure(-2, 6) * money, stage, of_costs)
+        for row in (f"r{stage},{at}" for at in range(dice.integers(1, 3) * (stage > 1))):
+            sense = dice.choice(["G", "G", "G", "E"])
+            constraints.append((row, 0, 0 if sense == "E" else None))
+            term(row, None, -figure(0, 6) * amount, stage, 0.9)
+            for name in own + earlier:
+                term(row, name, figure(-1, 3), stage, of_matrix)
+            for sign in (1, -1) if dice.random() < 0.7 else ():
+                variables.append((f"slack {sign} of {row}", stage, 0, None, False))
+                penalty = figure(5, 30) * money * (1e6 if is_wild and dice.random() < 0.3 else 1)
+                terms += [(row, variables[-1][0], sign, None), (None, variables[-1][0], penalty, None)]
+    term(None, None, 30 * money * amount, stages, 1)
+    paths = [(1.0, {})]
+    for stage in range(2, stages + 1):
+        due = [(name, value) for name, when, value in inputs if when == stage]
+
+        def branches(due=due):
+            chances = dice.dirichlet(np.ones(dice.integers(1, 4)) * (0.2 if is_wild else 1)) + 1e-7
+            return [(each / chances.sum(), {name: value * figure(0.4, 1.6) for name, value in due}) for each in chances]
+
+        usual = branches()
+        paths = [
+            (chance * share, values | more)
+            for chance, values in paths
+            for share, more in (usual if dice.random() < 0.6 else branches())
+        ]
+    rows = [(f"S{at}", float(chance), *(own[each[0]] for each in inputs)) for at, (chance, own) in enumerate(paths)]
+    return study_of(
+        "model",
+        {"Risk weight": float(dice.choice([0, 0, 0.4, 1])), "Risk level": 0.7},
+        Variables=[("Variable", "Stage", "Lower", "Upper", "Whole"), *variables],
+        Constraints=[("Constraint", "Lower", "Upper"), *constraints],
+        Terms=[("Constraint", "Variable", "Coefficient", "Input"), *terms],
+        Inputs=[("Input", "Stage", "Value"), *inputs],
+        Scenarios=[("Scenario", "Probability", *(f"Input: {name}" for name, _, _ in inputs)), *rows],
+    )

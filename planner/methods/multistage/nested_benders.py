@@ -155,7 +155,7 @@ class Sweeping:
         for depth in reversed(range(len(walk.visits))):
             alive = np.flatnonzero(walk.visited[:, depth] != NOWHERE)
             errors = costs[alive, depth] - (futures[walk.steps[alive, depth - 1]] if depth else -np.inf)
-            weighted = np.where(np.isinf(errors), 1e300 / len(alive), chances[alive] * np.minimum(errors, 1e300))
+            weighted = np.where(np.isinf(errors), 1e300 / len(chances), chances[alive] * np.minimum(errors, 1e300))
             errors = np.bincount(walk.visited[alive, depth], np.maximum(weighted, 0), len(walk.visits[depth]))
             order = np.argsort(errors)
             order = order[errors[order].cumsum() > _SHARE_OF_GAP * gap * scale / len(walk.visits)][::-1]

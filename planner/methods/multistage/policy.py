@@ -32,7 +32,7 @@ _EXPLORING = 0.15
 # In a bundle, the solver's tolerance leaves an outcome with less weight than this to chance.
 _LEAST_WEIGHT = 1e-4
 _FEW_OUTCOMES, _INTEGERS_AT_ONCE = 10, 1000
-_MANY_OUTCOMES, _ONE_IN = 40, 5
+_MANY_OUTCOMES, _FEWEST_SOLVED, _ONE_IN = 40, 4, 20
 NO_STATE: Floats = np.empty(0)
 _Trail: TypeAlias = list[tuple[int, Floats]]
 
@@ -196,10 +196,18 @@ class Policy:
                     self._keep(cut_through(each, state, distance, slopes, is_feasibility=True))
             if answer is None or answer.slopes is not None:
                 return answer
-            for after, decision in zip(afters, answer.decisions, strict=True):
-                if not self.problem.is_end(after):
-                    self.refine(after, decision.state, monitor)
+            self._refine_below(afters, answer.decisions, set(), monitor)
         raise UnboundedError("The cost can fall without limit in one of the futures. Look for a negative cost.")
+
+    def _refine_below(self, forks: list[int], decisions: list[Decision], seen: set[int], monitor: Monitor) -> None:
+        """Every fork that can follow, once and from the last, since what limits a decision may lie at the very end."""
+        lattice = self.problem.lattice
+        for fork, decision in zip(forks, decisions, strict=True):
+            if fork not in seen and not self.problem.is_end(fork):
+                seen.add(fork)
+                if found := self.refine(fork, decision.state, monitor):
+                    self._refine_below(lattice.fork_after[lattice.forks[fork].children].tolist(), found, seen, monitor)
+                    self.refine(fork, decision.state, monitor)
 
     def offer(self, fork: int, state: Floats, value: float, slopes: Floats) -> None:
         """A cut is kept only if it says something new."""
@@ -245,7 +253,9 @@ class Policy:
         """Only some outcomes are solved. The others take the best of the dual solutions so far."""
         lattice = self.problem.lattice
         nodes = lattice.forks[fork].children
-        for at in np.sort(random.choice(len(nodes), len(nodes) // _ONE_IN, replace=False)).tolist():
+        for at in np.sort(
+            random.choice(len(nodes), max(_FEWEST_SOLVED, len(nodes) // _ONE_IN), replace=False)
+        ).tolist():
             if (answer := self._operated(fork, nodes[at], lattice.fork_after[nodes[at]], state, monitor)) is None:
                 return
             minorants.add(at, state, answer)

@@ -23,6 +23,7 @@ from planner.study.arrays import Flags, Floats, Ints, Sparse
 _CUTS_AT_ONCE, _SOLVES_TO_IDLE, _SEARCHES = 3, 50, 4
 # A state this near to one that has a future, as a share of its size, is off only by the solver's tolerance.
 _NEAR = 1e-7
+_FARTHEST = 1e15
 
 
 @dataclass(frozen=True)
@@ -91,10 +92,12 @@ class Subproblem:
             found = self._relaxed(lower, upper, monitor)
         except UnboundedError:
             # The cuts do not yet say that more of something stops paying. A far trial point will teach them.
-            reaches = np.full(len(lower), reach**2)
-            reaches[bundle.positions[:, :-1]] = reach
-            (lower, upper), is_bound = boxed(lower, upper, reaches), False
-            found = self._relaxed(lower, upper, monitor)
+            is_bound, found, unboxed = False, Solution(Status.INFEASIBLE), (lower, upper)
+            while found.columns is None and reach < _FARTHEST:
+                reaches = np.full(len(lower), min(reach**2, _FARTHEST * 1e3))
+                reaches[bundle.positions[:, :-1]] = reach
+                lower, upper = boxed(*unboxed, reaches)
+                found, reach = self._relaxed(lower, upper, monitor), reach * 100
         if found.columns is None and len(given):
             distance, _, nearest = self.distance(given, monitor)
             if nearest is not None and distance <= _NEAR * (10 + np.abs(given).max()):

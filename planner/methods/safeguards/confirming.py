@@ -205,7 +205,9 @@ def _cost_of(
     if operated.fails.any():
         # A tolerance that the operation does not share is no proof that the plan copes.
         return math.inf
-    return min(shown, audited(operated.columns.toarray()))
+    # Below what the operation has proven, the method's own figure must lean on a tolerance.
+    cost = audited(operated.columns.toarray())
+    return min(cost, max(shown, cost - operated.slack)) if cost < math.inf else shown
 
 
 def _probed(found: RobustSolution, task: RobustTask, monitor: Monitor, *, is_thorough: bool) -> Attempt:
