@@ -131,7 +131,7 @@ def mountain_reservoir() -> Sample:
     inflow = [70, 48, 30, 22, 20, 34, 78, 150, 170, 112, 76, 64]
     prices = [82, 86, 94, 104, 98, 84, 70, 58, 56, 64, 70, 76]
     # Each kind of month: its chance, its share of the usual inflow, and its real-time price against the forward one.
-    kinds = [("Dry", 0.3, 0.55, 1.6), ("Normal", 0.4, 1.0, 1.0), ("Wet", 0.3, 1.45, 0.7)]
+    kinds = [("Dry", 0.3, 0.55, 1.4), ("Normal", 0.4, 1.0, 1.0), ("Wet", 0.3, 1.45, 0.8)]
     following = {"Dry": (0.65, 0.3, 0.05), "Normal": (0.225, 0.55, 0.225), "Wet": (0.05, 0.3, 0.65)}
     return Sample(
         "Mountain reservoir",
@@ -139,12 +139,12 @@ def mountain_reservoir() -> Sample:
         "A valley’s utility decides each month how much power to buy ahead, and how much water to keep for later.",
         {"Currency": "EUR", "Shortage cost": 900, "Revealed": "period by period"},
         {
-            "Generators": [("Generator", "Max output", "Marginal cost", "Must run"), ("Gas engines", 30, 190, True)],
+            "Generators": [("Generator", "Max output", "Marginal cost", "Must run"), ("Gas engines", 30, 190, "yes")],
             "Storage": [
                 ("Store", "Energy", "Discharge", "Charge", "Efficiency", "Min level", "Initial level", "Final level"),
                 ("Upper lake", 260_000, 140, 60, 0.75, 20_000, 190_000, 150_000),
             ],
-            "Markets": [("Market", "Buy limit", "Sell limit", "Spread"), ("Grid", 100, 30, 18)],
+            "Markets": [("Market", "Buy limit", "Sell limit", "Spread"), ("Grid", 100, 30, 30)],
             "Periods": [
                 ("Period", "Hours", "Demand", "Inflow: Upper lake", "Price: Grid", "Real-time price: Grid"),
                 *zip(months, [730] * 12, demand, inflow, prices, prices, strict=True),

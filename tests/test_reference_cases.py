@@ -43,6 +43,13 @@ def test_a_days_unit_commitment(shared, expected, name):
     assert plan.objective == pytest.approx(expected[name]["deterministic"], rel=1e-4)
 
 
+@pytest.mark.parametrize("method", ["auto", "nested-benders", "sddp"])
+def test_outcomes_revealed_quarter_by_quarter(shared, method):
+    wanted = json.loads((shared / "cases" / "networks" / "expected.json").read_text())["quarter-by-quarter"]
+    plan = planner.solve(shared / "cases" / "networks" / "quarter-by-quarter.xlsx", "stochastic", method=method)
+    assert (plan.status, plan.objective) == ("optimal", pytest.approx(wanted["stochastic"], rel=1e-4))
+
+
 def test_the_reliable_p_median(shared):
     plan = planner.solve(shared / "cases" / "reliable-median.xlsx", "robust")
     assert (plan.status, plan.objective) == ("optimal", pytest.approx(5718.85, abs=0.01))

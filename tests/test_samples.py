@@ -19,6 +19,7 @@ OBJECTIVES = {
     "heatwave": (1_050_478, 1_183_016, 2_108_466),
     "island-battery": (81_123, 83_848, 98_971),
     "merchant-plant": (-130_644, -113_685, -98_347),
+    "mountain-reservoir": (12_803_640, 15_436_000, 32_340_000),
     "heat-pumps": (21_133_936, 22_326_708, 34_268_498),
     "garden-furniture": (269_008, 290_562, 487_867),
     "coffee-roaster": (-1_114_904, -1_024_727, -653_098),
@@ -29,7 +30,8 @@ OBJECTIVES = {
 def test_a_sample_gives_three_different_plans(sample):
     comparison = planner.compare(sample.path)
     assert planner.check(sample.path) == ()
-    assert list(comparison.summary().loc["objective"]) == pytest.approx(OBJECTIVES[sample.path.stem], rel=1e-4)
+    tolerance = 1e-4 if comparison.plans["stochastic"].confidence == 1 else 2e-3
+    assert list(comparison.summary().loc["objective"]) == pytest.approx(OBJECTIVES[sample.path.stem], rel=tolerance)
     decisions = comparison.decisions()
     assert all(
         (decisions[one] - decisions[other]).abs().max() >= 1 for one, other in itertools.combinations(decisions, 2)

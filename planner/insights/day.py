@@ -43,6 +43,9 @@ def operate_day(context: InsightContext, actuals: Mapping[int, float]) -> Iterat
         else:
             if outcomes and outcomes.prices is not None and len(listed) == 1:
                 prices: Floats | None = outcomes.prices[listed]
+            elif engine.policies:
+                # They would be those of a planner who sees ahead.
+                prices = None
             else:
                 alone = single_future("", values, program.periods)
                 prices = engine.prices(alone, sparse.csr_array(columns[None]), context.monitor)

@@ -79,7 +79,7 @@ class Law:
             ends = [marginal.mean] if marginal.is_certain else [marginal.low, marginal.high]
             values[:, np.searchsorted(self.indices, index)] = np.array(ends)[at]
             chances *= own[at]
-        return clipped(self.space, self.indices, values[chances > 0]), chances[chances > 0]
+        return clipped(self.space, self.indices, values[chances != 0]), chances[chances != 0]
 
     @property
     def mean(self) -> Floats:

@@ -11,7 +11,8 @@ from planner.insights.questions import AskCheck, AskRisk, AskStress
 from planner.program.monitor import Monitor, StoppedError, Threads
 from planner.solvers.cluster import _clients, connect
 from planner.solving.options import Options
-from tests.support import SAMPLES, answer_to, compared, uniform_shop
+from tests.support import SAMPLES, UNHURRIED, answer_to, compared, plan_of, uniform_shop
+from tests.unfolding import stock_year
 from ui.launch import main
 
 distributed = pytest.importorskip("distributed")
@@ -40,6 +41,14 @@ def test_the_cluster_gives_what_this_computer_gives(cluster):
     remote = figures_of(compared(uniform_shop(), replace(options, scheduler=cluster.scheduler_address)))
     assert cluster.scheduler.n_tasks > before + 50
     assert remote == figures_of(compared(uniform_shop(), options))
+
+
+@pytest.mark.parametrize("periods", [4, 7])
+def test_cuts_are_made_on_the_cluster(cluster, periods):
+    study, before, options = stock_year(periods), cluster.scheduler.n_tasks, Options(time_limit=UNHURRIED)
+    remote = plan_of(study, "stochastic", replace(options, scheduler=cluster.scheduler_address), "sddp")
+    assert cluster.scheduler.n_tasks > before
+    assert remote.objective == pytest.approx(plan_of(study, "stochastic", options, "sddp").objective, rel=1e-3)
 
 
 def test_a_long_task_can_ask_whether_to_stop(cluster):

@@ -23,7 +23,8 @@ from planner.program.status import SolverError, UnboundedError
 from planner.study.arrays import Floats
 from planner.uncertainty.lattice import START
 
-_MOST_WARM_LPS, _MOST_BUNDLES = 200, 5000
+# More of the small ones are kept.
+_MOST_WARM_LPS, _MOST_SMALL_LPS, _SMALL, _MOST_BUNDLES = 200, 1000, 500, 5000
 # How far off a trial point is put, try by try, while a stage's LP has no least cost.
 _REACHES = tuple(10.0 ** (3 + each // 4) for each in range(24))
 _MOST_RETREATS = 1000
@@ -117,7 +118,8 @@ class Policy:
     def _kept_warm(self, key: object, made: Callable[[], Subproblem]) -> Subproblem:
         if key not in self._warm:
             self._warm[key] = made()
-            if len(self._warm) > _MOST_WARM_LPS:
+            is_small = self._warm[key].bundle.linear.matrix.nnz < _SMALL
+            if len(self._warm) > (_MOST_SMALL_LPS if is_small else _MOST_WARM_LPS):
                 self._warm.popitem(last=False)
         self._warm.move_to_end(key)
         self.solves += len(self._warm[key].bundle.positions)
@@ -233,7 +235,10 @@ class Policy:
             if minorants := self._minorants_of(place[0]):
                 self._refine_from_some(*place, minorants, random, monitor)
             else:
-                self.refine(*place, monitor)
+                # Otherwise news from the last periods would come back only one lucky draw at a time.
+                alike = self.problem.lattice.alike[place[0]] if self.is_bundled(place[0]) else ()
+                for each in alike if 0 < len(alike) <= _FEW_OUTCOMES else place[:1]:
+                    self.refine(each, place[1], monitor)
 
     def _minorants_of(self, fork: int) -> Minorants | None:
         if fork not in self._minorants:

@@ -33,7 +33,7 @@ _FIRST_PASSES, _PASSES_FOR_THE_WORST, _GROWTH, _REPLICATIONS = 12, 48, 0.5, 5
 # With no time limit, training ends after this long.
 _PATIENCE = 60.0
 # The final estimate's margin aims at this share of the gap, within this share of the time.
-_SHARE_OF_GAP, _SHARE_OF_TIME, _MEMORY = 0.3, 0.35, 0.3
+_SHARE_OF_GAP, _SHARE_OF_TIME, _MEMORY = 0.3, 0.35, 0.5
 
 
 @dataclass(frozen=True)
@@ -70,8 +70,8 @@ class Sddp:
     def __init__(self, task: UnlistedTask, size: int = SIZES[0]) -> None:
         self._task, self._size, self._paths = task, size, 0
         self.training = Training(Team(task.problem(size), task.executor), task.accuracy)
-        # The standard deviation of a path's estimate, and the seconds that one takes.
-        self._spread, self._pace = 0.0, 0.0
+        # Of a pilot path's estimate: its mean above the bound, its standard deviation, and the seconds that it takes.
+        self._error, self._spread, self._pace = 0.0, 0.0, 0.0
         self._today: Floats | None = None
         self._cuts: tuple[Cut, ...] = ()
 
@@ -146,8 +146,10 @@ class Sddp:
         costs = np.array([each.cost for each in self._estimates(self.training.team, paths, monitor, False)])
         self._pace = (time.monotonic() - began) / paths
         if np.isfinite(costs).all():
-            # A few paths often miss the rare large errors, so earlier pilots are not forgotten at once.
-            self._spread = max(float(costs.std(ddof=1)), self._spread * _MEMORY)
+            # A few paths often miss the rare large errors, so the last spread counts as far as the error remains.
+            error = max(0.0, float(costs.mean()) - self.training.bound)
+            remains = min(_MEMORY, error / self._error) if self._error else 0.0
+            self._spread, self._error = max(float(costs.std(ddof=1)), self._spread * remains), error
         return float(costs.mean())
 
     def _paths_for(self, spread: float) -> int:

@@ -69,6 +69,13 @@ def test_a_power_system_in_format_2_stays_readable():
     assert plan_of(saved.study, "stochastic").objective == pytest.approx(saved.plans["stochastic"].objective, rel=1e-4)
 
 
+def test_a_chain_in_format_2_stays_readable():
+    saved = read_study(FIXTURES / "format-2-periods.hedgeplan")
+    assert "Transitions" in saved.study.tables
+    assert plan_of(saved.study, "stochastic").objective == pytest.approx(saved.plans["stochastic"].objective, rel=1e-4)
+    assert [each.holdings[0].name for each in saved.answers.values()] == ["Shop"]
+
+
 def test_a_loose_name_never_turns_into_an_extension(tmp_path):
     sheets = {
         "Plants": [("Plant", "Capacity"), ("Mill", 50)],

@@ -10,6 +10,7 @@ import pytest
 import planner
 from planner.checking.problem import check_study
 from planner.files.reading.numbers import as_number
+from planner.solving.scenarios import paths_of
 from planner.study import limits
 from planner.study.schema import Field, Kind
 from samples.build import samples
@@ -25,7 +26,7 @@ def essence(study):
     problem = check_study(study).required()
     program, tree, ranges = (
         problem.data.program(problem.futures.indices),
-        problem.futures.tree,
+        problem.futures.tree or paths_of(problem, problem.data.program(problem.futures.indices), 0),
         problem.futures.uncertainty_set,
     )
     symbols = program.symbols(tree.mean)

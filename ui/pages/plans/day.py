@@ -43,6 +43,7 @@ class DayTab(ResultsTab):
         self.outcome = label(role="strong", wrap=True)
         self.view = OperationsView()
         self.past, self.next, self.steps = choice("Known so far", 16), label(wrap=True), Grid("What to commit next")
+        self.steps.setMaximumHeight(130)
         self.past.activated.connect(self.invalidate)
         self._unfolding = holder(column(row(label("Known so far", "muted"), self.past, STRETCH), self.next, self.steps))
         inputs = card(row(self.fill, STRETCH, self.everything), self.refusal, self.grid, self._unfolding)
