@@ -74,7 +74,8 @@ def sample_here(path: str, method: str, size: int) -> None:
     sampling, monitor, began = _sampling(_engine(path, 1)), Monitor().lasting(_CAP), time.perf_counter()
     plan: Floats | None
     if method == "sd":
-        plan = Decomposition(sampling, monitor, is_regularised=True).advance(size, monitor)
+        (decomposition := Decomposition(sampling, monitor, is_regularised=True)).run(size, 0.0, monitor, size)
+        plan = decomposition.plan
     else:
         task = Task(sampling.program, sampling.sample(size, 0), EXPECTATION, {}, sampling.fine_accuracy, Threads(1))
         plan = METHODS["l-shaped" if method == "saa" else method].run(task, monitor).columns

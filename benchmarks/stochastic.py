@@ -1,6 +1,6 @@
 """Full-size stochastic problems, beside the peers: python -m benchmarks.stochastic [PART ...]
 
-The parts are sslp, large, others and disjunctive.
+The parts are sslp, large and others.
 
 HEDGEPLAN_SHARED names the folder that holds data/smps and cases/large. SCIP comes with the extra `benchmarks`.
 Every solve is a process of its own, and its time leaves out starting Python and reading the files.
@@ -21,7 +21,7 @@ from benchmarks.measuring import print_row, run_python, shared_folder, verdict
 
 CAP = 300.0
 # These need only end with valid bounds.
-_OPEN, _SECONDS_IF_OPEN, _SECONDS_OTHERWISE = ("dcap332_200", "smkp_1", "semi2", "semi2_add"), 30.0, 900.0
+_OPEN, _SECONDS_IF_OPEN, _SECONDS_OTHERWISE = ("smkp_1", "semi2", "semi2_add"), 30.0, 900.0
 
 
 @dataclass(frozen=True)
@@ -119,7 +119,7 @@ def server_location(folder: Path, optima: dict[str, tuple[float, float]]) -> lis
         max(runs[f"sslp_10_50_{size}"].seconds / size for size in (100, 500, 2000)) * 50 / runs["sslp_10_50_50"].seconds
     )
     checks = {
-        f"Geometric mean {ratio:.1f}×": ratio >= 20,
+        f"Geometric mean {ratio:.1f}×": ratio >= 50,
         "2,000 scenarios before the peers have done 50, under 1 GB": largest.seconds < peers["sslp_10_50_50"]
         and largest.megabytes < 1000,
         f"Time per scenario at most {growth:.2f} of that for 50": growth <= 1,
@@ -166,22 +166,6 @@ def other_instances(folder: Path, optima: dict[str, tuple[float, float]]) -> lis
     return targets
 
 
-def disjunctive(folder: Path, optima: dict[str, tuple[float, float]]) -> list[bool]:
-    """The whole tree gets five times as long as `d2` took, and at least half a minute."""
-    methods, targets = ("integer-l-shaped", "d2", "d2-bac"), []
-    print_row("Instance", *(f"`{method}` (s)" for method in methods), "Whole tree (s)", "Peak of `d2` (MB)", "Target")
-    for name in ("sslp_5_25_50", "sslp_5_25_100", "sslp_15_45_5", "sslp_10_50_50"):
-        runs = [run for method in methods if (run := solve(folder / f"{name}.cor", method, 1e-4, CAP))]
-        d2 = runs[1]
-        peer = solve(folder / f"{name}.cor", "whole-tree", 1e-4, cap := max(30.0, 5 * d2.seconds))
-        seconds = peer.seconds if peer and peer.is_proven else cap
-        is_right = all(run.is_proven and run.brackets(*optima[name], 1e-4) for run in runs)
-        targets.append(is_right and d2.seconds < seconds and d2.megabytes < 1000)
-        about_peer = seconds if seconds < cap else f"over {cap:.0f}"
-        print_row(name, *(run.seconds for run in runs), about_peer, round(d2.megabytes), verdict(targets[-1]))
-    return targets
-
-
 def main() -> int:
     if not (shared := shared_folder()):
         return 0
@@ -192,7 +176,6 @@ def main() -> int:
         "sslp": lambda: server_location(folder, optima),
         "large": lambda: large_cases(shared / "cases" / "large"),
         "others": lambda: other_instances(folder, optima),
-        "disjunctive": lambda: disjunctive(folder, optima),
     }
     targets = [is_met for name in sys.argv[1:] or parts for is_met in parts[name]()]
     return int(not all(targets))

@@ -1,5 +1,7 @@
 """Seeded two-stage programs of every awkward kind, as studies of a general model."""
 
+from itertools import product
+
 import numpy as np
 
 from tests.support import study_of
@@ -146,4 +148,45 @@ def random_stages(seed, *, is_whole=False, is_wild=False):
         Terms=[("Constraint", "Variable", "Coefficient", "Input"), *terms],
         Inputs=[("Input", "Stage", "Value"), *inputs],
         Scenarios=[("Scenario", "Probability", *(f"Input: {name}" for name, _, _ in inputs)), *rows],
+    )
+
+
+def capacity_acquisition(seed, resources=2, tasks=2, periods=2, paths=5, *, unit=1.0):
+    """Capacity is bought today at a fixed charge. Each task then takes one resource, or is bought in if it may be."""
+    dice = np.random.default_rng([seed, 2])
+    variables, constraints, terms, inputs = [], [], [], []
+    for t, i in product(range(periods), range(resources)):
+        variables += [
+            (f"x{i},{t}", 1, dice.uniform(5, 10) / unit, 0, None, False),
+            (f"u{i},{t}", 1, dice.uniform(1, 20), 0, 1, True),
+        ]
+        constraints += [(f"charge{i},{t}", None, 0), (f"room{i},{t}", None, 0)]
+        terms += [(f"charge{i},{t}", f"x{i},{t}", 1, None), (f"charge{i},{t}", f"u{i},{t}", -2 * unit, None)]
+        terms += [(f"room{i},{t}", f"x{i},{before}", -1, None) for before in range(t + 1)]
+    for t, j in product(range(periods), range(tasks)):
+        inputs.append((f"d{j},{t}", unit))
+        constraints.append((f"task{j},{t}", 1, 1))
+        for i in range(resources):
+            variables.append((f"y{i},{j},{t}", 2, dice.uniform(-2, 10), 0, 1, True))
+            terms += [(f"room{i},{t}", f"y{i},{j},{t}", 1, f"d{j},{t}"), (f"task{j},{t}", f"y{i},{j},{t}", 1, None)]
+        if dice.random() < 0.8:
+            variables.append((f"z{j},{t}", 2, dice.choice([15, 40, 1e4]), 0, 1, True))
+            terms.append((f"task{j},{t}", f"z{j},{t}", 1, None))
+    chances = dice.dirichlet(np.full(paths, 0.5))
+    return study_of(
+        "model",
+        Variables=[
+            ("Variable", "Stage", "Cost", "Lower", "Upper", "Whole"),
+            *((a, b, float(c), *rest) for a, b, c, *rest in variables),
+        ],
+        Constraints=[("Constraint", "Lower", "Upper"), *constraints],
+        Terms=[("Constraint", "Variable", "Coefficient", "Input"), *terms],
+        Inputs=[("Input", "Value"), *inputs],
+        Scenarios=[
+            ("Scenario", "Probability", *(f"Input: {name}" for name, _ in inputs)),
+            *(
+                (f"S{at}", chance, *(unit * dice.uniform(0.3, 1.5, len(inputs)).round(3)).tolist())
+                for at, chance in enumerate(chances.tolist())
+            ),
+        ],
     )

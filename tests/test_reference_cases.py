@@ -73,6 +73,18 @@ def test_the_standard_measures(shared, expected, name, capsys):
     assert {key: found[key] for key in wanted} == pytest.approx(wanted, abs=1e-4 * wanted["RP"])
 
 
+def test_gluss_over_all_of_todays_variables_is_that_of_table_5(shared, capsys):
+    found = insights(capsys, shared / "cases" / "two-generator-types.xlsx", "--all-variables", "--classes", "4")
+    assert [found["skeleton"][f"GLUSS({p},4)"] for p in (1, 2, 3, 4)] == pytest.approx([found["VSS"], 0, 0, 0])
+
+
+def test_a_reference_from_outside_the_tree(shared, capsys):
+    found = insights(capsys, shared / "cases" / "clinker-tree.xlsx", "--reference", "mean values")
+    reference = found["reference"]
+    assert [reference["alone"], reference["SPEV"]] == pytest.approx([found["EV"], found["WS"]], rel=2e-4)
+    assert found["RP"] <= reference["EPEV"] <= reference["EVRS"]
+
+
 def test_the_clinker_figures_of_maggioni_allevi_and_bertocchi(shared, capsys):
     found = insights(capsys, shared / "cases" / "clinker.xlsx", "--reference", "Jan 2007")
     found |= found["reference"]

@@ -47,11 +47,6 @@ def read_limits(study: Study, data: FamilyData, futures: Futures, findings: list
                 continue
             if not quantities[row]:
                 allowance[decision] += amounts[row]
-            elif decision and not names.choices[decision].is_yes_or_no:
-                message = f"{decision} is an amount, and only a yes or a no can weigh a deviation."
-                records.report(
-                    message, "Let it change the allowance instead, on a row with no Quantity.", row, "Decision"
-                )
             elif values[row] and not ranged.intersection(values[row]):
                 message = "This has no range, so it never deviates."
                 records.report(message, "Give it one in Ranges, or delete the row.", row, "Quantity", Severity.WARNING)

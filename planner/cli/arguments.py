@@ -79,6 +79,7 @@ def build_parser() -> argparse.ArgumentParser:
     )
     insights.add_argument("--reference", metavar="SCENARIO", help="the scenario to plan for (default: the costliest)")
     insights.add_argument("--classes", type=int, metavar="N", help="classes of reduced cost (default: 3)")
+    insights.add_argument("--all-variables", action="store_true", help="sort all of today’s variables into classes")
     insights.add_argument("--futures", type=int, metavar="N", help="fresh futures for the stress test (default: 1000)")
     insights.add_argument(
         "--source", choices=("distributions", "history", "scenarios", "ranges"), help="of the fresh futures"

@@ -16,6 +16,7 @@ from planner.presentation.exhibits.worth import diagnosis
 from planner.program.certificate import Nonanticipativity, Relaxation, Repair, Scheme
 from planner.solving.results import Results
 from planner.study.findings import refusal
+from planner.study.schema import fold
 
 _SECONDS_BETWEEN_LINES = 2.0
 _MOST_ROWS = 25
@@ -25,7 +26,7 @@ def questions_of(request: argparse.Namespace, results: Results) -> list[Question
     """A flag that belongs to a topic asks for that topic."""
     scenario, source = request.reference or "", request.source and ask.Source(request.source)
     implied = {
-        "skeleton": request.classes is not None,
+        "skeleton": request.classes is not None or request.all_variables,
         "reference": request.reference is not None,
         "stress": request.futures is not None or (source is not None and "check" not in request.also),
         "check": any(each is not None for each in (request.ties, request.scheme, request.share, request.repair)),
@@ -37,9 +38,11 @@ def questions_of(request: argparse.Namespace, results: Results) -> list[Question
         usual.share if request.share is None else request.share,
     )
     offered: list[Question] = [
-        ask.AskSkeleton() if request.classes is None else ask.AskSkeleton(request.classes),
+        ask.AskSkeleton(
+            ask.AskSkeleton().classes if request.classes is None else request.classes, request.all_variables
+        ),
         ask.AskReference(scenario),
-        ask.AskStages(scenario),
+        ask.AskStages("" if fold(scenario) in map(fold, ask.outsiders(results)) else scenario),
         ask.AskStress(source=source) if request.futures is None else ask.AskStress(request.futures, source),
         ask.AskCheck(
             source if "check" in request.also else None, False, how, Repair(request.repair or Repair.SUBTREES)

@@ -87,8 +87,8 @@ def _steps(context: InsightContext, question: Question, worth: Answer | None) ->
 
 def _building_on(context: InsightContext, question: Question, worth: Worth) -> Iterator[Answer]:
     match question:
-        case ask.AskSkeleton(classes):
-            yield from measure_skeleton(context, worth, classes)
+        case ask.AskSkeleton():
+            yield from measure_skeleton(context, worth, question)
         case ask.AskReference(scenario):
             yield from measure_reference(context, worth, scenario)
         case ask.AskStages(scenario):

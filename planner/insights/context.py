@@ -60,7 +60,7 @@ class InsightContext:
             raise refusal(f"There is no scenario called {name}.", remedy)
         return path
 
-    def with_foresight(self, paths: Ints) -> list[Solution]:
+    def with_foresight(self, paths: Ints, tree: ScenarioTree | None = None) -> list[Solution]:
         """The best plan for each of these scenarios alone, in the scaled units."""
         undecided = np.full(self.program.width, np.nan)
         later = SecondStage(self.program, ~np.isnan(undecided))
@@ -74,7 +74,7 @@ class InsightContext:
 
         def solve_batch(batch: Ints) -> list[Solution]:
             operator = Operator(later, self.engine.fine_accuracy, self.monitor)
-            return [solve(operator, self.tree.values[path]) for path in paths[batch]]
+            return [solve(operator, (tree or self.tree).values[path]) for path in paths[batch]]
 
         return [each for part in self.engine.executor.map(solve_batch, batches(len(paths))) for each in part]
 

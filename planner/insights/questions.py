@@ -46,6 +46,8 @@ class AskWorth:
 @dataclass(frozen=True)
 class AskSkeleton:
     classes: int = 3
+    # Also those of today's variables that are no part of a plan, such as start-ups and flows.
+    is_for_all: bool = False
 
     def __post_init__(self) -> None:
         if not 1 <= self.classes <= MOST_CLASSES:
@@ -54,7 +56,7 @@ class AskSkeleton:
 
 @dataclass(frozen=True)
 class AskReference:
-    # Empty for the scenario that costs most even with foresight.
+    # Empty for the scenario that costs most even with foresight. It may be one of the `outsiders`.
     scenario: str = ""
 
 
@@ -351,6 +353,18 @@ def unseen_dates(results: Results) -> list[int]:
     """The positions of History's held-out dates, or with none held out, of all that are not scenarios."""
     dates, seen = results.problem.history.dates if results.problem.history else (), set(results.scenarios.names)
     return [at for at in range(len(dates))[-results.problem.held_out :] if dates[at] not in seen]
+
+
+def outsiders(results: Results) -> dict[str, Floats]:
+    """Futures that can be planned for although they are no scenarios, by their names."""
+    futures, history = results.problem.futures, results.problem.history
+    found = {"Base values": futures.base, "Mean values": results.scenarios.mean}
+    if history:
+        paths = history.paths(history.natural_use)[0]
+        for name, values in zip(paths.names, paths.values, strict=True):
+            (everything := futures.space.base.copy())[paths.indices] = values
+            found[name] = everything[futures.indices]
+    return {name: values for name, values in found.items() if name not in results.scenarios.names}
 
 
 def obstacle_to(kind: type[Answer], results: Results) -> str:

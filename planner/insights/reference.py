@@ -6,7 +6,7 @@ from dataclasses import replace
 import numpy as np
 
 from planner.insights.context import InsightContext, weighted
-from planner.insights.questions import Reference, Worth
+from planner.insights.questions import Reference, Worth, outsiders
 from planner.methods.trees.extensive_form import decided_at_root
 from planner.methods.trees.risk import EXPECTATION
 from planner.methods.trees.whole_tree import solve_whole_tree
@@ -16,12 +16,20 @@ from planner.solving.options import Approach
 from planner.solving.results import Plan
 from planner.study.arrays import Floats
 from planner.study.findings import refusal
+from planner.study.schema import fold
+from planner.uncertainty.tree import ROOT, ScenarioTree
 
 
 def measure_reference(context: InsightContext, worth: Worth, scenario: str) -> Iterator[Reference]:
     """On a tree these are the multistage measures: a pair shares its nodes until its paths part."""
-    tree, reference, best = context.tree, context.scenario_named(scenario, worth), worth.measures["RP"]
-    [alone] = context.with_foresight(np.array([reference]))
+    best, outside = worth.measures["RP"], outsiders(context.results)
+    if name := next((each for each in outside if fold(each) == fold(scenario)), None):
+        tree, reference = _with_outsider(context, name, outside[name]), len(context.tree)
+    else:
+        tree, reference = context.tree, context.scenario_named(scenario, worth)
+    [alone] = context.with_foresight(np.array([reference]), tree)
+    if alone.status is Status.INFEASIBLE:
+        raise refusal(f"No plan can cope with {tree.names[reference]}.", "Choose another scenario.")
     if alone.columns is None:
         raise refusal(
             f"If {tree.names[reference]} were certain, the cost could fall without limit.", "Choose another scenario."
@@ -61,6 +69,20 @@ def measure_reference(context: InsightContext, worth: Worth, scenario: str) -> I
     least = replace(least, low=lowest).at_least(best.low)
     measures = {**answer.measures, "EPEV": least, "EPEV − RP": least.excess_over(best)}
     yield Reference(answer.scenario, measures, partner)
+
+
+def _with_outsider(context: InsightContext, name: str, values: Floats) -> ScenarioTree:
+    """A last path with no probability, which parts from the others at the root and agrees with what is known there."""
+    tree, is_known = context.tree, context.tree.known_at[0] == ROOT
+    last = max(tree.known_at.max(), tree.committed_at.max())
+    known, committed = (
+        np.vstack([each, np.where(each[0] == ROOT, ROOT, each[0] + last)])
+        for each in (tree.known_at, tree.committed_at)
+    )
+    values = np.where(is_known[context.program.value_period], tree.values[0], values)
+    return ScenarioTree(
+        (*tree.names, name), np.append(tree.probabilities, 0.0), np.vstack([tree.values, values]), known, committed
+    )
 
 
 def _plan(context: InsightContext, columns: Floats) -> Plan:

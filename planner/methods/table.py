@@ -13,9 +13,13 @@ from planner.methods.disjunctive.binary import solve_by_disjunctions
 from planner.methods.disjunctive.continuous import solve_by_splitting
 from planner.methods.multistage.nested_benders import is_worth_sweeping, solve_nested_benders
 from planner.methods.robust import solving as robust
+from planner.methods.robust.decision_boxes import needs_boxes, solve_by_boxes
 from planner.methods.robust.dependent_master import Variant
+from planner.methods.robust.narrowing import solve_narrowed
 from planner.methods.sampling.growing import solve_by_sampling
 from planner.methods.sampling.stochastic_decomposition import obstacle_to_decomposition
+from planner.methods.scenario_decomposition.dual import solve_by_dual_decomposition
+from planner.methods.scenario_decomposition.tenders import has_few_tenders, solve_by_tenders
 from planner.methods.tree_bounds.bounding import solve_by_bounds
 from planner.methods.trees.lagrangian import is_large_location, solve_by_lagrangian
 from planner.methods.trees.skeleton import solve_from_skeleton
@@ -109,6 +113,7 @@ _TABLE: tuple[Method[Any, Any], ...] = (
     ),
     _on_a_tree("l-shaped", solve=solve_l_shaped, suits=partial(_decomposes, integer_recourse=False)),
     _on_a_tree("integer-l-shaped", solve=solve_integer_l_shaped, suits=partial(_decomposes, integer_recourse=True)),
+    _on_a_tree("tenders", solve=solve_by_tenders, suits=has_few_tenders),
     _on_a_tree("nested-benders", solve=solve_nested_benders, suits=is_worth_sweeping),
     _on_a_tree("sddp", solve=partial(solve_nested_benders, samples=True)),
     _on_a_tree("tree-bounds", solve=solve_by_bounds, suits=_is_too_large),
@@ -116,6 +121,7 @@ _TABLE: tuple[Method[Any, Any], ...] = (
     _on_a_tree("tightened-tree", solve=solve_tightened_tree, suits=_is_large_mip),
     _on_a_tree("whole-tree", solve=solve_extensive_form, suits=lambda _: True, fallback="", keeps_service=True),
     _on_a_tree("skeleton", solve=partial(solve_from_skeleton, solve=solve_automatically)),
+    _on_a_tree("dual-decomposition", solve=solve_by_dual_decomposition),
     _on_a_tree("d2", solve=partial(solve_by_disjunctions, branches=False)),
     _on_a_tree("d2-bac", solve=partial(solve_by_disjunctions, branches=True)),
     _on_a_tree("d2-cbac", solve=solve_by_splitting),
@@ -129,6 +135,7 @@ _TABLE: tuple[Method[Any, Any], ...] = (
     ),
     _by_sampling("saa", solve=partial(solve_by_sampling, "saa"), suits=lambda _: True),
     _by_sampling("sd-linear", solve=partial(solve_by_sampling, "sd-linear")),
+    _against_a_set("decision-boxes", solve=solve_by_boxes, suits=needs_boxes),
     _against_a_set("branch-and-cut", solve=robust.solve_outages, suits=robust.is_assignment, fallback="ccg"),
     _against_a_set(
         "ccg", solve=robust.solve_ccg, suits=robust.can_be_fixed, tuned=partial(robust.solve_ccg, cuts=True)
@@ -136,5 +143,9 @@ _TABLE: tuple[Method[Any, Any], ...] = (
     _against_a_set("parametric-ccg", solve=partial(robust.solve_dependent, Variant.PARAMETRIC), suits=lambda _: True),
     _against_a_set("benders-ccg", solve=partial(robust.solve_dependent, Variant.BENDERS)),
     _against_a_set("basis-ccg", solve=partial(robust.solve_dependent, Variant.BASIS)),
+    _against_a_set("parametric-ccg-pareto", solve=partial(robust.solve_with_pareto_cuts, Variant.PARAMETRIC)),
+    _against_a_set("benders-ccg-pareto", solve=partial(robust.solve_with_pareto_cuts, Variant.BENDERS)),
+    _against_a_set("narrowed-ccg", solve=partial(solve_narrowed, is_ranked=False)),
+    _against_a_set("ranked-ccg", solve=partial(solve_narrowed, is_ranked=True)),
 )
 METHODS = {method.name: method for method in _TABLE}

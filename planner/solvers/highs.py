@@ -210,8 +210,16 @@ class Resolver:
         self._highs: Any = None
         self._held: LinearProgram | None = None
 
-    def solve(self, program: LinearProgram, monitor: Monitor, *, duals_only: bool = False) -> Solution:
+    @property
+    def basis(self) -> object:
+        return self._highs and self._highs.getBasis()
+
+    def solve(
+        self, program: LinearProgram, monitor: Monitor, *, duals_only: bool = False, basis: Any = None
+    ) -> Solution:
         self.hold(program)
+        if basis is not None and basis.valid:
+            _check(self._highs.setBasis(basis))
         solution = self._run(monitor, program.offset, duals_only=duals_only)
         if solution is not None:
             return solution

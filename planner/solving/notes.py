@@ -30,6 +30,11 @@ _NODE_BY_NODE = (
     "Whole numbers were chosen period by period. The bound allows fractions later, "
     "so the plan may be nearer the best than the gap says."
 )
+_BOUNDED_BY_LESS = {
+    "narrowed-ccg": "only some of the outages",
+    "ranked-ccg": "only some of the outages",
+    "decision-boxes": "what similar plans’ sets have in common",
+}
 _GUARANTEE = "the worst case can only be bounded. The promise is a guarantee, and the true figure may be better."
 
 
@@ -133,7 +138,7 @@ class Notes:
             return ""
         return " Set a time limit of some minutes." if self.monitor.deadline == math.inf else " Raise the time limit."
 
-    def on_robust(self, program: StagedProgram, robust: RobustSolution) -> str:
+    def on_robust(self, program: StagedProgram, robust: RobustSolution, method: str) -> str:
         problem, solution, uncertainty = self.problem, robust.root, self.problem.futures.uncertainty_set
         assert uncertainty is not None
         if solution.status is Status.INFEASIBLE:
@@ -159,6 +164,11 @@ class Notes:
             if solution.status is Status.NO_SOLUTION:
                 return f"{rules}, and no such plan copes with the whole set. Another may. Use a Tree instead of Ranges."
             return f"{rules}. The promise is a guarantee, and a freer plan may do better."
+        is_left = (
+            solution.status is Status.FEASIBLE and solution.objective < math.inf and not self.monitor.should_stop()
+        )
+        if is_left and method in _BOUNDED_BY_LESS:
+            return f"The bound comes from {_BOUNDED_BY_LESS[method]}, so the true gap may be smaller."
         if solution.status is Status.FEASIBLE and solution.objective == math.inf:
             why = "the search was stopped before that was" if self.monitor.should_stop() else "that is not"
             return f"It copes with every future that was tried, but {why} proven for the whole set."

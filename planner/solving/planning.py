@@ -121,7 +121,7 @@ class _Planning:
         engine, variation = self._engine, self._variation
         task = engine.robust_task(self._locked, variation.budget if variation else None)
         robust = engine.solve_against_set(self._choose(Needs.SET, task), task, self._monitor)
-        plan = self._plan(robust.root, self._notes.on_robust(task.program, robust))
+        plan = self._plan(robust.root, self._notes.on_robust(task.program, robust, self._chosen))
         # Unless the base values took some weight, the search has already evaluated its own plan.
         is_evaluated = (
             robust.worst and plan.status.has_solution and task.uncertainty.worst_case_weight == 1 and not variation
@@ -291,7 +291,10 @@ def _check_method(method: str, approach: Approach, *, has_set: bool) -> None:
     if method == "auto":
         return
     if method not in METHODS:
-        raise refusal(f"There is no method called {method}.", f"Choose {listing(['auto', *METHODS], 'or', most=30)}.")
+        raise refusal(
+            f"There is no method called {method}.",
+            f"Choose {listing(['auto', *METHODS], 'or', most=len(METHODS) + 1)}.",
+        )
     needs = METHODS[method].needs
     if needs is Needs.SAMPLES and approach is not Approach.STOCHASTIC:
         raise refusal(f"The method {method} makes only the stochastic plan.", "Choose auto.")

@@ -59,6 +59,9 @@ class Outages:
     needs: tuple[str, ...] = ()
     # and the one that keeps it from failing, or "".
     guards: tuple[str, ...] = ()
+    # False where an outage also changes other things, so that it can harm even so. How much each item's would change.
+    is_local: bool = True
+    sizes: tuple[float, ...] = ()
 
     @property
     def setting(self) -> str:

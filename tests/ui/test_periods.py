@@ -25,6 +25,7 @@ def test_a_lattice_is_built_solved_and_followed(app):
         == "P1: 16, with a chance of 25%\nthen 32.4: 12%\nthen 27: 25%\nthen 21.6: 62%"
     )
 
+    app.window.activateWindow()
     app.solve()
     app.plans.tabs.setCurrentWidget(day := app.plans.day)
     app.wait(lambda: day.next.text().startswith("Today"))
@@ -43,5 +44,5 @@ def test_a_lattice_is_built_solved_and_followed(app):
 
     app.go_to("Uncertainty")
     app.click(editor.lattice.at_once)
-    app.wait(lambda: "see all periods at once" in editor.invitation.text())
+    app.wait(lambda: "see all periods at once" in editor.invitation.text)
     assert not editor.lattice.isVisible()

@@ -98,6 +98,9 @@ class FacilityData:
     drawn_by: Ints
     drawn_from: Ints
     shares: Induced
+    # For each demand, the site of its customer's name or -1, and what that site's outage multiplies it by.
+    local_site: Ints
+    outage_factor: float
 
     @property
     def induced(self) -> Induced:

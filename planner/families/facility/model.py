@@ -36,6 +36,9 @@ class _Operation:
         self._can_be_guarded = ~np.isnan(data.protection_cost)
         # Each demand with what the open sites draw, and the most that it could be with all of them open.
         own = future.values("Demand") * future.values("Demand factor")
+        if data.outage_factor != 1:
+            is_down = (1 - self._available[:, data.local_site]) * (data.local_site >= 0)
+            own = own + own * is_down * (data.outage_factor - 1)
         share, demands = data.drawing_share, len(data.demands)
         drawn = future.values("Induced share")[:1, share] * data.induced_bases()
         self._demand = own + (drawn * self._sites.is_active[:, data.drawn_by[share]]).sum_by(data.drawn_from, demands)

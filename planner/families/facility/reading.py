@@ -88,6 +88,15 @@ def read_facility(study: Study, settings: Settings, findings: list[Finding]) -> 
     guards = np.where(np.isnan(protection_cost), "", np.char.add("Protect: ", np.array(names.labels, dtype=str)))
     share, drawn_from = np.nonzero(customer[:, None] == demands.place)
     supply_records = records(sheets.PRODUCT_SUPPLY)
+    namesakes = (names.find(each) for each in network.destinations.names.labels)
+    local_site = np.array([-1 if each is None else each for each in namesakes], dtype=int)[demands.place]
+    usual, outage_factor = (
+        np.nan_to_num(space.base[space.indices("Demand")]).sum(axis=1),
+        settings.number("Outage demand factor"),
+    )
+    if outage_factor != 1 and (local_site < 0).all():
+        message = "Outage demand factor is not used, because no customer has the name of a site."
+        settings.report("Outage demand factor", message, "Give them the same names.", Severity.WARNING)
     data = FacilityData(
         space=space,
         outages=Outages(
@@ -96,7 +105,11 @@ def read_facility(study: Study, settings: Settings, findings: list[Finding]) -> 
             "site",
             tuple(opening[may_open].tolist()),
             tuple(guards[may_open].tolist()),
+            is_local=outage_factor == 1,
+            sizes=tuple(np.bincount(local_site + 1, usual, len(names) + 1)[1:][may_open].tolist()),
         ),
+        local_site=local_site,
+        outage_factor=outage_factor,
         network=network,
         products=products,
         demands=demands,

@@ -210,6 +210,12 @@ SETTINGS = (
         is_share=True,
     ),
     *extensions(
+        Field(
+            "Outage demand factor",
+            Kind.NUMBER,
+            "What multiplies a customer’s demand while the site of the same name is down, whether it is open or not.",
+            default=1.0,
+        ),
         Field("Combine sizes", Kind.YES_NO, "Several sizes of one site may be open together.", default=False),
         Field(
             "Max distance",

@@ -17,6 +17,7 @@ from planner.study.arrays import Flags, Floats, Ints
 
 # The pool of duals holds about this many numbers, and pricing with it takes about this many multiplications.
 _POOL_SIZE, _POOL_WORK = 1_500_000, 40_000_000
+_MOST_STATUSES = 50_000_000
 _LEAST_LANES, _MOST_LANES, _PATHS_IN_A_LANE = 2, 16, 50
 
 
@@ -49,6 +50,9 @@ class ScenarioCuts:
         self._leans_on = np.zeros((len(self._pool), len(self._switched)))
         self._round = self._held = 0
         self._of_mean, self._mean = DualOracle(later, monitor), stages.tree.mean
+        # Amounts move little from one pass to the next, so a scenario's own last basis is then the best start.
+        self._keeps_bases = not stages.first.integer.any() and paths * program.width <= _MOST_STATUSES
+        self._bases: dict[int, object] = {}
         self.solved = 0
 
     def solve(self, point: Floats, paths: Ints) -> Separated:
@@ -61,7 +65,9 @@ class ScenarioCuts:
         def solve_lane(lane: int) -> list[tuple[Floats, bool, tuple[Floats, Floats] | None]]:
             found = []
             for path in np.array_split(paths, lanes)[lane].tolist():
-                dual = self._oracles[lane].solve(first_stage, self._stages.tree.values[path])
+                dual = self._oracles[lane].solve(first_stage, self._stages.tree.values[path], self._bases.get(path))
+                if self._keeps_bases:
+                    self._bases[path] = self._oracles[lane].basis
                 form = self._forms.form(dual, extended, self._forms.symbols[path])
                 kept = (form, dual.duals[self._switched] != 0) if is_kept[path] and not dual.fails else None
                 found.append((self._forms.cut(form, path), dual.fails, kept))

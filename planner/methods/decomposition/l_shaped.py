@@ -7,7 +7,6 @@ Both run in one search tree over an LP master, so that no cut is found twice and
 
 import math
 from collections import defaultdict
-from collections.abc import Callable
 from contextlib import suppress
 from dataclasses import replace
 from enum import IntEnum
@@ -45,8 +44,7 @@ class _Visit(IntEnum):
     CUT = 1
     # A large sample has had its say.
     SAMPLED = 2
-    CONVEXIFIED = 3
-    SETTLED = 4
+    SETTLED = 3
 
 
 def solve_l_shaped(task: Task, monitor: Monitor) -> Solution:
@@ -70,15 +68,8 @@ def solve_integer_l_shaped(task: Task, monitor: Monitor) -> Solution:
 
 
 class Search:
-    def __init__(
-        self,
-        task: Task,
-        stages: TwoStages,
-        monitor: Monitor,
-        convexify: Callable[[Floats], tuple[Floats, bool] | None] | None = None,
-    ) -> None:
-        """At a whole point, `convexify` gives each scenario a cut that is above its LP's, and says if all are exact."""
-        self._convexify, risk, accuracy, executor = convexify, task.risk, task.accuracy, task.executor
+    def __init__(self, task: Task, stages: TwoStages, monitor: Monitor) -> None:
+        risk, accuracy, executor = task.risk, task.accuracy, task.executor
         self._stages, self._accuracy, self._monitor = stages, accuracy, monitor
         first, paths = stages.first, len(stages.tree)
         self._is_searched = bool((first.integer & (first.lower < first.upper)).any())
@@ -260,13 +251,6 @@ class Search:
                 self._visits[key] = _Visit.SAMPLED
                 if self._separator.closely(point, relaxed):
                     return True
-            if self._convexify and visits < _Visit.CONVEXIFIED and (found := self._convexify(point)):
-                self._visits[key] = _Visit.CONVEXIFIED
-                cuts, are_exact = found
-                if are_exact:
-                    self._search.offer(point, self._master.total(cuts @ np.append(point, 1.0), point))
-                self._master.add_cuts(self._master.grouped(cuts, point), relaxed)
-                return True
             self._settle(point, self._whole)
             self._visits[key] = _Visit.SETTLED
             return True

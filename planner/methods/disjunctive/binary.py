@@ -1,74 +1,149 @@
-"""D² and D²-BAC: min c x + E min {q y : W y >= h(ξ) − T(ξ) x, y mixed binary}, x binary (Ntaimo, chapters 3, 4).
+"""D² and D²-BAC: min c x + E min {q y : W y >= h(ξ) − T(ξ) x, y mixed binary}, x binary (Ntaimo, 4.2 and 4.3).
 
-This is what they add to the integer L-shaped search, at each point before any MIP is solved.
+Each iteration solves the master MIP and every scenario's LP, and adds one D² cut if any is fractional. Scenario MIPs
+are solved only when the first stage stops changing, and the cut of Laporte and Louveaux follows them.
 """
+
+import math
+from contextlib import suppress
+from dataclasses import dataclass, replace
 
 import numpy as np
 
-from planner.methods.decomposition.l_shaped import Search
-from planner.methods.decomposition.stages import TwoStages, split
+from planner.methods.decomposition.branching import BranchAndBound
+from planner.methods.decomposition.integer_recourse import IntegerRecourse
+from planner.methods.decomposition.stages import split
 from planner.methods.disjunctive.convexifying import Convexified
 from planner.methods.disjunctive.envelopes import region_of
 from planner.methods.disjunctive.subproblems import SubproblemSolution, subproblems_of
+from planner.methods.disjunctive.truncated_search import cut_from_leaves
+from planner.methods.evaluation.second_stage import batches
 from planner.methods.trees.task import Task
-from planner.program.monitor import Monitor
-from planner.solvers.highs import Resolver, Solution
-from planner.study.arrays import Floats
+from planner.program.linear import Assembly, LinearProgram
+from planner.program.monitor import Monitor, StoppedError
+from planner.solvers import highs
+from planner.solvers.highs import Accuracy, Resolver, Solution, checked
+from planner.study.arrays import Floats, Ints
 
-_CUTS_AT_A_POINT = 2
-_BRANCHINGS = 5
+# Section 5.4.5: so many nodes in each scenario, once the bound has risen by less than this for so many iterations.
+_NODES, _NO_RISE, _ITERATIONS_TO_BRANCH = 3, 1e-5, 2
+# Section 4.2 also lets a gap that stays the same call for the MIPs.
+_ITERATIONS_TO_SETTLE = 10
+
+
+@dataclass
+class Tally:
+    iterations: int = 0
+    # Of those, the ones in which some scenario's LP was fractional.
+    fractional: int = 0
+    cuts: int = 0
+    nodes: int = 0
+    scenario_mips: int = 0
 
 
 def solve_by_disjunctions(task: Task, monitor: Monitor, *, branches: bool) -> Solution:
-    (stages := split(task.program, task.tree, task.fixed)).require_binary()
-    step = Disjunctions(stages, _BRANCHINGS * branches, monitor.with_listener(None))
-    return Search(task, stages, monitor, step.bound).run(task.start)
+    return DisjunctiveDecomposition(task, monitor, branches=branches).run()
 
 
-class Disjunctions:
-    def __init__(self, stages: TwoStages, branchings: int, monitor: Monitor) -> None:
-        self.state = Convexified(subproblems_of(stages), region_of(stages.first, with_rows=False))
-        self._probabilities, self._branchings, self._monitor = stages.tree.probabilities, branchings, monitor
-        self._resolver = Resolver()
+class DisjunctiveDecomposition:
+    def __init__(self, task: Task, monitor: Monitor, *, branches: bool = False) -> None:
+        (stages := split(task.program, task.tree, task.fixed)).require_binary()
+        self._task, self._stages, self._branches, self._monitor = task, stages, branches, monitor.with_listener(None)
+        self.state, self.tally = Convexified(subproblems_of(stages), region_of(stages.first, with_rows=False)), Tally()
+        self._search = BranchAndBound(stages, task.accuracy, monitor)
+        self._whole = IntegerRecourse(stages, task.accuracy, monitor, task.executor)
+        self._batches = [(paths, Resolver()) for paths in batches(len(stages.tree))]
+        # Functions of the first stage that are below η, and that are at most zero.
+        self._estimates, self._forbidden = list[Floats](), list[Floats]()
 
-    def bound(self, point: Floats) -> tuple[Floats, bool] | None:
-        """A cut for each scenario, and whether all give its true cost at the point. None where one fails."""
-        for left in range(_CUTS_AT_A_POINT, -1, -1):
-            answers = [self._solve(path, point) for path in range(len(self._probabilities))]
-            solutions = [each.columns for each in answers if each.columns is not None]
-            if len(solutions) < len(answers):
-                return None
-            tighter = (
-                self.state.tightened(point, np.array(solutions), self._probabilities, self._monitor) if left else None
-            )
-            if tighter is None:
-                break
-            self.state = tighter
-        cuts, are_exact = zip(*(self._from_leaves(path, point, each) for path, each in enumerate(answers)), strict=True)
-        return np.array(cuts), all(are_exact)
+    def run(self) -> Solution:
+        search, previous, idle, seen, settled = self._search, b"", 0, set[bytes](), set[bytes]()
+        with suppress(StoppedError):
+            while True:
+                before, point = search.node_bound, self._solve_master()
+                search.tell()
+                if point is None or search.node_bound >= search.cutoff or (key := point.tobytes()) in settled:
+                    break
+                self.tally.iterations += 1
+                idle = (idle + 1) * (search.node_bound - before <= _NO_RISE * abs(search.node_bound) < math.inf)
+                if key == previous or (key in seen and idle >= _ITERATIONS_TO_SETTLE):
+                    self._solve_mips(point)
+                    settled.add(key)
+                else:
+                    self.iterate(point, _NODES * (self._branches and idle >= _ITERATIONS_TO_BRANCH))
+                seen.add(previous := key)
+        return search.solution()
 
-    def _solve(self, path: int, point: Floats, box: Floats | None = None) -> SubproblemSolution:
-        return self.state.problems.solve(path, point, self._resolver, self._monitor, box)
+    def iterate(self, point: Floats, nodes: int = 0) -> Floats | None:
+        """Gives each scenario's optimality cut, or None where one cannot be met."""
+        problems, probabilities = self.state.problems, self._stages.tree.probabilities
+        if (answers := self._solve_lps(point)) is None:
+            return None
+        if problems.fractions(solutions := np.array([each.columns for each in answers])).any():
+            self.tally.fractional += 1
+            if tighter := self.state.tightened(point, solutions, probabilities, self._monitor, insists=True):
+                self.state, self.tally.cuts = tighter, self.tally.cuts + 1
+                if (answers := self._solve_lps(point)) is None:
+                    return None
+        found = [
+            cut_from_leaves(self.state, path, point, each, nodes, self._monitor) for path, each in enumerate(answers)
+        ]
+        self.tally.nodes += sum(each.nodes for each in found)
+        cuts, extended = np.array([each.cut for each in found]), np.append(point, 1.0)
+        self._estimates.append(self._weights(cuts @ extended) @ cuts)
+        if all(each.is_exact for each in found):
+            self._search.offer(point, self._total(point, cuts @ extended))
+        return cuts
 
-    def _from_leaves(self, path: int, point: Floats, root: SubproblemSolution) -> tuple[Floats, bool]:
-        """Section 4.3: the cost is at least that of some leaf of a truncated search, so it is above their envelope."""
-        problems, extended = self.state.problems, np.append(point, 1.0)
-        leaves = [(root, problems.box)]
-        for left in range(self._branchings, -1, -1):
-            leaves.sort(key=lambda leaf: leaf[0].cut @ extended)
-            best, box = leaves[0]
-            is_exact = best.columns is not None and not problems.fractions(best.columns).any()
-            if is_exact or best.columns is None or not left:
-                break
-            column, leaves = int(problems.fractions(best.columns).argmax()), leaves[1:]
-            for value in (0, 1):
-                child = box.copy()
-                child[:, column] = value
-                answer = self._solve(path, point, child)
-                if answer.columns is None:
-                    # Any multiple of a failure can be added, since it is at most zero wherever the leaf is possible.
-                    rise = 1 + abs(best.cut @ extended)
-                    answer = SubproblemSolution(best.cut + answer.cut * rise / max(answer.cut @ extended, 1e-3), None)
-                leaves.append((answer, child))
-        cut = self.state.region.envelope(np.array([each.cut for each, _ in leaves]), point, self._monitor)
-        return cut, is_exact and bool(np.isclose(cut @ extended, best.cut @ extended, rtol=1e-9, atol=1e-9))
+    def warm_start(self, point: Floats, values: Floats) -> LinearProgram:
+        """Section 6.3: a new scenario's MIP, with the cuts that were made for the others."""
+        alone = replace(self._stages, tree=replace(self._stages.tree.subtree([0]), values=values[None]))
+        return self.state.with_cuts(subproblems_of(alone), point).program(0, point)
+
+    def _solve_lps(self, point: Floats) -> list[SubproblemSolution] | None:
+        def solve(batch: tuple[Ints, Resolver]) -> list[SubproblemSolution]:
+            return [self.state.problems.solve(path, point, batch[1], self._monitor) for path in batch[0]]
+
+        answers = [each for part in self._task.executor.nearby.map(solve, self._batches) for each in part]
+        self._forbidden += (failures := [each.cut for each in answers if each.columns is None])
+        return None if failures else answers
+
+    def _solve_mips(self, point: Floats) -> None:
+        search, first = self._search, self._stages.first
+        costs = self._whole.close_in(point, search.slack(search.node_bound) / 4, lambda _: False, guess_first=False)
+        self.tally.scenario_mips += len(costs.low)
+        search.offer(point, self._total(point, costs.high), costs.paths)
+        # The number of columns that differ from this point, as slopes and a constant.
+        slopes = np.where(first.lower < first.upper, np.where(point > first.lower, -1.0, 1.0), 0.0)
+        distance, one = np.append(slopes, -slopes @ point), np.append(0 * slopes, 1.0)
+        if (cost := self._total(point, costs.low)) == math.inf or search.node_bound == -math.inf:
+            self._forbidden.append(one - distance)
+            search.frontier.close(cost)
+        else:
+            total = cost * one - max(0.0, cost - search.node_bound) * distance
+            self._estimates.append(total - np.append(first.cost, 0.0))
+
+    def _solve_master(self) -> Floats | None:
+        first, assembly = self._stages.first, Assembly()
+        today = assembly.columns(len(first.cost), first.lower, first.upper, first.integer)
+        assembly.rows((first.matrix, today), lower=first.row_lower, upper=first.row_upper)
+        assembly.charge(today, first.cost)
+        if self._forbidden:
+            assembly.rows(((rows := np.array(self._forbidden))[:, :-1], today), upper=-rows[:, -1])
+        if self._estimates:
+            assembly.charge(eta := assembly.columns(1, -np.inf), 1.0)
+            rows = np.array(self._estimates)
+            assembly.rows((rows[:, :-1], today), (-1.0, eta.repeat(len(rows))), upper=-rows[:, -1])
+        found = checked(highs.solve(assembly.finish(), Accuracy(0.0, is_lean=True, tolerance=1e-8), self._monitor))
+        if self._estimates or found.columns is None:
+            self._search.node_bound = max(self._search.node_bound, found.bound)
+        return None if found.columns is None else found.columns[today] + 0.0
+
+    def _weights(self, costs: Floats) -> Floats:
+        risk, probabilities = self._task.risk, self._stages.tree.probabilities
+        return (1 - risk.weight) * probabilities + risk.weight * risk.tail_weights(costs, probabilities)
+
+    def _total(self, point: Floats, costs: Floats) -> float:
+        return (
+            math.inf if np.isinf(costs).any() else float(self._stages.first.cost @ point + self._weights(costs) @ costs)
+        )

@@ -25,6 +25,9 @@ class Cut:
     coefficients: Floats
     # By scenario, two functions. The true right-hand side is the lesser.
     pieces: Floats
+    # For each, its multipliers on the rows before this one, and what the bounds add.
+    multipliers: Floats
+    constants: Floats
 
 
 @dataclass(frozen=True)
@@ -39,36 +42,39 @@ class Convexified:
         return int(self.problems.matrix.shape[0]) - len(self.cuts) + cut
 
     def tightened(
-        self, point: Floats, solutions: Floats, probabilities: Floats, monitor: Monitor
+        self, point: Floats, solutions: Floats, probabilities: Floats, monitor: Monitor, *, insists: bool = False
     ) -> "Convexified | None":
         """With one more cut, if these LP solutions violate one.
 
-        By section 4.5.1, it is on the most fractional column of the first scenario that has one.
+        By section 4.5.1, it is on the most fractional column of the first scenario that has one, and uses only the cuts
+        on earlier columns. Where that gives none and it `insists`, it is for that scenario alone and uses them all.
         """
         fractions = self.problems.fractions(solutions)
         paths, columns = np.nonzero(fractions)
-        for column in list(dict.fromkeys(columns[np.lexsort((-fractions[paths, columns], paths))].tolist()))[
-            :_MOST_TRIES
-        ]:
-            among = np.flatnonzero(fractions[:, column])
+        ranked = list(dict.fromkeys(columns[np.lexsort((-fractions[paths, columns], paths))].tolist()))[:_MOST_TRIES]
+        tries = [(column, np.flatnonzero(fractions[:, column]), column) for column in ranked]
+        tries += [(column, among[:1], fractions.shape[1]) for column, among, _ in tries] * insists
+        for column, among, before in tries:
             chances = (probabilities[among] + 1e-9) / (probabilities[among] + 1e-9).sum()
-            if cut := self._common_cut(column, point, among, chances, solutions[among], monitor):
-                distinct, which = np.unique(cut.pieces, axis=0, return_inverse=True)
-                sides = np.array([self.region.envelope(pieces, point, monitor) for pieces in distinct])[which.ravel()]
+            if cut := self._common_cut(column, before, point, among, chances, solutions[among], monitor):
+                sides = self.region.envelopes_of_pairs(cut.pieces, point, monitor)
                 return replace(self, problems=self.problems.with_row(cut.coefficients, sides), cuts=(*self.cuts, cut))
         return None
 
-    def _common_cut(
-        self, column: int, point: Floats, among: Ints, chances: Floats, solutions: Floats, monitor: Monitor
-    ) -> Cut | None:
-        """The C³ program (3.10), over the scenarios in which the column is fractional.
+    def with_cuts(self, others: Subproblems, point: Floats) -> Subproblems:
+        """Of other scenarios, for this first stage alone. The coefficients and multipliers are common to all."""
+        extended = np.append(point, 1.0)
+        for cut in self.cuts:
+            levels = (others.sides @ extended @ cut.multipliers.T + cut.constants).min(axis=1)
+            others = others.with_row(cut.coefficients, np.pad(levels[:, None], ((0, 0), (len(point), 0))))
+        return others
 
-        For the method to converge, it may use only the earlier cuts that are on earlier columns.
-        """
+    def _common_cut(
+        self, column: int, before: int, point: Floats, among: Ints, chances: Floats, solutions: Floats, monitor: Monitor
+    ) -> Cut | None:
+        """The C³ program (3.10) over some scenarios, with the earlier cuts that are on columns `before` this number."""
         problems, width = self.problems, len(self.problems.upper)
-        rows = np.append(
-            np.ones(self.row_of(0), dtype=bool), np.array([each.column < column for each in self.cuts], dtype=bool)
-        )
+        rows = np.array([True] * self.row_of(0) + [each.column < before for each in self.cuts], dtype=bool)
         capped, identity = np.flatnonzero(np.isfinite(problems.upper)), sparse.eye_array(width, format="csr")
         # Each side of the disjunction has the rows, the upper bounds, and last its own row.
         matrices = [
@@ -93,7 +99,16 @@ class Convexified:
             return None
         # From the multipliers alone, so that the cut is valid whatever the solver's tolerances.
         weights, height = [found.columns[own] for own in multipliers], sides.shape[1]
-        pieces = np.stack([each[:height] @ sides for each in weights], axis=1)
-        pieces[:, :, -1] += [each[height:] @ constant for each, constant in zip(weights, constants, strict=True)]
+        on_rows = np.zeros((2, len(rows)))
+        on_rows[:, rows] = [each[:height] for each in weights]
+        rest = np.array([each[height:] @ constant for each, constant in zip(weights, constants, strict=True)])
+        pieces = on_rows @ problems.sides
+        pieces[:, :, -1] += rest
         row = np.maximum(*(each @ matrix for each, matrix in zip(weights, matrices, strict=True)))
-        return Cut(column, np.where(np.abs(row) < 1e-11, 0.0, row), np.where(np.abs(pieces) < 1e-11, 0.0, pieces))
+        return Cut(
+            column,
+            np.where(np.abs(row) < 1e-11, 0.0, row),
+            np.where(np.abs(pieces) < 1e-11, 0.0, pieces),
+            on_rows,
+            rest,
+        )

@@ -30,6 +30,20 @@ class Polyhedron:
     def within(self, side: Floats) -> "Polyhedron":
         return Polyhedron(np.vstack([self.sides, side]), np.full(len(self.middle), np.nan))
 
+    def envelopes_of_pairs(self, pairs: Floats, point: Floats, monitor: Monitor) -> Floats:
+        """At a corner of a box, the LP has a closed form: the lower piece, bent toward the other as far as it must."""
+        inward = 2 * (self.middle - point)
+        if not np.isfinite(inward).all() or (np.abs(self.sides @ np.append(point, 1.0)) < 1e-9).sum() < len(point):
+            distinct, which = np.unique(pairs, axis=0, return_inverse=True)
+            return np.array([self.envelope(pieces, point, monitor) for pieces in distinct])[which.ravel()]
+        heights, every = pairs @ np.append(point, 1.0), np.arange(len(pairs))
+        lower, other = pairs[every, heights.argmin(axis=1)], pairs[every, 1 - heights.argmin(axis=1)]
+        excess = np.maximum((lower - other)[:, :-1] * inward, 0)
+        share = 1 - (lead := np.ptp(heights, axis=1)) / np.maximum(np.maximum(excess.sum(axis=1), lead), 1e-300)
+        bend = share[:, None] * excess / np.where(inward == 0, 1, inward)
+        envelopes: Floats = lower - np.column_stack([bend, -bend @ point])
+        return envelopes
+
     def envelope(self, pieces: Floats, point: Floats, monitor: Monitor) -> Floats:
         """By Farkas's lemma, each piece exceeds it by a constant and a sum of the region's sides."""
         if (pieces == pieces[0]).all():

@@ -54,16 +54,17 @@ class Subproblems:
         distances = np.where(self.is_binary, np.abs(columns - np.round(columns)), 0.0)
         return np.where(distances > _WHOLE, distances, 0.0)
 
+    def program(self, path: int, point: Floats, box: Floats | None = None) -> LinearProgram:
+        extended, (lower, upper) = np.append(point, 1.0), self.box if box is None else box
+        sides, offset = self.sides[path] @ extended, float(self.offsets[path] @ extended)
+        return LinearProgram(self.costs[path], lower, upper, self.is_binary, self.matrix, sides, sides + np.inf, offset)
+
     def solve(
         self, path: int, point: Floats, resolver: Resolver, monitor: Monitor, box: Floats | None = None
     ) -> SubproblemSolution:
         """The `box` is a lower and an upper bound for each column."""
         extended, height = np.append(point, 1.0), self.matrix.shape[0]
-        lower, upper = self.box if box is None else box
-        sides = self.sides[path] @ extended
-        linear = LinearProgram(
-            self.costs[path], lower, upper, self.is_binary, self.matrix, sides, np.full(height, np.inf)
-        )
+        linear = replace(self.program(path, point, box), offset=0.0)
         found = resolver.solve(linear, monitor)
         if fails := found.status is Status.INFEASIBLE:
             found = Resolver().solve(linear.elastic(np.arange(height), np.arange(0)), monitor)

@@ -215,7 +215,11 @@ class DualOracle:
         self._resolver, self._easing = Resolver(), Resolver()
         self._eased: tuple[Sparse, LinearProgram] | None = None
 
-    def solve(self, first_stage: Floats, values: Floats) -> Dual:
+    @property
+    def basis(self) -> object:
+        return self._resolver.basis
+
+    def solve(self, first_stage: Floats, values: Floats, basis: object = None) -> Dual:
         later = self._later
         instance = later.instance(first_stage, values)
         if conflict := later.conflict(instance):
@@ -223,7 +227,7 @@ class DualOracle:
         linear, cost = instance.linear, instance.linear.cost
         if not len(cost):
             return Dual(linear.offset, np.zeros(later.program.height))
-        solution = checked(self._resolver.solve(linear, self._monitor, duals_only=True))
+        solution = checked(self._resolver.solve(linear, self._monitor, duals_only=True, basis=basis))
         if fails := solution.duals is None:
             solution, cost = (
                 checked(self._easing.solve(self._elastic(linear), self._monitor, duals_only=True)),

@@ -30,6 +30,12 @@ class DependentSet:
         """The deviations that count in a dependent row."""
         return np.asarray(self.weights.any(axis=(0, 2)))
 
+    def nonlinear_columns(self, program: StagedProgram) -> Ints:
+        """The commitments that no linear master can follow: amounts in weights, and any that limit an ellipsoid."""
+        deviations, in_weights = self.deviations, self.weights[:, :, :-1].any(axis=(0, 1))
+        is_round = deviations.is_round and self.is_limited[deviations.is_curved].any()
+        return self.columns[is_round | (in_weights & ~program.is_binary[self.columns])]
+
     def at(self, commitments: Floats) -> Deviations:
         """With all its deviations, even those for which these commitments leave no room."""
         point = np.append(commitments[self.columns], 1.0)
@@ -78,7 +84,8 @@ def dependent_set(program: StagedProgram, uncertainty: UncertaintySet, *, narrow
     counts = [~deviations.is_outage] * len(limits)
     if narrowed:
         outages, induced = uncertainty.outages, uncertainty.induced
-        for index, need, guard in zip(outages.values[:, 0].tolist(), outages.needs, outages.guards, strict=False):
+        needs = outages.needs if outages.is_local else ()
+        for index, need, guard in zip(outages.values[:, 0].tolist(), needs, outages.guards, strict=False):
             limits.append(Limit("", {(index, ""): 1.0}, {need: 1.0} | ({guard: -1.0} if guard else {})))
         counts += [deviations.is_outage] * (len(limits) - len(counts))
         limits += [

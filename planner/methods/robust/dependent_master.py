@@ -168,8 +168,6 @@ class DependentMaster:
             raise UnsupportedError(
                 f"Limits depends on {program.layout.named[column][0]}, which has no upper bound. Give it one."
             )
-        if deviations.is_round and is_limited[deviations.is_curved].any():
-            raise UnsupportedError("An ellipsoid cannot have limits that depend on decisions. Choose the other shape.")
         if self._variant is Variant.BASIS and not program.is_binary[self._decisions].all():
             raise UnsupportedError("It needs every decision in Limits to be a yes or a no.")
         if self._variant is Variant.BENDERS and (program.integer & ~program.committed).any():

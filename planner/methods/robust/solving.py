@@ -67,6 +67,8 @@ def is_assignment(task: RobustTask) -> bool:
 def solve_dependent(variant: Variant, task: RobustTask, monitor: Monitor) -> RobustSolution:
     program, uncertainty = task.bounded, task.uncertainty
     check_supported(program, dependent_set(program, uncertainty).deviations)
+    if len(dependent_set(program, uncertainty).nonlinear_columns(program)):
+        raise UnsupportedError("It needs every weight in Limits to depend on a yes or a no, and no ellipsoid.")
     deviations = dependent_set(program, uncertainty, narrowed=variant is not Variant.SCALED)
     if variant is Variant.SCALED and not can_be_scaled(program, deviations):
         raise UnsupportedError(_NEEDS_A_FIXED_SET)
@@ -74,6 +76,10 @@ def solve_dependent(variant: Variant, task: RobustTask, monitor: Monitor) -> Rob
         program, deviations, uncertainty.base, uncertainty.worst_case_weight, variant, task.refinements
     )
     return Generation(task.program, deviations, uncertainty, master, task.accuracy, monitor).run()
+
+
+def solve_with_pareto_cuts(variant: Variant, task: RobustTask, monitor: Monitor) -> RobustSolution:
+    return solve_dependent(variant, replace(task, refinements=replace(task.refinements, is_pareto=True)), monitor)
 
 
 def solve_outages(task: RobustTask, monitor: Monitor) -> RobustSolution:

@@ -30,8 +30,11 @@ _LARGEST_FOR_RARITY = 1_000
 # A plan's sample is this many times as large as a replication's. Whole numbers make a large one dear.
 _LEAD, _LEAD_WITH_WHOLE_NUMBERS = 10, 3
 
-# Decomposition takes so many more, since each future costs it only two LPs.
-_HEAD_START = 400
+# Decomposition's rule is not tried before so many futures, by how much there is to decide.
+_FEWEST_FOR_THE_RULE, _MANY_DECISIONS, _SHARE_FOR_THE_PLAN = (400, 1000), 20, 0.2
+_SHRINKING = 0.7
+# A gap above this calls for samples of at least this size, and for only two where there is no time for more.
+_FAR, _LEAST_LARGE = 0.05, 300
 # So many looks take equal shares of the doubt, and any later ones ever less of one more share.
 _EQUAL_LOOKS = 6
 
@@ -53,13 +56,18 @@ def solve_by_sampling(method: str, sampling: SampledProblem, monitor: Monitor, *
     decomposition = None if method == "saa" else Decomposition(sampling, monitor, is_regularised=method == "sd")
     growth, final_method = _sizes(sampling, patient), method
     with suppress(StoppedError, StopIteration):
-        size = next(growth)
+        size, tolerance, is_stalled = next(growth), sampling.accuracy.gap, True
         for look in count():
             # The first plan is worth waiting for.
             watch = monitor if plan is None else patient
-            if decomposition:
-                plan, used = decomposition.advance(_HEAD_START + lead * size, watch), decomposition.observations
-            else:
+            if decomposition and is_stalled:
+                fewest = max(_fewest_futures(sampling), 2 * decomposition.observations, lead * size * bool(look))
+                plan, used = (
+                    _stopped_by_rule(decomposition, fewest, tolerance, watch, patient),
+                    decomposition.observations,
+                )
+                tolerance /= 2
+            elif not decomposition:
                 tree = sampling.sample(used := lead * size, 0, look)
                 found = sampling.solve(tree, watch, plan, sampling.executor)
                 if found.status is Status.UNBOUNDED and used < _LARGEST_FOR_RARITY:
@@ -71,9 +79,13 @@ def solve_by_sampling(method: str, sampling: SampledProblem, monitor: Monitor, *
                 if found.columns is None:
                     break
                 plan = found.columns
+            assert plan is not None
             if not certified:
                 monitor.report(Bounds(columns=plan))
+            began = time.monotonic()
             [certificate], hazards = _look(sampling, [plan], size, look, patient)
+            # While larger samples shrink the gap, it is not the plan's.
+            is_stalled = bool(certified) and certificate.gap > _SHRINKING * certified[-1][2].gap
             certified.append((used, plan, certificate))
             final_method = method if decomposition else "saa"
             monitor.report(Bounds(certificate.cost, columns=plan))
@@ -82,6 +94,14 @@ def solve_by_sampling(method: str, sampling: SampledProblem, monitor: Monitor, *
             if hazards and may_switch:
                 # Decomposition needs futures that are equally likely.
                 decomposition = None
+            pace = (time.monotonic() - began) / (REPLICATIONS * size)
+            is_dear = patient.seconds_left < REPLICATIONS * _LEAST_LARGE * pace
+            if decomposition and is_dear and _is_far(certificate, sampling) and not sampling.sampler.tilts:
+                for each in _few_and_large(sampling, plan, certificate, size, look, pace, patient):
+                    certified.append((used, plan, each))
+                    monitor.report(Bounds(each.cost, each.bound))
+                if certified[-1][2] is not certificate:
+                    break
             size = growth.send(None if hazards else certificate.gap)
     if not certified:
         plan = decomposition.plan if decomposition else plan
@@ -91,20 +111,69 @@ def solve_by_sampling(method: str, sampling: SampledProblem, monitor: Monitor, *
     return Sampled(final_method, Solution(Status.FEASIBLE, certificate.cost, certificate.bound, final), steps)
 
 
+def _fewest_futures(sampling: SampledProblem) -> int:
+    """Zhao's Table 3.2 asks for more of the larger problems."""
+    return _FEWEST_FOR_THE_RULE[int(sampling.program.committed.sum()) > _MANY_DECISIONS]
+
+
+def _stopped_by_rule(
+    decomposition: Decomposition, fewest: int, tolerance: float, monitor: Monitor, patient: Monitor
+) -> Floats:
+    """Or after a share of the time, since a plan needs its certificate too."""
+    with suppress(StoppedError):
+        decomposition.run(fewest, tolerance, monitor.lasting(patient.seconds_left * _SHARE_FOR_THE_PLAN))
+    if decomposition.plan is None:
+        decomposition.run(1, math.inf, monitor)
+    assert decomposition.plan is not None
+    return decomposition.plan
+
+
+def _is_far(certificate: Certificate, sampling: SampledProblem) -> bool:
+    return max(_FAR, 20 * sampling.accuracy.gap) < certificate.gap < math.inf
+
+
+def _few_and_large(
+    sampling: SampledProblem, plan: Floats, last: Certificate, size: int, look: int, pace: float, monitor: Monitor
+) -> Iterator[Certificate]:
+    """Where small samples are very optimistic, the time goes to two large ones. `pace` is in seconds a future."""
+    # A small sample takes more passes, and is solved more closely.
+    pace /= 2
+    while last.gap > sampling.accuracy.gap:
+        affordable = int(min(0.85 * monitor.seconds_left / (2 * pace), _LARGEST_SIZE))
+        larger = min(affordable, max(_LEAST_LARGE, 8 * size))
+        if larger < max(_LEAST_LARGE, 1.5 * size):
+            return
+        look, began = look + 1, time.monotonic()
+        slack = max(last.gap * math.sqrt(size / larger) / 15, sampling.fine_accuracy.gap)
+        found = sampling.certify_by_two(plan, size := larger, 1 + look, min(slack, 0.01), monitor, _doubt_of(look))
+        last, pace = (
+            _with_hazards(sampling, plan, found, 2 * size // REPLICATIONS, 1 + look, monitor)[0],
+            (time.monotonic() - began) / (2 * size),
+        )
+        yield last
+
+
+def _doubt_of(look: int) -> float:
+    """Whichever look the search stops at must hold, so all of them share the 5% of doubt between them."""
+    return float((1 - CONFIDENCE) / (_EQUAL_LOOKS + 1) / 2 ** max(0, look + 1 - _EQUAL_LOOKS))
+
+
+def _with_hazards(
+    sampling: SampledProblem, plan: Floats, found: Certificate, size: int, stream: int, monitor: Monitor
+) -> tuple[Certificate, list[Hazard]]:
+    hazards = sampling.hazards(plan, found.cost, size, stream, monitor)
+    unseen = sum(hazard.weight for hazard in hazards)
+    return replace(found, cost=found.cost + (unseen if unseen < math.inf else 0), excess=found.excess + unseen), hazards
+
+
 def _look(
     sampling: SampledProblem, plans: list[Floats], size: int, look: int, monitor: Monitor, stream: int = 1
 ) -> tuple[list[Certificate], list[Hazard]]:
-    """Whichever look the search stops at must hold, so all of them share the 5% of doubt between them."""
-    doubt = (1 - CONFIDENCE) / (_EQUAL_LOOKS + 1) / 2 ** max(0, look + 1 - _EQUAL_LOOKS)
-    certificates, found = [], []
-    for plan, each in zip(plans, sampling.certify(plans, size, stream + look, monitor, doubt), strict=True):
-        hazards = sampling.hazards(plan, each.cost, size, stream + look, monitor)
-        unseen = sum(hazard.weight for hazard in hazards)
-        certificates.append(
-            replace(each, cost=each.cost + (unseen if unseen < math.inf else 0), excess=each.excess + unseen)
-        )
-        found += hazards
-    return certificates, found
+    certificates = sampling.certify(plans, size, stream + look, monitor, _doubt_of(look))
+    found = [
+        _with_hazards(sampling, *each, size, stream + look, monitor) for each in zip(plans, certificates, strict=True)
+    ]
+    return [each for each, _ in found], [hazard for _, hazards in found for hazard in hazards]
 
 
 def check_plans(

@@ -3,6 +3,7 @@
 import math
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
+from statistics import NormalDist
 
 import numpy as np
 
@@ -93,6 +94,38 @@ class SampledProblem:
 
         figures = np.array(self.executor.map(replicate, range(REPLICATIONS)))
         return [_certificate(*each, size=size, doubt=doubt) for each in figures.transpose(1, 2, 0)]
+
+    def certify_by_two(
+        self, plan: Floats, size: int, stream: int, slack: float, monitor: Monitor, doubt: float
+    ) -> Certificate:
+        """Bayraksan and Morton's (2006) procedure, for where a sample's optimism matters more than its variance.
+
+        The variance comes from within two large samples, each solved to this slack.
+        """
+
+        def replicate(number: int) -> Floats:
+            tree, accuracy = self.sample(size, stream, number), replace(self.accuracy, gap=slack)
+            if np.isinf(costs := self.costs(plan, tree, monitor)).any():
+                return np.array([[math.inf] * 3, [np.isinf(costs).sum()] * 3])
+            task = Task(self.program, tree, EXPECTATION, {}, accuracy, Threads(1), plan)
+            best = self.solve_tree(task, monitor.with_listener(None))
+            if best.columns is None or (best.status is not Status.OPTIMAL and monitor.should_stop()):
+                raise StoppedError
+            others, chances = self.costs(best.columns, tree, monitor), tree.probabilities
+            least, rows = min(best.bound, float(chances @ costs)), np.array([costs, costs - others, others])
+            variances = (rows - (rows @ chances)[:, None]) ** 2 @ chances**2 * size / (size - 1)
+            return np.array([[chances @ costs, chances @ costs - least, least], variances])
+
+        means, variances = np.mean(self.executor.map(replicate, range(2)), axis=0)
+        if not np.isfinite(means).all() or np.isnan(variances).any():
+            return Certificate(
+                math.inf, 0.0, math.inf, CONFIDENCE, 2 * size, max(1, round(2 * np.nan_to_num(variances[0])))
+            )
+        (cost, gap, least), errors = means.tolist(), np.sqrt(variances / 2).tolist()
+        margin, surely = NormalDist().inv_cdf((1 + CONFIDENCE) / 2) * errors[0], NormalDist().inv_cdf(1 - doubt)
+        return Certificate(
+            cost, margin, gap + surely * errors[1], CONFIDENCE, 2 * size, bound=least - surely * errors[2]
+        )
 
     @property
     def fine_accuracy(self) -> Accuracy:

@@ -4,6 +4,7 @@ Each iteration draws one future and solves it at the candidate and at the incumb
 of the duals found so far.
 """
 
+import math
 from dataclasses import dataclass
 
 import numpy as np
@@ -26,6 +27,8 @@ _MOST_OBSERVATIONS = 6_000
 _DRAWN_FOR_THE_MEAN = 200
 # A candidate must keep this share of the improvement that the master foresaw.
 _ENOUGH = 0.2
+# A test costs many iterations, so after one that fails, the futures grow by this factor before the next.
+_PAUSE, _BATCH = 1.02, 100
 _RESAMPLES, _SHARE_TO_PASS = 50, 0.95
 _FAILS = "It needs every plan to cope with every future, and some plan does not."
 
@@ -81,24 +84,27 @@ class Decomposition:
     def plan(self) -> Floats | None:
         return self._stages.widened(self._incumbent.point[:-1]) if self._incumbent else None
 
-    def advance(self, fewest: int, monitor: Monitor) -> Floats:
-        """The incumbent, once it passes the bootstrap test after this many futures, or at half as many again."""
+    def run(self, fewest: int, tolerance: float, monitor: Monitor, most: int = _MOST_OBSERVATIONS) -> bool:
+        """Section 3.2: after the fewest futures, until the bootstrap test passes. False if the most come first."""
         if self._incumbent is None:
             start = solve_future(self._stages.relaxed, self._mean, {}, self._sampling.accuracy, monitor)
             if start.columns is None:
                 raise StoppedError if start.status is Status.NO_SOLUTION else UnsupportedError(_FAILS)
             self._candidate = np.append(start.columns[self._stages.is_first], 1.0)
+        next_test = fewest
         with one_blas_thread():
-            for share in (1.0, 1.1, 1.2, 1.35, 1.5):
-                # All at once, so that they can be stratified.
-                wanted = min(round(share * fewest), _MOST_OBSERVATIONS) - self.observations
-                for values in self._sampling.sampler.draw(self._random, wanted) if wanted > 0 else ():
+            while (left := most - self.observations) > 0:
+                # Many at once, so that they can be stratified.
+                for values in self._sampling.sampler.draw(
+                    self._random, min(left, max(_BATCH, fewest - self.observations))
+                ):
                     monitor.check()
                     self._iterate(values, monitor)
-                if self._passes(monitor):
-                    break
-        assert self.plan is not None
-        return self.plan
+                    if self.observations >= next_test and self._passes_pretest(tolerance):
+                        if self._passes_bootstrap(tolerance, monitor):
+                            return True
+                        next_test = math.ceil(self.observations * _PAUSE)
+        return False
 
     def _iterate(self, values: Floats, monitor: Monitor) -> None:
         seen, incumbent, candidate = self._seen, self._incumbent, self._candidate
@@ -167,12 +173,14 @@ class Decomposition:
         means[:, :-1] += self._stages.first.cost
         return means
 
-    def _passes(self, monitor: Monitor) -> bool:
-        """The simple test, and then the same on cuts that are rebuilt from resampled futures."""
+    def _passes_pretest(self, tolerance: float) -> bool:
         assert self._incumbent is not None
-        point, count, tolerance = self._incumbent.point, self._seen.count, self._sampling.accuracy.gap
-        if -self._foreseen > tolerance * abs((self._rows() @ point).max()):
-            return False
+        return bool(-self._foreseen <= tolerance * abs((self._rows() @ self._incumbent.point).max()))
+
+    def _passes_bootstrap(self, tolerance: float, monitor: Monitor) -> bool:
+        """The same test, on cuts that are rebuilt from resampled futures."""
+        assert self._incumbent is not None
+        point, count = self._incumbent.point, self._seen.count
         weights = self._random.multinomial(count, np.full(count, 1 / count), _RESAMPLES) / count
         cuts = np.stack([self._seen.cuts(each.duals[:count], np.arange(count), weights) for each in self._cuts], axis=1)
         cuts[:, :, :-1] += self._stages.first.cost

@@ -7,7 +7,8 @@ import numpy as np
 from scipy import sparse
 
 from planner.methods.graphs import components
-from planner.methods.tree_bounds.relaxing import moment_of, owners_in_order, relax
+from planner.methods.tree_bounds.grouping import Grouping, nonzeros, relaxed_by
+from planner.methods.tree_bounds.relaxing import moment_of, owners_in_order
 from planner.methods.trees.risk import EXPECTATION
 from planner.methods.trees.whole_tree import solve_whole_tree
 from planner.program.certificate import Relaxation, Repair
@@ -39,7 +40,7 @@ def expected_cost(program: StagedProgram, tree: ScenarioTree, columns: Floats | 
 class Repairer:
     """Each procedure gives every column on every path, or None where it runs into a scenario that it cannot meet."""
 
-    how: Relaxation
+    how: Relaxation | Grouping
     accuracy: Accuracy
     monitor: Monitor
 
@@ -95,7 +96,12 @@ class Repairer:
         branch = components(np.arange(len(tree)).repeat(sharers.shape[1]), sharers.ravel(), len(tree))
         branches = [np.flatnonzero(branch == each) for each in np.unique(branch)]
         if len(branches) == 1:
-            return self._whole(rest, tree)
+            is_whole = self._is_small(rest, tree) or not isinstance(self.how, Grouping)
+            return (
+                self._whole(rest, tree)
+                if is_whole
+                else self._path_by_path(rest, tree, np.tile(first, (len(tree), 1)), keeps_near=False)
+            )
 
         def solve_branch(paths: Ints) -> Floats | None:
             return self._subtree(rest, tree.subtree(paths))
@@ -109,9 +115,9 @@ class Repairer:
 
     def _subtree(self, program: StagedProgram, tree: ScenarioTree) -> Floats | None:
         """Algorithm 5.1.4."""
-        if len(tree) == 1 or len(tree) * len(program.entry_columns) <= _SMALL:
+        if len(tree) == 1 or self._is_small(program, tree):
             return self._whole(program, tree)
-        relaxed = relax(program, tree, self.how, self.accuracy, self.monitor, Threads(1))
+        relaxed = relaxed_by(self.how, program, tree, self.accuracy, self.monitor, Threads(1))
         if relaxed.columns is None:
             return None
         forward = self._path_by_path(program, tree, relaxed.columns, keeps_near=False)
@@ -119,6 +125,11 @@ class Repairer:
             return forward
         deeper = self._below_first_node(program, tree, relaxed.columns[0], Threads(1))
         return deeper if expected_cost(program, tree, deeper) < cost else forward
+
+    def _is_small(self, program: StagedProgram, tree: ScenarioTree) -> bool:
+        if isinstance(self.how, Grouping):
+            return nonzeros(program, tree) <= self.how.most_nonzeros
+        return len(tree) * len(program.entry_columns) <= _SMALL
 
     def _whole(self, program: StagedProgram, tree: ScenarioTree) -> Floats | None:
         solution = solve_whole_tree(program, tree, EXPECTATION, {}, self.accuracy, self.monitor)

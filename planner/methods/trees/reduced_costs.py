@@ -33,8 +33,9 @@ def reduced_costs(program: StagedProgram, values: Floats, columns: Ints, monitor
             raise StoppedError
         found.append(np.inf if solution.reduced_costs is None else max(0.0, solution.reduced_costs[position]))
     costs = np.array(found)
-    # A column that cannot move at all is as unpromising as any.
-    return costs.clip(max=costs[np.isfinite(costs)].max(initial=0.0))
+    # A column that cannot move at all is as unpromising as any, and at least as much as its own cost says.
+    own = linear.cost[form.positions[0, columns]]
+    return np.where(np.isinf(costs), np.maximum(own, costs[np.isfinite(costs)].max(initial=0.0)), costs)
 
 
 def classes_of(costs: Floats, count: int) -> Ints:

@@ -14,7 +14,7 @@ from planner.methods.trees.extensive_form import ExtensiveForm, build_extensive_
 from planner.methods.trees.repairing import repaired, rounded
 from planner.methods.trees.sums import better_of, by_sums, free_integers, improving_on, searched_by_counts
 from planner.methods.trees.task import Task
-from planner.methods.trees.valid_inequalities import with_covers
+from planner.methods.trees.valid_inequalities import with_covers, without_absent_clients
 from planner.methods.trees.whole_tree import as_hint, in_paths, solve_form, telling_root
 from planner.program.linear import LinearProgram
 from planner.program.monitor import Bounds, Monitor
@@ -41,6 +41,7 @@ class _Times(NamedTuple):
 def solve_tightened_tree(task: Task, monitor: Monitor) -> Solution:
     program = with_covers(task.program, decided_at_root(task.program, task.tree))
     form = build_extensive_form(program, task.tree, task.risk, task.fixed)
+    form = replace(form, linear=without_absent_clients(form.linear))
     return solve_tightened_form(form, program, task.accuracy, monitor, task.start)
 
 

@@ -10,9 +10,15 @@ from hypothesis import strategies as st
 import planner
 from planner.checking.problem import check_study
 from planner.methods.decomposition.stages import split
-from planner.methods.disjunctive.binary import Disjunctions
+from planner.methods.disjunctive.binary import DisjunctiveDecomposition
+from planner.methods.disjunctive.convexifying import Convexified
 from planner.methods.disjunctive.subproblems import subproblems_of
+from planner.methods.trees.extensive_form import as_fixed
+from planner.methods.trees.risk import EXPECTATION
+from planner.methods.trees.task import Task
+from planner.methods.trees.whole_tree import solve_future
 from planner.program.monitor import Monitor
+from planner.solvers import highs
 from planner.solvers.highs import Resolver
 from planner.solving.engine import Engine
 from planner.study.findings import InputError
@@ -51,9 +57,9 @@ def knapsacks():
     )
 
 
-def stages_of(study):
+def task_of(study):
     engine = Engine(check_study(study).required(), EXACT)
-    return split(engine.program, engine.scenarios, {})
+    return Task(engine.program, engine.scenarios, EXPECTATION, {}, engine.accuracy, engine.executor)
 
 
 @pytest.mark.parametrize("method", ["d2", "d2-bac", "d2-cbac"])
@@ -78,13 +84,14 @@ def test_the_example_of_section_8_4():
 @pytest.mark.parametrize("branchings", [0, 3])
 @pytest.mark.parametrize("study", [knapsacks(), *(server_location(seed, 2, 4, 2) for seed in (1, 2))])
 def test_every_cut_holds_at_every_integer_point_and_raises_the_bound(study, branchings):
-    stages, monitor = stages_of(study), Monitor()
-    plain, step = subproblems_of(stages), Disjunctions(stages, branchings, monitor)
+    task, monitor = task_of(study), Monitor()
+    stages = split(task.program, task.tree, {})
+    plain, step = subproblems_of(stages), DisjunctiveDecomposition(task, monitor)
     points, paths = (
         [np.array(each) for each in product((0.0, 1.0), repeat=len(stages.columns))],
         range(len(stages.tree)),
     )
-    estimates = [step.bound(point)[0] for point in points]
+    estimates = [step.iterate(point, branchings) for point in points]
     tight, rise = step.state.problems, 0
     assert step.state.cuts
     for (number, point), path in product(enumerate(points), paths):
@@ -98,6 +105,37 @@ def test_every_cut_holds_at_every_integer_point_and_raises_the_bound(study, bran
         assert all(cuts[path] @ extended <= least + 1e-6 for cuts in estimates)
         rise += (estimates[number][path] - plain.solve(path, point, Resolver(), monitor).cut) @ extended
     assert rise > 0.5
+
+
+@pytest.mark.parametrize("seed", [1, 4])
+def test_each_fractional_iteration_makes_a_cut(seed):
+    (method := DisjunctiveDecomposition(task_of(server_location(seed, 3, 9, 4)), Monitor())).run()
+    assert 0 < method.tally.cuts == method.tally.fractional == len(method.state.cuts)
+
+
+def test_the_cuts_spare_scenario_mips(monkeypatch):
+    cutting = DisjunctiveDecomposition(task_of(study := knapsacks()), Monitor())
+    best = cutting.run().objective
+    monkeypatch.setattr(Convexified, "tightened", lambda *_, **__: None)
+    plain = DisjunctiveDecomposition(task_of(study), Monitor())
+    assert plain.run().objective == pytest.approx(best)
+    assert cutting.tally.scenario_mips < plain.tally.scenario_mips
+
+
+def test_a_new_scenario_starts_from_the_cuts_of_the_others():
+    task = task_of(server_location(1, 3, 9, 4))
+    method = DisjunctiveDecomposition(task, Monitor())
+    today, rises = method.run().columns, []
+    point, fixed = today[~np.isnan(today)], as_fixed(today)
+    for values in (np.random.default_rng(0).random((12, task.tree.values.shape[1])) < 0.8) * 1.0:
+        best = solve_future(task.program, values, fixed, task.accuracy, Monitor()).objective
+        first_cost = task.program.cost.constant[list(fixed)] @ point
+        warm = method.warm_start(point, values)
+        assert highs.solve(warm, task.accuracy, Monitor()).objective + first_cost == pytest.approx(best)
+        relaxed = solve_future(task.program.relaxed(), values, fixed, task.accuracy, Monitor()).objective
+        rises.append(highs.solve(warm.relaxed(), task.accuracy, Monitor()).objective + first_cost - relaxed)
+    assert min(rises) > -1e-6
+    assert max(rises) > 0.01
 
 
 @pytest.mark.parametrize(

@@ -8,6 +8,7 @@ import pytest
 from planner.checking.problem import check_study
 from planner.files.study_file import Saved, read_study, write_study
 from planner.insights.questions import AskCheck, AskWorth
+from planner.methods.sampling.stochastic_decomposition import Decomposition
 from planner.methods.trees.extensive_form import as_columns
 from planner.presentation.verdict import verdict_of
 from planner.program.monitor import Monitor
@@ -185,3 +186,30 @@ def test_outages_that_a_small_sample_misses_do_not_earn_a_certificate(seed, monk
     cost, best = (700 * sites + 5e6 * 0.03**sites for sites in (sum(plan.decisions.values()), 3))
     assert plan.bound <= best
     assert cost - best <= plan.gap * plan.objective
+
+
+def sampling_of(study, seed):
+    engine = Engine(check_study(study).required(), Options(seed=seed, workers=1))
+    return engine.sampling(sampler_of(engine.problem, engine.scenarios))
+
+
+@pytest.mark.parametrize("is_regularised", [True, False])
+def test_the_bootstrap_test_ends_a_run_and_a_tighter_one_ends_it_later(is_regularised):
+    def futures_for(tolerance):
+        run = Decomposition(sampling_of(uniform_shop(), 0), Monitor(), is_regularised=is_regularised)
+        return run.run(20, tolerance, Monitor(), 120), run.observations
+
+    (has_passed, few), (_, more) = futures_for(0.2), futures_for(1e-4)
+    assert has_passed
+    assert few < more
+
+
+def test_two_large_samples_cover_the_true_gap():
+    """Booking 60 of a demand from 0 to 100 costs 92, and the best plan 87.5."""
+    sampling = sampling_of(uniform_shop(), 0)
+    plan = np.where(sampling.program.committed, 60.0, np.nan)
+    found = [sampling.certify_by_two(plan, 60, stream, 1e-4, Monitor(), 0.05) for stream in range(20)]
+    assert (
+        sum(4.5 <= each.excess <= 15 and each.bound <= 87.5 and abs(each.cost - 92) <= each.margin for each in found)
+        >= 19
+    )

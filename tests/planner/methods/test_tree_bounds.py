@@ -14,9 +14,11 @@ from planner.methods.trees.extensive_form import build_extensive_form
 from planner.methods.trees.risk import EXPECTATION
 from planner.program.certificate import Nonanticipativity, Relaxation, Repair, Scheme
 from planner.program.monitor import Monitor
+from planner.solvers import highs
 from planner.solving.engine import Engine
 from tests.random_studies import Dice
 from tests.support import EXACT, answer_to, changed, compared, plan_of, shop
+from tests.unfolding import stock_year
 
 
 def uneven_shop(seed):
@@ -91,3 +93,13 @@ def test_zhaos_portfolio_problems(shared, name, best, wait_and_see, variants):
         costs = [expected_cost(engine.program, engine.scenarios, columns) for columns in repairs]
         assert wait_and_see - 0.02 <= bound <= best + 0.01 <= min(costs) + 0.02
         assert max(costs) < 0
+
+
+def test_its_largest_model_is_a_small_part_of_the_whole_trees(monkeypatch):
+    study, sizes, solve = stock_year(6), [], highs.solve
+    monkeypatch.setattr(highs, "solve", lambda linear, *rest: sizes.append(linear.matrix.nnz) or solve(linear, *rest))
+    best, whole = plan_of(study, "stochastic", method="whole-tree").objective, max(sizes)
+    sizes.clear()
+    plan = plan_of(study, "stochastic", method="tree-bounds")
+    assert plan.bound <= best <= plan.objective <= 1.05 * best
+    assert max(sizes) <= whole / 4

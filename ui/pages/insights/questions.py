@@ -2,7 +2,7 @@
 
 from typing import ClassVar
 
-from PySide6.QtWidgets import QWidget
+from PySide6.QtWidgets import QCheckBox, QWidget
 
 from planner.desktop.presentation import SOURCES, Reply
 from planner.desktop.solving import PlanName, Results
@@ -38,10 +38,12 @@ class SkeletonTab(QuestionTab):
 
     def choices(self) -> list[QWidget]:
         self.classes = NumberBox("Classes", 1, ask.MOST_CLASSES, ask.AskSkeleton().classes)
-        return [label("Classes"), self.classes]
+        self.for_all = QCheckBox("All of today’s variables")
+        self.for_all.setToolTip("Also those that are no part of a plan, such as start-ups and flows.")
+        return [label("Classes"), self.classes, self.for_all]
 
     def question(self) -> ask.Question:
-        return ask.AskSkeleton(int(self.classes.value()))
+        return ask.AskSkeleton(int(self.classes.value()), self.for_all.isChecked())
 
 
 class ReferenceTab(QuestionTab):
@@ -57,7 +59,8 @@ class ReferenceTab(QuestionTab):
         return [label("Scenario"), self.scenario]
 
     def offer_choices(self, results: Results) -> None:
-        offer(self.scenario, {"": "The costliest", **{name: name for name in results.scenarios.names}})
+        names = (*results.scenarios.names, *(ask.outsiders(results) if self.KIND is ask.Reference else ()))
+        offer(self.scenario, {"": "The costliest", **{name: name for name in names}})
 
     def question(self) -> ask.Question:
         return ask.AskReference(self.scenario.currentData())
