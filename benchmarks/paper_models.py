@@ -40,7 +40,7 @@ def matching(vertices: int, scenarios: int, spread: float) -> planner.Model:
     return _with_scenarios(own_model, draws)
 
 
-def supply_chain(plants: int = 4, products: int = 5, periods: int = 4, scenarios: int = 23) -> planner.Model:
+def supply_chain(plants: int = 3, products: int = 3, periods: int = 3, scenarios: int = 23) -> planner.Model:
     """In the form of Ntaimo's (7.4): plants and their products today, and expansions, output and stock later."""
     random, model = np.random.default_rng(7), pyo.ConcreteModel()
     sites, goods, times = range(plants), range(products), range(periods)

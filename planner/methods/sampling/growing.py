@@ -33,8 +33,8 @@ _LEAD, _LEAD_WITH_WHOLE_NUMBERS = 10, 3
 # Decomposition's rule is not tried before so many futures, by how much there is to decide.
 _FEWEST_FOR_THE_RULE, _MANY_DECISIONS, _SHARE_FOR_THE_PLAN = (400, 1000), 20, 0.2
 _SHRINKING = 0.7
-# A gap above this calls for samples of at least this size, and for only two where there is no time for more.
-_FAR, _LEAST_LARGE = 0.05, 300
+# A gap above the first calls for two samples of at least the second, unless there is time for ten ample ones.
+_FAR, _LEAST_LARGE, _AMPLE = 0.05, 300, 3000
 # So many looks take equal shares of the doubt, and any later ones ever less of one more share.
 _EQUAL_LOOKS = 6
 
@@ -95,10 +95,10 @@ def solve_by_sampling(method: str, sampling: SampledProblem, monitor: Monitor, *
                 # Decomposition needs futures that are equally likely.
                 decomposition = None
             pace = (time.monotonic() - began) / (REPLICATIONS * size)
-            is_dear = patient.seconds_left < REPLICATIONS * _LEAST_LARGE * pace
+            is_dear = patient.seconds_left < REPLICATIONS * _AMPLE * pace
             if decomposition and is_dear and _is_far(certificate, sampling) and not sampling.sampler.tilts:
                 for each in _few_and_large(sampling, plan, certificate, size, look, pace, patient):
-                    certified.append((used, plan, each))
+                    certified += [(used, plan, each)] * (each.gap <= certified[-1][2].gap)
                     monitor.report(Bounds(each.cost, each.bound))
                 if certified[-1][2] is not certificate:
                     break
@@ -139,8 +139,9 @@ def _few_and_large(
     # A small sample takes more passes, and is solved more closely.
     pace /= 2
     while last.gap > sampling.accuracy.gap:
-        affordable = int(min(0.85 * monitor.seconds_left / (2 * pace), _LARGEST_SIZE))
-        larger = min(affordable, max(_LEAST_LARGE, 8 * size))
+        affordable = int(min(0.75 * monitor.seconds_left / (2 * pace), _LARGEST_SIZE))
+        # A small one first tells the true pace, where there is time for that.
+        larger = _LEAST_LARGE if size < _LEAST_LARGE < affordable / 8 else min(affordable, 20 * max(size, _LEAST_LARGE))
         if larger < max(_LEAST_LARGE, 1.5 * size):
             return
         look, began = look + 1, time.monotonic()

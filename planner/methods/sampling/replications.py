@@ -108,8 +108,9 @@ class SampledProblem:
             if np.isinf(costs := self.costs(plan, tree, monitor)).any():
                 return np.array([[math.inf] * 3, [np.isinf(costs).sum()] * 3])
             task = Task(self.program, tree, EXPECTATION, {}, accuracy, Threads(1), plan)
-            best = self.solve_tree(task, monitor.with_listener(None))
-            if best.columns is None or (best.status is not Status.OPTIMAL and monitor.should_stop()):
+            # A bound that is cut short still holds, and only widens the gap.
+            best = self.solve_tree(task, monitor.with_listener(None).lasting(0.8 * monitor.seconds_left))
+            if best.columns is None or best.bound == -math.inf:
                 raise StoppedError
             others, chances = self.costs(best.columns, tree, monitor), tree.probabilities
             least, rows = min(best.bound, float(chances @ costs)), np.array([costs, costs - others, others])

@@ -76,7 +76,6 @@ def test_every_error_is_reported_at_once():
         (limited(("L", "Demand", 1, None)), "Limits A2", "no allowance"),
         (limited(("L", "Demand", 1, None), ("L", None, -1, "Open: Depot")), "Limits A2", "below zero"),
         (limited(("L", "Demand", -1, "Open: Depot"), ("L", None, 1, None)), "Limits A2", "weight of Demand: Shop"),
-        (limited(("L", "Demand", 1, "Capacity: Depot"), ("L", None, 1, None)), "Limits D2", "only a yes or a no"),
         (limited(("L", None, 1, "Open: Depo")), "Limits D2", "Open: Depo"),
         ({"Zones": [("Zone", "Min sites"), ("North", 1)]}, "Zones A2", "no zone called North"),
     ],

@@ -121,11 +121,11 @@ class LimitsDialog(QDialog):
         periods = {"period": "Period"} if len(space.periods) > 1 else {}
         self.counted = _Terms(
             "Deviations that count",
-            {"value": "Value", **periods, "weight": "Weight", "decision": "Only if"},
+            {"value": "Value", **periods, "weight": "Weight", "decision": "Times"},
             {
                 "value": list(dict.fromkeys(values)),
                 "period": space.periods.labels,
-                "decision": [name for name, each in decisions.items() if each.is_yes_or_no],
+                "decision": list(decisions),
             },
             "Add a value…",
         )
