@@ -122,6 +122,7 @@ def test_every_kind_of_answer_opens_whole(tmp_path):
     assert (len(saved.answers), saved.actuals) == (9, {"Demand: Shop @ 1": 2.5})
     write_study(saved, tmp_path / "a.hedgeplan")
     before, after = (json.loads(each.read_text())["answers"] for each in (fixture, tmp_path / "a.hedgeplan"))
+    assert after["skeleton"]["question"].pop("is_for_all") is False
     assert after == before
     results = compared(saved.study)
     answers = {type(answer): answer for answer in saved.answers.values()}

@@ -16,8 +16,10 @@ from tests.support import changed, compared, plan_of, records, settings_of, stud
 
 seeds = st.integers(0, 100_000)
 FINE = Options(gap=1e-5, workers=1)
-AGAINST_A_SET = ["auto", *(each for each in METHODS if METHODS[each].needs is Needs.SET and each != "branch-and-cut")]
-LISTED = ["auto", *(each for each in METHODS if METHODS[each].needs is Needs.TREE and each != "tree-bounds")]
+# These only bound the optimum, or need a structure that no wild study has.
+LEFT_OUT = {"tree-bounds", "narrowed-ccg", "ranked-ccg", "branch-and-cut", "tenders"}
+AGAINST_A_SET = ["auto", *(each for each in METHODS if METHODS[each].needs is Needs.SET and each not in LEFT_OUT)]
+LISTED = ["auto", *(each for each in METHODS if METHODS[each].needs is Needs.TREE and each not in LEFT_OUT)]
 
 
 def plan_by(method, study, approach):
