@@ -9,7 +9,7 @@ from pathlib import Path
 def main():
     os.environ.setdefault("QT_QPA_PLATFORM", "offscreen")
     from PySide6.QtCore import QSettings
-    from PySide6.QtWidgets import QApplication
+    from PySide6.QtWidgets import QApplication, QMessageBox
 
     import planner
     from planner.files.report import write_report
@@ -20,6 +20,8 @@ def main():
     assert Path(planner.__file__).parent != Path(__file__).parent.parent / "planner", "This is the checkout."
     application = QApplication()
     theme.follow_system(application)
+    # A long solve is worth saving, so the window asks before it opens the next sample.
+    QMessageBox.exec = lambda _: QMessageBox.StandardButton.Discard
 
     def wait(is_busy):
         deadline = time.monotonic() + 120
