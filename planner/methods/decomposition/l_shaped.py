@@ -281,7 +281,7 @@ class Search:
 
     def _settle(self, point: Floats, whole: IntegerRecourse) -> None:
         """Find the point's cost, or prove that it cannot win, and add the integer optimality cut."""
-        master, first = self._master, self._stages.first
+        master = self._master
 
         def is_settled(costs: Costs) -> bool:
             self._search.offer(point, master.total(costs.high, point), costs.paths)
@@ -298,12 +298,8 @@ class Search:
             guess_first=self._search.objective == math.inf,
         )
         cost, self._untried = master.total(costs.low, point), None
-        # The number of columns that differ from this point, as slopes and a constant.
-        slopes = np.where(first.lower < first.upper, np.where(point > first.lower, -1.0, 1.0), 0.0)
-        distance = np.append(slopes, -slopes @ point)
+        distance = self._stages.distance_from(point)
         if cost >= self._search.objective:
-            master.forbid(np.eye(1, len(distance), len(slopes)) - distance)
+            master.forbid(np.eye(1, len(distance), len(point)) - distance)
         else:
-            master.lift(
-                cost * np.eye(1, len(distance), len(slopes))[0] - max(0.0, cost - self._search.bound) * distance
-            )
+            master.lift(cost * np.eye(1, len(distance), len(point))[0] - max(0.0, cost - self._search.bound) * distance)

@@ -59,6 +59,11 @@ class TwoStages:
                 "It needs every decision of today to be a yes or a no, and some of these are amounts."
             )
 
+    def distance_from(self, point: Floats) -> Floats:
+        """The number of yes-or-no columns that differ from this point, as slopes and a constant."""
+        slopes = np.where(self.first.lower < self.first.upper, np.where(point > self.first.lower, -1.0, 1.0), 0.0)
+        return np.append(slopes, -slopes @ point)
+
     def widened(self, point: Floats) -> Floats:
         """A first-stage point among all the program's columns, with NaN for the others."""
         columns = np.full(self.later.width, np.nan)

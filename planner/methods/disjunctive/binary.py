@@ -113,9 +113,7 @@ class DisjunctiveDecomposition:
         costs = self._whole.close_in(point, search.slack(search.node_bound) / 4, lambda _: False, guess_first=False)
         self.tally.scenario_mips += len(costs.low)
         search.offer(point, self._total(point, costs.high), costs.paths)
-        # The number of columns that differ from this point, as slopes and a constant.
-        slopes = np.where(first.lower < first.upper, np.where(point > first.lower, -1.0, 1.0), 0.0)
-        distance, one = np.append(slopes, -slopes @ point), np.append(0 * slopes, 1.0)
+        distance, one = self._stages.distance_from(point), np.append(np.zeros(len(point)), 1.0)
         if (cost := self._total(point, costs.low)) == math.inf or search.node_bound == -math.inf:
             self._forbidden.append(one - distance)
             search.frontier.close(cost)
