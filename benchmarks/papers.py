@@ -1,6 +1,8 @@
 """The papers' own studies, repeated. Needs HEDGEPLAN_SHARED. Jobs run two at a time, each on one core.
 
-python -m benchmarks.papers [disjunctive] [capacity] [bounds] [stopping] [certificate] [variants] [narrowing] [skeleton]
+python -m benchmarks.papers [PART ...]
+
+The parts are disjunctive, inequalities, capacity, bounds, stopping, certificate, variants, narrowing and skeleton.
 """
 
 import math
@@ -25,8 +27,10 @@ from planner.insights.answering import answer_all
 from planner.insights.questions import AskSkeleton, Skeleton, Worth
 from planner.methods.disjunctive.binary import DisjunctiveDecomposition
 from planner.methods.sampling.stochastic_decomposition import Decomposition
+from planner.methods.trees.extensive_form import build_extensive_form, decided_at_root
 from planner.methods.trees.risk import EXPECTATION
 from planner.methods.trees.task import Task
+from planner.methods.trees.valid_inequalities import with_covers, without_absent_clients
 from planner.program.monitor import Monitor
 from planner.program.status import relative_gap
 from planner.solvers import highs
@@ -101,6 +105,29 @@ def disjunctive() -> list[bool]:
     return met
 
 
+def _with_inequalities(name: str, kind: str) -> tuple[float, float, float]:
+    engine, began = _engine(name), time.perf_counter()
+    program, tree = engine.program, engine.scenarios
+    if kind in ("covers", "both"):
+        program = with_covers(program, decided_at_root(program, tree))
+    linear = build_extensive_form(program, tree, EXPECTATION, {}).linear
+    if kind in ("absent clients", "both"):
+        linear = without_absent_clients(linear)
+    found = highs.solve(linear, engine.accuracy, Monitor().lasting(30))
+    return time.perf_counter() - began, found.objective, found.bound
+
+
+def inequalities() -> list[bool]:
+    print_row("Instance", "Inequalities", "Seconds", "Gap (%)")
+    kinds, met = ("none", "covers", "absent clients", "both"), []
+    for name in ("sslp_5_25_50", "sslp_5_25_100", "sslp_15_45_5", "sslp_15_45_15"):
+        runs = list(_each(_with_inequalities, product([name], kinds)))
+        for kind, (seconds, cost, bound) in zip(kinds, runs, strict=True):
+            print_row(name, kind, seconds, 100 * relative_gap(cost, bound))
+        met.append(max(run[2] for run in runs) <= min(run[1] for run in runs) + 1e-6)
+    return met
+
+
 def _planned(
     source: str | Study, approach: Approach, method: str, gap: float, seconds: float
 ) -> tuple[float, float, float]:
@@ -142,14 +169,22 @@ def _stopped(name: str, is_regularised: bool, seed: int) -> list[tuple[bool, int
 
 
 def stopping() -> list[bool]:
-    print_row("Instance", "Master", "Tolerance", f"Passed, of {_SEEDS}", "Futures", "Cost", "Its standard deviation")
+    print_row("Instance", "Master", "Tolerance", "Passed", "Futures", "Cost", "Its standard deviation")
     met = []
-    for name, is_regularised in (("pgp2", False), ("pgp2", True), ("20term", True), ("ssn", True)):
-        runs = list(_each(_stopped, product([name], [is_regularised], range(_SEEDS))))
+    for name, is_regularised in product(("pgp2", "20term", "ssn"), (False, True)):
+        # A linear master takes minutes on the larger problems.
+        seeds = _SEEDS if is_regularised or name == "pgp2" else 2
+        runs = list(_each(_stopped, product([name], [is_regularised], range(seeds))))
         for tolerance, rows in zip(_TOLERANCES, zip(*runs, strict=True), strict=True):
             passed, futures, costs = zip(*rows, strict=True)
-            figures = sum(passed), statistics.mean(futures), statistics.mean(costs), statistics.stdev(costs)
-            print_row(name, "regularised" if is_regularised else "linear", str(tolerance), *figures)
+            figures = statistics.mean(futures), statistics.mean(costs), statistics.stdev(costs)
+            print_row(
+                name,
+                "regularised" if is_regularised else "linear",
+                str(tolerance),
+                f"{sum(passed)} of {seeds}",
+                *figures,
+            )
             met += [sum(passed) > _SEEDS / 2] * (is_regularised and tolerance == _TOLERANCES[0])
     return met
 
@@ -210,7 +245,7 @@ def skeleton() -> list[bool]:
 
 
 def main() -> int:
-    parts = (disjunctive, capacity, bounds, stopping, certificate, variants, narrowing, skeleton)
+    parts = (disjunctive, inequalities, capacity, bounds, stopping, certificate, variants, narrowing, skeleton)
     if not shared_folder():
         return 0
     wanted = [part for part in parts if not sys.argv[1:] or part.__name__ in sys.argv[1:]]

@@ -34,7 +34,6 @@ _PUBLISHED = {
     (0.4, 7): ((7463.87, 7463.87), (9033.49, 10427.17), (9327.13, 11919.62)),
     (0.4, 8): ((6200.78, 6200.78), (7880.31, 8598.00), (8305.78, 10397.08)),
 }
-_SECONDS_FOR_THREE = 30.0
 
 
 @dataclass(frozen=True)
@@ -78,10 +77,10 @@ def medians(cases: Path, cap: float) -> list[bool]:
         outages, (weight, sites) = instance
         settings = {"Worst-case weight": weight, "Min sites": sites, "Max sites": sites, "Site outages": outages}
         path, (low, high) = cases / "reliable-median.xlsx", _PUBLISHED[weight, sites][outages - 1]
-        run = solve(path, settings, "auto", 1e-4, 300.0 if outages < 3 else _SECONDS_FOR_THREE)
+        run = solve(path, settings, "auto", 1e-4, 600.0)
         peer = solve(path, settings, "ccg", 1e-4, cap) if outages < 3 else None
         gap, theirs = relative_gap(run.objective, run.bound), relative_gap(high, low)
-        is_met = low - 0.01 <= run.objective <= high * (1 + 1e-4) and (run.is_proven if peer else gap < theirs)
+        is_met = low - 0.01 <= run.objective <= high * (1 + 1e-4) and run.is_proven
         is_met &= peer is None or (peer.bound <= run.objective + 0.01 and run.bound <= peer.objective + 0.01)
         about_peer = "" if peer is None else peer.seconds if peer.is_proven else f"over {cap:.0f}"
         cells = [f"{weight}, {sites}, {outages}", run.objective, 100 * gap, run.seconds, high, 100 * theirs, about_peer]

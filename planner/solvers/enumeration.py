@@ -19,7 +19,7 @@ from planner.study.arrays import Floats, Ints
 _MOST_ROWS, _MOST_ENTRIES = 40, 400_000
 # How many partial solutions to carry. The next is tried if one that was dropped might have been better.
 _WIDTHS = (300, 3_000)
-_FIRST_DEPARTURES, _GROWTH = 10, 1.5
+_FIRST_DEPARTURES, _GROWTH = 10, 2.0
 _TOLERANCE = 1e-7
 
 

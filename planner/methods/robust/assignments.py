@@ -5,8 +5,8 @@ With no capacities to share, costs and cuts need no LP, and all outages of a pla
 
 import math
 from dataclasses import dataclass
-from functools import cache, cached_property
-from itertools import combinations
+from functools import cached_property, lru_cache
+from typing import cast
 
 import numpy as np
 
@@ -63,12 +63,19 @@ class Assignments:
     def failures(self, candidates: Ints) -> Ints:
         """Every way for as many as possible of these columns to fail, one to a row."""
         candidates = candidates[self.can_fail[candidates]]
-        return candidates[_choices(len(candidates), min(self.outages, len(candidates)))]
+        return candidates[choices(len(candidates), min(self.outages, len(candidates)))]
 
 
-@cache
-def _choices(count: int, chosen: int) -> Ints:
-    return np.array(list(combinations(range(count), chosen)), dtype=int).reshape(math.comb(count, chosen), chosen)
+@lru_cache(maxsize=16)
+def choices(count: int, chosen: int) -> Ints:
+    """Every way to choose so many of range(count), one to a row, in order of their last."""
+    rows = np.zeros((1, 0), dtype=np.int16)
+    for size in range(chosen):
+        # The ways that end before a number are the first so many of the shorter ways.
+        lasts = np.arange(size, count - chosen + size + 1, dtype=np.int16)
+        shorter = [rows[: math.comb(last, size)] for last in lasts.tolist()]
+        rows = np.column_stack([np.concatenate(shorter), np.repeat(lasts, [len(each) for each in shorter])])
+    return cast(Ints, rows)
 
 
 def assignments_of(program: StagedProgram, deviations: Deviations) -> Assignments:

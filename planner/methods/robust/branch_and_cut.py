@@ -11,8 +11,9 @@ import numpy as np
 from planner.methods.decomposition.branching import BranchAndBound, Node, PseudoCosts, children, fractional
 from planner.methods.decomposition.master import Master, MasterSolution
 from planner.methods.robust.assignments import Assignments
+from planner.methods.robust.listing import Listing
 from planner.methods.trees.risk import WorstPath
-from planner.program.monitor import Monitor
+from planner.program.monitor import Monitor, StoppedError
 from planner.solvers.blas import one_blas_thread
 from planner.solvers.highs import Accuracy, Solution
 from planner.study.arrays import Flags, Floats, Ints
@@ -37,6 +38,7 @@ class _Search:
         self._rows = self._first.matrix.toarray()
         self._master = Master(self._first, np.ones(1), 1, WorstPath(weight or 1e-12), monitor)
         self._search = BranchAndBound(assignments.stages, accuracy, monitor)
+        self._listing = Listing(assignments, self._first, weight)
         self._pseudo_costs, self.nodes = PseudoCosts(len(first.cost)), 0
 
     def run(self) -> Solution:
@@ -76,9 +78,19 @@ class _Search:
         if self.nodes % _NODES_BETWEEN_SEARCHES == 1:
             self._improve(self._rounded(relaxed.point))
         node = self._search.frontier.narrowed(node, relaxed, self._first.integer, self._search.cutoff)
+        if self._listing.is_short(node):
+            self._list(node, relaxed)
+            return
         column = self._pseudo_costs.choose(node, relaxed.point, columns, self._master.probe)
         for child in children(node, column, relaxed.point[column]):
             self._search.frontier.push(child)
+
+    def _list(self, node: Node, relaxed: MasterSolution) -> None:
+        for plans in self._listing.batches(node, relaxed, self._search.objective):
+            if self._monitor.should_stop():
+                raise StoppedError
+            if found := self._listing.best(plans, self._search.objective):
+                self._search.offer(*found)
 
     def _cuts(self, point: Floats) -> tuple[Floats, float]:
         """For the normal day and the worst outage, with the value that they give. That is exact at a whole point."""

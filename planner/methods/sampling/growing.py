@@ -7,15 +7,15 @@ import math
 import time
 from collections.abc import Generator, Iterator
 from contextlib import suppress
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 from itertools import count
 
 import numpy as np
 
-from planner.methods.sampling.hazards import Hazard
+from planner.methods.sampling.looks import LARGEST_SIZE, look_at, looks_with_large_samples, needs_large_samples
 from planner.methods.sampling.replications import REPLICATIONS, SampledProblem
 from planner.methods.sampling.stochastic_decomposition import Decomposition
-from planner.program.certificate import CONFIDENCE, Certificate, Step
+from planner.program.certificate import Certificate, Step
 from planner.program.monitor import Bounds, Monitor, StoppedError
 from planner.program.status import Status
 from planner.solvers.highs import Solution
@@ -24,7 +24,7 @@ from planner.uncertainty.tree import ScenarioTree
 
 # With no time limit, the samples stop growing after this long.
 _PATIENCE = 60.0
-_FIRST_SIZE, _LARGEST_SIZE = 8, 20_000
+_FIRST_SIZE = 8
 # An outcome that is too rare for this is named in a caution, and not waited for.
 _LARGEST_FOR_RARITY = 1_000
 # A plan's sample is this many times as large as a replication's. Whole numbers make a large one dear.
@@ -33,10 +33,6 @@ _LEAD, _LEAD_WITH_WHOLE_NUMBERS = 10, 3
 # Decomposition's rule is not tried before so many futures, by how much there is to decide.
 _FEWEST_FOR_THE_RULE, _MANY_DECISIONS, _SHARE_FOR_THE_PLAN = (400, 1000), 20, 0.2
 _SHRINKING = 0.7
-# A gap above the first calls for two samples of at least the second, unless there is time for ten ample ones.
-_FAR, _LEAST_LARGE, _AMPLE = 0.05, 300, 3000
-# So many looks take equal shares of the doubt, and any later ones ever less of one more share.
-_EQUAL_LOOKS = 6
 
 
 @dataclass(frozen=True)
@@ -83,7 +79,7 @@ def solve_by_sampling(method: str, sampling: SampledProblem, monitor: Monitor, *
             if not certified:
                 monitor.report(Bounds(columns=plan))
             began = time.monotonic()
-            [certificate], hazards = _look(sampling, [plan], size, look, patient)
+            [certificate], hazards = look_at(sampling, [plan], size, look, patient)
             # While larger samples shrink the gap, it is not the plan's.
             is_stalled = bool(certified) and certificate.gap > _SHRINKING * certified[-1][2].gap
             certified.append((used, plan, certificate))
@@ -95,9 +91,8 @@ def solve_by_sampling(method: str, sampling: SampledProblem, monitor: Monitor, *
                 # Decomposition needs futures that are equally likely.
                 decomposition = None
             pace = (time.monotonic() - began) / (REPLICATIONS * size)
-            is_dear = patient.seconds_left < REPLICATIONS * _AMPLE * pace
-            if decomposition and is_dear and _is_far(certificate, sampling) and not sampling.sampler.tilts:
-                for each in _few_and_large(sampling, plan, certificate, size, look, pace, patient):
+            if decomposition and needs_large_samples(certificate, sampling, pace, patient):
+                for each in looks_with_large_samples(sampling, plan, certificate, size, look, pace, patient):
                     certified += [(used, plan, each)] * (each.gap <= certified[-1][2].gap)
                     monitor.report(Bounds(each.cost, each.bound))
                 if certified[-1][2] is not certificate:
@@ -128,55 +123,6 @@ def _stopped_by_rule(
     return decomposition.plan
 
 
-def _is_far(certificate: Certificate, sampling: SampledProblem) -> bool:
-    return max(_FAR, 20 * sampling.accuracy.gap) < certificate.gap < math.inf
-
-
-def _few_and_large(
-    sampling: SampledProblem, plan: Floats, last: Certificate, size: int, look: int, pace: float, monitor: Monitor
-) -> Iterator[Certificate]:
-    """Where small samples are very optimistic, the time goes to two large ones. `pace` is in seconds a future."""
-    # A small sample takes more passes, and is solved more closely.
-    pace /= 2
-    while last.gap > sampling.accuracy.gap:
-        affordable = int(min(0.75 * monitor.seconds_left / (2 * pace), _LARGEST_SIZE))
-        # A small one first tells the true pace, where there is time for that.
-        larger = _LEAST_LARGE if size < _LEAST_LARGE < affordable / 8 else min(affordable, 20 * max(size, _LEAST_LARGE))
-        if larger < max(_LEAST_LARGE, 1.5 * size):
-            return
-        look, began = look + 1, time.monotonic()
-        slack = max(last.gap * math.sqrt(size / larger) / 15, sampling.fine_accuracy.gap)
-        found = sampling.certify_by_two(plan, size := larger, 1 + look, min(slack, 0.01), monitor, _doubt_of(look))
-        last, pace = (
-            _with_hazards(sampling, plan, found, 2 * size // REPLICATIONS, 1 + look, monitor)[0],
-            (time.monotonic() - began) / (2 * size),
-        )
-        yield last
-
-
-def _doubt_of(look: int) -> float:
-    """Whichever look the search stops at must hold, so all of them share the 5% of doubt between them."""
-    return float((1 - CONFIDENCE) / (_EQUAL_LOOKS + 1) / 2 ** max(0, look + 1 - _EQUAL_LOOKS))
-
-
-def _with_hazards(
-    sampling: SampledProblem, plan: Floats, found: Certificate, size: int, stream: int, monitor: Monitor
-) -> tuple[Certificate, list[Hazard]]:
-    hazards = sampling.hazards(plan, found.cost, size, stream, monitor)
-    unseen = sum(hazard.weight for hazard in hazards)
-    return replace(found, cost=found.cost + (unseen if unseen < math.inf else 0), excess=found.excess + unseen), hazards
-
-
-def _look(
-    sampling: SampledProblem, plans: list[Floats], size: int, look: int, monitor: Monitor, stream: int = 1
-) -> tuple[list[Certificate], list[Hazard]]:
-    certificates = sampling.certify(plans, size, stream + look, monitor, _doubt_of(look))
-    found = [
-        _with_hazards(sampling, *each, size, stream + look, monitor) for each in zip(plans, certificates, strict=True)
-    ]
-    return [each for each, _ in found], [hazard for _, hazards in found for hazard in hazards]
-
-
 def check_plans(
     sampling: SampledProblem, plans: list[Floats], monitor: Monitor, patience: float | None
 ) -> Iterator[list[Certificate]]:
@@ -187,7 +133,7 @@ def check_plans(
         size = next(growth)
         for look in count():
             try:
-                certificates, hazards = _look(sampling, plans, size, look, patient if look else monitor, 1_000)
+                certificates, hazards = look_at(sampling, plans, size, look, patient if look else monitor, 1_000)
             except StoppedError:
                 if monitor.should_stop():
                     raise
@@ -209,7 +155,7 @@ def _sizes(sampling: SampledProblem, monitor: Monitor) -> Generator[int, float |
     """
     size, wanted = _FIRST_SIZE, sampling.accuracy.gap
     fewest = min(sampling.fewest_futures / REPLICATIONS, _LARGEST_FOR_RARITY)
-    while size <= _LARGEST_SIZE:
+    while size <= LARGEST_SIZE:
         began = time.monotonic()
         gap = yield size
         if gap is not None and gap <= wanted and size >= fewest:

@@ -50,7 +50,7 @@ class DualDecomposition:
         self._whole = IntegerRecourse(stages, task.accuracy, monitor, task.executor)
         self._alone = SecondStage(replace(task.program, costs=stages.later.costs), np.zeros_like(stages.is_first))
         self._chances, self._tried = stages.tree.probabilities, set[bytes]()
-        self.root_bounds: list[float] = []
+        self.nodes = 0
 
     def run(self) -> Solution:
         first, paths = self._stages.first, len(self._chances)
@@ -63,6 +63,7 @@ class DualDecomposition:
 
     def _explore(self, part: _Part) -> None:
         search, prices, best, cost = self._search, part.prices, -math.inf, np.abs(self._stages.first.cost)
+        self.nodes += 1
         reach = np.maximum(cost, 0.1 * cost.mean() or 1.0)
         for number in range(_ROUNDS_AT_A_NODE if part.depth else _ROUNDS_AT_THE_ROOT):
             value, part = self._priced(part, prices)
@@ -71,7 +72,6 @@ class DualDecomposition:
             else:
                 reach = 0.6 * reach
             search.node_bound = part.bound
-            self.root_bounds += [part.bound] * (not part.depth)
             search.tell()
             if part.bound >= search.cutoff:
                 return search.frontier.close(part.bound)

@@ -195,7 +195,9 @@ def medians(seed):
 
 
 @pytest.mark.parametrize("seed", range(15))
-def test_branch_and_cut_matches_ccg(seed):
+@pytest.mark.parametrize("listed", [0, 10**6])
+def test_branch_and_cut_matches_ccg(seed, listed, monkeypatch):
+    monkeypatch.setattr("planner.methods.robust.listing._MOST_LISTED", listed)
     plan, expected = (plan_of(medians(seed), "robust", method=method) for method in ("branch-and-cut", "ccg"))
     assert (plan.status, plan.objective) == (expected.status, pytest.approx(expected.objective, rel=1e-6))
     if plan.decisions:

@@ -98,7 +98,7 @@ def test_what_sampling_cannot_treat_is_refused_by_name(study, method, words):
 
 
 def test_a_plan_that_fails_in_fresh_futures_gets_no_certificate(monkeypatch):
-    monkeypatch.setattr("planner.methods.sampling.growing._LARGEST_SIZE", 40)
+    monkeypatch.setattr("planner.methods.sampling.growing.LARGEST_SIZE", 40)
     plan = plan_of(uniform_shop(spot_price=None), "stochastic", Options(time_limit=UNHURRIED))
     assert plan.method == "saa"
     assert plan.decisions["Book: Mill > Shop @ 1"] > 98
@@ -181,7 +181,7 @@ def test_a_few_yes_or_no_values_are_listed_and_solved_exactly():
 
 @pytest.mark.parametrize("seed", range(3))
 def test_outages_that_a_small_sample_misses_do_not_earn_a_certificate(seed, monkeypatch):
-    monkeypatch.setattr("planner.methods.sampling.growing._LARGEST_SIZE", 100)
+    monkeypatch.setattr("planner.methods.sampling.growing.LARGEST_SIZE", 100)
     plan = plan_of(flaky_sites(12, 0.03), "stochastic", Options(gap=0.02, seed=seed, time_limit=UNHURRIED))
     cost, best = (700 * sites + 5e6 * 0.03**sites for sites in (sum(plan.decisions.values()), 3))
     assert plan.bound <= best

@@ -34,9 +34,11 @@ def test_dual_decomposition(seed):
 
 
 def test_prices_raise_the_bound_from_perfect_foresight_to_the_optimum():
-    method = DualDecomposition(task_of(newsvendor()), Monitor())
+    told = []
+    method = DualDecomposition(task_of(newsvendor()), Monitor().with_listener(told.append))
     assert method.run().objective == pytest.approx(30)
-    assert [method.root_bounds[0], method.root_bounds[-1]] == pytest.approx([20, 30])
+    assert [told[0].bound, told[-1].bound] == pytest.approx([20, 30])
+    assert method.nodes == 1
 
 
 def test_auto_branches_on_tenders_where_there_are_many_scenarios():
