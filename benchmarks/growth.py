@@ -74,6 +74,7 @@ def walk_here(path: str, gap: float) -> None:
     from planner.files.report import write_report
     from planner.solving.options import Options
     from ui import theme
+    from ui.widgets.topics import Topics
     from ui.window import MainWindow
 
     application, folder = QApplication(), Path(path).parent
@@ -100,8 +101,10 @@ def walk_here(path: str, gap: float) -> None:
         for name in ("Data", "Uncertainty", "Plans"):
             window.show_page(name)
             tabs = getattr(window, f"{name.lower()}_page").findChild(QTabWidget)
-            for at in range(tabs.count() if tabs else 1):
-                if tabs:
+            for at in range(len(tabs.views) if isinstance(tabs, Topics) else tabs.count() if tabs else 1):
+                if isinstance(tabs, Topics):
+                    tabs.go_to(tabs.views[at])
+                elif tabs:
                     tabs.setCurrentIndex(at)
                 application.processEvents()
                 window.grab()

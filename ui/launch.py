@@ -2,10 +2,14 @@
 
 import multiprocessing
 import sys
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from pathlib import Path
+from typing import TYPE_CHECKING
 
 from planner.cli import COMMANDS
+
+if TYPE_CHECKING:
+    from planner.desktop.presentation import Brief
 
 
 def main(arguments: Sequence[str] | None = None) -> int:
@@ -15,7 +19,7 @@ def main(arguments: Sequence[str] | None = None) -> int:
         try:
             from planner.cli import commands
 
-            return commands.main(arguments)
+            return commands.main(arguments, _press)
         except KeyboardInterrupt:
             print("Interrupted.", file=sys.stderr)
             return 130
@@ -28,6 +32,23 @@ def main(arguments: Sequence[str] | None = None) -> int:
     from ui.application import run
 
     return run(Path(arguments[0]) if arguments else None)
+
+
+def _press() -> "Callable[[Brief], bytes]":
+    """Qt, with no window and so with no need of a screen."""
+    from planner.study.findings import refusal
+    from ui.system_check import missing_libraries
+
+    if advice := missing_libraries("offscreen"):
+        raise refusal("A PDF needs system libraries that are not installed.", f"Write an .xlsx, or:\n{advice}")
+    from PySide6.QtWidgets import QApplication
+
+    from ui.brief import pdf_of
+
+    if QApplication.instance() is None:
+        # Elsewhere there is always a screen, and Qt finds no fonts without it.
+        QApplication(["hedgeplan", *["-platform", "offscreen"] * sys.platform.startswith("linux")])
+    return pdf_of
 
 
 def _is_command(arguments: Sequence[str]) -> bool:

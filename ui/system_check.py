@@ -48,18 +48,21 @@ def obstacle_to_window() -> str:
     platform = os.environ.get("QT_QPA_PLATFORM", "")
     if not platform:
         platform = "wayland" if os.environ.get("WAYLAND_DISPLAY") else "xcb"
-    needed = _ALWAYS | (_FOR_X11 if platform == "xcb" else _FOR_WAYLAND if platform == "wayland" else {})
-    missing = [packages for library, packages in needed.items() if not _loads(library)]
-    if missing:
-        debian, fedora = (" ".join(dict.fromkeys(names)) for names in zip(*missing, strict=True))
-        return (
-            "Hedgeplan's window needs system libraries that are not installed.\n"
-            f"  Debian or Ubuntu:  sudo apt-get install {debian}\n"
-            f"  Fedora:            sudo dnf install {fedora}"
-        )
+    if advice := missing_libraries(platform):
+        return f"Hedgeplan's window needs system libraries that are not installed.\n{advice}"
     if platform == "xcb" and not os.environ.get("DISPLAY"):
         return "There is no screen to open the window on. For the command line, see: hedgeplan --help"
     return ""
+
+
+def missing_libraries(platform: str) -> str:
+    """The commands that install what this platform of Qt lacks, or nothing."""
+    needed = _ALWAYS | (_FOR_X11 if platform == "xcb" else _FOR_WAYLAND if platform == "wayland" else {})
+    missing = [packages for library, packages in needed.items() if sys.platform == "linux" and not _loads(library)]
+    if not missing:
+        return ""
+    debian, fedora = (" ".join(dict.fromkeys(names)) for names in zip(*missing, strict=True))
+    return f"  Debian or Ubuntu:  sudo apt-get install {debian}\n  Fedora:            sudo dnf install {fedora}"
 
 
 def _loads(library: str) -> bool:

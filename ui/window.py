@@ -17,6 +17,7 @@ from ui.pages.start import StartPage
 from ui.rail import Rail
 from ui.widgets.basics import PAGE_MARGIN, column, holder, row, without_mnemonic
 from ui.widgets.inputs import finish_typing
+from ui.widgets.topics import Topics
 from ui.workspace.opening import Opening
 from ui.workspace.preferences import Preferences
 from ui.workspace.saving import Saving
@@ -46,13 +47,14 @@ class MainWindow(QMainWindow):
         self._splitters: dict[str, QSplitter] = {}
         self.commands = Commands(self, self.document.history)
         self.rail = Rail(("Start", "Data", "Uncertainty", "Plans", "Insights"), self.show_page)
-        banners = workspace.error, workspace.offer, workspace.notice
+        banners = workspace.error, workspace.offer
         self.start_page = StartPage(self.open_file, self.opening.choose)
         self.pages = QStackedWidget()
         self.pages.addWidget(self.start_page)
         for banner in banners:
             banner.setStyleSheet(f"Banner {{ margin: 8px {PAGE_MARGIN}px 0 {PAGE_MARGIN}px; }}")
-        self.setCentralWidget(holder(row(self.rail, column(*banners, self.pages, spacing=0), spacing=0)))
+        self.setCentralWidget(centre := holder(row(self.rail, column(*banners, self.pages, spacing=0), spacing=0)))
+        workspace.notice.float_over(centre)
         self.setAcceptDrops(True)
         self.setWindowTitle("Hedgeplan")
         if not self.restoreGeometry(self.preferences.geometry):
@@ -89,6 +91,7 @@ class MainWindow(QMainWindow):
         page = PlansPage(self.document, self.workspace.solving, self.workspace.inquiring, self.workspace.cases)
         page.data_wanted.connect(partial(self.show_page, "Data"))
         page.offer_accepted.connect(self._accept_offer)
+        page.overview.brief_wanted.connect(self.commands.export_brief.trigger)
         page.copy_wanted.connect(self.saving.export_copy)
         page.study_wanted.connect(self.opening.start_from)
         return page
@@ -97,7 +100,9 @@ class MainWindow(QMainWindow):
     def insights_page(self) -> "InsightsPage":
         from ui.pages.insights import InsightsPage
 
-        return InsightsPage(self.workspace.solving, self.workspace.inquiring, partial(self.show_page, "Plans"))
+        page = InsightsPage(self.workspace.solving, self.workspace.inquiring, partial(self.show_page, "Plans"))
+        self.document.opened.connect(page.tabs.start_again)
+        return page
 
     def warm_up(self) -> None:
         """Load the solver and the charts while the planner is still choosing a file."""
@@ -188,6 +193,8 @@ class MainWindow(QMainWindow):
             (commands.save, lambda: self.saving.save()),
             (commands.save_as, lambda: self.saving.save(ask=True)),
             (commands.export, self.saving.export_report),
+            (commands.export_brief, self.saving.export_brief),
+            (commands.print_brief, self.saving.print_brief),
             (commands.export_data, self.saving.export_data),
             (commands.export_smps, lambda: self.saving.export_model(".cor")),
             (commands.export_mps, lambda: self.saving.export_model(".mps")),
@@ -239,7 +246,8 @@ class MainWindow(QMainWindow):
         commands.solve.setVisible(not is_running)
         commands.stop.setVisible(is_running)
         commands.stop.setEnabled(is_running and not self.workspace.solving.was_stopped)
-        commands.export.setEnabled(is_free and has_plans and not (is_running or self.workspace.solving.is_stale))
+        for action in (commands.export, commands.export_brief, commands.print_brief):
+            action.setEnabled(is_free and has_plans and not (is_running or self.workspace.solving.is_stale))
         self._show_title()
 
     def _show_title(self) -> None:
@@ -300,7 +308,10 @@ class MainWindow(QMainWindow):
             grid.find_bar.bring_out()
 
     def _turn_tabs(self, step: int) -> None:
-        if (page := self.pages.currentWidget()) and (tabs := page.findChild(QTabWidget)):
+        page = self.pages.currentWidget() or self.pages
+        if topics := page.findChild(Topics):
+            topics.turn(step)
+        elif tabs := page.findChild(QTabWidget):
             shown = [at for at in range(tabs.count()) if tabs.isTabVisible(at) or at == tabs.currentIndex()]
             tabs.setCurrentIndex(shown[(shown.index(tabs.currentIndex()) + step) % len(shown)])
 

@@ -52,7 +52,7 @@ def build_parser() -> argparse.ArgumentParser:
     vars(method)["names"] = _Names("planner.methods.table", "METHODS")
     _add_solving_flags(solve)
     compare = command("compare", "make all the plans, and compare them on the same futures")
-    compare.add_argument("--report", type=Path, metavar="OUT.xlsx", help="also write the Excel report")
+    _add_report_flags(compare)
     _add_solving_flags(compare)
     insights = command("insights", "explain what uncertainty costs, and how the plans hold up")
     insights.add_argument(
@@ -91,7 +91,7 @@ def build_parser() -> argparse.ArgumentParser:
     ):
         insights.add_argument(flag, choices=[str(each) for each in kinds], help=f"for checking a tree: {meaning}")
     insights.add_argument("--share", type=float, help="for checking a tree: the share of ties to cut (default: 0.5)")
-    insights.add_argument("--report", type=Path, metavar="OUT.xlsx", help="also write the Excel report")
+    _add_report_flags(insights)
     _add_solving_flags(insights)
     export = command("export", "write the data as a tidy workbook, or the model as SMPS or MPS")
     export.add_argument(
@@ -104,6 +104,15 @@ def build_parser() -> argparse.ArgumentParser:
     vars(family)["names"] = _Names("planner.families", "PLANNING_FAMILIES")
     template.add_argument("out", type=Path, metavar="OUT.xlsx")
     return parser
+
+
+def _add_report_flags(parser: argparse.ArgumentParser) -> None:
+    parser.add_argument("--report", type=Path, metavar="OUT", help="also write the report (.xlsx) or the brief (.pdf)")
+    parser.add_argument(
+        "--choose",
+        choices=("deterministic", "stochastic", "robust", "current"),
+        help="the plan that the brief commits to (default: the proposed one)",
+    )
 
 
 def _add_solving_flags(parser: argparse.ArgumentParser) -> None:

@@ -6,10 +6,10 @@ import io
 import signal
 import sys
 import threading
-from collections.abc import Iterator, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from contextlib import contextmanager
 from dataclasses import replace
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, TypeAlias
 
 from planner.checking.problem import Problem, check_study
 from planner.cli import output
@@ -17,18 +17,21 @@ from planner.cli.arguments import build_parser
 from planner.files.opening import open_files
 from planner.files.own_files import check_replaceable
 from planner.files.smps import files_written_for
-from planner.files.writing import check_destination
+from planner.files.writing import check_destination, write_atomically
 from planner.insights.questions import Answers, NoPlanError
 from planner.program.monitor import Monitor
 from planner.program.status import OUT_OF_MEMORY
 from planner.solving.options import Approach, Options, seconds_allowed
 from planner.solving.results import Results
-from planner.study.findings import InputError, has_errors
+from planner.study.findings import InputError, has_errors, refusal
 from planner.study.wording import listing
 
 if TYPE_CHECKING:
+    from planner.presentation.brief import Brief
     from planner.solving.comparing import Audience
 
+# Drawing a PDF takes Qt, so the caller lends it. A press gets ready, or refuses, before there is a brief to draw.
+Press: TypeAlias = Callable[[], Callable[["Brief"], bytes]]
 _SUCCESS, _NO_PLAN, _BAD_INPUT = range(3)
 _PLAIN_SIGNS = str.maketrans(
     {
@@ -54,13 +57,14 @@ def _nearest_signs(error: UnicodeError) -> tuple[str, int]:
     return lacking.encode("ascii", "backslashreplace").decode(), error.end
 
 
-def main(arguments: Sequence[str]) -> int:
+def main(arguments: Sequence[str], press: Press | None = None) -> int:
     codecs.register_error("hedgeplan", _nearest_signs)
     for stream in (sys.stdout, sys.stderr):
         if isinstance(stream, io.TextIOWrapper):
             # A legacy console must not turn a name in another script into a crash.
             stream.reconfigure(errors="hedgeplan")
     request = build_parser().parse_args(arguments)
+    request.press = press
     run = {
         "check": _check,
         "solve": _solve,
@@ -158,17 +162,29 @@ def _insights(request: argparse.Namespace) -> int:
 
 
 def _check_report(request: argparse.Namespace) -> None:
+    if request.choose and not request.report:
+        raise refusal("--choose says which plan the brief is about, and no report is asked for.", "Add --report.")
     if request.report:
-        check_destination(request.report, [request.file])
+        if (ending := request.report.suffix.lower()) not in (".xlsx", *[".pdf"] * bool(request.press)):
+            raise refusal(f"{request.report.name} is no kind of report.", "End the name with .xlsx or .pdf.")
+        check_destination(request.report, [request.file], ending)
         check_replaceable([] if request.overwrite else [request.report])
+        request.draw = request.press() if ending == ".pdf" else None
 
 
 def _finish(request: argparse.Namespace, results: Results, answers: Answers) -> int:
     if request.report and results.plans:
         from planner.files.report import write_report
+        from planner.presentation.brief import brief_of
 
         try:
-            write_report(results, request.report, answers)
+            if request.choose and request.choose not in results.plans:
+                offered = listing(list(results.plans), "or")
+                raise refusal(f"There is no {request.choose} plan to commit to.", f"Choose {offered}.")
+            if request.draw:
+                write_atomically(request.report, request.draw(brief_of(results, answers, request.choose)))
+            else:
+                write_report(results, request.report, answers, choice=request.choose)
         except InputError as error:
             output.print_findings(error.findings, sys.stderr)
             return _BAD_INPUT

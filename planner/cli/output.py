@@ -11,6 +11,7 @@ from typing import TextIO
 import numpy as np
 
 from planner.presentation.decisions import decisions_side_by_side
+from planner.presentation.proposal import proposed_plan
 from planner.presentation.scorecard import noun, scorecard, shown_money
 from planner.presentation.stories import describe_approach, describe_certificate, describe_sample
 from planner.presentation.verdict import describe_saved_plan, verdict_of
@@ -86,6 +87,8 @@ def print_comparison(results: Results) -> None:
     print(textwrap.fill(str(verdict_of(results)), 100))
     if not results.plans:
         return
+    if len(results.plans) > 1 and (proposal := proposed_plan(results)):
+        print(f"Proposed: the {proposal} plan.")
     header = [approach.label for approach in results.plans]
     rows = [
         [line.label, *(f"{each.text} ({each.remark})" if each.remark else each.text for each in line.figures.values())]
@@ -142,6 +145,7 @@ def comparison_json(results: Results) -> dict[str, object]:
     verdict = verdict_of(results)
     return {
         "verdict": str(verdict),
+        "proposed": proposed_plan(results),
         "warnings": verdict.cautions,
         "plans": {approach: _entry_json(results, entry) for approach, entry in results.attempts.items()},
     }

@@ -10,6 +10,7 @@ from planner.families import FAMILIES, PLANNING_FAMILIES, family_of
 from planner.families.family import Family, Listing, Operations
 from planner.families.geography import Network
 from planner.families.pictures import SERIES, Dots, Map, Picture, Profile, Ranking, Style, Timetable
+from planner.families.world import frame_of, outlines, positions
 from planner.files.reading.numbers import as_number
 from planner.files.typing_in import (
     clipboard_html,

@@ -18,6 +18,7 @@ from planner.insights.questions import (
     standard_questions,
 )
 from planner.program.certificate import Nonanticipativity, Relaxation, Repair, Scheme
+from planner.program.choices import Choice
 from planner.solver_process import Ending, Inquiry, News, Request, SolverProcess
 from planner.solving.cases import Case, case_of
 from planner.solving.options import Approach, Options

@@ -7,7 +7,7 @@ from typing import Any, Protocol, TypeAlias
 
 import numpy as np
 
-from planner.families.pictures import Picture
+from planner.families.pictures import Map, Picture
 from planner.program.choices import Choice
 from planner.program.formulation import Formulation
 from planner.program.monitor import UNHURRIED, Monitor
@@ -201,6 +201,8 @@ class Family:
     review: Callable[[Any, Futures], list[Finding]] | None = None
     # What its plans take for granted, which limits the trust to put in their costs.
     caveats: Callable[[Any, Futures], list[str]] | None = None
+    # Today's decisions as a map, from its data, the decisions, any operations, the plan's colour and the unit.
+    map_of_plan: Callable[[Any, Mapping[str, float], Any, str, str], Map] | None = None
     # From a study and the operations of one of its futures, the study for the periods that follow.
     next_day: Callable[[Study, Any], Study] | None = None
 

@@ -1,6 +1,6 @@
 """A family's pictures as plain data, which the window and the report each draw in their own way."""
 
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass
 from typing import TypeAlias
 
@@ -94,6 +94,12 @@ class Marker:
     look: Style
     size: float
     readout: str
+    # It gets no name unless the planner points at it.
+    is_quiet: bool = False
+    # It differs from the plan that this one is set against.
+    is_marked: bool = False
+    # What a click can make of it: each choice in words, with the decisions that it sets.
+    changes: Sequence[tuple[str, Mapping[str, float]]] = ()
 
 
 @dataclass(frozen=True)

@@ -15,7 +15,11 @@ def check_replaceable(paths: Iterable[Path]) -> None:
     paths = list(paths)
     has_own_core = any(path.suffix.lower() in (".cor", ".mps") and _is_own_model(path) for path in paths)
     for path in paths:
-        if path.is_file() and path.stat().st_size and not (has_own_core or _is_own_workbook(path)):
+        if (
+            path.is_file()
+            and path.stat().st_size
+            and not (has_own_core or _is_own_workbook(path) or _is_own_brief(path))
+        ):
             message = f"{path.name} already exists, and was not written by Hedgeplan."
             raise refusal(message, "Choose another name, or add --overwrite.")
 
@@ -27,6 +31,17 @@ def _is_own_model(path: Path) -> bool:
     except OSError:
         return False
     return start[1:3] == [b"ROWS", b" N COST"]
+
+
+def _is_own_brief(path: Path) -> bool:
+    """One that has been signed or annotated since has a second ending."""
+    try:
+        with path.open("rb") as file:
+            content = file.read(_MOST_BYTES)
+    except OSError:
+        return False
+    names = (b"/Creator (" + name + b")" for name in (CREATOR.encode(), b"\xfe\xff" + CREATOR.encode("utf-16-be")))
+    return content.startswith(b"%PDF") and content.count(b"%%EOF") == 1 and any(name in content for name in names)
 
 
 def _is_own_workbook(path: Path) -> bool:

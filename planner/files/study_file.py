@@ -50,6 +50,8 @@ class Saved:
     answers: Mapping[Question, Answer] = field(default_factory=dict)
     # What happened on the day, by the label of each value.
     actuals: Mapping[str, float] = field(default_factory=dict)
+    # The name of the plan that the planner chose.
+    choice: str | None = None
 
 
 def write_study(saved: Saved, path: Path) -> None:
@@ -77,6 +79,8 @@ def write_study(saved: Saved, path: Path) -> None:
         "remarks": [{key: getattr(each, key) for key in _REMARK_KEYS} for each in study.remarks],
         "tables": {name: _table_json(table) for name, table in study.tables.items()},
     }
+    if saved.choice:
+        content["choice"] = saved.choice
     if study.workbook:
         content["workbook"] = _workbook_json(study.workbook)
     text = json.dumps(
@@ -138,7 +142,8 @@ def _saved(content: Any, path: Path) -> Saved:
         raise ValueError("unknown table")
     answers = AnswerReader(names, _plan).answers(content.get("answers", {}))
     actuals = _decisions(content.get("actuals", {}))
-    return Saved(study, _options(content["options"]), plans, variations, cases, answers, actuals)
+    choice = _a(str, content["choice"]) if "choice" in content else None
+    return Saved(study, _options(content["options"]), plans, variations, cases, answers, actuals, choice)
 
 
 def _options_json(options: Options) -> dict[str, object]:

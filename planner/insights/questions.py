@@ -152,7 +152,7 @@ class Worth(Answer):
 
 @dataclass(frozen=True)
 class Skeleton(Answer):
-    """The decisions that the average plan leaves unused, and what is lost by ruling them out."""
+    """The decisions that the deterministic plan leaves unused, and what is lost by ruling them out."""
 
     classes: int
     decisions: tuple[str, ...]

@@ -1,4 +1,4 @@
-"""The standard measures: what planning for uncertainty is worth, and why the average plan falls short."""
+"""The standard measures: what planning for uncertainty is worth, and why the deterministic plan falls short."""
 
 import math
 from collections.abc import Iterator

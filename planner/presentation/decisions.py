@@ -27,9 +27,8 @@ class Decision:
     def differs(self) -> bool:
         return any(self.departs(position) for position in range(len(self.values)))
 
-    def departs(self, position: int) -> bool:
-        """Whether a plan's value differs from the first plan's."""
-        return not math.isclose(self.values[position], self.values[0], rel_tol=1e-6, abs_tol=1e-6)
+    def departs(self, position: int, reference: int = 0) -> bool:
+        return not math.isclose(self.values[position], self.values[reference], rel_tol=1e-6, abs_tol=1e-6)
 
     def text(self, position: int) -> str:
         return decision_text(self.name, self.values[position])

@@ -4,22 +4,27 @@ import math
 from collections import defaultdict
 from dataclasses import dataclass
 
-import numpy as np
-
 from planner.checking.descriptions import describe_future
-from planner.families.family import Change
+from planner.presentation.differences import (
+    are_same,
+    as_share,
+    change_between,
+    describe_failures,
+    gain_on_average,
+    is_unfinished,
+    round_sum,
+    worst_costs,
+)
 from planner.presentation.scorecard import resolution, shown_money
 from planner.presentation.stories import describe_certificate, describe_sample
 from planner.presentation.waiting import describe_waiting
 from planner.program.status import Status
 from planner.solving.options import Approach
-from planner.solving.results import Basis, Lead, Outcomes, Results
+from planner.solving.results import Basis, Lead, Results
 from planner.solving.variations import PlanName
-from planner.study.wording import count, counted, level_text, listing, money, percent, rounded
+from planner.study.wording import counted, level_text, listing
 
 _DETERMINISTIC, _STOCHASTIC, _ROBUST = Approach
-# Standard errors in a 95% interval. Student's value for 30 draws, a little wide for more.
-_STANDARD_ERRORS = 2.05
 
 
 @dataclass(frozen=True)
@@ -36,7 +41,7 @@ class Verdict:
 def verdict_of(results: Results) -> Verdict:
     sentences = [*_on_average(results), *_in_the_worst_case(results)] or [_without_comparison(results)]
     sentences += filter(None, [describe_saved_plan(results), describe_waiting(results, _STOCHASTIC)])
-    sentences += [sentence for name in results.variations if (sentence := _own_plan(results, name))]
+    sentences += [sentence for name in results.variations if (sentence := describe_own_plan(results, name))]
     if _STOCHASTIC in results.plans and (steps := results.plans[_STOCHASTIC].plan._steps):
         sentences.insert(1, describe_certificate(_STOCHASTIC, steps[-1].certificate))
     sentences += [describe_sample(results)] * (results.is_sampled and _is_certified(results))
@@ -80,55 +85,56 @@ def _on_average(results: Results) -> list[str]:
         return []
     baseline = outcomes[_DETERMINISTIC]
     if not rivals:
-        return [f"The deterministic plan {_failures(results, baseline)}."] if baseline.fails.any() else []
+        return [f"The deterministic plan {describe_failures(results, baseline)}."] if baseline.fails.any() else []
     # A search that was cut short can leave the stochastic plan behind the robust one.
     name = rivals[0]
-    is_open = len(rivals) == 2 and _is_unfinished(results, name) and results.is_neutral and not results.is_sampled
-    if is_open and _gain(results, outcomes[name], outcomes[_ROBUST]) > 0:
+    is_open = len(rivals) == 2 and is_unfinished(results, name) and results.is_neutral and not results.is_sampled
+    if is_open and gain_on_average(results, outcomes[name], outcomes[_ROBUST]) > 0:
         name = _ROBUST
     rival, reason = outcomes[name], _reason(results, Lead(_DETERMINISTIC, name, Basis.AVERAGE))
     if baseline.fails.any():
         return [
-            f"The deterministic plan {_failures(results, baseline)}, "
+            f"The deterministic plan {describe_failures(results, baseline)}, "
             f"while the {name} plan copes with every scenario{reason}."
         ]
-    is_same, gain = _are_same(results, _DETERMINISTIC, name), _gain(results, baseline, rival)
+    is_same, gain = are_same(results, _DETERMINISTIC, name), gain_on_average(results, baseline, rival)
     if results.misses_service(_DETERMINISTIC) and rival.service_level > baseline.service_level:
         verb, is_more = ("earns", gain > 0) if results.is_profit else ("costs", gain < 0)
-        price = f"{_sum(results, abs(gain))}{_share(abs(gain), baseline.expected_cost)} {'more' if is_more else 'less'}"
-        change = _change(results, _DETERMINISTIC, name)
+        size = round_sum(results, abs(gain)) + as_share(abs(gain), baseline.expected_cost)
+        price = f"{size} {'more' if is_more else 'less'}"
+        change = change_between(results, _DETERMINISTIC, name)
         return [
             f"The {name} plan reaches a service level of {level_text(rival.service_level)}, where the deterministic "
             f"plan cannot pass {level_text(baseline.service_level)}.",
             f"It {verb} {price if gain else 'about the same'} on average"
             + (f", and differs by {change.text}." if change else "."),
         ]
-    if is_same and _is_unfinished(results, name):
+    if is_same and is_unfinished(results, name):
         return [f"The best {name} plan found is the same as the deterministic plan."]
     if is_same and (name is _ROBUST or not results.is_neutral):
         return [f"The deterministic and {name} plans are the same."]
     if is_same:
         return [f"The deterministic and {name} plans are the same: uncertainty does not change the best on average."]
     if gain > 0:
-        size, share = _sum(results, gain), _share(gain, baseline.expected_cost)
+        size, share = round_sum(results, gain), as_share(gain, baseline.expected_cost)
         verb, than = (f"earns {size} more", "than") if results.is_profit else (f"saves {size}", "against")
         return [f"The {name} plan {verb}{share} on average {than} the deterministic plan{reason}."]
     protection = baseline.tail_cost(results.risk_level) - rival.tail_cost(results.risk_level)
     if results.risk_weight and protection > resolution(results, rival.worst_cost):
-        price = f"gives up {_sum(results, -gain)} on average" if gain else "is about as good on average"
+        price = f"gives up {round_sum(results, -gain)} on average" if gain else "is about as good on average"
         reason = _reason(results, Lead(_DETERMINISTIC, name, Basis.BAD_CASES))
         return [
             f"Against the deterministic plan, the {name} plan {price}, "
-            f"and is {_sum(results, protection)} better in bad cases{reason}."
+            f"and is {round_sum(results, protection)} better in bad cases{reason}."
         ]
     if gain < 0:
-        return [f"The deterministic plan is {_sum(results, -gain)} better on average than the {name} plan found."]
+        return [f"The deterministic plan is {round_sum(results, -gain)} better on average than the {name} plan found."]
     doubt = "the sampling error" if results.is_sampled else "the accuracy of the search"
     return [f"The deterministic and {name} plans tie on average: any difference is within {doubt}."]
 
 
 def _in_the_worst_case(results: Results) -> list[str]:
-    worst = _worst_costs(results)
+    worst = worst_costs(results)
     others = [name for name in (_STOCHASTIC, _DETERMINISTIC) if name in worst]
     if _ROBUST not in worst or not others:
         return []
@@ -138,8 +144,8 @@ def _in_the_worst_case(results: Results) -> list[str]:
     where = (
         "the worst case in the set" if results.searches_set else f"the worst {'sampled ' * results.is_sampled}scenario"
     )
-    if _are_same(results, other, _ROBUST):
-        which = "best robust plan found" if _is_unfinished(results, _ROBUST) else "robust plan"
+    if are_same(results, other, _ROBUST):
+        which = "best robust plan found" if is_unfinished(results, _ROBUST) else "robust plan"
         return [f"The {which} is the same as the {other} plan."]
     if robust_ceiling == math.inf:
         return []
@@ -148,9 +154,9 @@ def _in_the_worst_case(results: Results) -> list[str]:
         scope = "the whole set" if results.searches_set else "every scenario"
         opening = f"The {other} plan fails{f' when {future}' if future else ''}. The robust plan copes with {scope}"
     elif (protection := other_floor - robust_ceiling) > resolution(results, robust_ceiling):
-        opening = f"In {where}, the robust plan is {_sum(results, protection)} better than the {other} plan"
+        opening = f"In {where}, the robust plan is {round_sum(results, protection)} better than the {other} plan"
     elif (loss := robust_floor - other_ceiling) > resolution(results, robust_floor):
-        opening = f"In {where}, the robust plan is {_sum(results, loss)} worse than the {other} plan"
+        opening = f"In {where}, the robust plan is {round_sum(results, loss)} worse than the {other} plan"
         reason = _why_robust_is_behind(results)
     else:
         opening, reason = f"In {where}, the robust plan is not measurably better than the {other} plan", ""
@@ -165,11 +171,7 @@ def _why_robust_is_behind(results: Results) -> str:
         return ", since it was made for another sample"
     if results.service_level and not uncertainty:
         return ", since it was made without the service level"
-    return ", since it is not proven to be the best" * _is_unfinished(results, _ROBUST)
-
-
-def _is_unfinished(results: Results, name: PlanName) -> bool:
-    return results.entries[name].plan.status is not Status.OPTIMAL
+    return ", since it is not proven to be the best" * is_unfinished(results, _ROBUST)
 
 
 def _price_of_robustness(results: Results, other: PlanName) -> list[str]:
@@ -177,42 +179,38 @@ def _price_of_robustness(results: Results, other: PlanName) -> list[str]:
     if other not in outcomes or _ROBUST not in outcomes or outcomes[other].fails.any():
         return []
     if outcomes[_ROBUST].fails.any():
-        return [f"But it {_failures(results, outcomes[_ROBUST])}{', outside the set' * results.searches_set}."]
+        return [f"But it {describe_failures(results, outcomes[_ROBUST])}{', outside the set' * results.searches_set}."]
     when = "on average" if results.has_scenarios else "when nothing goes wrong"
-    price = -_gain(results, outcomes[other], outcomes[_ROBUST])
+    price = -gain_on_average(results, outcomes[other], outcomes[_ROBUST])
     if results.is_sampled and (not price or (price < 0 and other is _STOCHASTIC)):
         # The stochastic plan is the one made for the average, and a small sample does not overturn that.
         return [f"The sample does not show that it is any worse {when}."]
     if price <= 0:
         return [f"It is no worse {when}."]
-    verb = f"earns {_sum(results, price)} less" if results.is_profit else f"costs {_sum(results, price)} more"
-    return [f"It {verb}{_share(price, outcomes[other].expected_cost)} {when}."]
+    verb = f"earns {round_sum(results, price)} less" if results.is_profit else f"costs {round_sum(results, price)} more"
+    return [f"It {verb}{as_share(price, outcomes[other].expected_cost)} {when}."]
 
 
-def _own_plan(results: Results, name: PlanName) -> str:
-    """Against the plan that its own approach makes freely, or else the best on average."""
+def describe_own_plan(results: Results, name: PlanName, source: PlanName | None = None) -> str:
+    """Against its source, or the plan that its own approach makes freely, or else the best on average."""
     outcomes = results.outcomes
-    candidates = (results.variations[name].approach, _STOCHASTIC, _DETERMINISTIC)
+    candidates = (source, results.variations[name].approach, _STOCHASTIC, _DETERMINISTIC)
     rival = next((each for each in candidates if each and each in outcomes and not outcomes[each].fails.any()), None)
     if name in outcomes and outcomes[name].fails.any():
-        failures = _failures(results, outcomes[name]) if results.has_scenarios else "cannot meet every requirement"
+        failures = (
+            describe_failures(results, outcomes[name]) if results.has_scenarios else "cannot meet every requirement"
+        )
         return f"The {name} plan {failures}."
     if name not in outcomes or rival is None:
         return ""
-    if _are_same(results, rival, name):
+    if are_same(results, rival, name):
         return f"The {name} plan is the same as the {rival} plan."
-    gain, when = _gain(results, outcomes[rival], outcomes[name]), " on average" * results.has_scenarios
+    gain, when = gain_on_average(results, outcomes[rival], outcomes[name]), " on average" * results.has_scenarios
     if not gain:
         return f"The {name} plan ties with the {rival} plan{when}."
     verb, is_more = ("earns", gain > 0) if results.is_profit else ("costs", gain < 0)
-    difference = f"{_sum(results, abs(gain))}{_share(abs(gain), outcomes[rival].expected_cost)}"
+    difference = f"{round_sum(results, abs(gain))}{as_share(abs(gain), outcomes[rival].expected_cost)}"
     return f"The {name} plan {verb} {difference} {'more' if is_more else 'less'}{when} than the {rival} plan."
-
-
-def _worst_costs(results: Results) -> dict[PlanName, tuple[float, float]]:
-    if results.searches_set:
-        return {name: (each.lower_bound, each.upper_bound) for name, each in results.exposures.items()}
-    return {name: (each.worst_cost, each.worst_cost) for name, each in results.outcomes.items()}
 
 
 def _is_certified(results: Results) -> bool:
@@ -251,38 +249,9 @@ def _cautions(results: Results) -> list[str]:
     return cautions
 
 
-def _gain(results: Results, old: Outcomes, new: Outcomes) -> float:
-    """How much less the new plan costs on average, or zero where the difference may be noise."""
-    differences = old.costs - new.costs
-    noise = old.slack + new.slack + resolution(results, old.expected_cost, new.expected_cost)
-    if results.is_sampled:
-        noise += _STANDARD_ERRORS * float(differences.std(ddof=1)) / math.sqrt(len(differences))
-    gain = old.expected_cost - new.expected_cost
-    return gain if abs(gain) > noise else 0.0
-
-
-def _failures(results: Results, outcomes: Outcomes) -> str:
-    names = [results.scenarios.names[path] for path in np.flatnonzero(outcomes.fails)]
-    if len(names) > (1 if results.is_sampled else 3):
-        return f"fails in {counted(len(names))} of {count(len(outcomes.costs), 'scenario')}, such as {names[0]}"
-    return f"fails in {'scenario' if len(names) == 1 else 'scenarios'} {listing(names)}"
-
-
-def _are_same(results: Results, one: PlanName, other: PlanName) -> bool:
-    """Policies may agree today, and part later."""
-    costs = [results.outcomes[name].costs for name in (one, other) if name in results.outcomes]
-    if results.has_policies and not (len(costs) == 2 and np.allclose(costs[0], costs[1], 1e-7)):
-        return False
-    return _change(results, one, other) is None
-
-
-def _change(results: Results, old: PlanName, new: PlanName) -> Change | None:
-    return results.problem.data.describe_change(results.decided(old), results.decided(new), results.problem.unit)
-
-
 def _reason(results: Results, lead: Lead) -> str:
     """The decision, if making that change alone gave most of the lead. Otherwise the cost that fell most."""
-    change = _change(results, lead.old, lead.new)
+    change = change_between(results, lead.old, lead.new)
     if change and results.explained.get(lead, 0) > 0.5:
         return f", mainly by {change.text}"
     old, new = (results.outcomes.get(name) for name in (lead.old, lead.new))
@@ -294,13 +263,5 @@ def _reason(results: Results, lead: Lead) -> str:
             kind
         )
     kind = max(falls, key=falls.__getitem__)
-    size = _sum(results, falls[kind])
+    size = round_sum(results, falls[kind])
     return f": revenue rises by {size}" if kind.startswith("Revenue") else f": it spends {size} less on {kind.lower()}"
-
-
-def _sum(results: Results, amount: float) -> str:
-    return money(rounded(amount), results.problem.currency)
-
-
-def _share(difference: float, total: float) -> str:
-    return f" ({percent(difference / abs(total))})" if difference < 10 * abs(total) else ""

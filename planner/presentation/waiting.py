@@ -45,7 +45,7 @@ def later_changes(results: Results) -> list[LaterChange]:
     return changes
 
 
-def describe_waiting(results: Results, plan: PlanName) -> str:
+def describe_waiting(results: Results, plan: PlanName, *, with_today: bool = True) -> str:
     schedules = _schedules(results)
     if not schedules or plan not in results.outcomes or results.outcomes[plan].fails.any():
         return ""
@@ -56,7 +56,7 @@ def describe_waiting(results: Results, plan: PlanName) -> str:
     )
     columns, decided = next(iter(schedules.values()))
     last = results.problem.futures.space.periods[named[columns[decided - 1]][1]]
-    sentences = [f"The {plan} plan commits now to having {listing(now) or 'no site'} open in {last}."]
+    sentences = [f"The {plan} plan commits now to having {listing(now) or 'no site'} open in {last}."] * with_today
     # A change of size is one step, and not a closing and an opening.
     opened, closed = (
         {each.site.rpartition(" / ")[0] for each in own if each.is_opening is side} for side in (True, False)

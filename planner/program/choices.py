@@ -16,7 +16,7 @@ class Choice:
     is_whole: bool
 
     @property
-    def is_yes_or_no(self) -> bool:
+    def is_switch(self) -> bool:
         return self.is_whole and self.lowest >= 0 and self.highest <= 1
 
     def fault(self, value: float) -> tuple[str, str] | None:

@@ -19,7 +19,7 @@ def test_a_family_from_outside_is_read_solved_shown_and_reported(app, bakery):
     assert app.window.data_page.picture.main.title.text() == "Loaves wanted"
     assert app.objective("stochastic") == pytest.approx(30)
     assert app.plans.headline.text().endswith("mainly by baking other amounts.")
-    app.plans.tabs.setCurrentWidget(app.plans.operations)
+    app.plans.tabs.go_to(app.plans.operations)
     app.wait()
     assert app.plans.operations.view.picture.main.title.text() == "Loaves baked"
     app.export(app.folder / "report.xlsx")

@@ -8,6 +8,7 @@ import pytest
 from PySide6.QtCore import QLocale, QSettings, Qt, QTextBoundaryFinder, QTimer
 from PySide6.QtWidgets import QAbstractButton, QHeaderView, QScrollBar, QSplitter, QTabBar, QTabWidget, QWidget
 
+from planner.insights.questions import Check
 from planner.solving.options import Options
 from planner.study import wording
 from planner.study.findings import Place
@@ -16,6 +17,7 @@ from tests.ui.driver import text_at
 from ui.mishaps import Mishaps
 from ui.widgets.basics import label
 from ui.widgets.inputs import NumberBox
+from ui.widgets.topics import Topics
 from ui.window import MainWindow
 
 PAGES = ("Start", "Data", "Uncertainty", "Plans", "Insights")
@@ -25,6 +27,12 @@ def each_view(app):
     for name in PAGES:
         page = app.go_to(name)
         tabs = getattr(page, "tabs", None)
+        if isinstance(tabs, Topics):
+            for view in tabs.views:
+                tabs.go_to(view)
+                app.wait()
+                yield page
+            continue
         for at in range(tabs.count()) if isinstance(tabs, QTabWidget) else [None]:
             if at is None or tabs.isTabVisible(at):
                 at is None or tabs.setCurrentIndex(at)
@@ -142,8 +150,8 @@ def test_the_check_tab_certifies_and_shows_the_plan_settling(app):
     app.window.workspace.solving.set_options(Options(gap=0.003, time_limit=UNHURRIED))
     app.solve()
     assert "with 95% confidence" in app.plans.details.text()
-    tab = app.plans.check
-    app.plans.tabs.setCurrentWidget(tab)
+    insights = app.go_to("Insights")
+    insights.tabs.go_to(tab := insights.questions[Check])
     app.wait()
     assert tab.exhibits.cards[1].replies[0].question == "Were there enough scenarios?"
     app.window.activateWindow()
@@ -199,7 +207,7 @@ def test_a_wide_table_of_operations_names_the_columns_of_zeros_that_it_leaves_ou
     app.open(SAMPLES / "heatwave.xlsx")
     app.solve()
     tab = app.plans.operations
-    app.plans.tabs.setCurrentWidget(tab)
+    app.plans.tabs.go_to(tab)
     app.wait()
     shown = [each.text.replace("\n", " ") for each in tab.view.grid.grid_model.headings]
     assert shown[:3] == ["Period", "Demand (MW)", "Generated (MW)"]
@@ -210,7 +218,7 @@ def test_a_generator_keeps_its_colour_in_every_future(app):
     app.open(SAMPLES / "heatwave.xlsx")
     app.solve()
     tab, seen = app.plans.operations, set()
-    app.plans.tabs.setCurrentWidget(tab)
+    app.plans.tabs.go_to(tab)
     app.wait()
     for future in range(tab.future.count()):
         tab.future.setCurrentIndex(future)

@@ -22,7 +22,7 @@ def settle(app):
 
 def question(app, kind):
     page = app.go_to("Insights")
-    page.tabs.setCurrentWidget(page.questions[kind])
+    page.tabs.go_to(page.questions[kind])
     settle(app)
     return page.questions[kind]
 
@@ -32,7 +32,7 @@ def answers(exhibits):
 
 
 def plans_tab(app, name):
-    app.go_to("Plans").tabs.setCurrentWidget(getattr(app.plans, name))
+    app.go_to("Plans").tabs.go_to(getattr(app.plans, name))
     settle(app)
     return getattr(app.plans, name)
 

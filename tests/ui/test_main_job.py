@@ -16,8 +16,8 @@ from ui.charts.chart import Chart
 def visit_every_tab(app):
     """Every chart on show must have something drawn, and answer the pointer somewhere."""
     titles = []
-    for index in filter(app.plans.tabs.isTabVisible, range(app.plans.tabs.count())):
-        app.plans.tabs.setCurrentIndex(index)
+    for view in app.plans.tabs.views:
+        app.plans.tabs.go_to(view)
         app.wait()
         app.window.grab()
         for chart in app.plans.findChildren(Chart):
@@ -75,7 +75,7 @@ def test_a_failing_plan_and_awkward_names_are_shown_as_they_are(app):
         Qt.TextFormat.PlainText
     }
     operations = app.plans.operations
-    app.plans.tabs.setCurrentWidget(operations)
+    app.plans.tabs.go_to(operations)
     operations.future.setCurrentIndex(1)
     app.click(operations.chooser.buttons["deterministic"])
     app.wait()

@@ -18,7 +18,7 @@ def test_the_map_narrows_to_a_product_and_a_year_and_gives_way_to_the_other_pict
     app.open(SAMPLES / "heat-pumps.xlsx")
     assert not app.window.data_page.picture.chooser.isVisible()
     app.solve()
-    app.plans.tabs.setCurrentWidget(app.plans.operations)
+    app.plans.tabs.go_to(app.plans.operations)
     app.wait()
     view = app.plans.operations.view.picture
     assert {"Open plant", "Open depot", "Transfers", "Deliveries"} <= {key.text for key in view.network.legend.keys}
@@ -38,7 +38,7 @@ def test_a_point_of_the_service_curve_joins_the_comparison_at_its_own_level(app)
     app.open(STAIRS)
     app.solve()
     page = app.go_to("Insights")
-    page.tabs.setCurrentWidget(tab := page.questions[ServiceFrontier])
+    page.tabs.go_to(tab := page.questions[ServiceFrontier])
     inquiring = app.window.workspace.inquiring
     inquiring.ask(AskService())
     app.wait(lambda: ServiceFrontier in inquiring.answers and inquiring.answers[ServiceFrontier].progress == 1)

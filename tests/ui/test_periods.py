@@ -27,7 +27,7 @@ def test_a_lattice_is_built_solved_and_followed(app):
 
     app.window.activateWindow()
     app.solve()
-    app.plans.tabs.setCurrentWidget(day := app.plans.day)
+    app.plans.tabs.go_to(day := app.plans.day)
     app.wait(lambda: day.next.text().startswith("Today"))
     app.click_cell(day.grid, 0, 2)
     app.keys("24", Qt.Key.Key_Return)
@@ -35,7 +35,7 @@ def test_a_lattice_is_built_solved_and_followed(app):
     assert text_at(day.steps, 0, 0) == "Book: Mill > Shop @ P2"
 
     insights = app.go_to("Insights")
-    insights.tabs.setCurrentWidget(tab := insights.questions[Stores])
+    insights.tabs.go_to(tab := insights.questions[Stores])
     app.wait(lambda: len(tab.exhibits.cards) == 2)
     assert [each.chart.title.text() for each in tab.exhibits.cards] == [
         "In store at Shop",

@@ -9,7 +9,7 @@ from tests.support import SAMPLES, records
 def test_the_next_day_starts_where_the_plan_ends(app):
     app.open(SAMPLES / "island-battery.xlsx")
     app.solve()
-    app.plans.tabs.setCurrentWidget(tab := app.plans.operations)
+    app.plans.tabs.go_to(tab := app.plans.operations)
     app.wait()
     chooser = tab.view.picture.chooser
     assert [chooser.itemText(at) for at in range(chooser.count())] == ["Dispatch", "Storage", "Prices"]

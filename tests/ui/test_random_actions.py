@@ -9,6 +9,7 @@ from tests import oracle
 from tests.support import BRANCHING, changed, newsvendor, shop
 
 RANGES = [("Quantity", "High"), ("Demand", 30)]
+from ui.widgets.topics import Topics
 
 
 @pytest.mark.parametrize("seed", range(2))
@@ -31,7 +32,9 @@ def test_no_sequence_crashes_or_shows_stale_results_as_fresh(app, seed):
 
     def look_around():
         window.show_page(dice.choice(list(window.rail.choices)))
-        if isinstance(tabs := getattr(window.pages.currentWidget(), "tabs", None), QTabWidget):
+        if isinstance(tabs := getattr(window.pages.currentWidget(), "tabs", None), Topics):
+            tabs.go_to(dice.choice(tabs.views))
+        elif isinstance(tabs, QTabWidget):
             tabs.setCurrentIndex(dice.choice([at for at in range(tabs.count()) if tabs.isTabVisible(at)]))
 
     actions = {

@@ -60,7 +60,7 @@ def test_from_a_dropped_solver_workbook_to_three_plans_a_report_and_a_copy(app):
     assert "Flour bought (B2)" in [cell.value for cell in load_workbook(app.folder / "report.xlsx")["Decisions"]["A"]]
 
     operations = app.plans.operations
-    app.plans.tabs.setCurrentWidget(operations)
+    app.plans.tabs.go_to(operations)
     app.wait()
     app.click(operations.chooser.buttons["robust"])
     operations.future.setCurrentIndex(operations.future.count() - 1)

@@ -6,7 +6,8 @@ import numpy as np
 
 from planner.desktop.solving import PlanName
 from planner.study.arrays import Floats
-from ui.charts.chart import Chart, Key, nearest
+from ui.charts.chart import Chart, nearest
+from ui.drawing.symbols import Key
 
 # A few items must not make bars as thick as the chart.
 _FEWEST_ROWS = 3

@@ -1,7 +1,6 @@
 """The frame of every chart: a title, a legend that covers nothing, and a read-out under the pointer."""
 
 from collections.abc import Callable, Sequence
-from dataclasses import dataclass
 
 import numpy as np
 import pyqtgraph as pg
@@ -10,32 +9,15 @@ from PySide6.QtCore import QEvent, QObject, QPoint, QPointF, QRectF, QSize, Qt, 
 from PySide6.QtGui import QColor, QContextMenuEvent, QMouseEvent, QPainter, QPaintEvent, QResizeEvent
 from PySide6.QtWidgets import QApplication, QSizePolicy, QToolButton, QToolTip, QWidget
 
-from planner.desktop.checking import Style
 from planner.study.arrays import Floats
 from ui import theme
 from ui.charts.axes import Axis
 from ui.charts.exporting import menu_for
+from ui.drawing.symbols import Key, draw_symbol
 from ui.widgets.basics import ElidedLabel, column, label, row, tooltip
 
 pg.setConfigOptions(antialias=True)
 _BUTTON = QSize(22, 18)
-
-
-@dataclass(frozen=True)
-class Key:
-    """One entry of a legend. The symbol is one of pyqtgraph's, or "-" for a line."""
-
-    text: str
-    colour: str | QColor
-    symbol: str = "s"
-    is_hollow: bool = False
-
-
-def key_of(look: Style) -> Key:
-    colour = getattr(theme.colours(), look.colour, look.colour)
-    return Key(
-        look.name, colour if look.opacity == 1 else theme.faded(colour, look.opacity), look.symbol, look.is_hollow
-    )
 
 
 class Legend(QWidget):
@@ -76,20 +58,6 @@ class Legend(QWidget):
 
     def _fit(self) -> None:
         self.setFixedHeight(int(max((box.bottom() for _, _, box in self._places()), default=0)))
-
-
-def draw_symbol(painter: QPainter, centre: QPointF, key: Key, size: float) -> None:
-    if key.symbol == "-":
-        painter.setPen(pg.mkPen(key.colour, width=2))
-        painter.drawLine(centre - QPointF(size / 2, 0), centre + QPointF(size / 2, 0))
-        return
-    surface = theme.colours().surface
-    painter.save()
-    painter.translate(centre)
-    pen = pg.mkPen(key.colour, width=1.5) if key.is_hollow else pg.mkPen(surface, width=0.7)
-    brush = pg.mkBrush(surface if key.is_hollow else key.colour)
-    pg.graphicsItems.ScatterPlotItem.drawSymbol(painter, key.symbol, size, pen, brush)
-    painter.restore()
 
 
 class Overlay(pg.GraphicsObject):  # type: ignore[misc]
@@ -134,6 +102,7 @@ class Chart(QWidget):
         self.plot.hideButtons()
         self.plot.setMouseEnabled(False, False)
         self.plot.getPlotItem().setContentsMargins(0, 6, 12, 0)
+        self._pressed = QPointF()
         self.plot.viewport().installEventFilter(self)
         self.view = self.plot.getViewBox()
         # What to say about the point under the pointer, in the chart's own coordinates.
@@ -241,9 +210,13 @@ class Chart(QWidget):
         if isinstance(event, QMouseEvent) and event.type() == QEvent.Type.MouseMove:
             text = "" if event.buttons() else self.readout_at(event.position().toPoint())
             QToolTip.showText(event.globalPosition().toPoint(), tooltip(text), self.plot)
+        elif isinstance(event, QMouseEvent) and event.type() == QEvent.Type.MouseButtonPress:
+            self._pressed = event.position()
         elif isinstance(event, QMouseEvent) and event.type() == QEvent.Type.MouseButtonRelease:
             in_scene = self.plot.mapToScene(event.position().toPoint())
-            if event.button() == Qt.MouseButton.LeftButton and self.view.sceneBoundingRect().contains(in_scene):
+            has_dragged = (event.position() - self._pressed).manhattanLength() > QApplication.startDragDistance()
+            is_click = event.button() == Qt.MouseButton.LeftButton and not has_dragged
+            if is_click and self.view.sceneBoundingRect().contains(in_scene):
                 self.clicked.emit(*self.view.mapSceneToView(in_scene).toTuple())
         return False
 

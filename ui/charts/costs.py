@@ -13,7 +13,8 @@ from planner.study.arrays import Floats
 from planner.study.wording import counted, money, percent
 from ui import theme
 from ui.charts.bars import draw_plan_bars, plan_keys
-from ui.charts.chart import Chart, Key, nearest
+from ui.charts.chart import Chart, nearest
+from ui.drawing.symbols import Key
 
 _WAITING = "This appears once a plan has been tried in every scenario."
 _ALL_FAIL = "No plan copes with any of the scenarios."

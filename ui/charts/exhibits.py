@@ -12,7 +12,8 @@ from PySide6.QtGui import QColor, QPainter, QResizeEvent
 from planner.desktop.presentation import Arrangement, Bands, Bars, ChartForm, Curve, Measure, Spot, written
 from planner.study.arrays import Floats
 from ui import theme
-from ui.charts.chart import Chart, Key, Overlay, nearest
+from ui.charts.chart import Chart, Overlay, nearest
+from ui.drawing.symbols import Key
 
 _REACH_PIXELS = 16
 # An infinite bar is hatched, and runs this far beyond the longest finite one.
@@ -23,8 +24,8 @@ class ExhibitChart(Chart):
     # A point of a curve was chosen.
     chosen = Signal(object)
 
-    def __init__(self) -> None:
-        super().__init__()
+    def __init__(self, *, is_low: bool = False) -> None:
+        super().__init__(is_low=is_low)
         self.spots: list[Spot] = []
         self._fit: Callable[[], None] = lambda: None
         self.clicked.connect(self._choose)

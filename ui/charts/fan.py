@@ -10,8 +10,8 @@ from planner.desktop.uncertainty import Cells, Series, TreeDraft
 from planner.study.arrays import Floats
 from planner.study.wording import number, percent
 from ui import theme
-from ui.charts.chart import Key
 from ui.charts.dragging import REACH_PIXELS, DraggableChart
+from ui.drawing.symbols import Key
 
 # More lines than this are a solid block.
 _MOST_POINTS = 6_000

@@ -12,8 +12,9 @@ from PySide6.QtWidgets import QComboBox, QWidget
 from planner.desktop.checking import Dots, Map, Operations, Picture, Problem, Profile, Ranking, Timetable
 from planner.study.wording import amount, count, number
 from ui import theme
-from ui.charts.chart import Chart, Key, key_of, nearest
+from ui.charts.chart import Chart, nearest
 from ui.charts.network import NetworkChart
+from ui.drawing.symbols import Key, key_of
 from ui.widgets.basics import STRETCH, choice, column, holder, row, scrolling
 
 _ROWS_BELOW_A_CHART, _LINES_AROUND_A_PLOT = 7, 4

@@ -11,7 +11,8 @@ from planner.desktop.presentation import Regret
 from planner.desktop.solving import Results
 from planner.study.wording import money, percent
 from ui import theme
-from ui.charts.chart import Chart, Key, Overlay, nearest
+from ui.charts.chart import Chart, Overlay, nearest
+from ui.drawing.symbols import Key
 
 _DEEPEST = "#5B4FA8"
 
@@ -47,8 +48,7 @@ class RegretChart(Chart):
                 painter.setPen(pg.mkPen(colours.surface, width=2 if width > 20 else 1))
                 painter.drawRect(box(column, row, row))
                 if has_room and amounts[column, row]:
-                    is_dark = QColor(*pixels[column, row].tolist()).lightnessF() < 0.56
-                    painter.setPen(QColor(theme.DARK.text if is_dark else theme.LIGHT.text))
+                    painter.setPen(theme.ink_on(QColor(*pixels[column, row].tolist())))
                     painter.drawText(
                         box(column, row, row), Qt.AlignmentFlag.AlignCenter, write(amounts.item(column, row))
                     )

@@ -20,12 +20,12 @@ class PlanChooser(QWidget):
         super().__init__()
         self.plan: PlanName = Approach.STOCHASTIC
         self.buttons: dict[PlanName, QPushButton] = {}
-        self._wanted: PlanName = self.plan
+        self._wanted: PlanName | None = None
         self._offered: list[tuple[str, str]] = []
         self._layout = row(spacing=6)
         self.setLayout(self._layout)
 
-    def offer(self, plans: Sequence[PlanName]) -> PlanName:
+    def offer(self, plans: Sequence[PlanName], usual: PlanName | None) -> PlanName:
         """The plan that is chosen. One that goes missing for a while is chosen again when it is back."""
         if (offered := [(str(plan), plan.colour) for plan in plans]) != self._offered:
             clear(self._layout)
@@ -39,7 +39,7 @@ class PlanChooser(QWidget):
                 option.setToolTip(tooltip(plan.label))
                 self._layout.addWidget(option)
                 option.show()
-        self.plan = next((plan for plan in plans if plan == self._wanted), plans[0])
+        self.plan = next((plan for plan in plans if plan == self._wanted), None) or usual or plans[0]
         self.buttons[self.plan].setChecked(True)
         for plan, option in self.buttons.items() if len(plans) > _MOST_NAMED else ():
             option.setText(plan.label.replace("&", "&&") * (plan == self.plan))

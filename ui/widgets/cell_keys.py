@@ -114,6 +114,7 @@ class CellKeys(QObject):
         return [column for column in range(model.columnCount()) if model.cell(row, column).editable is not None]
 
     def _next_row(self, row: int, step: int) -> int | None:
+        step *= self._grid.row_step
         rows = range(row + step, self._grid.grid_model.rowCount() if step > 0 else -1, step)
         return next((each for each in rows if not self._grid.isRowHidden(each)), None)
 

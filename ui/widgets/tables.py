@@ -81,7 +81,7 @@ class GridModel(QAbstractTableModel):
     def __init__(self, parent: QTableView) -> None:
         super().__init__(parent)
         self.headings: Sequence[Heading] = ()
-        self.row_labels: Sequence[int] = ()
+        self.row_labels: Sequence[int | str] = ()
         self.cell: Callable[[int, int], Shown] = lambda row, column: Shown("")
 
     def rowCount(self, parent: Index = _ROOT) -> int:
@@ -134,6 +134,8 @@ class Grid(QTableView):
     edited = Signal(object, int, str)
     # Otherwise that takes Ctrl+Enter.
     types_into_every_row = True
+    # How many rows Enter goes down by.
+    row_step = 1
 
     def __init__(self, name: str, history: QUndoStack | None = None) -> None:
         super().__init__()
@@ -164,7 +166,7 @@ class Grid(QTableView):
     def show_cells(
         self,
         headings: Sequence[Heading],
-        row_labels: Sequence[int],
+        row_labels: Sequence[int | str],
         cell: Callable[[int, int], Shown],
         widths: Sequence[int] = (),
     ) -> None:

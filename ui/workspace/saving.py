@@ -10,6 +10,7 @@ from PySide6.QtGui import QDesktopServices
 from PySide6.QtWidgets import QMessageBox, QWidget
 
 from planner.files.smps import files_written_for
+from planner.study.findings import InputError
 from planner.study.provenance import stamps_of
 from planner.study.wording import listing
 from ui.widgets.inputs import finish_typing
@@ -19,6 +20,7 @@ from ui.workspace.jobs import Worker
 from ui.workspace.state import Workspace
 
 if TYPE_CHECKING:
+    from planner.desktop.presentation import Brief
     from planner.desktop.solving import Answers
     from planner.desktop.workbooks import SpreadsheetOperations
     from planner.study.tables import Study
@@ -103,16 +105,61 @@ class Saving(QObject):
 
         workspace, results = self._workspace, self._workspace.solving.results
         path = results and self._ask_where("Export report", f"{results.problem.study.name} report", ".xlsx", _WORKBOOK)
-        if not results or not path:
-            return
+        if results and path:
+            write = partial(
+                write_report, results, cases=workspace.cases.beside(results), choice=workspace.solving.choice
+            )
+            self._with_answers(lambda answers: self._write(path, partial(write, answers=answers), "The report"))
 
-        def write(answers: "Answers") -> None:
+    def export_brief(self) -> None:
+        from planner.desktop.files import write_atomically
+        from ui.brief import pdf_of
+
+        results = self._workspace.solving.results
+        if results and (
+            path := self._ask_where("Save the brief", f"{results.problem.study.name} brief", ".pdf", "PDF")
+        ):
+            self._with_brief(
+                lambda brief: self._write(path, partial(write_atomically, content=pdf_of(brief)), "The brief")
+            )
+
+    def print_brief(self) -> None:
+        from PySide6.QtPrintSupport import QPrintDialog, QPrinter
+
+        from ui.brief import print_brief
+
+        printer = QPrinter()
+        printer.setResolution(300)
+        dialog = QPrintDialog(printer, self._window)
+        dialog.setOption(QPrintDialog.PrintDialogOption.PrintPageRange, False)
+        if dialog.exec():
+            self._with_brief(partial(print_brief, device=printer))
+        dialog.deleteLater()
+
+    def _with_brief(self, draw: "Callable[[Brief], None]") -> None:
+        """On this thread, since the window shares its fonts and outlines."""
+        from planner.desktop.presentation import brief_of
+
+        results, choice = self._workspace.solving.results, self._workspace.solving.choice
+
+        def proceed(answers: "Answers") -> None:
+            assert results is not None
+            try:
+                draw(brief_of(results, answers, choice))
+            except InputError as error:
+                self._workspace.error.say(error.advice)
+
+        self._with_answers(proceed)
+
+    def _with_answers(self, proceed: "Callable[[Answers], None]") -> None:
+        def take(answers: "Answers") -> None:
             self._is_gathering = False
-            self._write(path, partial(write_report, results, answers=answers, cases=cases), "The report")
+            proceed(answers)
+            self.writer.busy_changed.emit()
 
-        cases, self._is_gathering = workspace.cases.beside(results), True
+        self._is_gathering = True
         self.writer.busy_changed.emit()
-        workspace.inquiring.once_ready_for_report(write)
+        self._workspace.inquiring.once_ready_for_report(take)
 
     def export_data(self) -> None:
         from planner.desktop.files import export_data
@@ -161,8 +208,9 @@ class Saving(QObject):
         self.writer.start(partial(write, path), lambda _: self._announce(path, what, ""), self._workspace.error.say)
 
     def _announce(self, path: Path, what: str, advice: str) -> None:
+        action = "Open it" if path.suffix.lower() == ".pdf" else "Open in Excel"
         show = partial(QDesktopServices.openUrl, QUrl.fromLocalFile(str(path)))
-        self._workspace.notice.say(f"{what} is saved as {path.name}. {advice}".strip(), "Open in Excel", show)
+        self._workspace.notice.say(f"{what} is saved as {path.name}. {advice}".strip(), action, show)
 
     def _ask_where(self, title: str, name: str, ending: str, kind: str) -> Path | None:
         return ask_where(self._window, title, self._workspace.preferences.folder, name, ending, kind)

@@ -8,6 +8,7 @@ from dataclasses import replace
 
 from PySide6.QtCore import QObject, Signal
 
+from planner.desktop.presentation import plan_to_take
 from planner.desktop.solving import (
     CURRENT,
     Ending,
@@ -44,6 +45,8 @@ class Solving(QObject):
         self.options = Options()
         self.variations: tuple[Variation, ...] = ()
         self.results: Results | None = None
+        # The name of the plan that the planner chose over the proposal.
+        self.choice: str | None = None
         # Counts fresh starts. Adding a plan or finishing an evaluation is not one.
         self.edition = 0
         self.progress: dict[PlanName, Progress] = {}
@@ -60,7 +63,7 @@ class Solving(QObject):
         self._turn = threading.Lock()
         self._request: Request | None = None
         self._began = time.monotonic()
-        self._is_waiting_for_check = False
+        self._is_waiting_for_check = self._is_revising = False
         self._worker.busy_changed.connect(self.changed)
         document.opened.connect(self._forget)
         document.edited.connect(self._mark_staleness)
@@ -69,6 +72,23 @@ class Solving(QObject):
     @property
     def is_running(self) -> bool:
         return self._worker.is_busy
+
+    @property
+    def is_revising(self) -> bool:
+        """Only plans set by hand are being evaluated, so the rest of the comparison stands."""
+        return self.is_running and self._is_revising
+
+    @property
+    def plan_to_take(self) -> PlanName | None:
+        return plan_to_take(self.results, self.choice) if self.results else None
+
+    def choose(self, plan: PlanName) -> None:
+        def take(choice: str | None) -> None:
+            self.choice = choice
+            self.changed.emit()
+
+        if plan != self.choice:
+            self._document.change(take, self.choice, str(plan), f"Choose the {plan} plan")
 
     @property
     def was_stopped(self) -> bool:
@@ -161,12 +181,15 @@ class Solving(QObject):
             kept = {name: entry for name, entry in entries.items() if name not in gone}
             kept |= {each.name: known[each.name] for each in variations if known and each.name in known}
             self.results = replace(results, entries={name: kept[name] for name in kept if name not in gone})
-            self._start(replace(request, kept=kept, variations=variations))
+            is_quick = all(each.approach is None or each.name in kept for each in variations)
+            is_settled = self.is_revising or not self.is_running
+            self._start(replace(request, kept=kept, variations=variations), is_revising=is_quick and is_settled)
         else:
             self._mark_staleness()
             self.changed.emit()
 
-    def _start(self, request: Request) -> None:
+    def _start(self, request: Request, *, is_revising: bool = False) -> None:
+        self._is_revising = is_revising
         self._stop.set()
         self._stop = stop = threading.Event()
         self._request, self.progress, self.failure = request, {}, ""
@@ -203,7 +226,7 @@ class Solving(QObject):
         self._stop = threading.Event()
         self.results, self._request, self.progress, self.failure = None, None, {}, ""
         self.is_stale = self._is_waiting_for_check = False
-        self.variations = ()
+        self.variations, self.choice = (), None
         self.edition += 1
         self._worker.abandon()
         self.changed.emit()

@@ -8,6 +8,7 @@ from PySide6.QtCore import QObject, Signal
 
 from planner.study.findings import Severity
 from ui.widgets.basics import Banner
+from ui.widgets.toast import Toast
 from ui.workspace.document import Document
 from ui.workspace.preferences import Preferences
 from ui.workspace.recovery import Recovery
@@ -30,9 +31,8 @@ class Workspace(QObject):
         super().__init__(parent)
         self.preferences, self.document = preferences, Document(self)
         self.recovery = Recovery(recovery_folder, self.document, self.snapshot, self)
-        self.error, self.offer, self.notice = (
-            Banner(severity, closable=True) for severity in (Severity.ERROR, Severity.WARNING, Severity.NOTE)
-        )
+        self.error, self.offer = (Banner(severity, closable=True) for severity in (Severity.ERROR, Severity.WARNING))
+        self.notice = Toast()
         # How many studies have been opened.
         self.edition = 0
         self.document.failed.connect(self.error.say)
@@ -58,12 +58,13 @@ class Workspace(QObject):
     def cases(self) -> "Cases":
         from ui.workspace.cases import Cases
 
-        return Cases(self.document, self)
+        return Cases(self.document, self.solving, self)
 
     def adopt(self, saved: "Saved", checked: "Checked", path: Path | None, *, is_saved: bool) -> None:
         self.edition += 1
         self.document.adopt(checked, path, is_saved=is_saved)
         self.cases.restore(saved.cases)
+        self.solving.choice = saved.choice
         self.solving.restore(saved.options, saved.plans, saved.variations)
         self.inquiring.restore(saved.answers, saved.actuals)
         self.adopted.emit()
@@ -75,14 +76,18 @@ class Workspace(QObject):
         assert self.document.study is not None
         solving, inquiring = self.solving, self.inquiring
         plans = solving.options, solving.plans_to_keep, solving.variations
-        return Saved(self.document.study, *plans, self.cases.kept, inquiring.answers_to_keep, dict(inquiring.actuals))
+        answers = inquiring.answers_to_keep, dict(inquiring.actuals)
+        return Saved(self.document.study, *plans, self.cases.kept, *answers, solving.choice)
 
     def clear_messages(self) -> None:
         self.error.say("")
         self.notice.say("")
 
     def close(self) -> None:
-        for name in ("inquiring", "solving"):
+        if "cases" in vars(self):
+            # It may be waiting for the solver, which only the others can let go of.
+            self.cases.stop_opening()
+        for name in ("inquiring", "solving", "cases"):
             if name in vars(self):
                 getattr(self, name).close()
         self.document.close()

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from planner.families.facility import arithmetic, model, pictures, results, sheets, words
+from planner.families.facility import arithmetic, model, pictures, plan_map, results, sheets, words
 from planner.families.facility.data import FacilityData
 from planner.families.facility.reading import read_facility
 from planner.families.family import Family, Formulated
@@ -54,6 +54,7 @@ FACILITY = Family(
     read=_read,
     pictures_of_data=pictures.of_data,
     pictures_at_work=pictures.at_work,
+    map_of_plan=plan_map.map_of_plan,
     other_names=words.OTHER_NAMES,
     example=words.EXAMPLE,
     shortage="shortage",

@@ -67,7 +67,7 @@ def _site(operations: FacilityOperations, period: int, site: int, colour: str, u
         key = Style("Down, capacity rented", "error", "t1") if is_down else Style("Capacity rented", colour, "t1")
         return Marker(key, 1.3 * size, text)
     if not operations.is_open[at]:
-        return Marker(Style("Not opened", "muted", "s", True), 0.6 * size, f"{name}\nNot opened")
+        return Marker(Style("Not opened", "muted", "s", True), 0.6 * size, f"{name}\nNot opened", is_quiet=True)
     if available == 0:
         return Marker(Style("Open, but down", "error", "x"), 1.3 * size, f"{name}\nOpen, but down")
     if operations.is_protected[at]:

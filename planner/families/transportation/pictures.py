@@ -43,7 +43,8 @@ def _map(operations: TransportOperations, colour: str, unit: str, weights: Float
         role, symbol = shared.role_of(network, place)
         look = Style(role.capitalize(), colour, symbol) if shipped[place] else Style("Not used", "muted", "s", True)
         scale = 0.6 if not shipped[place] else 1.15 if symbol == "s" else 1.5
-        markers.append(Marker(look, scale * size, f"{name}\nShipped: {amount(shipped[place], unit)}"))
+        text = f"{name}\nShipped: {amount(shipped[place], unit)}"
+        markers.append(Marker(look, scale * size, text, is_quiet=not shipped[place]))
     for place, size in enumerate(shared.sizes_by(demand[first:]), start=first):
         figures = {"Demand": demand[place], "Spot purchases": spot[place], "Backlog": backlog[place]}
         lines = (f"\n{kind}: {amount(value, unit)}" for kind, value in figures.items() if value or kind == "Demand")

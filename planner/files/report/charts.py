@@ -127,19 +127,26 @@ def bands(block: FigureBlock, form: Bands, number_format: str) -> Any:
     return _styled(chart, form.title, number_format)
 
 
-def _styled(chart: Any, title: str, number_format: str) -> Any:
+def entitled(chart: Any, title: str) -> Any:
     chart.title = legal(title)
     chart.title.overlay = False
     chart.title.tx.rich.p[0].pPr = ParagraphProperties(defRPr=CharacterProperties(sz=1200, b=True, solidFill=INK))
-    chart.legend.position = "b"
     chart.roundedCorners = False
-    rule = GraphicalProperties(ln=LineProperties(solidFill="D9E2EC"))
-    chart.graphical_properties = chart.y_axis.majorGridlines.spPr = rule
+    chart.graphical_properties = GraphicalProperties(ln=LineProperties(solidFill="D9E2EC"))
+    return chart
+
+
+def small_text(colour: str) -> Any:
+    font = CharacterProperties(sz=900, solidFill=colour)
+    return RichText(p=[Paragraph(pPr=ParagraphProperties(defRPr=font), endParaRPr=font)])
+
+
+def _styled(chart: Any, title: str, number_format: str) -> Any:
+    entitled(chart, title).legend.position = "b"
+    chart.y_axis.majorGridlines.spPr = chart.graphical_properties
     for axis in (chart.x_axis, chart.y_axis):
         # openpyxl's defaults hide both axes in current Excel.
-        axis.delete = False
-        font = CharacterProperties(sz=900, solidFill=MUTED)
-        axis.txPr = RichText(p=[Paragraph(pPr=ParagraphProperties(defRPr=font), endParaRPr=font)])
+        axis.delete, axis.txPr = False, small_text(MUTED)
     chart.x_axis.tickLblPos = "low"
     chart.y_axis.number_format = number_format
     chart.y_axis.numFmt.sourceLinked = False

@@ -31,6 +31,7 @@ from planner.presentation.stories import describe_approach
 from planner.presentation.verdict import verdict_of
 from planner.presentation.waiting import later_changes
 from planner.solving.results import Outcomes, Results
+from planner.solving.variations import PlanName
 from planner.study.wording import capitalised, count, in_a_sentence, listing
 
 _MOST_CHARTED_SCENARIOS = 20
@@ -49,7 +50,7 @@ def write_summary(book: Any, results: Results) -> None:
 
     lines = scorecard(results)
     columns = [Column("Side by side"), *(Column(plan.label, "General") for plan in plans), Column("Notes")]
-    header = page.table(columns, [_summary_row(results, line) for line in lines])
+    header = page.table(columns, [score_row(results, line) for line in lines])
     totals = [line for line in lines if line.is_total]
     if len(plans) > 1:
         title = f"{noun(results).capitalize()} of each plan" + _unless_it_fails(results)
@@ -65,7 +66,7 @@ def write_summary(book: Any, results: Results) -> None:
         page.text(f"The Warnings sheet has {count(len(problem.findings), 'remark')} on the data.")
 
 
-def _summary_row(results: Results, line: ScoreLine) -> list[Entry]:
+def score_row(results: Results, line: ScoreLine) -> list[Entry]:
     values = [figure.value for figure in line.figures.values() if figure.value is not None]
     formats = {Measure.MONEY: _money(results), Measure.SHARE: SHARE, Measure.QUANTITY: quantity_format(values)}
 
@@ -83,15 +84,15 @@ def _summary_row(results: Results, line: ScoreLine) -> list[Entry]:
     return [label, *map(cell, line.figures.values()), Styled(" ".join([line.meaning, *remarks]), QUIET)]
 
 
-def write_decisions(book: Any, results: Results) -> None:
+def write_decisions(book: Any, results: Results, chosen: PlanName) -> None:
     plans = list(results.plans)
     everything = decisions_side_by_side(results)
     decisions = [decision for decision in everything if decision.is_worth_listing]
     width = fitting_width([decision.name for decision in decisions], least=30, most=60)
-    page = Page(book, "Decisions", "What to commit to now", [width, *[16] * len(plans), 12])
+    page = Page(book, "Decisions", "Today’s decisions in each plan", [width, *[16] * len(plans), 12])
     remarks = [results.problem.data.decision_units(results.problem.unit)]
     if len(plans) > 1:
-        remarks.append(f"Shaded cells differ from the {plans[0]} plan.")
+        remarks.append(f"Shaded cells differ from the {chosen} plan.")
     if len(decisions) < len(everything):
         remarks.append(f"Left out: {count(len(everything) - len(decisions), 'decision')} at zero in every plan.")
     page.text(" ".join(remarks), QUIET)
@@ -102,7 +103,7 @@ def write_decisions(book: Any, results: Results) -> None:
             *(
                 Styled(
                     value,
-                    fill=MARKED if decision.departs(at) else None,
+                    fill=MARKED if decision.departs(at, plans.index(chosen)) else None,
                     number_format='"yes";;"no"' if decision.is_yes_or_no else "",
                 )
                 for at, value in enumerate(decision.values)
@@ -133,7 +134,7 @@ def write_breakdown(book: Any, results: Results) -> None:
     header = page.table(
         [Column("Item"), *(Column(plan.label, _money(results)) for plan in outcomes)], rows, is_main=True
     )
-    if parts:
+    if sum(bool(each) for amounts in parts.values() for each in amounts.values()) > 1:
         title = f"Expected {noun(results)} by item" + _unless_it_fails(results)
         page.chart(plan_bars(page.sheet, title, list(outcomes), header, 2, len(parts), _money(results)))
 
@@ -155,12 +156,14 @@ def write_scenarios(book: Any, results: Results) -> None:
     ]
     rows = [_scenario_row(results, list(outcomes.values()), path) for path in results.hardest_first]
     header = page.table(columns, rows, is_main=True)
+    page.filter(header)
     charted = min(len(rows), _MOST_CHARTED_SCENARIOS)
     title = f"{word.capitalize()} in {'each scenario' if charted == len(rows) else f'the {charted} hardest scenarios'}"
     chart = plan_bars(
         page.sheet, title + _unless_it_fails(results), list(outcomes), header, 3, charted, _money(results)
     )
-    page.chart(chart)
+    if charted * len(outcomes) > 1:
+        page.chart(chart)
 
 
 def _scenario_row(results: Results, outcomes: list[Outcomes], path: int) -> list[Entry]:

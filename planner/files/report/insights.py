@@ -1,46 +1,42 @@
-"""A sheet for each answer, with native charts whose figures stand on one sheet at the end."""
+"""A sheet for each answer."""
 
-import math
 from collections.abc import Sequence
 from typing import Any
 
 from openpyxl.formatting.rule import ColorScaleRule
 from openpyxl.utils import get_column_letter
 
-from planner.files.report import charts
+from planner.files.report.chart_data import ChartData
 from planner.files.report.page import (
     ALARM,
     BODY,
     QUIET,
-    SHARE,
     Column,
     Entry,
     Page,
     Styled,
     fitting_width,
-    money_format,
-    quantity_format,
 )
 from planner.insights.questions import Answers, Day, Drivers
 from planner.presentation.exhibits import TITLES, UNFINISHED, exhibits_of, phraser_for
 from planner.presentation.exhibits.cases import show_cases
 from planner.presentation.exhibits.check import show_settling
-from planner.presentation.exhibits.forms import Bands, Bars, Cell, ChartForm, Curve, Exhibit, FigureTable, text_of
+from planner.presentation.exhibits.forms import Bars, Cell, Exhibit, FigureTable, text_of
 from planner.presentation.exhibits.pictures import show_pictures
 from planner.presentation.exhibits.regret import regret_of, show_regret
 from planner.presentation.scorecard import Measure
 from planner.solving.cases import Case
 from planner.solving.results import Results
+from planner.solving.variations import PlanName
 
-_PAGE_WIDTH = 112
+_PAGE_WIDTH, _ROWS_WORTH_FILTERING = 112, 12
 
 
 class InsightSheets:
-    def __init__(self, book: Any, results: Results) -> None:
-        self._book, self._results = book, results
-        self._data: Page | None = None
+    def __init__(self, book: Any, results: Results, data: ChartData) -> None:
+        self._book, self._results, self._data = book, results, data
 
-    def write(self, answers: Answers, cases: Sequence[Case]) -> None:
+    def write(self, answers: Answers, cases: Sequence[Case], chosen: PlanName) -> None:
         results = self._results
         if regret := regret_of(results, answers):
             self._sheet("Regret", show_regret(phraser_for(results, answers), regret))
@@ -60,13 +56,8 @@ class InsightSheets:
         if len(cases) > 1:
             shown = [show_cases(cases[0], cases[1:], plan) for plan in cases[0].plans]
             self._sheet("Cases", [*(each[0] for each in shown), *(shown[0][1:] if shown else ())])
-        if pictures := show_pictures(results):
+        if pictures := show_pictures(results, chosen):
             self._sheet("At work", pictures)
-
-    def finish(self) -> None:
-        if self._data:
-            self._data.sheet.print_area = f"A1:H{self._data.row}"
-            self._book.move_sheet(self._data.sheet, len(self._book.sheetnames) - 1 - self._book.index(self._data.sheet))
 
     def _sheet(self, title: str, exhibits: Sequence[Exhibit], caution: str = "") -> None:
         tables = [exhibit.table for exhibit in exhibits if exhibit.table]
@@ -82,15 +73,15 @@ class InsightSheets:
                 page.text(reply.answer)
                 if reply.small_print:
                     page.text(reply.small_print, QUIET)
-            if exhibit.chart:
-                page.place(self._chart(exhibit.chart))
+            if exhibit.chart and not (isinstance(exhibit.chart, Bars) and exhibit.chart.is_one_bar):
+                page.place(self._data.chart(exhibit.chart))
             if exhibit.table:
                 page.row += 1
                 self._table(page, exhibit.table)
 
     def _table(self, page: Page, table: FigureTable) -> None:
         by_measure = {
-            measure: self._format(
+            measure: self._data.format(
                 measure,
                 [
                     cell.value
@@ -113,6 +104,8 @@ class InsightSheets:
             for at, heading in enumerate(table.headings)
         ]
         header = page.table(columns, [list(map(entry, row)) for row in table.rows])
+        if len(table.rows) > _ROWS_WORTH_FILTERING and not page.sheet.auto_filter.ref:
+            page.filter(header, len(columns))
         if table.is_heat_map:
             scale = ColorScaleRule(
                 start_type="num", start_value=0, start_color="FFFFFF", end_type="max", end_color="E8907A"
@@ -120,59 +113,6 @@ class InsightSheets:
             page.sheet.conditional_formatting.add(
                 f"B{header + 1}:{get_column_letter(len(columns))}{page.row - 1}", scale
             )
-
-    def _format(self, measure: Measure, values: Sequence[float]) -> str:
-        if measure is Measure.MONEY:
-            size = max((abs(value) for value in values if math.isfinite(value)), default=0.0)
-            return money_format(self._results.problem.currency, size or 1000.0)
-        return SHARE if measure is Measure.SHARE else quantity_format(values)
-
-    def _figures(self, title: str, columns: list[Column], rows: list[list[Entry]]) -> charts.FigureBlock:
-        if self._data is None:
-            self._data = Page(self._book, "Chart data", "The figures behind the charts", [44, *[18] * 24])
-        self._data.section(title)
-        return charts.FigureBlock(self._data.sheet, self._data.table(columns, rows), len(rows))
-
-    def _chart(self, form: ChartForm) -> Any:
-        if not isinstance(form, Bands):
-            return self._bars(form) if isinstance(form, Bars) else self._curve(form)
-        style = self._format(form.measure, [value for row in form.edges for value in row])
-        rows: list[list[Entry]] = [list(row) for row in zip(form.names, *form.edges, strict=True)]
-        block = self._figures(form.title, [Column(""), *(Column(name, style) for name in form.EDGES)], rows)
-        return charts.bands(block, form, style)
-
-    def _bars(self, bars: Bars) -> Any:
-        values = [value for series in bars.series for value in series.values]
-        style = self._format(bars.measure, values)
-        names = [f"{name}: {note}" for name, note in zip(bars.names, bars.notes, strict=False)] or bars.names
-        figures = [(series.name, list(series.values)) for series in bars.series]
-        figures += [
-            (f"{each.name} ±", [(high - low) / 2 for low, high in each.intervals])
-            for each in bars.series
-            if each.intervals
-        ]
-        rows: list[list[Entry]] = [
-            [name, *(each[at] if math.isfinite(each[at]) else None for _, each in figures)]
-            for at, name in enumerate(names)
-        ]
-        block = self._figures(bars.title, [Column(""), *(Column(name, style) for name, _ in figures)], rows)
-        return charts.bars(block, bars, " (no bar where it fails)" * any(map(math.isinf, values)), style)
-
-    def _curve(self, curve: Curve) -> Any:
-        spots = [spot for line in curve.lines for spot in line.spots]
-        styles = (
-            self._format(curve.x_measure, [spot.x for spot in spots]),
-            self._format(Measure.MONEY, [spot.y for spot in spots]),
-        )
-        blocks = [
-            self._figures(
-                curve.title,
-                [Column("Plan"), Column(curve.x_title, styles[0]), Column(line.name, styles[1])],
-                [[spot.name, spot.x, spot.y] for spot in line.spots],
-            )
-            for line in curve.lines
-        ]
-        return charts.curve(blocks, curve, *styles)
 
 
 def _operations(day: Day) -> list[Exhibit]:

@@ -7,9 +7,11 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 from typing import Any, TypeAlias
 
-from openpyxl.drawing.spreadsheet_drawing import AnchorMarker, TwoCellAnchor
+from openpyxl.drawing.spreadsheet_drawing import AnchorMarker, OneCellAnchor, TwoCellAnchor
+from openpyxl.drawing.xdr import XDRPositiveSize2D
 from openpyxl.styles import Alignment, Border, Font, PatternFill, Side
 from openpyxl.utils import get_column_letter
+from openpyxl.utils.units import cm_to_EMU
 from openpyxl.worksheet.pagebreak import Break
 
 from planner.files.writing import INK, MUTED, put, put_header, set_widths
@@ -33,6 +35,7 @@ _CHART_ROWS = 19
 # In points: a plain row, a character of column width, and what an upright and a turned page hold, with some to spare.
 _ROW, _CHARACTER, _UPRIGHT, _TURNED = 15.0, 5.25, (523, 670), (770, 430)
 _MOST_ROWS_ABOVE_A_CHART = 45
+_CENTIMETRES_A_POINT = 2.54 / 72
 
 
 @dataclass(frozen=True)
@@ -43,6 +46,7 @@ class Styled:
     font: Font = BODY
     fill: PatternFill | None = None
     number_format: str = ""
+    border: Border | None = None
 
 
 Entry: TypeAlias = Styled | str | float | None
@@ -73,7 +77,8 @@ def money_format(currency: str, size: float) -> str:
 
 
 class Page:
-    def __init__(self, book: Any, name: str, title: str, widths: Sequence[float]) -> None:
+    def __init__(self, book: Any, name: str, title: str, widths: Sequence[float], pages: int = 0) -> None:
+        """It is printed on at most so many pages. Detail takes none, until its print area is cleared."""
         self.sheet = sheet = book.create_sheet(name)
         self.row = 1
         self._widths = widths
@@ -85,19 +90,26 @@ class Page:
         across, down = _TURNED if is_turned else _UPRIGHT
         # A wide sheet is shrunk to fit, so that more of its rows do too.
         self._page_height = down * max(1, sum(widths) * _CHARACTER / across)
-        sheet.page_setup.fitToHeight = 0
+        sheet.page_setup.fitToHeight = pages
+        if not pages:
+            leave_out_of_printing(sheet)
         sheet.sheet_properties.pageSetUpPr.fitToPage = True
         sheet.page_margins.left = sheet.page_margins.right = 0.5
         sheet.oddFooter.left.text = "Hedgeplan decision report: &A"
         sheet.oddFooter.right.text = "Page &P of &N"
         self.text(title, _TITLE)
 
-    def text(self, text: str, font: Font = BODY) -> None:
-        """A paragraph across the page. Merged cells do not grow to fit, so the height is estimated."""
-        cell = put(self.sheet, self.row, 1, text)
-        cell.font, cell.alignment = font, Alignment(vertical="top", wrap_text=True)
-        self.sheet.merge_cells(start_row=self.row, end_row=self.row, start_column=1, end_column=len(self._widths))
-        lines = _lines(text, sum(self._widths) * 11 / font.size * (0.95 if font.bold else 1.05))
+    def text(self, text: str, font: Font = BODY, label: str = "") -> None:
+        """Across the page, or beside a label. Merged cells do not grow to fit, so the height is estimated."""
+        first = 1 + bool(label)
+        for column, (content, face) in enumerate([(label, STRONG)] * bool(label) + [(text, font)], start=1):
+            cell = put(self.sheet, self.row, column, content)
+            cell.font, cell.alignment = face, Alignment(vertical="top", wrap_text=True)
+        if first < len(self._widths):
+            self.sheet.merge_cells(
+                start_row=self.row, end_row=self.row, start_column=first, end_column=len(self._widths)
+            )
+        lines = _lines(text, sum(self._widths[first - 1 :]) * 11 / font.size * (0.95 if font.bold else 1.05))
         self.sheet.row_dimensions[self.row].height = min(409, lines * font.size * 1.35 + 4)
         self.row += 1
 
@@ -129,8 +141,8 @@ class Page:
             self.sheet.merge_cells(start_row=row, end_row=row, start_column=column, end_column=len(self._widths))
             self.sheet.row_dimensions[row].height = 22 if row == header else 18
 
-    def filter(self, header: int) -> None:
-        self.sheet.auto_filter.ref = f"A{header}:{get_column_letter(len(self._widths))}{self.row - 1}"
+    def filter(self, header: int, columns: int = 0) -> None:
+        self.sheet.auto_filter.ref = f"A{header}:{get_column_letter(columns or len(self._widths))}{self.row - 1}"
 
     def chart(self, chart: Any) -> None:
         """A chart as wide as the page, which printing never cuts in two."""
@@ -152,12 +164,25 @@ class Page:
         self.sheet.add_chart(chart, TwoCellAnchor("twoCell", *corners))
         self.row += _CHART_ROWS + 1
 
+    def place_abreast(self, charts: Sequence[Any], rows: int) -> None:
+        """Each keeps its own size, as a map must."""
+        left = 0.0
+        for chart in charts:
+            column, offset = 0, left / _CENTIMETRES_A_POINT / _CHARACTER
+            while column < len(self._widths) - 1 and offset >= self._widths[column]:
+                column, offset = column + 1, offset - self._widths[column]
+            corner = AnchorMarker(col=column, colOff=int(offset * _CHARACTER * 12700), row=self.row - 1)
+            size = XDRPositiveSize2D(cm_to_EMU(chart.width), cm_to_EMU(chart.height))
+            self.sheet.add_chart(chart, OneCellAnchor(corner, size))
+            left += chart.width
+        self.row += rows
+
     def _write_row(self, number: int, row: Sequence[Entry], columns: Sequence[Column], alignments: list[Any]) -> None:
         lines = 1
         for at, (entry, column) in enumerate(zip(row, columns, strict=True)):
             styled = entry if isinstance(entry, Styled) else Styled(entry)
             cell = put(self.sheet, number, at + 1, styled.value)
-            cell.font, cell.border, cell.alignment = styled.font, _RULE, alignments[at]
+            cell.font, cell.border, cell.alignment = styled.font, styled.border or _RULE, alignments[at]
             if styled.fill:
                 cell.fill = styled.fill
             if isinstance(styled.value, str):
@@ -167,9 +192,16 @@ class Page:
         self.sheet.row_dimensions[number].height = min(409, 14.5 * lines + 3.5)
 
 
+def leave_out_of_printing(sheet: Any) -> None:
+    """A print area cannot be empty, so it is one blank cell far to the right."""
+    sheet.print_area = "XFD1"
+
+
 def fitting_width(texts: Sequence[str], least: float = 12, most: float = 48) -> float:
     return min(most, max(least, max(map(len, texts), default=0) + 3))
 
 
 def _lines(text: str, characters: float) -> int:
-    return 1 if len(text) <= characters else len(textwrap.wrap(text, max(1, int(characters))))
+    return sum(
+        1 if len(each) <= characters else len(textwrap.wrap(each, max(1, int(characters)))) for each in text.split("\n")
+    )

@@ -4,15 +4,16 @@ import math
 from importlib.metadata import version
 from typing import Any
 
-from planner.checking.descriptions import describe_future, describe_limit
+from planner.checking.descriptions import describe_future
 from planner.files.report.page import QUIET, Column, Entry, Page, Styled, quantity_format
-from planner.presentation.stories import describe_approach, describe_sample
+from planner.presentation.assumptions import describe_futures
+from planner.presentation.stories import describe_approach
 from planner.presentation.verdict import verdict_of
 from planner.solving.options import Approach, worker_count
 from planner.solving.results import Results
 from planner.study.records import Settings
 from planner.study.tables import cell_text
-from planner.study.wording import count, counted, listing, number
+from planner.study.wording import counted, listing
 from planner.version import VERSION
 
 _MOST_UNCERTAIN_VALUES = 500
@@ -53,58 +54,13 @@ def write_assumptions(book: Any, results: Results) -> None:
     page.widen_last_column(header, 3)
 
     page.section("The future")
-    for sentence in _describe_futures(results):
+    for sentence in describe_futures(results):
         page.text(sentence)
+    for plan, exposure in results.exposures.items():
+        page.text(f"Worst case found for the {plan} plan: {describe_future(problem, exposure.values, most=12)}.")
     if len(problem.futures.indices):
         page.row += 1
         _write_uncertain_values(page, results)
-
-
-def _describe_futures(results: Results) -> list[str]:
-    futures = results.problem.futures
-    sentences = []
-    if futures.is_certain:
-        sentences.append("Nothing is uncertain: every figure is taken to come true.")
-    if results.is_sampled:
-        sentences.append(describe_sample(results))
-    elif futures.tree is not None:
-        timing = (
-            "Later commitments are made as it unfolds."
-            if futures.tree.is_multistage
-            else "All commitments are made now."
-        )
-        sentences.append(f"Every plan is evaluated on the same {count(len(futures.tree), 'scenario')}. {timing}")
-    shapes = (
-        [f"{futures.space.label(at)} is {each.shape}" for at, each in futures.law.marginals.items()]
-        if futures.law
-        else []
-    )
-    sentences += [f"By the distributions, {listing(shapes, most=12)}."] * bool(shapes)
-    if futures.is_gradual:
-        sentences.append("The values become known period by period, and no decision sees a later period’s.")
-    if futures.law and any(each.follows is not None for each in futures.law.events):
-        sentences.append("Outcomes depend on those of the period before, as in the sheet Transitions.")
-    if uncertainty := futures.uncertainty_set:
-        sentences += [
-            f"Budget for {budget.name}: up to {number(budget.limit)} of "
-            f"{counted(budget.members.sum())} reach an end at once."
-            for budget in uncertainty.budgets
-            if budget.members.any()
-        ]
-        sentences += ["The overall budget limits the squares of the deviations."] * uncertainty.is_ellipsoid
-        sentences += [describe_limit(limit, futures.space) for limit in uncertainty.limits]
-        if (outages := uncertainty.outages).most:
-            unless = ", unless protected" * any(outages.guards)
-            sentences.append(f"Up to {count(outages.most, outages.noun)} may fail at once{unless}.")
-        if len(uncertainty.induced.values):
-            sentences.append("Open sites draw demand: in the set any share between the ends, and elsewhere the middle.")
-        if uncertainty.depends_on_the_plan:
-            sentences.append("Each plan is judged on the set that its own decisions produce.")
-    sentences += [
-        f"Worst case found for the {plan} plan: {describe_future(results.problem, exposure.values, most=12)}."
-        for plan, exposure in results.exposures.items()
-    ]
-    return sentences
 
 
 def _write_uncertain_values(page: Page, results: Results) -> None:
@@ -125,7 +81,8 @@ def _write_uncertain_values(page: Page, results: Results) -> None:
         rows.append(
             [label, *(Styled(each if math.isfinite(each) else "unlimited", number_format=style) for each in values)]
         )
-    page.table([Column("Uncertain value"), *(Column(name, "General") for name in series)], rows)
+    columns = [Column("Uncertain value"), *(Column(name, "General") for name in series)]
+    page.filter(page.table(columns, rows), len(columns))
     if len(rows) < len(futures.indices):
         page.text(f"The workbook has {counted(len(futures.indices) - len(rows))} more.", QUIET)
 
@@ -138,7 +95,8 @@ def write_warnings(book: Any, results: Results) -> None:
         for each in results.problem.findings
     ]
     if rows:
-        page.table([Column(name) for name in ("Kind", "Where", "Value", "What", "Remedy")], rows, is_main=True)
+        columns = [Column(name) for name in ("Kind", "Where", "Value", "What", "Remedy")]
+        page.filter(page.table(columns, rows, is_main=True))
     else:
         page.text("There are none.")
 

@@ -6,6 +6,8 @@ from dataclasses import dataclass
 from enum import Enum, auto
 from typing import ClassVar, TypeAlias
 
+import numpy as np
+
 from planner.presentation.scorecard import Measure
 from planner.solving.results import Plan
 from planner.solving.variations import Variation
@@ -67,6 +69,12 @@ class Bars:
     is_upright: bool = False
     # Written beside each name's bars.
     notes: Sequence[str] = ()
+
+    @property
+    def is_one_bar(self) -> bool:
+        """Then there is nothing to compare."""
+        drawn = np.nan_to_num([each.values for each in self.series]) != 0
+        return bool((drawn if self.arrangement is Arrangement.GROUPED else drawn.any(axis=0)).sum() < 2)
 
     @property
     def needs_legend(self) -> bool:

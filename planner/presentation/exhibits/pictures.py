@@ -1,6 +1,6 @@
 """A family's pictures as the charts and tables that a workbook can hold."""
 
-from planner.families.pictures import Map, Picture, Profile, Ranking, Style, Timetable
+from planner.families.pictures import Picture, Profile, Ranking, Style, Timetable
 from planner.presentation.exhibits.forms import (
     GREY,
     ROSE,
@@ -13,16 +13,18 @@ from planner.presentation.exhibits.forms import (
     Reply,
 )
 from planner.presentation.scorecard import Measure
-from planner.solving.options import Approach
 from planner.solving.results import Results
+from planner.solving.variations import PlanName
 
 _MOST_NAMES = 200
 
 
-def show_pictures(results: Results) -> list[Exhibit]:
-    """Of the stochastic plan, or else the first, in the hardest scenario."""
-    plan = Approach.STOCHASTIC if Approach.STOCHASTIC in results.outcomes else next(iter(results.outcomes), None)
-    if plan is None or (operations := results.operations(plan, path := results.hardest_first[0])) is None:
+def show_pictures(results: Results, plan: PlanName) -> list[Exhibit]:
+    """In the hardest scenario."""
+    if (
+        plan not in results.outcomes
+        or (operations := results.operations(plan, path := results.hardest_first[0])) is None
+    ):
         return []
     pictures = results.problem.family.pictures_at_work(operations, plan.colour, results.problem.unit)
     whose = f"The {plan} plan in {results.scenarios.names[path]}."
@@ -45,8 +47,4 @@ def _exhibit(picture: Picture, replies: list[Reply]) -> Exhibit | None:
             for period, on in zip(picture.periods, picture.on.T.tolist(), strict=True)
         ]
         return Exhibit(replies, table=FigureTable(("Period", *picture.rows), rows, is_heat_map=True))
-    if isinstance(picture, Map):
-        places = ((*each.readout.partition("\n")[::2], each.look.name) for each in picture.places)
-        listed = [(name, state, details.replace("\n", "; ") * (details != state)) for name, details, state in places]
-        return Exhibit([Reply("Places", replies[0].answer)], table=FigureTable(("Place", "State", "Figures"), listed))
     return None

@@ -40,7 +40,7 @@ def show_reference(words: Phraser, worth: Worth, answer: Reference) -> list[Exhi
         "RP": f"{words.best.capitalize()} plan (RP)",
         "EPEV": f"Best pair’s plan ({prefix}EPEV)",
         "EVRS": f"This scenario’s plan ({prefix}EVRS)",
-        "EEV": "Average plan (EEV)",
+        "EEV": "Deterministic plan (EEV)",
     }
     levels = {label: measures[key] for key, label in labels.items() if key in measures}
     excesses = [level.value - measures["RP"].value for level in levels.values()]
@@ -64,7 +64,7 @@ def _against_best(words: Phraser, loss: Estimate) -> str:
 
 def show_stages(words: Phraser, answer: Stages) -> list[Exhibit]:
     kinds = [
-        ("VSS", "RHVSS", "The average plan", Approach.DETERMINISTIC.colour),
+        ("VSS", "RHVSS", "The deterministic plan", Approach.DETERMINISTIC.colour),
         ("MLUSS", "RHLUSS", "Its choices only", INDIGO),
         ("MLUDS", "RHLUDS", "Topped up", OLIVE),
         ("MVSS", "RHVSS for the reference", f"Plan for {answer.scenario}", ROSE),
@@ -101,7 +101,7 @@ def _when(words: Phraser, answer: Stages) -> str:
     losses, rolled = answer.by_stage["VSS"], answer.measures["RHVSS"]
     first = next((stage for stage, loss in enumerate(losses) if not words.is_nothing(loss)), None)
     if first is None:
-        return "Never: the average plan can be followed at every stage with no loss."
+        return "Never: the deterministic plan can be followed at every stage with no loss."
 
     def harm(loss: Estimate) -> str:
         return f"fails {where_it_fails(loss)}" if loss.is_infinite else f"loses {words.loss(loss)}"

@@ -16,9 +16,10 @@ _BINS = 12
 
 def show_skeleton(words: Phraser, answer: Skeleton) -> list[Exhibit]:
     if not answer.decisions:
-        return [Exhibit([Reply(_QUESTION, "None: the average plan uses every option.")])]
+        return [Exhibit([Reply(_QUESTION, "None: the deterministic plan uses every option.")])]
     small_print = (
-        "The options are those that the average plan leaves unused. Their reduced cost is how much cheaper each would "
+        "The options are those that the deterministic plan leaves unused. "
+        "Their reduced cost is how much cheaper each would "
         f"have to be to pay, and sorts them into {count(answer.classes, 'class', 'classes')} of equal width. "
         "GLUSS, the generalised loss using the skeleton solution, is what ruling out classes costs."
     )

@@ -1,4 +1,4 @@
-"""What uncertainty costs, and why the average plan falls short."""
+"""What uncertainty costs, and why the deterministic plan falls short."""
 
 import math
 from collections.abc import Callable
@@ -15,16 +15,16 @@ from planner.study.wording import capitalised, in_a_sentence
 
 _WAITING = "This is not worked out yet."
 _MEANINGS = {
-    "EV": "What the average plan promises",
+    "EV": "What the deterministic plan promises",
     "WS": "With a perfect forecast",
     "RP": "The {} plan",
-    "ESSV": "The average plan’s choices, with the best amounts",
-    "EIV": "The average plan, topped up",
-    "EEV": "The average plan",
+    "ESSV": "The deterministic plan’s choices, with the best amounts",
+    "EIV": "The deterministic plan, topped up",
+    "EEV": "The deterministic plan",
     "VSS": "The worth of planning for uncertainty",
     "EVPI": "The worth of a perfect forecast",
-    "LUSS": "Lost by keeping the average plan’s choices",
-    "LUDS": "Lost by only adding to the average plan",
+    "LUSS": "Lost by keeping the deterministic plan’s choices",
+    "LUDS": "Lost by only adding to the deterministic plan",
 }
 _LOSSES = ("VSS", "EVPI", "LUSS", "LUDS")
 
@@ -47,21 +47,25 @@ def show_worth(words: Phraser, worth: Worth) -> list[Exhibit]:
 def _planning(words: Phraser, worth: Worth) -> Reply:
     loss, results = worth.measures["VSS"], words.results
     if loss.is_infinite:
-        answer = f"More than any sum: the average plan fails {where_it_fails(loss)}, and the {words.best} plan copes."
+        answer = (
+            f"More than any sum: the deterministic plan fails {where_it_fails(loss)}, and the {words.best} plan copes."
+        )
     elif words.is_nothing(loss):
-        answer = f"Nothing here: the average plan does as well as the {words.best} plan{_to_the_gap(words, loss)}."
+        answer = (
+            f"Nothing here: the deterministic plan does as well as the {words.best} plan{_to_the_gap(words, loss)}."
+        )
     else:
         gain = capitalised(words.loss(loss)) + words.share(loss, worth.measures["EEV"])
-        answer = f"{gain} on average, against planning for the average future."
+        answer = f"{gain} on average, against the deterministic plan."
     notes = ["VSS, the value of the stochastic solution."]
     if results.options.forecast != "mean" or results.is_sampled:
         purpose = in_a_sentence(describe_approach(results, Approach.DETERMINISTIC))
-        notes.append(f"The average plan here is the {purpose}.")
+        notes.append(f"The deterministic plan here is the {purpose}.")
     elif _averages_a_switch(words):
         notes.append("The average of an on/off value is no possible future: try the base values, under Advanced.")
     if results.has_policies:
         notes.append(
-            "Both are carried out on the same drawn futures, and the average plan is made anew in each period."
+            "Both are carried out on the same drawn futures, and the deterministic plan is made anew in each period."
         )
     elif results.is_sampled:
         notes.append(
@@ -102,7 +106,7 @@ def _ladder(words: Phraser, worth: Worth) -> Bars | None:
     forecast, planning = measures["EVPI"].value, measures["VSS"].value
     return Bars(
         f"Lost against a perfect forecast, with each expected {words.noun}",
-        ("Perfect forecast (WS)", f"{words.best.capitalize()} plan (RP)", "Average plan (EEV)"),
+        ("Perfect forecast (WS)", f"{words.best.capitalize()} plan (RP)", "Deterministic plan (EEV)"),
         (
             BarSeries("Not knowing the future", Approach.STOCHASTIC.colour, (math.nan, forecast, forecast)),
             BarSeries("Ignoring uncertainty", Approach.DETERMINISTIC.colour, (math.nan, math.nan, planning)),
@@ -113,7 +117,7 @@ def _ladder(words: Phraser, worth: Worth) -> Bars | None:
 
 
 def diagnosis(words: Phraser, worth: Worth) -> Reply:
-    question = "Why does the average plan fall short, and can it be topped up?"
+    question = "Why does the deterministic plan fall short, and can it be topped up?"
     small_print = (
         "LUSS is the loss from keeping its choices with any amounts, and LUDS the loss from only adding to it."
     )

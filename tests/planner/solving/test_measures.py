@@ -33,7 +33,7 @@ def expected_cost(study, plan):
 
 
 def three_depots():
-    """The average plan opens Near alone. Far pays only when demand is high, and Remote never does."""
+    """The deterministic plan opens Near alone. Far pays only when demand is high, and Remote never does."""
     return study_of(
         "facility",
         Sites=[("Site", "Capacity", "Fixed cost"), ("Near", 20, 10), ("Far", 20, 15), ("Remote", 20, 400)],
@@ -184,7 +184,7 @@ def test_a_plan_that_fails_is_infinite_and_names_the_scenario():
     results = compared(newsvendor(shortage_cost=None))
     loss = answer_to(results, ask.AskWorth()).measures["VSS"]
     assert (loss.value, loss.fails_in) == (math.inf, ("High",))
-    assert "the average plan fails in High" in said(results, ask.AskWorth())
+    assert "the deterministic plan fails in High" in said(results, ask.AskWorth())
 
 
 def test_an_open_gap_makes_a_range():

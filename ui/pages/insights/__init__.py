@@ -2,15 +2,15 @@
 
 from collections.abc import Callable
 
-from PySide6.QtWidgets import QTabWidget
-
 from planner.desktop.presentation import TITLES, Spot
 from planner.desktop.solving import Answer
 from planner.desktop.solving import questions as ask
 from planner.study.findings import InputError, Severity
-from ui.pages.insights.questions import TABS
+from ui.pages.insights.questions import TOPICS
 from ui.pages.insights.tab import QuestionTab
 from ui.widgets.basics import PAGE_MARGIN, Banner, Invitation, column
+from ui.widgets.toast import Toast
+from ui.widgets.topics import Topics
 from ui.widgets.view import View
 from ui.workspace.inquiring import Inquiring
 from ui.workspace.solving import Solving
@@ -21,17 +21,21 @@ class InsightsPage(View):
         super().__init__()
         self._solving, self._inquiring, self._show_plans = solving, inquiring, show_plans
         self.state = Banner(Severity.WARNING)
-        self.notice = Banner(Severity.NOTE, closable=True)
-        self.tabs = QTabWidget()
-        self.questions: dict[type[Answer], QuestionTab] = {tab.KIND: tab(solving, inquiring) for tab in TABS}
-        for kind, tab in self.questions.items():
-            self.tabs.addTab(tab, TITLES[kind])
+        self.notice = Toast()
+        self.questions: dict[type[Answer], QuestionTab] = {
+            tab.KIND: tab(solving, inquiring) for tabs in TOPICS.values() for tab in tabs
+        }
+        self.tabs = Topics(
+            {topic: {TITLES[tab.KIND]: self.questions[tab.KIND] for tab in tabs} for topic, tabs in TOPICS.items()}
+        )
+        for tab in self.questions.values():
             tab.exhibits.chosen.connect(self._compare)
         self.tabs.currentChanged.connect(lambda: self.notice.say(""))
         self._empty = Invitation(solving.solve)
-        layout = column(self.state, self.notice, self.tabs, self._empty, margin=PAGE_MARGIN)
+        layout = column(self.state, self.tabs, self._empty, margin=PAGE_MARGIN)
         layout.setContentsMargins(PAGE_MARGIN, PAGE_MARGIN // 2, PAGE_MARGIN, 0)
         self.setLayout(layout)
+        self.notice.float_over(self)
         solving.changed.connect(self.invalidate)
 
     def redraw(self) -> None:
@@ -50,6 +54,7 @@ class InsightsPage(View):
         if results:
             is_listed = not results.has_policies
             applies = {
+                ask.Check: results.has_scenarios,
                 ask.Skeleton: is_listed,
                 ask.Reference: is_listed,
                 ask.Stages: is_listed and results.scenarios.is_multistage,
@@ -57,7 +62,7 @@ class InsightsPage(View):
                 ask.Stores: not ask.obstacle_to(ask.Stores, results),
             }
             for kind, is_shown in applies.items():
-                self.tabs.setTabVisible(self.tabs.indexOf(self.questions[kind]), is_shown)
+                self.tabs.offer(self.questions[kind], is_shown)
         else:
             self.notice.say("")
 

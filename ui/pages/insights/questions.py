@@ -7,6 +7,7 @@ from PySide6.QtWidgets import QCheckBox, QWidget
 from planner.desktop.presentation import SOURCES, Reply
 from planner.desktop.solving import PlanName, Results
 from planner.desktop.solving import questions as ask
+from ui.pages.insights.check import CheckTab
 from ui.pages.insights.tab import QuestionTab
 from ui.pages.plan_chooser import PlanChooser
 from ui.widgets.basics import choice, label, offer
@@ -20,7 +21,7 @@ class WorthTab(QuestionTab):
     KIND, IS_CHEAP = ask.Worth, True
     INVITATION = Reply(
         "What is planning for uncertainty worth?",
-        "This sets the stochastic plan between the average plan and a perfect forecast.",
+        "This sets the stochastic plan between the deterministic plan and a perfect forecast.",
     )
 
     def question(self) -> ask.Question:
@@ -31,8 +32,8 @@ class SkeletonTab(QuestionTab):
     KIND = ask.Skeleton
     INVITATION = Reply(
         "Which options can be ruled out safely?",
-        "This sorts the options that the average plan leaves unused into classes, from nearly worthwhile to hopeless, "
-        "and finds how many can be dropped at no loss.",
+        "This sorts the options that the deterministic plan leaves unused into classes, from nearly worthwhile to "
+        "hopeless, and finds how many can be dropped at no loss.",
         "It takes one solve for each class.",
     )
 
@@ -70,7 +71,7 @@ class StagesTab(ReferenceTab):
     KIND = ask.Stages
     INVITATION = Reply(
         "When does committing to the average start to hurt?",
-        "This keeps to the average plan, or to the plan for one scenario, for more and more stages of the tree.",
+        "This keeps to the deterministic plan, or to the plan for one scenario, for more and more stages of the tree.",
         "It takes several solves for each stage.",
     )
 
@@ -112,7 +113,7 @@ class DriversTab(QuestionTab):
         return [self.chooser]
 
     def offer_choices(self, results: Results) -> None:
-        self.chooser.offer(list(results.plans))
+        self.chooser.offer(list(results.plans), self.solving.plan_to_take)
 
     def plan(self) -> PlanName | None:
         return self.chooser.plan
@@ -171,15 +172,9 @@ class StoresTab(QuestionTab):
         return ask.AskStores()
 
 
-TABS = (
-    WorthTab,
-    StoresTab,
-    SkeletonTab,
-    ReferenceTab,
-    StagesTab,
-    StressTab,
-    DriversTab,
-    RiskTab,
-    RobustnessTab,
-    ServiceTab,
-)
+TOPICS: dict[str, tuple[type[QuestionTab], ...]] = {
+    "What is planning worth?": (WorthTab, StoresTab),
+    "How sure are we?": (StressTab, DriversTab, CheckTab),
+    "How careful should we be?": (RiskTab, RobustnessTab, ServiceTab),
+    "For analysts": (SkeletonTab, ReferenceTab, StagesTab),
+}

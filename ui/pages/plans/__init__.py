@@ -3,24 +3,36 @@
 from functools import partial
 
 from PySide6.QtCore import Qt, Signal
-from PySide6.QtWidgets import QTabWidget
 
 from planner.desktop.checking import with_demand_ranges
 from planner.desktop.presentation import verdict_of
 from planner.desktop.solving import Results
 from planner.desktop.workbooks import COMPARE_SAVED
 from planner.study.findings import Severity
+from planner.study.wording import count
 from ui.pages.offers import show_offer
 from ui.pages.plans.cases import CasesTab
-from ui.pages.plans.check import CheckTab
+from ui.pages.plans.charts import BreakdownTab, ScenariosTab
+from ui.pages.plans.commitments import CommitmentsTab
 from ui.pages.plans.day import DayTab
-from ui.pages.plans.decisions import DecisionsTab
 from ui.pages.plans.operations import OperationsTab
-from ui.pages.plans.overview import OverviewTab, ScenariosTab
+from ui.pages.plans.overview import OverviewTab
 from ui.pages.plans.own_plan import OwnPlansMenu
 from ui.pages.plans.progress import ProgressStrip
 from ui.pages.plans.regret import RegretTab
-from ui.widgets.basics import PAGE_MARGIN, Banner, Invitation, column, holder, label, menu_button, scrolling
+from ui.widgets.basics import (
+    PAGE_MARGIN,
+    Banner,
+    Invitation,
+    button,
+    column,
+    holder,
+    label,
+    menu_button,
+    row,
+    scrolling,
+)
+from ui.widgets.topics import Topics
 from ui.widgets.view import View
 from ui.workspace.cases import Cases
 from ui.workspace.document import Document
@@ -43,40 +55,40 @@ class PlansPage(View):
         self._document, self._solving = document, solving
         self.failure = Banner(Severity.ERROR)
         self.state = Banner(Severity.WARNING)
-        self.cautions = Banner(Severity.WARNING)
-        self.offer = Banner(Severity.NOTE)
+        # Why there is no plan. With plans, the same is said beside their figures.
+        self.obstacles = Banner(Severity.WARNING)
         self.progress = ProgressStrip(solving)
         self.headline = label(role="headline", wrap=True)
-        self.details = label(role="muted", wrap=True)
-        for text in (self.headline, self.details):
-            text.setTextInteractionFlags(Qt.TextInteractionFlag.TextSelectableByMouse)
-        self._verdict = holder(column(self.headline, self.details, spacing=3))
+        self.headline.setTextInteractionFlags(Qt.TextInteractionFlag.TextSelectableByMouse)
 
-        self.overview, self.decisions = OverviewTab(solving), DecisionsTab(solving)
+        self.overview, self.decisions = OverviewTab(solving), CommitmentsTab(solving)
+        self.details, self.cautions, self.offer = self.overview.details, self.overview.cautions, self.overview.offer
         self.scenarios, self.operations = ScenariosTab(solving), OperationsTab(solving)
-        self.regret, self.cases = RegretTab(solving, inquiring), CasesTab(document, solving, cases)
-        self.day = DayTab(document, solving, inquiring)
-        self.check = CheckTab(solving, inquiring)
+        self.regret, self.breakdown = RegretTab(solving, inquiring), BreakdownTab(solving)
+        self.cases, self.day = CasesTab(document, solving, cases), DayTab(document, solving, inquiring)
         self.own_plans = OwnPlansMenu(solving, self)
         self.own_plans.aboutToShow.connect(self._list_saved_plan)
-        self.tabs = QTabWidget()
-        self.tabs.setCornerWidget(menu_button("Your plans", self.own_plans))
-        for tab, name in (
-            (self.overview, "Side by side"),
-            (self.decisions, "Decisions"),
-            (self.scenarios, "Scenarios"),
-            (self.regret, "Regret"),
-            (self.check, "Check"),
-            (self.operations, "Operations"),
-            (self.cases, "What if"),
-            (self.day, "On the day"),
-        ):
-            self.tabs.addTab(tab, name)
+        self.tabs = Topics(
+            {
+                "Which plan?": self.overview,
+                "What do we commit to?": self.decisions,
+                "What could happen?": {
+                    "Scenarios": self.scenarios,
+                    "Operations": self.operations,
+                    "Where the money goes": self.breakdown,
+                    "Regret": self.regret,
+                },
+                "What if?": self.cases,
+                "On the day": self.day,
+            }
+        )
+        self.caution_count = button("", partial(self.tabs.go_to, self.overview), "caution")
+        self.tabs.setCornerWidget(holder(row(self.caution_count, menu_button("Your plans", self.own_plans))))
+        self.overview.decisions_wanted.connect(partial(self.tabs.go_to, self.decisions))
+        document.opened.connect(self.tabs.start_again)
 
         self._empty = Invitation(solving.solve)
-        layout = column(
-            self.failure, self.state, self.progress, self._verdict, self.cautions, self.offer, margin=PAGE_MARGIN
-        )
+        layout = column(self.failure, self.state, self.progress, self.headline, self.obstacles, margin=PAGE_MARGIN)
         layout.addWidget(self.tabs, 1000)
         layout.addWidget(self._empty, 1000)
         layout.addStretch(1)
@@ -88,6 +100,9 @@ class PlansPage(View):
 
     def redraw(self) -> None:
         solving, results = self._solving, self._solving.results
+        if solving.is_revising and not self.headline.isHidden():
+            # Nothing may move under the pointer while the planner is changing a plan.
+            return
         is_over = not solving.is_running
         has_plans = bool(results and results.plans)
         has_verdict = results is not None and bool(results.entries) and is_over
@@ -96,7 +111,7 @@ class PlansPage(View):
             self.failure.also("Solve on this computer", solving.solve_locally)
         self.progress.setVisible(solving.is_running)
         self.tabs.setVisible(has_plans)
-        self._verdict.setVisible(has_verdict)
+        self.headline.setVisible(has_verdict)
         self._empty.setVisible(is_over and not has_verdict)
         self._empty.say(
             "No plans yet",
@@ -104,12 +119,16 @@ class PlansPage(View):
             if solving.was_stopped
             else "Solve makes a deterministic, a stochastic and a robust plan, and compares them.",
         )
-        for banner in (self.state, self.cautions, self.offer):
+        for banner in (self.state, self.obstacles, self.cautions, self.offer):
             banner.say("")
-        for tab in (self.scenarios, self.regret, self.check) if results else ():
-            self.tabs.setTabVisible(self.tabs.indexOf(tab), bool(results and results.has_scenarios))
+        self.details.hide()
+        self.caution_count.hide()
+        if results:
+            for tab in (self.scenarios, self.regret):
+                self.tabs.offer(tab, results.has_scenarios)
+            self.tabs.offer(self.breakdown, not results.problem.futures.is_certain)
         is_workbook = results is not None and results.problem.study.workbook is not None
-        self.tabs.setTabText(self.tabs.indexOf(self.operations), "On your sheet" if is_workbook else "Operations")
+        self.tabs.rename(self.operations, "On your sheet" if is_workbook else "Operations")
         if results and has_verdict:
             self._conclude(results)
         if solving.is_stale:
@@ -121,7 +140,9 @@ class PlansPage(View):
         self.headline.setText(verdict.headline)
         self.details.setText(" ".join(verdict.details))
         self.details.setVisible(bool(verdict.details))
-        self.cautions.say("\n".join(verdict.cautions))
+        (self.cautions if results.plans else self.obstacles).say("\n".join(verdict.cautions))
+        self.caution_count.setText(count(len(verdict.cautions), "caution"))
+        self.caution_count.setVisible(bool(verdict.cautions))
         if not results.is_fully_evaluated:
             text = "The best plans found are kept, but are not all evaluated."
             self.state.say(text, "Finish comparing", solving.finish_evaluating)

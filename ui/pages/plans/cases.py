@@ -2,8 +2,9 @@
 
 from dataclasses import replace
 from functools import partial
+from pathlib import Path
 
-from PySide6.QtWidgets import QLineEdit, QMenu
+from PySide6.QtWidgets import QFileDialog, QLineEdit, QMenu
 
 from planner.desktop.presentation import Exhibit, Reply, show_cases
 from planner.desktop.solving import LONGEST_NAME, Case, OwnName, Results, Variation
@@ -30,7 +31,8 @@ from ui.workspace.solving import Solving
 
 _INVITATION = Reply(
     "What if the data or the settings were different?",
-    "Keep these results as a case. Then change anything, solve again, and compare the two here.",
+    "Keep these results as a case. Then change anything, solve again, and compare the two here. "
+    "Or compare them with a study that you saved earlier.",
     "A case is a whole set of inputs with its results. A scenario is one possible future within a case.",
 )
 
@@ -44,24 +46,35 @@ class CasesTab(TallTab):
         self.name.setFixedWidth(150)
         self.name.returnPressed.connect(self._keep)
         self.keep = button("Keep as a case", self._keep)
+        self.other = button("Compare with a saved study…", self._open)
+        self.stop = button("Stop opening it", cases.stop_opening)
         self.baseline = choice("Baseline", 12)
         self.baseline.activated.connect(lambda at: cases.make_baseline(self._listed()[at]))
         self.chooser = PlanChooser()
         self.chooser.changed.connect(self.invalidate)
         self.menu = QMenu(self)
         self.menu.aboutToShow.connect(self.list_cases)
-        self._comparing = holder(row(self.chooser, label("  against"), self.baseline, menu_button("Cases", self.menu)))
+        self._comparing = holder(
+            row(self.chooser, label("  against"), self.baseline, menu_button("Cases", self.menu), STRETCH)
+        )
         self.refusal = Banner(Severity.ERROR, closable=True)
         self.exhibits = Exhibits()
-        self.hold(column(row(self.name, self.keep, STRETCH, self._comparing), self.refusal, self.exhibits))
+        self.hold(
+            column(
+                row(self.name, self.keep, self.other, self.stop, STRETCH), self._comparing, self.refusal, self.exhibits
+            )
+        )
         cases.changed.connect(self.invalidate)
+        cases.failed.connect(self.refusal.say)
 
     def show_results(self, results: Results) -> None:
         cases = self._cases
         self.name.setPlaceholderText(cases.suggested_name)
         self.keep.setEnabled(not self.solving.is_running)
+        self.other.setEnabled(not (self.solving.is_running or cases.opener.is_busy))
+        self.stop.setVisible(cases.opener.is_busy)
         self._comparing.setVisible(bool(cases.kept))
-        plan = self.chooser.offer(list(results.plans))
+        plan = self.chooser.offer(list(results.plans), self.solving.plan_to_take)
         if not cases.kept:
             self.exhibits.show_exhibits([Exhibit([_INVITATION])], "")
             return
@@ -94,6 +107,13 @@ class CasesTab(TallTab):
             else:
                 self.refusal.say("")
                 self.name.clear()
+
+    def _open(self) -> None:
+        folder = self._document.path.parent if self._document.path else Path.home()
+        name, _ = QFileDialog.getOpenFileName(self, "Compare with", str(folder), "Hedgeplan study (*.hedgeplan)")
+        if name:
+            self.refusal.say("")
+            self._cases.open(Path(name))
 
     def _bring_back(self, case: Case) -> None:
         if study := self._document.study:

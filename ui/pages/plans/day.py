@@ -57,7 +57,11 @@ class DayTab(ResultsTab):
         return self._inquiring.actuals
 
     def show_results(self, results: Results) -> None:
-        plan, problem, inquiring = self.chooser.offer(list(results.plans)), results.problem, self._inquiring
+        plan, problem, inquiring = (
+            self.chooser.offer(list(results.plans), self.solving.plan_to_take),
+            results.problem,
+            self._inquiring,
+        )
         names = results.scenarios.names if results.has_scenarios else ()
         offer(self.fill, {-2: "Fill in from…", -1: "The base values", **dict(enumerate(names))})
         actuals = self._list_inputs(results)

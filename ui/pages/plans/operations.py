@@ -123,7 +123,7 @@ class OperationsTab(ResultsTab):
         self.setLayout(layout)
 
     def show_results(self, results: Results) -> None:
-        plan = self.chooser.offer(list(results.plans))
+        plan = self.chooser.offer(list(results.plans), self.solving.plan_to_take)
         self._list_futures(results)
         scenario = self._futures[self.future.currentIndex()][1]
         operations, story = results.operations(plan, scenario), describe_outcome(results, plan, scenario)

@@ -13,8 +13,9 @@ from planner.desktop.uncertainty import Conditions, Paths, SetDraft, projection
 from planner.study.arrays import Flags, Floats, Ints
 from planner.study.wording import number
 from ui import theme
-from ui.charts.chart import Chart, Key, nearest
+from ui.charts.chart import Chart, nearest
 from ui.charts.dragging import REACH_PIXELS, DraggableChart
+from ui.drawing.symbols import Key
 
 _MOST_POINTS = 2_000
 _MOST_LINES = 40

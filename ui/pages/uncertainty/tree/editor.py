@@ -11,8 +11,9 @@ from planner.desktop.uncertainty import TreeDraft, clipped, set_values, tidied
 from planner.study.findings import Severity
 from planner.study.wording import count
 from planner.uncertainty.sheets.schema import SCENARIOS, TREE
-from ui.charts.chart import Key, Legend
+from ui.charts.chart import Legend
 from ui.charts.fan import FanChart
+from ui.drawing.symbols import Key
 from ui.pages.uncertainty.entry import list_series, shared_out
 from ui.pages.uncertainty.generators.dialog import GENERATORS, GeneratorDialog
 from ui.pages.uncertainty.generators.periods import PeriodByPeriod

@@ -11,7 +11,8 @@ from planner.desktop.uncertainty import LatticeStage, Series, stages_of
 from planner.study.wording import counted, number, percent
 from planner.uncertainty.sheets.schema import REVEALED
 from ui import theme
-from ui.charts.chart import Chart, Key, nearest
+from ui.charts.chart import Chart, nearest
+from ui.drawing.symbols import Key
 from ui.pages.uncertainty.entry import list_series
 from ui.pages.uncertainty.tree.state import TreeState
 from ui.widgets.basics import STRETCH, button, card, choice, column, label, menu_button, row

@@ -1,0 +1,115 @@
+"""Coasts, lanes, places and their names."""
+
+from functools import cache
+
+import pyqtgraph as pg
+from PySide6.QtCore import QLineF, QPointF, QRectF, Qt
+from PySide6.QtGui import QColor, QPainter, QPainterPath, QTransform
+
+from planner.desktop.checking import Map, Style, outlines
+from planner.study.arrays import Floats
+from ui import theme
+from ui.drawing.symbols import draw_symbol, key_of
+
+_MOST_LABELS, _FEW_SITES = 80, 8
+_RING = 5
+
+
+def looks_of(picture: Map) -> list[Style]:
+    """What its legend lists."""
+    lanes = list(dict.fromkeys(picture.lane_looks))
+    places = sorted(dict.fromkeys(marker.look for marker in picture.places), key=lambda look: look.is_hollow)
+    return [*places, *lanes * (len(lanes) > 1)]
+
+
+def paint_map(
+    painter: QPainter, picture: Map, points: Floats, transform: QTransform, frame: QRectF, colours: theme.Colours
+) -> None:
+    """The transform takes the points into the frame."""
+    network, markers = picture.network, picture.places
+    painter.setRenderHint(QPainter.RenderHint.Antialiasing)
+    if network.is_located:
+        _paint_world(painter, transform, frame, colours)
+    pixels = [transform.map(QPointF(x, y)) for x, y in points]
+    for lane, width, look in zip(picture.lanes, picture.widths, picture.lane_looks, strict=True):
+        pen = pg.mkPen(key_of(look, colours).colour, width=width, cosmetic=False)
+        pen.setCapStyle(Qt.PenCapStyle.RoundCap)
+        painter.setPen(pen)
+        painter.drawLine(QLineF(pixels[network.origin[lane]], pixels[network.destination[lane]]))
+    # The largest first, so that a site and a customer in one city can both be seen. In a crowd, sites go on top.
+    is_crowded, origins = len(pixels) > _MOST_LABELS, network.first_destination
+    for at in sorted(range(len(pixels)), key=lambda at: (is_crowded and at < origins, -markers[at].size)):
+        draw_symbol(painter, pixels[at], key_of(markers[at].look, colours), markers[at].size, colours)
+    painter.setPen(pg.mkPen(colours.text, width=1.6, cosmetic=False))
+    painter.setBrush(Qt.BrushStyle.NoBrush)
+    for marker, centre in zip(markers, pixels, strict=True):
+        if marker.is_marked:
+            painter.drawEllipse(centre, marker.size / 2 + _RING, marker.size / 2 + _RING)
+    _write_names(painter, picture, pixels, frame, colours)
+
+
+def _paint_world(painter: QPainter, transform: QTransform, frame: QRectF, colours: theme.Colours) -> None:
+    painter.fillRect(frame, QColor(colours.sea))
+    visible = transform.inverted()[0].mapRect(frame)
+    for layer, brush in (("land", colours.land), ("borders", None)):
+        painter.setPen(pg.mkPen(theme.faded(colours.strong_border, 0.7), width=0.8, cosmetic=False))
+        painter.setBrush(pg.mkBrush(brush))
+        for box, path in _paths()[layer]:
+            if box.intersects(visible):
+                painter.drawPath(transform.map(path))
+
+
+@cache
+def _paths() -> dict[str, list[tuple[QRectF, QPainterPath]]]:
+    def boxed(line: Floats) -> tuple[QRectF, QPainterPath]:
+        path = QPainterPath()
+        path.addPolygon(pg.functions.arrayToQPolygonF(*line.T))
+        return path.boundingRect().adjusted(0, 0, 0.01, 0.01), path
+
+    return {layer: list(map(boxed, lines)) for layer, lines in outlines().items()}
+
+
+def _write_names(painter: QPainter, picture: Map, pixels: list[QPointF], frame: QRectF, colours: theme.Colours) -> None:
+    """Name the origins and then the largest destinations, wherever a name covers nothing."""
+    network, markers, metrics = picture.network, picture.places, painter.fontMetrics()
+    origins, names, is_map = network.first_destination, network.names, network.is_located
+    radii = [marker.size / 2 + _RING * marker.is_marked for marker in markers]
+    visible = [at for at in range(len(pixels)) if frame.contains(pixels[at])]
+    if len(visible) > 2 * _MOST_LABELS and is_map:
+        visible = [at for at in visible if at < origins]
+    # In columns, a place is known only by its name. Among a few sites, or zoomed in, there is room for unused ones.
+    has_room = sum(at < origins for at in visible) <= _FEW_SITES
+    is_wanted = [
+        each.is_marked or not (each.is_quiet and is_map) or (has_room and at < origins)
+        for at, each in enumerate(markers)
+    ]
+    order = sorted(visible, key=lambda at: (not is_wanted[at], at >= origins, markers[at].is_quiet, -radii[at]))[
+        :_MOST_LABELS
+    ]
+    taken = [
+        QRectF(pixels[at].x() - radii[at], pixels[at].y() - radii[at], 2 * radii[at], 2 * radii[at])
+        for at in order
+        if is_wanted[at] or has_room
+    ]
+    written = set()
+    for at in order:
+        x, y = pixels[at].x(), pixels[at].y()
+        if not is_wanted[at] or (identity := (names[at], round(x), round(y))) in written:
+            continue
+        name = metrics.elidedText(
+            names[at], Qt.TextElideMode.ElideRight, max(60, int(frame.width() / (3 if is_map else 4)) - 16)
+        )
+        width, height = metrics.horizontalAdvance(name) + 2, metrics.height() - 2
+        gap = 3 + max(radii[other] for other in order if QLineF(pixels[at], pixels[other]).length() < 2)
+        right, left = QPointF(x + gap, y - height / 2), QPointF(x - gap - width, y - height / 2)
+        above, below = QPointF(x - width / 2, y - gap - height), QPointF(x - width / 2, y + gap)
+        beside = (right,) if at >= origins else (above, below) if network.echelon[at] else (left,)
+        for corner in (right, left, above, below) if is_map or not origins else beside:
+            box = QRectF(corner.x(), corner.y(), width, height)
+            if frame.contains(box) and not any(box.intersects(other) for other in taken):
+                painter.fillRect(box, theme.faded(colours.land if is_map else colours.surface, 0.6))
+                painter.setPen(QColor(colours.text if at < origins and not markers[at].is_quiet else colours.muted))
+                painter.drawText(box, Qt.AlignmentFlag.AlignCenter | Qt.TextFlag.TextDontClip, name)
+                taken.append(box)
+                written.add(identity)
+                break
