@@ -1,4 +1,5 @@
 import os
+from collections import defaultdict
 from pathlib import Path
 
 import pytest
@@ -19,6 +20,33 @@ settings.register_profile(
     suppress_health_check=list(HealthCheck),
 )
 settings.load_profile("seeded")
+
+
+def pytest_addoption(parser):
+    parser.addoption(
+        "--cases",
+        choices=("quick", "rest", "all"),
+        help="quick takes every fifth seed and no long test. It is the default, unless files or names are given.",
+    )
+
+
+def pytest_collection_modifyitems(config, items):
+    is_chosen = config.option.keyword or config.args_source == config.ArgsSource.ARGS
+    wanted = config.option.cases or ("all" if is_chosen else "quick")
+    if wanted == "all":
+        return
+    seen, kept, left = defaultdict(dict), [], []
+    for item in items:
+        parameters = getattr(item, "callspec", None) and item.callspec.params
+        is_quick = not (item.get_closest_marker("long") or "shared" in item.fixturenames)
+        if parameters and ("seed" in parameters or item.get_closest_marker("many")):
+            cases = seen[item.path, item.originalname]
+            # A stride of 7 meets every value of each parameter in a product, unless one has a multiple of 7.
+            case, stride = (parameters["seed"], 5) if "seed" in parameters else (item.name, 7)
+            is_quick &= cases.setdefault(case, len(cases)) % stride == 0
+        (kept if is_quick == (wanted == "quick") else left).append(item)
+    items[:] = kept
+    config.hook.pytest_deselected(items=left)
 
 
 @pytest.fixture(scope="session")

@@ -13,7 +13,9 @@ def main():
 
     import planner
     from planner.files.report import write_report
+    from planner.presentation.brief import brief_of
     from ui import theme
+    from ui.brief import pdf_of
     from ui.window import MainWindow
     from ui.workspace.samples import shipped_samples
 
@@ -42,6 +44,7 @@ def main():
                 window.commands.solve.trigger()
                 wait(lambda: window.workspace.solving.is_running)
                 assert len(window.workspace.solving.results.outcomes) == 3, window.workspace.solving.failure
+                assert pdf_of(brief_of(window.workspace.solving.results, {})).startswith(b"%PDF")
             write_report(window.workspace.solving.results, Path(folder, "report.xlsx"))
         finally:
             window.close_without_asking()

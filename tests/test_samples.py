@@ -26,6 +26,7 @@ OBJECTIVES = {
 }
 
 
+@pytest.mark.many
 @pytest.mark.parametrize("sample", shipped_samples(), ids=lambda sample: sample.path.stem)
 def test_a_sample_gives_three_different_plans(sample):
     comparison = planner.compare(sample.path)

@@ -126,7 +126,7 @@ def icon(name: str, colour: str = "") -> QIcon:
 def ink_on(fill: QColor) -> QColor:
     """Black or white, whichever has more contrast by the luminance that WCAG defines."""
     red, green, blue = (((part + 0.055) / 1.055) ** 2.4 for part in (fill.redF(), fill.greenF(), fill.blueF()))
-    return QColor("white" if 0.2126 * red + 0.7152 * green + 0.0722 * blue < 0.2 else "black")
+    return QColor("white" if 0.2126 * red + 0.7152 * green + 0.0722 * blue < 0.18 else "black")
 
 
 def faded(colour: str | QColor, opacity: float) -> QColor:

@@ -8,7 +8,7 @@ from planner.uncertainty.drafts.lattice import LatticeStage, some_paths, stages_
 from planner.uncertainty.drafts.limits import LimitDraft, Term, limit_drafts, with_limit_drafts
 from planner.uncertainty.drafts.ranges import SetDraft, with_set_draft
 from planner.uncertainty.drafts.series import Series, all_series, clipped, tidied
-from planner.uncertainty.drafts.set_geometry import covered, fitted, projection
+from planner.uncertainty.drafts.set_geometry import covered, fitted, projection, why_outside
 from planner.uncertainty.drafts.tree import Cells, Fault, TreeDraft
 from planner.uncertainty.drafts.tree_edits import EditError, set_values
 from planner.uncertainty.drafts.tree_sheets import UndrawableError, draft_of, fan_of, with_draft

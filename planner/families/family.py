@@ -73,6 +73,7 @@ class Totals:
     title: str
     names: tuple[str, ...]
     amounts: Floats
+    unit: str = ""
 
 
 @dataclass(frozen=True)

@@ -100,6 +100,8 @@ class Marker:
     is_marked: bool = False
     # What a click can make of it: each choice in words, with the decisions that it sets.
     changes: Sequence[tuple[str, Mapping[str, float]]] = ()
+    # In place of the place's own name.
+    label: str = ""
 
 
 @dataclass(frozen=True)

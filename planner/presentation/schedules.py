@@ -13,15 +13,15 @@ from planner.presentation.decisions import Decision, decision_text
 from planner.solving.results import Results
 from planner.solving.variations import PlanName
 from planner.study.arrays import Flags, Floats
-from planner.study.wording import count, listing, number, percent
+from planner.study.wording import amount, count, listing, number, percent
 
 Decided: TypeAlias = Mapping[PlanName, Mapping[str, float]]
-# By the kind of decision: its table's title, what a row is, and a verb for a sentence.
+# By the kind of decision: its table's title, what a row is, and what a figure is, unless the family says that.
 _KINDS = {
-    "Open": ("Open sites", "Site", "Open"),
-    "Book": ("Bookings", "Lane", "Book"),
-    "On": ("Units on", "Generator", "Run"),
-    "Buy": ("Bought day ahead, in MW", "Market", "Trade in"),
+    "Open": ("Open sites", "Site", "Which sites are open in each period."),
+    "Book": ("Bookings", "Lane", ""),
+    "On": ("Units on", "Generator", "How many units of each generator are on in each period."),
+    "Buy": ("Day-ahead trade", "Market", "The MW bought day ahead, or sold if negative."),
 }
 
 
@@ -100,7 +100,7 @@ class Schedule:
             text = percent(value) if is_chance else number(value) if self.is_dated else decision_text(name, value)
         depth = 0.0
         if value and not math.isnan(value):
-            share = abs(value) / self._most[item]
+            share = abs(value) / (self._most.max() if self.noun == _KINDS["Book"][1] else self._most[item])
             depth = 0.04 + 0.14 * share if is_later else 1.0 if self.is_on_or_off else 0.12 + 0.33 * share
         return Slot(self.plans[plan], name, value, text, depth, bool(self.is_marked[plan, item, period]), is_later)
 
@@ -200,7 +200,8 @@ def describe_maps(results: Results, reference: PlanName) -> str:
 
 
 def describe_schedule(results: Results, schedule: Schedule, reference: PlanName | None) -> str:
-    remarks = [results.problem.data.decision_units(results.problem.unit)]
+    own = next((meaning for _, noun, meaning in _KINDS.values() if noun == schedule.noun), "")
+    remarks = [own or results.problem.data.decision_units(results.problem.unit)]
     if reference and schedule.is_marked.any():
         remarks.append(f"Marked cells differ from the {reference} plan.")
     if schedule.is_later.any():
@@ -221,18 +222,28 @@ def describe_commitments(results: Results, plan: PlanName) -> str:
         kind, _, item = name.partition(": ")
         period = problem.futures.space.periods[results.layout.named[results.decision_columns[name]][1]]
         by_kind.setdefault(kind, {}).setdefault(item.removesuffix(f" @ {period}"), []).append(period)
-    verbs = {kind: words[2] for kind, words in _KINDS.items()}
-    sentences = []
-    for kind, items in by_kind.items():
-        if kind == "Book":
-            totals = problem.data.commitment_totals(results.decided(plan), problem.unit)
-            order = np.argsort(-totals.amounts, kind="stable")[: np.count_nonzero(totals.amounts)]
-            sources = listing([totals.names[at] for at in order], most=3)
-            sentences.append(f"Book on {count(len(items), 'lane')}, from {sources}.")
-        elif kind == "Open":
-            most = len({results.layout.named[column][1] for column in results.decision_columns.values()})
-            sites = [site + f" in {listing(own, most=3)}" * (len(own) < most) for site, own in items.items()]
-            sentences.append(f"Open {listing(sites, most=8)}.")
-        elif kind != "Capacity":
-            sentences.append(f"{verbs.get(kind, kind)} {listing(list(items), most=6)}.")
-    return " ".join(sentences)
+    periods = len({results.layout.named[column][1] for column in results.decision_columns.values()})
+    return " ".join(
+        _describe_kind(results, plan, kind, items, periods) for kind, items in by_kind.items() if kind != "Capacity"
+    )
+
+
+def _describe_kind(results: Results, plan: PlanName, kind: str, items: Mapping[str, list[str]], periods: int) -> str:
+    """Each item comes with the periods that it is taken in."""
+    decisions, problem = results.plans[plan].plan.decisions, results.problem
+    if kind == "Book":
+        totals = problem.data.commitment_totals(results.decided(plan), problem.unit)
+        largest, total = totals.names[int(totals.amounts.argmax())], amount(totals.amounts.sum(), totals.unit)
+        most = "all" if np.count_nonzero(totals.amounts) == 1 else "the largest part"
+        return f"Book {total} on {count(len(items), 'lane')}, {most} from {largest}."
+
+    def told(item: str, own: list[str]) -> str:
+        when = listing(own) if len(own) <= 2 else f"{len(own)} of {periods} periods"
+        size = decisions.get(f"Capacity: {item}") if kind == "Open" else None
+        details = [when] * (kind in _KINDS and len(own) < periods) + (
+            [] if size is None else [amount(size, problem.unit)]
+        )
+        return item + f" ({', '.join(details)})" * bool(details)
+
+    verb = {"On": "Run", "Buy": "Trade day ahead in"}.get(kind, kind)
+    return f"{verb} {listing([told(*each) for each in items.items()], most=6)}."

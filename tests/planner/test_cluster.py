@@ -35,6 +35,7 @@ def figures_of(results):
     return plans, answers, points
 
 
+@pytest.mark.long
 def test_the_cluster_gives_what_this_computer_gives(cluster):
     options = Options(gap=0.01, seed=3)
     before = cluster.scheduler.n_tasks

@@ -78,6 +78,23 @@ def typing_ranges(desk):
     assert {(100, 9000), (200, 8000)} <= set(desk.rows("Ranges", "Low", "High"))
 
 
+def typing_a_schedule(desk):
+    window, solving = desk.window, desk.window.workspace.solving
+    window.open_file(SAMPLES / "wheat-by-barge.xlsx")
+    desk.wait(lambda: not window.document.reader.is_busy)
+    desk.send("key", "F5")
+    desk.wait(lambda: solving.results and not solving.is_running)
+    window.plans_page.tabs.go_to(tab := window.plans_page.decisions)
+    desk.send("key", "shift")
+    names = [each[0] for each in tab.grid.schedule.names[:3]]
+    desk.click(tab.grid, 1, 1)
+    # The copy's rows appear between these keys.
+    desk.type("11\r12\r")
+    desk.type("13\r", delay=100)
+    [copy] = solving.variations
+    assert [copy.locked[name] for name in names] == [11, 12, 13], copy
+
+
 if __name__ == "__main__":
     theme.follow_system(QApplication())
     desk = Desk(Path(sys.argv[2]))

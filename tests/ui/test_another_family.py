@@ -24,7 +24,7 @@ def test_a_family_from_outside_is_read_solved_shown_and_reported(app, bakery):
     assert app.plans.operations.view.picture.main.title.text() == "Loaves baked"
     app.export(app.folder / "report.xlsx")
     book = load_workbook(app.folder / "report.xlsx")
-    assert (len(book["At work"]._charts), "Operations - Baked" in book) == (1, True)
+    assert {"Commit now", "At work", "Operations - Baked"} <= set(book.sheetnames)
     app.answer_question("Discard")
     app.window.list_templates()
     app.window.commands.templates.actions()[-1].trigger()

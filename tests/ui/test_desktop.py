@@ -135,7 +135,7 @@ def test_numbers_are_shown_and_typed_as_the_system_writes_them(app):
             app.keys(typed, Qt.Key.Key_Return)
             assert records(app.window.document.study, "Customers")[0]["Demand"] == meant
         app.solve()
-        assert "short by 2.025" in app.plans.cautions.text
+        assert "short by 2.025" in app.plans.obstacles.text
         assert (wording.money(1234.5, "EUR"), wording.money(1.5, "EUR"), wording.percent(0.015)) == (
             "€1.234",
             "€1,50",
@@ -145,6 +145,7 @@ def test_numbers_are_shown_and_typed_as_the_system_writes_them(app):
         wording.use_marks(".", ",")
 
 
+@pytest.mark.long
 def test_the_check_tab_certifies_and_shows_the_plan_settling(app):
     app.open(uniform_shop())
     app.window.workspace.solving.set_options(Options(gap=0.003, time_limit=UNHURRIED))
@@ -161,7 +162,7 @@ def test_the_check_tab_certifies_and_shows_the_plan_settling(app):
     app.wait(lambda: not app.window.workspace.inquiring.is_busy)
     # It books 50, and costs 100 where 87.5 is possible.
     assert re.match("The deterministic plan is within 1[34]%", tab.exhibits.cards[0].replies[0].answer)
-    assert app.plans.isAncestorOf(app.window.focusWidget())
+    assert insights.isAncestorOf(app.window.focusWidget())
 
 
 def test_no_line_ends_between_a_sign_and_its_amount(qapp):

@@ -60,7 +60,8 @@ def test_cheap_answers_come_unasked_and_never_outlive_their_data(app, tmp_path):
     assert "50 fresh futures" in stress.exhibits.cards[0].replies[0].question
     app.export(tmp_path / "report.xlsx")
     book = load_workbook(tmp_path / "report.xlsx")
-    assert all(book[title]._charts for title in ("Value of planning", "Stress test", "Cost drivers", "Regret"))
+    assert all(book[title]._charts for title in ("Value of planning", "Stress test", "Regret"))
+    assert "Cost drivers" in book
 
     app.window.document.edit(newsvendor(shortage_cost=5), "Edit")
     app.wait(lambda: "out of date" in app.window.insights_page.state.text)
@@ -70,6 +71,7 @@ def test_cheap_answers_come_unasked_and_never_outlive_their_data(app, tmp_path):
     assert answers(question(app, ask.Worth).exhibits).startswith("15 (33%) on average")
 
 
+@pytest.mark.long
 def test_a_long_question_can_be_stopped_and_gives_way_to_a_solve(app):
     app.open(newsvendor())
     app.solve()

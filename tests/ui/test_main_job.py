@@ -39,6 +39,9 @@ def test_from_a_sample_to_the_report(app):
     assert app.plans.headline.text().startswith("The stochastic plan saves €256,000 (13%) on average")
     assert app.plans.overview.scorecard.texts["Worst case in the set", "robust"] == "€2,272,605"
     assert "Sites, and flows by volume" in visit_every_tab(app)
+    app.plans.tabs.go_to(app.plans.decisions)
+    app.plans.decisions.shapes.setCurrentIndex(1)
+    app.wait()
     assert [text_at(app.plans.decisions.grid, 0, column) for column in range(4)] == [
         "Open: Antwerp",
         "no",
@@ -51,6 +54,7 @@ def test_from_a_sample_to_the_report(app):
     assert app.window.width() == 1366
 
 
+@pytest.mark.long
 def test_each_family_has_its_own_picture_in_either_theme(app, qapp):
     try:
         for name, title, scheme in (

@@ -7,9 +7,9 @@ from PySide6.QtWidgets import QTabWidget
 
 from tests import oracle
 from tests.support import BRANCHING, changed, newsvendor, shop
+from ui.widgets.topics import Topics
 
 RANGES = [("Quantity", "High"), ("Demand", 30)]
-from ui.widgets.topics import Topics
 
 
 @pytest.mark.parametrize("seed", range(2))

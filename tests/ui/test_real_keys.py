@@ -22,7 +22,7 @@ def display():
         server.terminate()
 
 
-@pytest.mark.parametrize("story", ["typing_rows", "typing_ranges"])
+@pytest.mark.parametrize("story", ["typing_rows", "typing_ranges", "typing_a_schedule"])
 def test_in_a_real_window(display, tmp_path, story):
     own = {"DISPLAY": display, "QT_QPA_PLATFORM": "xcb", "LC_ALL": "C.UTF-8"}
     command = [sys.executable, "-m", "tests.ui.real_window", story, str(tmp_path)]

@@ -8,7 +8,7 @@ from PySide6.QtGui import QColor, QPainter
 from planner.desktop.presentation import SIGNATURES, Brief
 from planner.study.wording import count
 from ui.brief.figures import bar_chart, maps_abreast
-from ui.brief.paper import INK, LINE, Block, abreast, font, paginated, paragraph, rule, write
+from ui.brief.paper import INK, LINE, ROOM, Block, abreast, font, paginated, paragraph, rule, write
 from ui.brief.tables import schedule_blocks, score_blocks
 
 _MOST_PAGES = 4
@@ -19,10 +19,15 @@ def pages_of(brief: Brief) -> list[list[Block]]:
     """The decision has the first page. A schedule is cut short only if four pages cannot hold it."""
     opening, rows = _opening(brief), max((len(each) for each, _ in brief.schedules), default=0)
     first, *overflow = paginated(opening)
+    closing = _closing(brief)
+    # What is signed for stays on the page of the signatures, where there are pages to spare.
+    whole = [*(replace(each, keeps_with_next=True) for each in closing[:-1]), closing[-1]]
     while True:
-        rest = [*(block for page in overflow for block in page), *_commitments(brief, rows), *_closing(brief)]
-        pages = [first, *paginated(rest)]
-        if len(pages) <= _MOST_PAGES or not rows:
+        rest = [*(block for page in overflow for block in page), *_commitments(brief, rows)]
+        for ending in (whole, closing)[sum(each.height for each in closing) > ROOM :]:
+            if len(pages := [first, *paginated([*rest, *ending])]) <= _MOST_PAGES:
+                return pages
+        if not rows:
             return pages
         rows = min(600, int(0.93 * rows))
 

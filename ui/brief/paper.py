@@ -15,7 +15,7 @@ LEFT, CENTRE, RIGHT = (
     side | Qt.AlignmentFlag.AlignVCenter
     for side in (Qt.AlignmentFlag.AlignLeft, Qt.AlignmentFlag.AlignHCenter, Qt.AlignmentFlag.AlignRight)
 )
-_ROOM = HEIGHT - 2 * MARGIN - 10
+ROOM = HEIGHT - 2 * MARGIN - 10
 _LONGEST_PARAGRAPH = 700
 
 
@@ -93,7 +93,7 @@ def paginated(blocks: Sequence[Block]) -> list[list[Block]]:
     for block in blocks:
         run.append(block)
         if not block.keeps_with_next:
-            if pages[-1] and sum(each.height for each in (*pages[-1], *run)) > _ROOM:
+            if pages[-1] and sum(each.height for each in (*pages[-1], *run)) > ROOM:
                 pages.append([run[0].header] if run[0].header else [])
             pages[-1] += run
             run = []

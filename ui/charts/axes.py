@@ -13,7 +13,7 @@ from PySide6.QtWidgets import QApplication
 
 from planner.study.wording import localised, number
 
-_LONGEST_NAME = 230
+_LONGEST_NAME, _LONGEST_LINE, _MOST_STACKED = 230, 70, 24
 
 
 class Axis(pg.AxisItem):  # type: ignore[misc]
@@ -38,9 +38,25 @@ class Axis(pg.AxisItem):  # type: ignore[misc]
         self._first = first
         longest = _LONGEST_NAME if self._is_upright else _LONGEST_NAME // 2
         self._names = [self._metrics.elidedText(name, Qt.TextElideMode.ElideMiddle, longest) for name in names]
+        if not self._is_upright and 1 < len(names) <= _MOST_STACKED:
+            self._names = [self._stacked(name) for name in names]
         self._fit(self._names[:500])
-        widths = [self._metrics.horizontalAdvance(name) for name in self._names[:500]]
+        widths = list(map(self._width_of, self._names[:500]))
         self._widest_pair = max(((left + right) / 2 for left, right in pairwise(widths)), default=0.0)
+
+    def _stacked(self, name: str) -> str:
+        """A long name goes on two lines, so that fewer are shortened or left out."""
+        spaces = [at for at, letter in enumerate(name) if letter == " "]
+        lines = [name]
+        if spaces and self._width_of(name) > _LONGEST_LINE:
+            middle = min(spaces, key=lambda at: abs(at - len(name) / 2))
+            lines = [name[:middle], name[middle + 1 :]]
+        return "\n".join(
+            self._metrics.elidedText(each, Qt.TextElideMode.ElideMiddle, _LONGEST_NAME // 2) for each in lines
+        )
+
+    def _width_of(self, text: str) -> int:
+        return max(map(self._metrics.horizontalAdvance, text.split("\n")))
 
     def show_title(self, text: str, colour: str) -> None:
         if text or self.label.isVisible():
@@ -93,7 +109,7 @@ class Axis(pg.AxisItem):  # type: ignore[misc]
         )
 
     def _fit(self, texts: Sequence[str]) -> None:
-        self._widest = max(map(self._metrics.horizontalAdvance, texts), default=0)
+        self._widest = max(map(self._width_of, texts), default=0)
         self._make_room()
         self.picture = None
         self.update()
@@ -103,4 +119,5 @@ class Axis(pg.AxisItem):  # type: ignore[misc]
         if self._is_upright:
             self.setWidth(self._widest + 14 + title)
         else:
-            self.setHeight(self._metrics.height() + 10 + title if title else None)
+            lines = 1 + any("\n" in name for name in self._names or ())
+            self.setHeight(lines * self._metrics.height() + 10 + title if title or lines > 1 else None)

@@ -3,10 +3,11 @@
 import math
 from collections.abc import Callable
 from functools import partial
+from itertools import pairwise
 
 import numpy as np
 import pyqtgraph as pg
-from PySide6.QtCore import QPointF, QRectF, Qt, Signal
+from PySide6.QtCore import QPointF, QRectF, QSizeF, Qt, Signal
 from PySide6.QtGui import QColor, QPainter, QResizeEvent
 
 from planner.desktop.presentation import Arrangement, Bands, Bars, ChartForm, Curve, Measure, Spot, written
@@ -160,7 +161,7 @@ class ExhibitChart(Chart):
     def _show_curve(self, chart: Curve, currency: str) -> None:
         keys = [Key(line.name, line.colour, "o") for line in chart.lines]
         self.begin(chart.title, keys)
-        self.spots = [spot for line in chart.lines for spot in line.spots]
+        self.spots, self._lines = [spot for line in chart.lines for spot in line.spots], chart.lines
         if not self.spots:
             self.say(chart.title, "Every one of these plans fails in some scenario.")
             return
@@ -201,6 +202,10 @@ class ExhibitChart(Chart):
         frame, metrics = QRectF(place(left, top), place(right, bottom)).normalized(), self.fontMetrics()
         centres = [place(spot.x, spot.y) for spot in self.spots]
         taken = [QRectF(centre.x() - 5, centre.y() - 5, 10, 10) for centre in centres]
+        for line in self._lines:
+            for start, end in pairwise(place(spot.x, spot.y) for spot in line.spots):
+                steps = np.linspace(0, 1, 2 + int((end - start).manhattanLength() / 6)).tolist()
+                taken += [QRectF(start + (end - start) * each, QSizeF(1, 1)) for each in steps]
         for spot, centre in zip(self.spots, centres, strict=True):
             width, height = metrics.horizontalAdvance(spot.label) + 2, metrics.height()
             for x, y in ((7, -height - 2), (9, -height / 2), (-width - 7, 2), (-width - 7, -height - 2), (7, 4)):

@@ -79,7 +79,13 @@ class FanChart(DraggableChart):
         self._is_thinned = False
 
     def show_tree(
-        self, draft: TreeDraft, levels: Levels, selected: str | None, before: TreeDraft | None = None
+        self,
+        draft: TreeDraft,
+        levels: Levels,
+        selected: str | None,
+        before: TreeDraft | None = None,
+        *,
+        are_examples: bool = False,
     ) -> None:
         """With a selection, its path stands out and its values can be dragged. `before` is drawn faintly behind."""
         colours, periods = theme.colours(), draft.space.periods.labels
@@ -90,7 +96,7 @@ class FanChart(DraggableChart):
         names, is_thinned, lines = self._names, self._is_thinned, self._lines
         keys = [
             Key(
-                "Some of the scenarios" if is_thinned else "Scenarios",
+                "Example futures" if are_examples else "Some of the scenarios" if is_thinned else "Scenarios",
                 colours.muted if selected else colours.accent,
                 "-",
             )

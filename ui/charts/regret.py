@@ -58,7 +58,7 @@ class RegretChart(Chart):
         self.plot.addItem(Overlay(paint), ignoreBounds=True)
         self.categorise(self.across, [tree.names[path] for path in regret.paths])
         self.categorise(self.up, [plan.label for plan in regret.plans])
-        self.plot.setFixedHeight(34 + 25 * len(regret.plans))
+        self.plot.setFixedHeight(48 + 25 * len(regret.plans))
 
         def readout(x: float, y: float) -> str:
             column = nearest(x, len(amounts))

@@ -77,39 +77,41 @@ def _write_names(painter: QPainter, picture: Map, pixels: list[QPointF], frame: 
     visible = [at for at in range(len(pixels)) if frame.contains(pixels[at])]
     if len(visible) > 2 * _MOST_LABELS and is_map:
         visible = [at for at in visible if at < origins]
-    # In columns, a place is known only by its name. Among a few sites, or zoomed in, there is room for unused ones.
+    # In columns, a place is known only by its name. A few unused sites are named where they can be clicked.
     has_room = sum(at < origins for at in visible) <= _FEW_SITES
     is_wanted = [
-        each.is_marked or not (each.is_quiet and is_map) or (has_room and at < origins)
-        for at, each in enumerate(markers)
+        each.is_marked or not (each.is_quiet and is_map) or (has_room and bool(each.changes)) for each in markers
     ]
-    order = sorted(visible, key=lambda at: (not is_wanted[at], at >= origins, markers[at].is_quiet, -radii[at]))[
-        :_MOST_LABELS
+    order = sorted(visible, key=lambda at: (not is_wanted[at], at >= origins, markers[at].is_quiet, -radii[at]))
+    order, labels, written = order[:_MOST_LABELS], list[QRectF](), set()
+    marks = [
+        QRectF(pixels[at].x() - radii[at], pixels[at].y() - radii[at], 2 * radii[at], 2 * radii[at]) for at in order
     ]
-    taken = [
-        QRectF(pixels[at].x() - radii[at], pixels[at].y() - radii[at], 2 * radii[at], 2 * radii[at])
-        for at in order
-        if is_wanted[at] or has_room
-    ]
-    written = set()
+    sites = [box for at, box in zip(order, marks, strict=True) if at < origins and is_wanted[at]]
     for at in order:
-        x, y = pixels[at].x(), pixels[at].y()
+        x, y, is_key = pixels[at].x(), pixels[at].y(), at < origins and not markers[at].is_quiet
         if not is_wanted[at] or (identity := (names[at], round(x), round(y))) in written:
             continue
-        name = metrics.elidedText(
-            names[at], Qt.TextElideMode.ElideRight, max(60, int(frame.width() / (3 if is_map else 4)) - 16)
-        )
+        longest = max(60, int(frame.width() / (2 if is_map else 4)) - 16)
+        name = metrics.elidedText(markers[at].label or names[at], Qt.TextElideMode.ElideMiddle, longest)
         width, height = metrics.horizontalAdvance(name) + 2, metrics.height() - 2
         gap = 3 + max(radii[other] for other in order if QLineF(pixels[at], pixels[other]).length() < 2)
         right, left = QPointF(x + gap, y - height / 2), QPointF(x - gap - width, y - height / 2)
-        above, below = QPointF(x - width / 2, y - gap - height), QPointF(x - width / 2, y + gap)
+        middle = min(max(x - width / 2, frame.left()), frame.right() - width)
+        above, below = QPointF(middle, y - gap - height), QPointF(middle, y + gap)
         beside = (right,) if at >= origins else (above, below) if network.echelon[at] else (left,)
-        for corner in (right, left, above, below) if is_map or not origins else beside:
-            box = QRectF(corner.x(), corner.y(), width, height)
-            if frame.contains(box) and not any(box.intersects(other) for other in taken):
-                painter.fillRect(box, theme.faded(colours.land if is_map else colours.surface, 0.6))
-                painter.setPen(QColor(colours.text if at < origins and not markers[at].is_quiet else colours.muted))
-                painter.drawText(box, Qt.AlignmentFlag.AlignCenter | Qt.TextFlag.TextDontClip, name)
-                taken.append(box)
-                written.add(identity)
-                break
+        corners = (right, left, above, below) if is_map or not origins else beside
+        boxes = [QRectF(corner.x(), corner.y(), width, height) for corner in corners]
+        # A site in use would sooner cover a customer than go unnamed.
+        free = (
+            box
+            for avoided in (marks, sites)[: 1 + is_key]
+            for box in boxes
+            if frame.contains(box) and not any(map(box.intersects, (*labels, *avoided)))
+        )
+        if (box := next(free, None)) is not None:
+            painter.fillRect(box, theme.faded(colours.land if is_map else colours.surface, 0.6))
+            painter.setPen(QColor(colours.text if is_key else colours.muted))
+            painter.drawText(box, Qt.AlignmentFlag.AlignCenter | Qt.TextFlag.TextDontClip, name)
+            labels.append(box)
+            written.add(identity)

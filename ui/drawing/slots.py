@@ -11,7 +11,7 @@ def paint_slot(painter: QPainter, box: QRectF, slot: Slot, colours: theme.Colour
     """In its plan's colour, deeper for more, and outlined where it differs."""
     box = box.adjusted(1, 1, -1, -1)
     painter.setRenderHint(QPainter.RenderHint.Antialiasing)
-    painter.setPen(QPen(QColor(colours.text), 1.4) if slot.is_marked else Qt.PenStyle.NoPen)
+    painter.setPen(QPen(theme.faded(colours.text, 0.75), 1.2) if slot.is_marked else Qt.PenStyle.NoPen)
     painter.setBrush(theme.faded(slot.plan.colour, slot.depth) if slot.depth else theme.faded(colours.hover, 0.5))
     if slot.name:
         painter.drawRoundedRect(box.adjusted(0.5, 0.5, -0.5, -0.5) if slot.is_marked else box, 2, 2)

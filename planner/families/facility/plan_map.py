@@ -60,4 +60,4 @@ def _site(
     lines = [" + ".join(options.labels[at] for at in opened), "Open, and protected" if is_protected else "Open"]
     lines += [f"Capacity: {amount(decisions[capacity], unit)}"] if capacity in decisions else []
     look = Style("Protected site", colour, "p") if is_protected else Style(f"Open {role}", colour, symbol)
-    return Marker(look, (1.1 if look.symbol == "s" else 1.4) * size, "\n".join(lines), changes=changes)
+    return Marker(look, (1.1 if look.symbol == "s" else 1.4) * size, "\n".join(lines), changes=changes, label=lines[0])

@@ -132,8 +132,8 @@ def commitment_totals(data: TransportationData, plan: Named, unit: str) -> Total
     booked = np.bincount(network.origin, np.nansum(plan["booked"], axis=0) * scale, len(network.names))
     shown = np.union1d(np.arange(len(network.origins)), network.origin)
     noun = "supplier" if len(shown) == len(network.origins) else "place"
-    title = with_unit(f"Booked today from each {noun}", "vehicles" if in_vehicles else unit)
-    return Totals(title, tuple(network.names[at] for at in shown), booked[shown].astype(float))
+    title = with_unit(f"Booked today from each {noun}", unit := "vehicles" if in_vehicles else unit)
+    return Totals(title, tuple(network.names[at] for at in shown), booked[shown].astype(float), unit)
 
 
 def _measure(data: TransportationData) -> tuple[Floats, bool]:

@@ -55,7 +55,7 @@ class Maps:
             self._add_points(chart, look.name, points[[each.look == look for each in places]], marker)
         named = [at for at, each in enumerate(places) if each.is_marked or not (each.is_quiet and network.is_located)]
         for at in named[:_MOST_NAMED]:
-            series = self._add_points(chart, network.names[at], points[[at]], Marker("none"))
+            series = self._add_points(chart, places[at].label or network.names[at], points[[at]], Marker("none"))
             shown = dict.fromkeys(("showVal", "showCatName", "showLegendKey", "showPercent", "showBubbleSize"), False)
             series.dLbls = DataLabelList(dLblPos="t", showSerName=True, txPr=small_text(INK), **shown)
         for axis, least, most in zip((chart.x_axis, chart.y_axis), low.tolist(), high.tolist(), strict=True):

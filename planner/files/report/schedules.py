@@ -22,7 +22,7 @@ def write_schedules(book: Any, results: Results, plan: PlanName) -> None:
     for schedule in (each.in_use() for each in schedules_of(results, plan) if each.is_dated):
         if len(schedule):
             widths = [fitting_width(schedule.items), 16, *period_widths([schedule])]
-            page = Page(book, schedule.title.partition(",")[0], f"{schedule.title}, in each plan", widths)
+            page = Page(book, schedule.title, f"{schedule.title}, in each plan", widths)
             page.text(describe_schedule(results, schedule, plan), QUIET)
             page.filter(write_schedule(page, schedule, is_main=True))
 

@@ -87,7 +87,9 @@ def _histogram(answer: Skeleton) -> Bars:
         )
         for group in np.unique(answer.class_of).tolist()
     ]
-    names = [number(edge) for edge in edges[:-1].tolist()]
+    # No more digits than tell neighbours apart.
+    digits = -math.floor(math.log10(np.ptp(edges) / bins)) if np.ptp(edges) else 6
+    names = [number(round(edge, digits)) for edge in edges[:-1].tolist()]
     return Bars("Unused options, by reduced cost", names, series, Measure.QUANTITY, Arrangement.STACKED, True)
 
 

@@ -1,12 +1,14 @@
 """The shape of an uncertainty set: what it covers, its shadow on two values, and fitting it to futures."""
 
 import math
+from collections.abc import Callable
 from dataclasses import replace
 from itertools import pairwise, product
 
 import numpy as np
 
 from planner.study.arrays import Flags, Floats, Ints
+from planner.study.wording import listing, number
 from planner.uncertainty.conditions import Conditions
 from planner.uncertainty.drafts.ranges import SetDraft
 from planner.uncertainty.generators.paths import Paths
@@ -17,6 +19,28 @@ _ARC = np.linspace(0, math.pi / 2, 25).tolist()
 
 def covered(draft: SetDraft, paths: Paths, conditions: Conditions) -> Flags:
     """Which paths lie in the set. A cost or price counts only if it has a range."""
+    return _judged(draft, paths, conditions)[0]
+
+
+def why_outside(draft: SetDraft, paths: Paths, conditions: Conditions) -> Callable[[int], str]:
+    """For a path that is not covered. A picture of two values cannot show this."""
+    _, indices, deviations = _judged(draft, paths, conditions)
+
+    def reason(path: int) -> str:
+        own = deviations[path]
+        if len(beyond := indices[own > 1 + _ROUNDING].tolist()):
+            labels = listing([draft.space.label(index) for index in beyond], most=2)
+            return f"{labels} {'is beyond its range' if len(beyond) == 1 else 'are beyond their ranges'}"
+        used = float((own ** (1 + draft.is_ellipsoid)).sum())
+        if used > draft.overall_budget + _ROUNDING:
+            return f"its values together use {number(used)} of a budget of {number(draft.overall_budget)}"
+        return "its values together pass a group’s budget or a limit"
+
+    return reason
+
+
+def _judged(draft: SetDraft, paths: Paths, conditions: Conditions) -> tuple[Flags, Ints, Floats]:
+    """With the values that count, and their deviations on each path."""
     can_fail = conditions.outages.values
     indices = np.union1d(_rangeable(draft, paths), np.array(draft.ranged, dtype=int))
     deviations = _deviations(draft, indices, paths.at(indices))
@@ -34,7 +58,7 @@ def covered(draft: SetDraft, paths: Paths, conditions: Conditions) -> Flags:
         inside &= (deviations**2).sum(axis=1) <= draft.overall_budget + _ROUNDING
     for weights, limit in _rows(draft, conditions):
         inside &= deviations @ np.array([weights.get(index, 0.0) for index in indices.tolist()]) <= limit + _ROUNDING
-    return np.asarray(inside)
+    return np.asarray(inside), indices, deviations
 
 
 def projection(draft: SetDraft, first: int, second: int, conditions: Conditions) -> Floats:

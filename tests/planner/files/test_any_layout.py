@@ -1,5 +1,6 @@
 from contextlib import suppress
 
+import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
@@ -30,6 +31,7 @@ def damaged_grids(seed):
     return list({grid.title: grid for grid in grids}.values())
 
 
+@pytest.mark.long
 @settings(max_examples=50)
 @given(st.integers(0, 10**6))
 def test_no_layout_raises_anything_but_findings(seed):

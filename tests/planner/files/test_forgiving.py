@@ -56,12 +56,14 @@ def assert_same(path, title):
     np.testing.assert_allclose(found["numbers"], tidy_essence(title)["numbers"], rtol=1e-9)
 
 
+@pytest.mark.many
 @pytest.mark.parametrize("title", SAMPLES)
 @pytest.mark.parametrize("style", STYLES)
 def test_every_sample_in_every_style(tmp_path, title, style):
     assert_same(write_sheets(tmp_path / "in.xlsx", STYLES[style](sheets_of(SAMPLES[title]))), title)
 
 
+@pytest.mark.many
 @pytest.mark.parametrize("title", SAMPLES)
 @pytest.mark.parametrize(
     ("encoding", "separator"), [("utf-8", ","), ("utf-8-sig", ";"), ("utf-16", "\t"), ("utf-16-le", "|")]

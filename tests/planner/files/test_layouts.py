@@ -391,6 +391,7 @@ DOUBTFUL = {
 }
 
 
+@pytest.mark.many
 @pytest.mark.parametrize("name", RIGHT)
 def test_a_layout_gives_its_tidy_twins_plan(tmp_path, name):
     sheets, twin = RIGHT[name]
@@ -428,6 +429,7 @@ def test_each_guess_and_each_figure_left_out_is_a_warning(tmp_path):
     assert warnings["Plants B2:B4"] == "The figures in B2:B4 are not used."
 
 
+@pytest.mark.many
 @pytest.mark.parametrize("sample", samples(), ids=lambda sample: sample.title)
 def test_a_disguised_sample_gives_the_right_plan_or_a_question(tmp_path, sample):
     right, found = plan_of(sample.study()).objective, []

@@ -57,6 +57,7 @@ def test_a_bad_formula_is_named(tmp_path, formula, words):
     assert words in str(next(each for each in with_formula(tmp_path, formula).remarks if each.severity == "error"))
 
 
+@pytest.mark.many
 @pytest.mark.parametrize("name", RIGHT)
 def test_a_saved_mapping_reads_the_same_file_after_it_has_moved(tmp_path, name):
     sheets = RIGHT[name][0]

@@ -8,7 +8,7 @@ import planner
 from planner.files.report import write_report
 from planner.files.report.page import Page
 from planner.study.findings import InputError
-from tests.support import SAMPLES, changed, compared, newsvendor
+from tests.support import BRANCHING, SAMPLES, changed, compared, newsvendor, shop
 
 
 def rows_of(sheet):
@@ -27,9 +27,9 @@ def report(tmp_path):
 def test_the_report_holds_real_numbers_charts_and_print_settings(report):
     book = report(changed(newsvendor(), {"Currency": "EUR"}))
     assert book.sheetnames == [
-        *("Summary", "Decisions", "Cost breakdown", "Scenarios", "Regret", "At work"),
+        *("Brief", "Commit now", "Risks", "Summary", "Decisions", "Cost breakdown", "Scenarios", "Regret"),
         *("Operations - Sites", "Operations - Flows", "Operations - Shortages"),
-        *("Assumptions", "Warnings", "Run record", "Chart data"),
+        *("Assumptions", "Warnings", "Run record", "Chart data", "Map data"),
     ]
     assert rows_of(book["Summary"])["Expected cost"][:3] == pytest.approx((35, 30, 30))
     assert rows_of(book["Decisions"])["Capacity: Depot"] == (20, 30, 30, "differ")
@@ -38,8 +38,35 @@ def test_the_report_holds_real_numbers_charts_and_print_settings(report):
     assert rows_of(book["Operations - Shortages"])["Deterministic"] == ("High", "Shop", 30, 10)
     assert "€" in book["Scenarios"]["C4"].number_format
     assert book["Scenarios"].freeze_panes == "A4"
-    assert [sheet.title for sheet in book if sheet._charts] == ["Summary", "Cost breakdown", "Scenarios", "Regret"]
-    assert all(sheet.sheet_properties.pageSetUpPr.fitToPage for sheet in book)
+    assert rows_of(book["Commit now"])["Capacity: Depot"][0] == 30
+    assert {sheet.title: len(sheet._charts) for sheet in book if sheet._charts} == {
+        "Brief": 1,
+        "Commit now": 3,
+        "Summary": 1,
+        "Cost breakdown": 1,
+        "Scenarios": 1,
+        "Regret": 1,
+    }
+    assert [sheet.page_setup.fitToHeight for sheet in book.worksheets[:3]] == [1, 2, 1]
+    assert all(sheet.print_area.endswith("$XFD$1") for sheet in book.worksheets[3:])
+
+
+def test_a_schedule_is_a_row_of_cells_for_each_plan_with_differences_outlined(report):
+    sheet = report(shop(BRANCHING))["Bookings"]
+    assert [[cell.value for cell in row[:3]] for row in sheet["A4:C6"]] == [
+        ["Mill → Shop", "Deterministic", pytest.approx(1.4)],
+        ["Mill → Shop", "Stochastic", 1],
+        ["Mill → Shop", "Robust", 3],
+    ]
+    assert [
+        sheet.cell(row, 3).border.left is not None and bool(sheet.cell(row, 3).border.left.style) for row in (4, 5, 6)
+    ] == [True, False, True]
+    assert sheet.auto_filter.ref == "A3:D6"
+
+
+def test_no_chart_has_one_bar(report):
+    book = report(changed(newsvendor(), Scenarios=None))
+    assert [sheet.title for sheet in book if sheet._charts] == ["Commit now"]
 
 
 @pytest.mark.parametrize("name", ["=1+1", "<b>", "#N/A", "-2+3", "a\x07b\ufffe"])

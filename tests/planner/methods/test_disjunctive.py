@@ -138,6 +138,7 @@ def test_a_new_scenario_starts_from_the_cuts_of_the_others():
     assert max(rises) > 0.01
 
 
+@pytest.mark.many
 @pytest.mark.parametrize(
     ("first", "methods"), [("binary", ["d2", "d2-bac"]), ("continuous", ["d2-cbac"]), ("mixed", ["d2-cbac"])]
 )

@@ -54,6 +54,7 @@ def test_nor_do_ranges():
     assert plan_of(study, "robust").objective == pytest.approx(7 + fired + 4 * (30 - fired))
 
 
+@pytest.mark.long
 def test_a_sampled_tree_gives_an_estimate_and_no_proof():
     study = kiln(
         Distributions=[("Quantity", "Item", "Distribution", "Low", "High"), ("Input", "orders", "uniform", 0, 40)]

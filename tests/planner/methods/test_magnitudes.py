@@ -118,6 +118,7 @@ def wild_set(seed):
     return study, "robust", lambda opened: max(exact_cost(study, opened, *each) for each in corners)
 
 
+@pytest.mark.many
 @pytest.mark.parametrize(
     ("make", "method"), [*((wild_scenarios, each) for each in LISTED), *((wild_set, each) for each in AGAINST_A_SET)]
 )

@@ -37,6 +37,7 @@ def true_cost(booked):
     return booked + 4 * (100 - booked) ** 2 / 200
 
 
+@pytest.mark.many
 @pytest.mark.parametrize("method", ["saa", "sd", "sd-linear", "auto"])
 def test_the_plan_is_as_good_as_its_certificate_says(method):
     plan = plan_of(uniform_shop(), "stochastic", Options(gap=0.002, time_limit=UNHURRIED), method)
@@ -47,6 +48,7 @@ def test_the_plan_is_as_good_as_its_certificate_says(method):
     assert plan.objective == pytest.approx(true_cost(booked), rel=0.005)
 
 
+@pytest.mark.long
 def test_the_intervals_cover_the_true_gap():
     covered, widths = [], []
     for seed in range(40):
@@ -106,6 +108,7 @@ def test_a_plan_that_fails_in_fresh_futures_gets_no_certificate(monkeypatch):
     assert plan.note or plan.gap <= 1e-3
 
 
+@pytest.mark.long
 def test_every_plan_is_checked_and_the_certificate_is_kept(tmp_path):
     study = changed(uniform_shop(), **{"Current plan": [("Decision", "Value"), ("Book: Mill > Shop", 90)]})
     results = compared(study, Options(gap=0.003, time_limit=UNHURRIED))
@@ -121,6 +124,7 @@ def test_every_plan_is_checked_and_the_certificate_is_kept(tmp_path):
     assert (saved.plans, saved.options.scheduler) == (plans, None)
 
 
+@pytest.mark.long
 def test_a_check_stops_growing_at_the_time_limit():
     results = compared(uniform_shop(), Options(gap=0.003, time_limit=UNHURRIED))
     hurried = replace(results, options=replace(results.options, time_limit=1e-6))

@@ -58,6 +58,7 @@ def test_the_worst_path_is_found_too(unlisted):
     assert plan_of(study, "robust", PATIENT).objective == pytest.approx(worst, rel=1e-4)
 
 
+@pytest.mark.many
 @pytest.mark.parametrize("family", ["transportation", "power"])
 @pytest.mark.parametrize("seed", range(6))
 def test_every_kind_of_value_can_unfold(unlisted, family, seed):
@@ -80,6 +81,7 @@ def test_every_kind_of_value_can_unfold(unlisted, family, seed):
         assert plan.objective + 2 * plan._steps[-1].certificate.margin >= whole.objective * (1 - 1e-7)
 
 
+@pytest.mark.long
 def test_continuous_distributions_get_a_bound_for_the_true_problem():
     plans = [plan_of(no_stock(3), "stochastic", replace(PATIENT, seed=seed, gap=0.02)) for seed in range(3)]
     best = 3 * (75 + 4 * 25**2 / 200)

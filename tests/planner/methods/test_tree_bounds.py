@@ -76,6 +76,7 @@ def test_the_method_and_the_check_give_proven_gaps():
         assert check.relaxed <= outcomes.expected_cost <= check.repaired[name] + 1e-7
 
 
+@pytest.mark.many
 @pytest.mark.parametrize(
     ("name", "best", "wait_and_see", "variants"),
     [
@@ -95,6 +96,7 @@ def test_zhaos_portfolio_problems(shared, name, best, wait_and_see, variants):
         assert max(costs) < 0
 
 
+@pytest.mark.long
 def test_its_largest_model_is_a_small_part_of_the_whole_trees(monkeypatch):
     study, sizes, solve = stock_year(6), [], highs.solve
     monkeypatch.setattr(highs, "solve", lambda linear, *rest: sizes.append(linear.matrix.nnz) or solve(linear, *rest))

@@ -29,6 +29,7 @@ def average(study, plan):
     return sum(chance * oracle.least_cost(study, future, plan) for chance, future in oracle.scenarios_of(study))
 
 
+@pytest.mark.long
 @settings(max_examples=40)
 @given(families, seeds, st.booleans())
 def test_the_verdict_holds_by_brute_force(family, seed, has_set):

@@ -24,6 +24,7 @@ def capacity(amount):
     return Variation(OwnName(f"Size {amount}"), locked={"Open: Depot": 1, "Capacity: Depot": amount})
 
 
+@pytest.mark.long
 def test_the_intervals_cover_the_true_difference_as_often_as_they_claim():
     results = compared(changed(newsvendor(), Distributions=UNIFORM))
     # Capacity 20 costs 20 + 3 × 2.5 on average, and capacity 30 costs 30.

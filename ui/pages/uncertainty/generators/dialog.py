@@ -149,7 +149,8 @@ class GeneratorDialog(QDialog):
         if self.proposal is None:
             return
         series, draft = self._start.series[self.series.currentIndex()], self.proposal.draft
-        self.fan.show_tree(draft, Levels(series), None, self._start.draft if self.proposal.approximates else None)
+        before = self._start.draft if self.proposal.approximates else None
+        self.fan.show_tree(draft, Levels(series), None, before, are_examples=self.proposal.study is not None)
         figures = [list(asdict(statistics_of(paths, series)).values()) for paths in self._compared.values()]
         rows = [[name, *map(number, values)] for name, values in zip(self._compared, figures, strict=True)]
         if len(rows) == 2:

@@ -78,6 +78,7 @@ class SetEditor(View):
         self.band = BandChart()
         self._band_card = card(self.band, margin=10)
         self.budgets = Budgets(state)
+        self.why = label(role="small", wrap=True)
         self.coverage, self.thin_coverage = label(wrap=True), Banner(Severity.WARNING)
         self.axes = [choice("Across", 12), choice("Up", 12)]
         self.projection = ProjectionChart()
@@ -88,7 +89,7 @@ class SetEditor(View):
         axes = row(label("Across", "muted"), self.axes[0], label("Up", "muted"), self.axes[1], spacing=6)
         for position in (1, 3):
             axes.setStretch(position, 1)
-        shape = column(self._plan_row, self.coverage, self.thin_coverage, axes, self.projection, spacing=6)
+        shape = column(self._plan_row, self.coverage, self.thin_coverage, axes, self.projection, self.why, spacing=6)
         shape.setStretch(4, 1)
         heading = row(label("How much goes wrong at once", "strong"), STRETCH, self.shape)
         right = column(card(heading, dials), card(shape), spacing=10)
@@ -272,6 +273,8 @@ class SetEditor(View):
             )
         else:
             self.projection.show_set(draft, pair, conditions, evidence, self._worst_cases(pair, conditions))
+        self.why.setText(self.projection.explanation * bool(pair[0] != pair[1]))
+        self.why.setVisible(bool(self.why.text()))
 
     def _worst_cases(self, pair: Ints, conditions: Conditions) -> dict[PlanName, Floats]:
         results = self._solving.results

@@ -9,7 +9,7 @@ from PySide6.QtWidgets import QGraphicsPathItem
 
 from planner.desktop.checking import SERIES
 from planner.desktop.solving import PlanName
-from planner.desktop.uncertainty import Conditions, Paths, SetDraft, projection
+from planner.desktop.uncertainty import Conditions, Paths, SetDraft, projection, why_outside
 from planner.study.arrays import Flags, Floats, Ints
 from planner.study.wording import number
 from ui import theme
@@ -18,7 +18,7 @@ from ui.charts.dragging import REACH_PIXELS, DraggableChart
 from ui.drawing.symbols import Key
 
 _MOST_POINTS = 2_000
-_MOST_LINES = 40
+_MOST_LINES, _MOST_EXPLAINED = 40, 300
 
 
 @dataclass(frozen=True)
@@ -35,6 +35,15 @@ def _add_area(chart: Chart, corners: Floats) -> None:
     area.setPen(pg.mkPen(theme.colours().accent, width=1.5))
     area.setBrush(theme.faded(theme.colours().accent, 0.16))
     chart.plot.addItem(area)
+
+
+def _within(corners: Floats, points: Floats) -> Flags:
+    """The corners run anticlockwise."""
+    edges, offsets = np.roll(corners, -1, axis=0) - corners, points[:, None] - corners
+    is_left = edges[:, 0] * offsets[..., 1] - edges[:, 1] * offsets[..., 0] >= -1e-9 * np.ptp(corners) ** 2
+    return np.asarray(
+        is_left.all(axis=1) & ((points >= corners.min(axis=0)) & (points <= corners.max(axis=0))).all(axis=1)
+    )
 
 
 class BandChart(DraggableChart):
@@ -71,6 +80,8 @@ class BandChart(DraggableChart):
 
 class ProjectionChart(Chart):
     corners: Floats
+    # Why a future that is drawn inside the shadow is outside the set, if one is.
+    explanation = ""
 
     def show_set(
         self,
@@ -82,15 +93,28 @@ class ProjectionChart(Chart):
     ) -> None:
         colours, space = theme.colours(), draft.space
         corners, can_fail = projection(draft, int(pair[0]), int(pair[1]), conditions), conditions.can_fail
+        self.explanation = ""
         marks: list[tuple[Key, Floats, list[str], float]] = []
         for each, symbol, colour in zip(evidence, "od", (colours.text, SERIES[1]), strict=False):
             chosen = np.arange(0, len(each.paths), 1 + len(each.paths) // _MOST_POINTS)
             points, size = each.paths.at(pair), 8 if len(chosen) <= 100 else 5
+            reason = why_outside(draft, each.paths, conditions)
+            is_hidden = ~each.inside & _within(corners, points)
+            if is_hidden.any():
+                first = int(np.argmax(is_hidden))
+                others = " Point at other hollow marks for their reasons." * (
+                    is_hidden.sum() > 1 and len(chosen) <= _MOST_EXPLAINED
+                )
+                self.explanation = self.explanation or (
+                    f"{each.paths.names[first]} fits these two values, but is outside: {reason(first)}.{others}"
+                )
             for is_inside, text in ((True, "in the set"), (False, "outside")):
                 which = chosen[each.inside[chosen] == is_inside]
                 if len(which):
                     key = Key(f"{each.noun} {text}", colour, symbol, is_hollow=not is_inside)
-                    marks.append((key, points[which], [f"{each.paths.names[at]}, {text}" for at in which], size))
+                    says_why = not is_inside and len(chosen) <= _MOST_EXPLAINED
+                    names = [f"{each.paths.names[at]}, {text}{f': {reason(at)}' if says_why else ''}" for at in which]
+                    marks.append((key, points[which], names, size))
         for (plan, point), size in zip(worst.items(), np.linspace(26, 14, len(worst)).tolist(), strict=True):
             marks.append(
                 (

@@ -249,8 +249,10 @@ class Scene:
                 )
             elif known:
                 text = "What happens"
-            box = self.box(Placed("", 0, depth, 0, 0))
-            area = QRectF(box.left(), 0, box.width() + 30, HEADER)
+            box, following = (self.box(Placed("", 0, each, 0, 0)) for each in (depth, depth + 1))
+            area = QRectF(box.left(), 0, min(box.width() + 30, following.left() - box.left() - 8), HEADER)
+            if painter.fontMetrics().horizontalAdvance(text) > area.width():
+                text = text.removeprefix("Periods ").removeprefix("Period ").replace(" to ", "–")
             painter.drawText(
                 area, _MIDDLE, painter.fontMetrics().elidedText(text, Qt.TextElideMode.ElideRight, int(area.width()))
             )
