@@ -135,7 +135,10 @@ def _cost(results: Results, plan: PlanName, proposal: PlanName | None) -> str:
     if not (gain := gain_on_average(results, outcomes[rival], outcomes[plan])):
         return f"{total}, which ties with the {rival} plan."
     size = round_sum(results, abs(gain)) + as_share(abs(gain), outcomes[rival].expected_cost)
-    return f"{total}, which is {size} {'more' if (gain > 0) == results.is_profit else 'less'} than the {rival} plan."
+    text = f"{total}, which is {size} {'more' if (gain > 0) == results.is_profit else 'less'} than the {rival} plan."
+    best = outcomes.get(_STOCHASTIC) if plan == proposal and _STOCHASTIC not in (plan, rival) else None
+    is_tied = best is not None and not best.fails.any() and not gain_on_average(results, best, outcomes[plan])
+    return text + " It ties with the stochastic plan, within the accuracy of the search." * is_tied
 
 
 def _protection(results: Results, plan: PlanName) -> str:
@@ -206,7 +209,8 @@ def _reason_for(results: Results, rival: PlanName, plan: PlanName) -> str:
         most = round_sum(results, float(own.costs[paths[0]] - other.costs[paths[0]]))
         return f"{_futures(results, paths, 'or')} comes true: it is then up to {most} better"
     now = percent(float(own.probabilities[paths].sum()))
-    return f"the chance of {_futures(results, paths, 'or')} were over {percent(chance)} instead of {now}"
+    which = _futures(results, paths, "or") if len(paths) < 6 else f"the {len(paths)} scenarios that favour it"
+    return f"the chance of {which} were over {percent(chance)} instead of {now}"
 
 
 def _futures(results: Results, paths: list[int], conjunction: str = "and") -> str:

@@ -185,6 +185,10 @@ def _price_of_robustness(results: Results, other: PlanName) -> list[str]:
     if results.is_sampled and (not price or (price < 0 and other is _STOCHASTIC)):
         # The stochastic plan is the one made for the average, and a small sample does not overturn that.
         return [f"The sample does not show that it is any worse {when}."]
+    if not price and outcomes[_ROBUST].expected_cost > outcomes[other].expected_cost + 1e-6 * abs(
+        outcomes[other].expected_cost
+    ):
+        return [f"It is no worse {when}, to the accuracy of the search."]
     if price <= 0:
         return [f"It is no worse {when}."]
     verb = f"earns {round_sum(results, price)} less" if results.is_profit else f"costs {round_sum(results, price)} more"

@@ -16,6 +16,8 @@ from planner.uncertainty.futures import Futures
 
 # From Tol's palettes, far enough apart to be neighbours in a stack. Reds are kept for load shed.
 _COLOURS = ("#332288", "#44AA99", "#AA4499", "#8C7A6B", "#117733", "#EE99AA", "#6A7F99")
+# Only so many are named at once, but each of twice as many keeps a colour of its own.
+_MORE_COLOURS = ("#882255", "#999933", "#225555", "#663333", "#99DDCC", "#CC99CC", "#555555")
 _OTHERS, _WIND, _SOLAR, _RENEWABLES, _STORAGE, _MARKETS = (
     "#BBBBBB",
     "#88CCEE",
@@ -86,9 +88,10 @@ def _largest(names: tuple[str, ...], amounts: Floats, plural: str) -> list[Layer
     """A layer for each item that has any, or for the largest few. Each keeps its colour from plan to plan if it can."""
     used = np.argsort(-amounts.sum(axis=0), kind="stable")[: int((amounts.sum(axis=0) > 0).sum())]
     named, others = sorted(used[: len(_COLOURS)].tolist()), used[len(_COLOURS) :]
-    spare = (colour for at, colour in enumerate(_COLOURS) if at not in named)
+    palette = (*_COLOURS, *_MORE_COLOURS)
+    spare = (colour for at, colour in enumerate(palette) if at not in named)
     layers = [
-        Layer(Style(names[at], _COLOURS[at] if at < len(_COLOURS) else next(spare)), amounts[:, at]) for at in named
+        Layer(Style(names[at], palette[at] if at < len(palette) else next(spare)), amounts[:, at]) for at in named
     ]
     return layers + [Layer(Style(f"{len(others)} other {plural}", _OTHERS), amounts[:, others].sum(axis=1))] * bool(
         len(others)

@@ -41,7 +41,7 @@ class DayTab(ResultsTab):
         self.chooser = PlanChooser()
         self.chooser.changed.connect(self.invalidate)
         self.outcome = label(role="strong", wrap=True)
-        self.view = OperationsView()
+        self.view = OperationsView(picture_share=44)
         self.past, self.next, self.steps = choice("Known so far", 16), label(wrap=True), Grid("What to commit next")
         self.steps.setMaximumHeight(130)
         self.past.activated.connect(self.invalidate)
@@ -49,7 +49,7 @@ class DayTab(ResultsTab):
         inputs = card(row(self.fill, STRETCH, self.everything), self.refusal, self.grid, self._unfolding)
         answer = column(row(self.chooser, STRETCH), self.outcome, self.view)
         answer.setStretch(2, 1)
-        self.setLayout(column(split(ACROSS, (inputs, 33), (holder(answer), 67))))
+        self.setLayout(column(split(ACROSS, (inputs, 29), (holder(answer), 71))))
         inquiring.changed.connect(self.invalidate)
 
     @property

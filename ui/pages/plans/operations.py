@@ -31,12 +31,13 @@ class OperationsView(QWidget):
     copy_wanted = Signal(object, object, str)
     study_wanted = Signal(object)
 
-    def __init__(self) -> None:
+    def __init__(self, picture_share: int = 52) -> None:
         super().__init__()
         self._to_copy: tuple[Study, Operations, str] | None = None
         self.own_sheet = WorkbookView()
         self.save_copy = button("Save a copy with this plan…", lambda: self.copy_wanted.emit(*self._to_copy or ()))
         self._listings: list[Listing] = []
+        self._periods: tuple[str, ...] = ()
         self.picture = PictureView()
         self._tabs = QTabBar(expanding=False)
         self._tabs.currentChanged.connect(self._show_listing)
@@ -50,7 +51,8 @@ class OperationsView(QWidget):
         self._table_card = card(self._tabs, self.grid, foot)
         self.own_sheet.top_line.addWidget(self.save_copy)
         self.own_sheet.hide()
-        self.setLayout(column(split(ACROSS, (card(self.picture, self.own_sheet), 52), (self._table_card, 48))))
+        panes = (card(self.picture, self.own_sheet), picture_share), (self._table_card, 100 - picture_share)
+        self.setLayout(column(split(ACROSS, *panes)))
 
     def show_operations(self, operations: Operations | None, problem: Problem, plan: PlanName, excuse: str) -> None:
         on_sheet = isinstance(operations, SpreadsheetOperations)
@@ -63,6 +65,7 @@ class OperationsView(QWidget):
             self.picture.show_operations(operations, problem, plan.colour)
         else:
             self.picture.show_message(excuse)
+        self._periods = problem.futures.space.periods.labels
         follow = problem.family.next_day
         self._following = partial(follow, problem.study, operations) if follow and operations else None
         self.next_day.setVisible(self._following is not None)
@@ -88,6 +91,8 @@ class OperationsView(QWidget):
         # In a wide table, columns of zeros would push the telling ones out of sight.
         kept = [at for at in everything if at not in idle or len(everything) <= _COLUMNS_THAT_FIT]
         names = [shown.headings[at] for at in everything if at not in kept]
+        if len(self._periods) == 1:
+            kept = [at for at in kept if shown.headings[at] != "Period"]
         self.left_out.setText(f"Zero throughout: {'; '.join(names)}." * bool(names))
         self.left_out.setVisible(bool(names or self._following))
 

@@ -251,8 +251,8 @@ class Scene:
                 text = "What happens"
             box, following = (self.box(Placed("", 0, each, 0, 0)) for each in (depth, depth + 1))
             area = QRectF(box.left(), 0, min(box.width() + 30, following.left() - box.left() - 8), HEADER)
-            if painter.fontMetrics().horizontalAdvance(text) > area.width():
-                text = text.removeprefix("Periods ").removeprefix("Period ").replace(" to ", "–")
+            if depth and len(known) > 1 and painter.fontMetrics().horizontalAdvance(text) > area.width():
+                text = f"From {labels[min(known)]}"
             painter.drawText(
                 area, _MIDDLE, painter.fontMetrics().elidedText(text, Qt.TextElideMode.ElideRight, int(area.width()))
             )
