@@ -41,7 +41,7 @@ def reference() -> str:
         "",
         "<!-- Written by write_reference.py from the schema. Change the schema, not this page. -->",
         "",
-        "Every sheet, column and setting. [Workbooks](workbooks.md) says how they are read, and",
+        "Every sheet, column and setting. [Workbooks](guide/workbooks.md) says how they are read, and",
         "[Models](models.md) what they mean. The sheet `Settings` has the columns Setting and Value.",
         "",
         "## Every problem",
@@ -52,7 +52,12 @@ def reference() -> str:
         uncertain = ", ".join(f"`{heading}`" for heading in family.uncertain_headings)
         lines += [f"## {family.name.capitalize()}", "", f"{family.question}. May be uncertain: {uncertain}.", ""]
         lines += _section(family.own_sheets, family.own_settings)
-    lines += ["## Solver workbook", "", "What a planner adds to [an Excel Solver model](solver-workbooks.md).", ""]
+    lines += [
+        "## Solver workbook",
+        "",
+        "What a planner adds to [an Excel Solver model](guide/solver-workbooks.md).",
+        "",
+    ]
     lines += _section(SPREADSHEET.own_sheets, SPREADSHEET.own_settings)
     return "\n".join([*lines, "## Uncertainty", "", *_section(UNCERTAINTY_SHEETS, UNCERTAINTY_SETTINGS)])
 

@@ -1,5 +1,6 @@
 # The double-click build. From the project's folder, on the system that it is for:
 #     pip install . pyinstaller && pyinstaller resources/hedgeplan.spec
+import runpy
 import sys
 from pathlib import Path
 
@@ -13,7 +14,8 @@ analysis = Analysis(
     [str(launcher)],
     hiddenimports=[name for name in hidden if ".tests" not in name],
     datas=[*collect_data_files("planner.samples"), *collect_data_files("ui.resources"), *collect_data_files("planner.families"), *collect_data_files("pycountry"), *copy_metadata("pycountry"), *copy_metadata("highspy")],
-    excludes=["tkinter", "matplotlib", "IPython", "pytest", "distributed", "dask"],
+    # Readline is under the GPL, and only a prompt would use it.
+    excludes=["tkinter", "matplotlib", "IPython", "pytest", "distributed", "dask", "readline"],
 )
 archive = PYZ(analysis.pure)
 programs = [
@@ -21,5 +23,8 @@ programs = [
     for name, console in (("Hedgeplan", False), ("hedgeplan-cli", True))
 ]
 folder = COLLECT(*programs, analysis.binaries, analysis.datas, name="Hedgeplan")
+notices_for = runpy.run_path(str(Path(SPECPATH, "notices.py")))["notices_for"]
+sources = [source for _, source, _ in (*analysis.pure, *analysis.binaries, *analysis.datas) if source]
+Path(DISTPATH, "Hedgeplan", "NOTICES.txt").write_text(notices_for(sources), encoding="utf-8")
 if sys.platform == "darwin":
-    BUNDLE(folder, name="Hedgeplan.app")
+    BUNDLE(folder, [("NOTICES.txt", str(Path(DISTPATH, "Hedgeplan", "NOTICES.txt")), "DATA")], name="Hedgeplan.app")

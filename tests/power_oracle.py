@@ -1,4 +1,4 @@
-"""The power model written a second time, one term at a time from docs/power.md, sharing no code with the product."""
+"""The power model written a second time, term by term from docs/power-model.md, sharing no code with the product."""
 
 import itertools
 from collections import defaultdict

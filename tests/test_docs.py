@@ -2,6 +2,8 @@ import re
 import shutil
 from pathlib import Path
 
+import pytest
+
 import planner
 from docs.write_reference import PATH, reference
 
@@ -31,6 +33,28 @@ def test_the_own_model_example_runs(tmp_path, monkeypatch):
 
 
 def test_every_link_leads_somewhere():
-    for page in [ROOT / "README.md", *(ROOT / "docs").glob("*.md")]:
-        for target in re.findall(r"\]\((?!http)([^)#]+)", page.read_text(encoding="utf-8")):
-            assert (page.parent / target).exists(), f"{page.name} links to {target}"
+    for page in [ROOT / "README.md", *(ROOT / "docs").rglob("*.md")]:
+        for target, anchor in re.findall(r"\]\((?!http)([^)#]*)#?([^)]*)", page.read_text(encoding="utf-8")):
+            path = page.parent / target if target else page
+            assert path.exists(), f"{page.name} links to {target}"
+            headings = re.findall(r"^#+ (.*)", path.read_text(encoding="utf-8"), re.MULTILINE) if anchor else [""]
+            assert anchor in [re.sub(r"[^\w-]", "", each.lower().replace(" ", "-")) for each in headings], (
+                page,
+                anchor,
+            )
+
+
+@pytest.mark.parametrize(
+    ("page", "sample"),
+    [
+        ("facility", "distribution-centres"),
+        ("transportation", "wheat-by-barge"),
+        ("power", "island-wind"),
+        ("solver-workbooks", "coffee-roaster"),
+    ],
+)
+def test_a_worked_page_quotes_its_samples_verdict(page, sample):
+    quoted = re.search(r"^> (.*)", (ROOT / "docs" / "guide" / f"{page}.md").read_text(encoding="utf-8"), re.MULTILINE)[
+        1
+    ]
+    assert planner.compare(ROOT / "samples" / f"{sample}.xlsx").verdict.startswith(quoted)

@@ -16,7 +16,7 @@ class HelpWindow(QDialog):
         self.page = QTextBrowser()
         self.page.setAccessibleName("Help")
         self.page.document().setDocumentMargin(14)
-        self.page.setMarkdown(theme.resource("help.md"))
+        self.page.setMarkdown("\n".join(map(theme.resource, ("help.md", "credits.md"))))
         self.search.textChanged.connect(self.go_to)
         self.search.returnPressed.connect(self._find_next)
         self.setLayout(column(self.search, self.page, margin=12))

@@ -322,7 +322,9 @@ class MainWindow(QMainWindow):
         self.help.page.moveCursor(QTextCursor.MoveOperation.StartOfBlock)
 
     def _show_about(self) -> None:
-        credits = "Map: Natural Earth. Cities: GeoNames (CC BY 4.0)."
+        credits = (
+            "Map: Natural Earth. Cities: GeoNames (CC BY 4.0). Qt and PySide: LGPL 3.\nThe help ends with the credits."
+        )
         text = f"Hedgeplan {VERSION}\n\nPlans under uncertainty, solved by HiGHS.\n{credits}"
         QMessageBox.about(self, "About Hedgeplan", text)
 

@@ -38,7 +38,7 @@ jobs:
         run: |
           python -m pip install . pyinstaller
           pyinstaller resources/hedgeplan.spec
-          dist/Hedgeplan/hedgeplan-cli compare samples/road-salt.xlsx
+          dist/Hedgeplan/hedgeplan-cli compare samples/road-salt.xlsx --report brief.pdf
           tar -czf "Hedgeplan-$RUNNER_OS.tar.gz" -C dist .
       - uses: actions/upload-artifact@v4
         with:

@@ -1,4 +1,4 @@
-"""The unit-commitment model for one future. docs/power.md has it in words."""
+"""The unit-commitment model for one future. docs/power-model.md has it in words."""
 
 import math
 from collections.abc import Callable
