@@ -58,7 +58,9 @@ def _of_system_libraries(paths: list[Path]) -> dict[str, str]:
             + "\n".join(each.name for each in paths)
         }
     # By name, since a package may list a file under either /lib or /usr/lib.
-    found = subprocess.run(["dpkg", "-S", *(f"*/{each.name}" for each in paths)], capture_output=True, text=True)
+    # Qt brings its own ICU without a notice, and the system's has the same.
+    patterns = [*(f"*/{each.name}" for each in paths), "*/libicuuc.so.*"]
+    found = subprocess.run(["dpkg", "-S", *patterns], capture_output=True, text=True)
     packages = sorted({line.partition(":")[0] for line in found.stdout.splitlines()})
     notices = {name: Path("/usr/share/doc", name, "copyright") for name in packages}
     texts = {name: _read(path) for name, path in notices.items() if path.is_file()}

@@ -141,7 +141,8 @@ def _risks(results: Results, answers: Answers, plan: PlanName) -> list[str]:
         else:
             limit = shown_money(results, worst if worst < math.inf else exposure.lower_bound)
             promise = f"no worse than {limit}" if worst < math.inf else f"{limit} or worse"
-            risks.append(f"Over the whole set, the {word} is {promise}. In the worst future found, {future}.")
+            story = f" In the worst future found, {future}." * bool((exposure.values != problem.futures.base).any())
+            risks.append(f"Over the whole set, the {word} is {promise}.{story}")
     if isinstance(drivers := answers.get(Drivers), Drivers) and plan in drivers.costs:
         replies = (reply for each in exhibits_of(results, answers, Drivers, plan)[:1] for reply in each.replies)
         risks += [f"{reply.question} {reply.answer}" for reply in replies]

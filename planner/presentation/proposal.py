@@ -72,7 +72,9 @@ def trade_of(results: Results, plan: PlanName) -> Trade:
     points = [("What do we commit to now?", commitments.strip())]
     if plan not in results.outcomes:
         return Trade(f"The {plan} plan", (*points, ("What does it cost?", "It has not been evaluated yet.")))
-    points.append((f"What does it {'earn' if results.is_profit else 'cost'}?", _cost(results, plan, proposal)))
+    tie = " The search cannot tell its average from the stochastic plan’s, and its worst case is better."
+    cost = _cost(results, plan, proposal) + tie * (plan == proposal and _wins_a_tie(results, plan))
+    points.append((f"What does it {'earn' if results.is_profit else 'cost'}?", cost))
     if not results.problem.futures.is_certain:
         points.append(("What does it protect against?", _protection(results, plan)))
         if len(results.outcomes) > 1:
@@ -135,10 +137,15 @@ def _cost(results: Results, plan: PlanName, proposal: PlanName | None) -> str:
     if not (gain := gain_on_average(results, outcomes[rival], outcomes[plan])):
         return f"{total}, which ties with the {rival} plan."
     size = round_sum(results, abs(gain)) + as_share(abs(gain), outcomes[rival].expected_cost)
-    text = f"{total}, which is {size} {'more' if (gain > 0) == results.is_profit else 'less'} than the {rival} plan."
-    best = outcomes.get(_STOCHASTIC) if plan == proposal and _STOCHASTIC not in (plan, rival) else None
-    is_tied = best is not None and not best.fails.any() and not gain_on_average(results, best, outcomes[plan])
-    return text + " It ties with the stochastic plan, within the accuracy of the search." * is_tied
+    return f"{total}, which is {size} {'more' if (gain > 0) == results.is_profit else 'less'} than the {rival} plan."
+
+
+def _wins_a_tie(results: Results, proposal: PlanName) -> bool:
+    """Against the stochastic plan, which the verdict speaks of and a reader would expect."""
+    outcomes = results.outcomes
+    if proposal is _STOCHASTIC or _STOCHASTIC not in outcomes or outcomes[_STOCHASTIC].fails.any():
+        return False
+    return results.is_neutral and not gain_on_average(results, outcomes[_STOCHASTIC], outcomes[proposal])
 
 
 def _protection(results: Results, plan: PlanName) -> str:
@@ -151,6 +158,9 @@ def _protection(results: Results, plan: PlanName) -> str:
     if are_same(results, _DETERMINISTIC, plan):
         return "No more than the deterministic plan does: they are the same."
     own, plain = outcomes[plan], outcomes[_DETERMINISTIC]
+    if results.misses_service(_DETERMINISTIC) and not results.misses_service(plan):
+        level = level_text(results.service_level)
+        sentences.append(f"It keeps the service level of {level}, which the deterministic plan cannot.")
     gains = np.where(own.fails, -np.inf, plain.costs - np.where(own.fails, 0, own.costs))
     if results.has_scenarios and np.isposinf(gains).any():
         where = _futures(results, np.flatnonzero(np.isposinf(gains)).tolist())
@@ -193,6 +203,7 @@ def _reason_for(results: Results, rival: PlanName, plan: PlanName) -> str:
         return f"you must reach the service level of {level_text(results.service_level)}"
     if (gain := gain_on_average(results, own, other)) > 0:
         matter = "only the average matters" if results.has_scenarios else "you expect nothing to go wrong"
+        matter = "the service level may be missed" if results.misses_service(rival) else matter
         return f"{matter}: it is then {round_sum(results, gain)} better"
     price = f", and gives up {round_sum(results, -gain)} {_when(results)}" * (gain < 0)
     if {plan, rival} <= worst.keys() and worst[rival][1] < math.inf:

@@ -193,9 +193,9 @@ def likeliest(results: Results) -> int:
     return int(results.scenarios.probabilities.argmax())
 
 
-def describe_maps(results: Results, reference: PlanName) -> str:
+def describe_maps(results: Results, reference: PlanName, mark: str = "ring") -> str:
     future = results.scenarios.names[likeliest(results)] if results.has_scenarios else "the base values"
-    rings = f" A ring marks a site that differs from the {reference} plan." * (len(results.plans) > 1)
+    rings = f" A {mark} marks a site that differs from the {reference} plan." * (len(results.plans) > 1)
     return f"Lines are the flows in {future}.{rings}"
 
 
@@ -233,7 +233,10 @@ def _describe_kind(results: Results, plan: PlanName, kind: str, items: Mapping[s
     decisions, problem = results.plans[plan].plan.decisions, results.problem
     if kind == "Book":
         totals = problem.data.commitment_totals(results.decided(plan), problem.unit)
-        largest, total = totals.names[int(totals.amounts.argmax())], amount(totals.amounts.sum(), totals.unit)
+        largest, total = (
+            totals.names[int(totals.amounts.argmax())],
+            amount(totals.amounts.sum(), totals.unit or "units"),
+        )
         most = "all" if np.count_nonzero(totals.amounts) == 1 else "the largest part"
         return f"Book {total} on {count(len(items), 'lane')}, {most} from {largest}."
 

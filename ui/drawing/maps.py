@@ -2,9 +2,10 @@
 
 from functools import cache
 
+import numpy as np
 import pyqtgraph as pg
 from PySide6.QtCore import QLineF, QPointF, QRectF, Qt
-from PySide6.QtGui import QColor, QPainter, QPainterPath, QTransform
+from PySide6.QtGui import QColor, QPainter, QTransform
 
 from planner.desktop.checking import Map, Style, outlines
 from planner.study.arrays import Floats
@@ -52,21 +53,29 @@ def _paint_world(painter: QPainter, transform: QTransform, frame: QRectF, colour
     painter.fillRect(frame, QColor(colours.sea))
     visible = transform.inverted()[0].mapRect(frame)
     for layer, brush in (("land", colours.land), ("borders", None)):
-        painter.setPen(pg.mkPen(theme.faded(colours.strong_border, 0.7), width=0.8, cosmetic=False))
+        painter.setPen(pg.mkPen(theme.faded(colours.strong_border, 0.7)))
         painter.setBrush(pg.mkBrush(brush))
-        for box, path in _paths()[layer]:
+        for box, line in _boxed()[layer]:
             if box.intersects(visible):
-                painter.drawPath(transform.map(path))
+                points = transform.map(pg.functions.arrayToQPolygonF(*_near(line, visible).T))
+                (painter.drawPolygon if brush else painter.drawPolyline)(points)
 
 
 @cache
-def _paths() -> dict[str, list[tuple[QRectF, QPainterPath]]]:
-    def boxed(line: Floats) -> tuple[QRectF, QPainterPath]:
-        path = QPainterPath()
-        path.addPolygon(pg.functions.arrayToQPolygonF(*line.T))
-        return path.boundingRect().adjusted(0, 0, 0.01, 0.01), path
+def _boxed() -> dict[str, list[tuple[QRectF, Floats]]]:
+    return {
+        layer: [(QRectF(*line.min(axis=0), *(np.ptp(line, axis=0) + 0.01)), line) for line in lines]
+        for layer, lines in outlines().items()
+    }
 
-    return {layer: list(map(boxed, lines)) for layer, lines in outlines().items()}
+
+def _near(line: Floats, visible: QRectF) -> Floats:
+    """A run of points beyond one side of the frame needs only its ends. A whole continent makes a PDF heavy."""
+    low, high = visible.topLeft().toTuple(), visible.bottomRight().toTuple()
+    side = ((line > high) * 1 - (line < low)) @ (1, 3)
+    turns = np.diff(side) != 0
+    kept: Floats = line[(side == 0) | np.append(True, turns) | np.append(turns, True)]
+    return kept
 
 
 def _write_names(painter: QPainter, picture: Map, pixels: list[QPointF], frame: QRectF, colours: theme.Colours) -> None:

@@ -10,6 +10,7 @@ from planner.files.report.maps import Maps
 from planner.files.report.page import HEADLINE, QUIET, STRONG, Column, Page, fitting_width
 from planner.files.report.schedules import period_widths, write_schedule
 from planner.presentation.brief import SIGNATURES, Brief
+from planner.presentation.schedules import describe_maps
 from planner.solving.results import Results
 
 _WIDTH = 98
@@ -20,7 +21,7 @@ _MAP_ROWS, _CENTIMETRES_A_ROW, _CENTIMETRES_A_CHARACTER = 17, 0.53, 0.185
 
 def write_brief(book: Any, results: Results, brief: Brief, data: ChartData) -> None:
     _write_decision(book, results, brief, data)
-    _write_commitments(book, brief, data)
+    _write_commitments(book, results, brief, data)
     page = Page(book, "Risks", "Risks, assumptions and doubt", [_WIDTH / len(SIGNATURES)] * len(SIGNATURES), pages=1)
     for heading, sentences in brief.sections.items():
         page.section(heading)
@@ -48,7 +49,7 @@ def _write_decision(book: Any, results: Results, brief: Brief, data: ChartData) 
         page.place(data.chart(brief.chart))
 
 
-def _write_commitments(book: Any, brief: Brief, data: ChartData) -> None:
+def _write_commitments(book: Any, results: Results, brief: Brief, data: ChartData) -> None:
     schedules = [each for each, _ in brief.schedules]
     periods = period_widths(schedules)
     first = fitting_width([item for each in schedules for item in each.items], least=24, most=60)
@@ -56,7 +57,8 @@ def _write_commitments(book: Any, brief: Brief, data: ChartData) -> None:
     widths = [first, *periods, *[spare] * (spare > 0)]
     page = Page(book, "Commit now", "What to commit to now", widths, pages=2)
     if brief.maps:
-        page.text(f"Coloured marks are open sites, and pale ones are not opened. {brief.about_maps}", QUIET)
+        key = describe_maps(results, brief.plan, "star")
+        page.text(f"Coloured marks are open sites, and pale ones are not opened. {key}", QUIET)
         maps, across = Maps(book), sum(widths) * _CENTIMETRES_A_CHARACTER
         data.sheets.append(maps.sheet)
         others = [plan for plan in brief.maps if plan != brief.plan]

@@ -43,19 +43,12 @@ class Maps:
             ends = np.stack([points[network.origin[lanes]], points[network.destination[lanes]]], axis=1)
             self._add_lines(chart, look.name, list(ends), _colour(look), 1.0)
         places = picture.places
-        if any(marked := [each.is_marked for each in places]):
-            self._add_points(chart, "Differs", points[marked], _marker("circle", 16, "FFE9A8", INK))
-        for look in reversed(dict.fromkeys(each.look for each in places)):
-            marker = _marker(
-                _SYMBOLS.get(look.symbol, "triangle"),
-                3 if look.symbol == "o" else 8,
-                "D9E2EC" if look.is_hollow else _colour(look),
-                _colour(look),
-            )
-            self._add_points(chart, look.name, points[[each.look == look for each in places]], marker)
+        for look in dict.fromkeys(each.look for each in places):
+            self._add_points(chart, look.name, points[[each.look == look for each in places]], _marker(look))
         named = [at for at, each in enumerate(places) if each.is_marked or not (each.is_quiet and network.is_located)]
         for at in named[:_MOST_NAMED]:
-            series = self._add_points(chart, places[at].label or network.names[at], points[[at]], Marker("none"))
+            name = (places[at].label or network.names[at]) + " ★" * places[at].is_marked
+            series = self._add_points(chart, name, points[[at]], _marker(places[at].look))
             shown = dict.fromkeys(("showVal", "showCatName", "showLegendKey", "showPercent", "showBubbleSize"), False)
             series.dLbls = DataLabelList(dLblPos="t", showSerName=True, txPr=small_text(INK), **shown)
         for axis, least, most in zip((chart.x_axis, chart.y_axis), low.tolist(), high.tolist(), strict=True):
@@ -103,6 +96,8 @@ def _colour(look: Style) -> str:
     return look.colour[1:] if look.colour[0] == "#" else MUTED
 
 
-def _marker(symbol: str, size: int, fill: str, edge: str) -> Any:
-    """Never hollow, which some spreadsheet programs would fill with the colour of the edge."""
-    return Marker(symbol, size, GraphicalProperties(solidFill=fill, ln=LineProperties(solidFill=edge)))
+def _marker(look: Style) -> Any:
+    """Pale and never hollow, which some spreadsheet programs would fill with the colour of the edge."""
+    paint = GraphicalProperties(solidFill="D9E2EC" if look.is_hollow else _colour(look))
+    paint.ln = LineProperties(solidFill=_colour(look))
+    return Marker(_SYMBOLS.get(look.symbol, "triangle"), 3 if look.symbol == "o" else 8, paint)

@@ -7,7 +7,7 @@ import pytest
 
 from planner.presentation.proposal import break_even, plan_to_take, proposed_plan, trade_of
 from planner.presentation.schedules import describe_commitments, maps_of, schedules_of
-from planner.solving.options import Approach
+from planner.solving.options import Approach, Options
 from planner.solving.variations import OwnName, Variation
 from tests import oracle
 from tests.random_studies import FAMILIES, random_study, with_scenarios
@@ -85,6 +85,15 @@ def test_a_plan_that_fails_or_misses_the_service_level_is_not_proposed_however_c
     assert results.plans[proposed_plan(results)].plan.decisions["Capacity: Depot"] == 30
     results = compared(changed(rare_rush(), {"Service level": 0.95}), variations=[small])
     assert results.outcomes["Small"].expected_cost < results.outcomes[proposed_plan(results)].expected_cost == 30
+    assert "It keeps the service level of 95%, which the deterministic plan cannot" in answers(results, STOCHASTIC)[2]
+
+
+def test_a_tie_on_average_goes_to_the_better_worst_case_and_says_so():
+    # Capacity of 10 costs 29.98 on average and 70 at worst, and 30 costs 30 either way.
+    results = compared(rare_rush(0.333), Options(gap=0.01))
+    assert proposed_plan(results) is ROBUST
+    assert answers(results, ROBUST)[1].endswith("from the stochastic plan’s, and its worst case is better.")
+    assert proposed_plan(compared(rare_rush(0.333))) is STOCHASTIC
 
 
 def test_with_outages_alone_the_worst_case_decides():

@@ -31,7 +31,8 @@ class OperationsView(QWidget):
     copy_wanted = Signal(object, object, str)
     study_wanted = Signal(object)
 
-    def __init__(self, picture_share: int = 52) -> None:
+    def __init__(self, *, is_narrow: bool = False) -> None:
+        """A narrow view shows one or the other, as `forms` says. Its owner finds that a place."""
         super().__init__()
         self._to_copy: tuple[Study, Operations, str] | None = None
         self.own_sheet = WorkbookView()
@@ -51,8 +52,22 @@ class OperationsView(QWidget):
         self._table_card = card(self._tabs, self.grid, foot)
         self.own_sheet.top_line.addWidget(self.save_copy)
         self.own_sheet.hide()
-        panes = (card(self.picture, self.own_sheet), picture_share), (self._table_card, 100 - picture_share)
-        self.setLayout(column(split(ACROSS, *panes)))
+        self._picture_card = card(self.picture, self.own_sheet)
+        self._is_narrow, self._has_tables = is_narrow, False
+        self.forms = QTabBar(self, expanding=False)
+        self.forms.setProperty("role", "pills")
+        self.forms.setAccessibleName("How to show the operations")
+        for name in ("Tables", "Picture"):
+            self.forms.addTab(name)
+        self.forms.currentChanged.connect(self._arrange)
+        self.setLayout(column(split(ACROSS, (self._picture_card, 52), (self._table_card, 48))))
+        self._arrange()
+
+    def _arrange(self) -> None:
+        has_choice = self._is_narrow and self._has_tables
+        self.forms.setVisible(has_choice)
+        self._table_card.setVisible(self._has_tables and not (has_choice and self.forms.currentIndex()))
+        self._picture_card.setVisible(not has_choice or bool(self.forms.currentIndex()))
 
     def show_operations(self, operations: Operations | None, problem: Problem, plan: PlanName, excuse: str) -> None:
         on_sheet = isinstance(operations, SpreadsheetOperations)
@@ -70,7 +85,8 @@ class OperationsView(QWidget):
         self._following = partial(follow, problem.study, operations) if follow and operations else None
         self.next_day.setVisible(self._following is not None)
         self._listings = operations.listings() if operations else []
-        self._table_card.setVisible(bool(operations) and not on_sheet)
+        self._has_tables = bool(operations) and not on_sheet
+        self._arrange()
         if [each.title for each in self._listings] != [self._tabs.tabText(at) for at in range(self._tabs.count())]:
             while self._tabs.count():
                 self._tabs.removeTab(0)

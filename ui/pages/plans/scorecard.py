@@ -35,7 +35,8 @@ class Scorecard(QWidget):
             grid.setColumnStretch(position, 1)
         lines = scorecard(results)
         for position, approach in enumerate(results.plans if chosen and len(results.plans) > 1 else (), start=1):
-            option = self.options[approach] = QRadioButton("Proposed" if approach == proposal else "Choose")
+            state = "Proposed" if approach == proposal else "Chosen" if approach == chosen else "Choose"
+            option = self.options[approach] = QRadioButton(state)
             option.setAccessibleName(f"Choose the {approach} plan")
             option.setChecked(approach == chosen)
             option.clicked.connect(lambda _, plan=approach: self.chosen.emit(plan))

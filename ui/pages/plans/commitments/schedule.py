@@ -168,7 +168,7 @@ class _Delegate(QStyledItemDelegate):
         if schedule is None or index.column() == 0:
             super().paint(painter, option, index)
         painter.save()
-        if schedule and schedule.rows_each > 1 and not index.row() % schedule.rows_each:
+        if schedule and schedule.rows_each > 1 and index.row() and not index.row() % schedule.rows_each:
             painter.fillRect(QRectF(box.left(), box.top(), box.width(), 1), QColor(colours.strong_border))
             box.setTop(box.top() + 2)
         if schedule and index.column():
