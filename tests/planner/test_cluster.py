@@ -44,6 +44,7 @@ def test_the_cluster_gives_what_this_computer_gives(cluster):
     assert remote == figures_of(compared(uniform_shop(), options))
 
 
+@pytest.mark.long
 @pytest.mark.parametrize("periods", [4, 7])
 def test_cuts_are_made_on_the_cluster(cluster, periods):
     study, before, options = stock_year(periods), cluster.scheduler.n_tasks, Options(time_limit=UNHURRIED)

@@ -58,6 +58,7 @@ def test_rows_are_typed_pasted_filled_sorted_deleted_and_undone(app):
     )
 
 
+@pytest.mark.long
 @pytest.mark.parametrize(
     ("sample", "sheet"),
     [

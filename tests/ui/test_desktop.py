@@ -204,6 +204,7 @@ def test_a_box_does_not_take_a_decimal_mark_for_a_thousands_separator(qtbot, cou
     assert box.value() == meant
 
 
+@pytest.mark.long
 def test_a_wide_table_of_operations_names_the_columns_of_zeros_that_it_leaves_out(app):
     app.open(SAMPLES / "heatwave.xlsx")
     app.solve()
@@ -215,6 +216,7 @@ def test_a_wide_table_of_operations_names_the_columns_of_zeros_that_it_leaves_ou
     assert "Shed: could not be generated (MW)" in tab.view.left_out.text()
 
 
+@pytest.mark.long
 def test_a_generator_keeps_its_colour_in_every_future(app):
     app.open(SAMPLES / "heatwave.xlsx")
     app.solve()
@@ -231,3 +233,12 @@ def test_a_generator_keeps_its_colour_in_every_future(app):
 def test_the_window_can_show_before_the_engine_is_loaded():
     script = "import sys, ui.application; sys.exit('numpy' in sys.modules)"
     assert subprocess.run([sys.executable, "-c", script], check=False).returncode == 0
+
+
+def test_an_error_while_a_page_is_shown_is_reported_and_no_crash(app, monkeypatch):
+    app.open(newsvendor())
+    caught = []
+    monkeypatch.setattr("sys.excepthook", lambda kind, *_: caught.append(kind))
+    monkeypatch.setattr(type(app.plans), "redraw", lambda _: 1 / 0)
+    app.window.show_page("Plans")
+    assert caught == [ZeroDivisionError]

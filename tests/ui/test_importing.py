@@ -77,6 +77,7 @@ def imported_cost(app):
     return app.objective("deterministic")
 
 
+@pytest.mark.long
 def test_the_mapping_reads_next_months_file_in_one_step_and_asks_only_about_what_is_new(app):
     assistant = assistant_for(app, free_form())
     assert assistant.status.text().startswith("2 suppliers, 2 destinations")

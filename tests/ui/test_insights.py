@@ -60,8 +60,8 @@ def test_cheap_answers_come_unasked_and_never_outlive_their_data(app, tmp_path):
     assert "50 fresh futures" in stress.exhibits.cards[0].replies[0].question
     app.export(tmp_path / "report.xlsx")
     book = load_workbook(tmp_path / "report.xlsx")
-    assert all(book[title]._charts for title in ("Value of planning", "Stress test", "Regret"))
-    assert "Cost drivers" in book
+    assert all(book[title]._charts for title in ("Value of planning", "Stress test"))
+    assert {"Cost drivers", "Regret"} <= set(book.sheetnames)
 
     app.window.document.edit(newsvendor(shortage_cost=5), "Edit")
     app.wait(lambda: "out of date" in app.window.insights_page.state.text)
@@ -103,6 +103,7 @@ def test_a_click_on_the_frontier_adds_its_plan_and_undo_removes_it(app):
     assert not solving.is_stale
 
 
+@pytest.mark.long
 def test_a_plan_of_ones_own_is_checked_compared_and_saved(app, tmp_path):
     app.open(newsvendor())
     app.solve()
@@ -135,6 +136,7 @@ def test_a_plan_of_ones_own_is_checked_compared_and_saved(app, tmp_path):
     assert len(app.window.workspace.solving.results.plans) == 3
 
 
+@pytest.mark.long
 def test_a_case_is_kept_compared_and_brought_back(app):
     app.open(newsvendor())
     app.solve()

@@ -1,5 +1,6 @@
 """No work is lost, and no file is replaced, without a question."""
 
+import pytest
 from openpyxl import load_workbook
 
 from planner.files.study_file import Saved, read_study, write_study
@@ -41,6 +42,7 @@ def test_a_samples_quick_plans_are_not_worth_a_question(app, monkeypatch):
         assert app.window.document.is_modified == is_modified
 
 
+@pytest.mark.long
 def test_a_stress_test_outlasts_a_new_plan_and_a_save_and_reaches_the_report(app):
     app.open(newsvendor())
     app.solve()
@@ -92,6 +94,7 @@ def test_the_offer_of_recovery_outlasts_opening_a_file(app):
     assert "unsaved work" in app.window.workspace.offer.text
 
 
+@pytest.mark.long
 def test_a_template_opens_at_once_and_solves(app):
     app.window.list_templates()
     assert len(app.window.commands.templates.actions()) == 3

@@ -69,6 +69,7 @@ def test_each_family_has_its_own_picture_in_either_theme(app, qapp):
         theme.apply(qapp, theme.LIGHT)
 
 
+@pytest.mark.long
 def test_a_failing_plan_and_awkward_names_are_shown_as_they_are(app):
     app.open(newsvendor(None, site="<b>=1+1&"))
     app.solve()
@@ -86,6 +87,7 @@ def test_a_failing_plan_and_awkward_names_are_shown_as_they_are(app):
     assert operations.view.picture.main.message.text() == "The deterministic plan cannot cope with High."
 
 
+@pytest.mark.long
 def test_a_certain_workbook_gets_an_offer_and_undoing_it_marks_the_plans_stale(app):
     app.open(changed(newsvendor(), Scenarios=None))
     app.solve()

@@ -14,6 +14,7 @@ def choose(app, box, steps):
         app.qtbot.keyClick(box, Qt.Key.Key_Down)
 
 
+@pytest.mark.long
 def test_the_map_narrows_to_a_product_and_a_year_and_gives_way_to_the_other_pictures(app):
     app.open(SAMPLES / "heat-pumps.xlsx")
     assert not app.window.data_page.picture.chooser.isVisible()
@@ -34,6 +35,7 @@ def test_the_map_narrows_to_a_product_and_a_year_and_gives_way_to_the_other_pict
     )
 
 
+@pytest.mark.long
 def test_a_point_of_the_service_curve_joins_the_comparison_at_its_own_level(app):
     app.open(STAIRS)
     app.solve()

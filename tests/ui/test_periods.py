@@ -1,5 +1,6 @@
 """Futures that are revealed period by period, in the window."""
 
+import pytest
 from PySide6.QtCore import Qt
 
 from planner.insights.questions import Stores
@@ -10,6 +11,7 @@ from ui.pages.uncertainty.generators.dialog import GENERATORS
 from ui.pages.uncertainty.generators.periods import PeriodByPeriod
 
 
+@pytest.mark.long
 def test_a_lattice_is_built_solved_and_followed(app):
     app.open(changed(stock_year(4, Revealed=None), Outcomes=None))
     editor = app.go_to("Uncertainty").tree

@@ -6,6 +6,7 @@ from planner.solving.options import Approach
 from tests.support import SAMPLES, records
 
 
+@pytest.mark.long
 def test_the_next_day_starts_where_the_plan_ends(app):
     app.open(SAMPLES / "island-battery.xlsx")
     app.solve()

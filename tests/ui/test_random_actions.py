@@ -12,6 +12,7 @@ from ui.widgets.topics import Topics
 RANGES = [("Quantity", "High"), ("Demand", 30)]
 
 
+@pytest.mark.long
 @pytest.mark.parametrize("seed", range(2))
 def test_no_sequence_crashes_or_shows_stale_results_as_fresh(app, seed):
     dice, window = random.Random(seed), app.window

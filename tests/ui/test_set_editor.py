@@ -20,6 +20,7 @@ def type_number(app, box, text):
     app.keys((Qt.Key.Key_A, Qt.KeyboardModifier.ControlModifier), text, ENTER)
 
 
+@pytest.mark.long
 def test_the_set_of_zeng_and_zhaos_example(app):
     costs = [("", "C1", "C2", "C3"), ("F1", 22, 33, 24), ("F2", 33, 23, 30), ("F3", 20, 25, 27)]
     study = study_of(
@@ -91,6 +92,7 @@ def test_a_band_and_a_slider_drag_as_one_step_each(app):
     assert app.window.document.history.count() == 2
 
 
+@pytest.mark.long
 def test_site_outages_are_a_setting(app):
     editor = editor_of(app, newsvendor())
     type_number(app, editor.budgets.outages.box, "1")

@@ -74,6 +74,7 @@ def test_from_a_dropped_solver_workbook_to_three_plans_a_report_and_a_copy(app):
     assert path.read_bytes() == original
 
 
+@pytest.mark.long
 def test_the_offered_remedies_and_a_typed_figure_apply_and_undo(app):
     app.open(written(app.folder, bakery({"B10": "=B8/B5+2*C8"}, EXACT_ORDERS)))
     page, document = app.window.data_page, app.window.document

@@ -56,6 +56,7 @@ def test_stop_keeps_the_best_plan_which_can_then_be_evaluated(app, searching):
     assert entry.plan.objective == pytest.approx(entry.outcomes.expected_cost)
 
 
+@pytest.mark.long
 def test_a_solver_that_ignores_stop_is_ended_and_its_plan_kept(app, searching):
     searching.suspend()
     app.press(app.window.commands.stop)
@@ -64,6 +65,7 @@ def test_a_solver_that_ignores_stop_is_ended_and_its_plan_kept(app, searching):
     assert app.window.workspace.solving.results.entries["stochastic"].plan.status == "feasible"
 
 
+@pytest.mark.long
 def test_closing_during_a_solve_leaves_no_process(app, searching):
     app.answer_question("Discard")
     app.window.close()
@@ -71,6 +73,7 @@ def test_closing_during_a_solve_leaves_no_process(app, searching):
     assert not searching.is_running()
 
 
+@pytest.mark.long
 def test_a_crash_is_a_message_and_the_next_solve_works(app, searching):
     searching.kill()
     app.wait_for_plans()
@@ -81,6 +84,7 @@ def test_a_crash_is_a_message_and_the_next_solve_works(app, searching):
     assert (app.plans.failure.text, len(app.window.workspace.solving.results.plans)) == ("", 3)
 
 
+@pytest.mark.long
 def test_opening_another_file_drops_the_old_search(app, searching):
     app.answer_question("Discard")
     app.open(newsvendor())

@@ -55,6 +55,7 @@ def test_the_newsvendors_scenarios_by_mouse(app):
     assert app.window.workspace.solving.results.outcomes["deterministic"].expected_cost == pytest.approx(35)
 
 
+@pytest.mark.long
 def test_an_uneven_three_stage_tree_by_keyboard(app):
     editor = editor_of(app, changed(shop([]), Tree=None))
     editor.canvas.setFocus()

@@ -1,5 +1,6 @@
 """A part of the window that redraws itself from the current state."""
 
+import sys
 from abc import abstractmethod
 
 from PySide6.QtCore import QEvent, QTimer
@@ -24,7 +25,11 @@ class View(QWidget):
         self._timer.start()
 
     def showEvent(self, event: QShowEvent) -> None:
-        self.catch_up()
+        try:
+            self.catch_up()
+        except Exception:
+            # PySide crashes on an error that leaves a show event.
+            sys.excepthook(*sys.exc_info())
         super().showEvent(event)
 
     def changeEvent(self, event: QEvent) -> None:

@@ -87,6 +87,7 @@ def test_a_loose_name_never_turns_into_an_extension(tmp_path):
     assert (study.family, plan_of(study).objective) == ("transportation", 80)
 
 
+@pytest.mark.long
 @pytest.mark.many
 @pytest.mark.parametrize(
     ("name", "table"),

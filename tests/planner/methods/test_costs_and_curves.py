@@ -31,6 +31,7 @@ def test_a_cost_and_a_quantity_are_worst_between_their_vertices():
     assert plan.status == "optimal" or "can only be bounded" in plan.note
 
 
+@pytest.mark.long
 @pytest.mark.parametrize("seed", range(6))
 def test_ranges_on_costs_alone_are_exact(seed):
     """The later cost is concave in the costs, so the worst is sought on a grid along the budget."""

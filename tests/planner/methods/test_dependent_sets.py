@@ -48,6 +48,7 @@ def test_limits_match_brute_force(seed, weigh):
     check_every_method(study, best_of_all_plans(study))
 
 
+@pytest.mark.long
 @pytest.mark.parametrize("seed", range(6))
 def test_protection_and_induced_demand_match_brute_force(seed):
     dice, study = of_given_sizes(seed, most_ranges=2)
@@ -55,6 +56,7 @@ def test_protection_and_induced_demand_match_brute_force(seed):
     check_every_method(study, best_of_all_plans(study))
 
 
+@pytest.mark.long
 @pytest.mark.parametrize("seed", range(4))
 def test_every_plan_is_judged_on_its_own_set(seed):
     dice, study = random_study("facility", seed)
@@ -79,6 +81,7 @@ def test_temporary_capacity_gets_valid_bounds(seed):
         plan_of(study, "robust", method="benders-ccg")
 
 
+@pytest.mark.long
 @pytest.mark.parametrize("seed", range(6))
 def test_an_allowance_can_depend_on_an_amount(seed):
     dice, study = of_given_sizes(seed)
@@ -139,6 +142,7 @@ def test_a_box_whose_end_is_a_decision_is_normalised():
     assert (plan.method, plan.decisions["Capacity: A"], plan.objective) == ("ccg", pytest.approx(40), pytest.approx(54))
 
 
+@pytest.mark.long
 @pytest.mark.parametrize("scale", [0.001, 1000])
 @pytest.mark.parametrize("seed", range(3))
 def test_the_unit_of_money_changes_no_plan(seed, scale):

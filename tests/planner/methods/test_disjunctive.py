@@ -81,6 +81,7 @@ def test_the_example_of_section_8_4():
     assert (plan.status, plan.objective, plan.decisions["x"]) == ("optimal", pytest.approx(-5.6), pytest.approx(0.8))
 
 
+@pytest.mark.long
 @pytest.mark.parametrize("branchings", [0, 3])
 @pytest.mark.parametrize("study", [knapsacks(), *(server_location(seed, 2, 4, 2) for seed in (1, 2))])
 def test_every_cut_holds_at_every_integer_point_and_raises_the_bound(study, branchings):

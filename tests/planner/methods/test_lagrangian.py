@@ -33,6 +33,7 @@ def towns(seed, sites=12, customers=30, shortage=0.2):
     )
 
 
+@pytest.mark.long
 @given(st.integers(0, 10_000), st.sampled_from([0, 0.2, 1]))
 def test_it_finds_the_optimum(seed, shortage):
     plan = plan_of(study := towns(seed, shortage=shortage), method="lagrangian")

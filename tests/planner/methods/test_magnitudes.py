@@ -161,6 +161,7 @@ def in_other_units(study, money, amount):
     return changed(study, **sheets)
 
 
+@pytest.mark.long
 @given(
     st.sampled_from(list(FAMILIES)),
     seeds,

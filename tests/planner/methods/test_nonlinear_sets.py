@@ -44,6 +44,7 @@ def test_an_outage_changes_its_towns_demand_even_where_no_site_is_open(method, s
     assert (plan.status, plan.objective) == ("optimal", pytest.approx(best, rel=2e-4))
 
 
+@pytest.mark.long
 @pytest.mark.parametrize(("method", "seeds"), [("narrowed-ccg", 8), ("ranked-ccg", 2)])
 def test_a_smaller_set_gives_bounds_and_says_where_they_differ(method, seeds):
     notes = set()

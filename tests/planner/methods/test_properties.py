@@ -13,6 +13,7 @@ from tests.support import changed, compared, plan_of
 families, seeds = st.sampled_from(list(FAMILIES)), st.integers(0, 10_000)
 
 
+@pytest.mark.long
 @given(families, seeds, st.booleans(), st.sampled_from([0, 0.5]))
 def test_a_split_scenario_changes_nothing(family, seed, whole_recourse, risk_weight):
     study = with_scenarios(*random_study(family, seed, whole_recourse=whole_recourse))

@@ -38,6 +38,7 @@ def no_stock(periods, **sheets):
     )
 
 
+@pytest.mark.long
 @pytest.mark.parametrize("persistence", [0, 0.6])
 @pytest.mark.parametrize("weight", [0, 0.5])
 def test_the_bound_and_the_interval_hold_the_whole_trees_optimum(unlisted, persistence, weight):
@@ -136,6 +137,7 @@ def year():
     return compared(study, PATIENT)
 
 
+@pytest.mark.long
 def test_no_decision_sees_ahead(year):
     values, period = year.scenarios.values, {at: each[1] for at, each in year.layout.named.items()}
     assert list(year.outcomes) == [*Approach, CURRENT]
@@ -176,6 +178,7 @@ def test_on_the_day_gives_the_next_commitments_from_the_past_alone(year):
     assert all(a == pytest.approx(b) for a, b in zip(later[:3], high, strict=False))
 
 
+@pytest.mark.long
 def test_the_insights_follow_the_policies(year):
     measures = {name: each.value for name, each in answer_to(year, AskWorth()).measures.items()}
     assert measures["WS"] < measures["RP"] < measures["EEV"]

@@ -135,6 +135,7 @@ def spy(monkeypatch, module, name):
     return results
 
 
+@pytest.mark.long
 @pytest.mark.parametrize("seed", range(6))
 def test_a_fleet_is_merged_and_keeps_its_optimum(seed, monkeypatch):
     monkeypatch.setattr(tightened_tree, "_NONZEROS_TO_LEAVE_OUT", seed % 2 * 10**9)
@@ -144,6 +145,7 @@ def test_a_fleet_is_merged_and_keeps_its_optimum(seed, monkeypatch):
     assert [0.95 * plan.objective < each.bound <= plan.objective + 1e-6 for each in through_sums] == [True]
 
 
+@pytest.mark.long
 @pytest.mark.parametrize("seed", range(2))
 def test_hull_cuts_leave_the_robust_optimum_as_it_was(seed, monkeypatch):
     study, tightened = (

@@ -60,6 +60,7 @@ def test_the_verdict_holds_by_brute_force(family, seed, has_set):
     assert "normal day" not in text and "worse than the stochastic" not in text
 
 
+@pytest.mark.long
 @settings(max_examples=40)
 @given(seeds)
 def test_mainly_means_more_than_half_when_just_that_change_is_made(seed):
@@ -92,6 +93,7 @@ def test_a_cause_below_half_gives_way_to_the_cost_that_fell():
     )
 
 
+@pytest.mark.long
 @given(families, seeds)
 def test_the_exhibits_hold_by_brute_force(family, seed):
     study = with_scenarios(*random_study(family, seed))

@@ -62,6 +62,7 @@ def test_the_standard_measures_match_the_oracle_and_form_their_chain(family, see
     assert (found["VSS"], found["EVPI"]) == pytest.approx((average - best, best - foresight), rel=1e-5, abs=1e-2)
 
 
+@pytest.mark.long
 @given(seeds)
 def test_the_skeleton_and_the_upgrade_match_brute_force(seed):
     dice = np.random.default_rng(seed)
@@ -88,6 +89,7 @@ def test_the_skeleton_and_the_upgrade_match_brute_force(seed):
     assert rises(0, *losses, values_of(worth)["VSS"])
 
 
+@pytest.mark.long
 @given(families, seeds, st.sampled_from(["S0", "S1", "S2"]))
 def test_pairs_lie_between_foresight_and_the_reference_plan(family, seed, scenario):
     study = with_scenarios(*random_study(family, seed))
@@ -131,6 +133,7 @@ def test_the_stages_by_hand():
     assert values_of(answer)["TP"] == pytest.approx(1 + 0.2 * 8 + 0.8 * 1.3 + 0.2 * 5)
 
 
+@pytest.mark.long
 @given(seeds)
 def test_the_chains_on_a_tree(seed):
     dice, rows, level = np.random.default_rng(seed), [], ["Now"]

@@ -30,6 +30,7 @@ STAIRS = changed(
 )
 
 
+@pytest.mark.long
 @each_network(SEEDS // 3)
 @pytest.mark.parametrize("futures", [with_scenarios, with_tree])
 def test_the_plan_and_every_evaluation_match_brute_force(family, seed, futures):

@@ -43,6 +43,7 @@ def random_edit(dice, draft):
     )()
 
 
+@pytest.mark.long
 @settings(max_examples=60)
 @given(st.integers(0, 10_000), st.sampled_from([1, 2, 5]))
 def test_any_edits_leave_a_valid_sheet_that_reads_as_the_draft(seed, periods):

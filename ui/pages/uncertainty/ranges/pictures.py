@@ -102,7 +102,7 @@ class ProjectionChart(Chart):
             is_hidden = ~each.inside & _within(corners, points)
             if is_hidden.any():
                 first = int(np.argmax(is_hidden))
-                others = " Point at other hollow marks for their reasons." * (
+                others = " Point at other hollow marks for their reasons." * bool(
                     is_hidden.sum() > 1 and len(chosen) <= _MOST_EXPLAINED
                 )
                 self.explanation = self.explanation or (
