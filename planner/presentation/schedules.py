@@ -161,7 +161,7 @@ def _schedule(
         outcomes = results.outcomes.get(plan)
         if is_later.any() and outcomes and not outcomes.fails.any():
             values[position, is_later] = np.round(outcomes.probabilities @ outcomes.columns[:, columns[is_later]], 6)
-    # What a solver's tolerance leaves, such as a ten-thousandth of a tonne on a lane that takes thousands, is no booking.
+    # A solver's tolerance can leave a ten-thousandth of a tonne on a lane that takes thousands.
     values[np.abs(values) < 1e-7 * np.abs(np.nan_to_num(values)).max(axis=(0, 2), keepdims=True)] = 0
     own = values[list(decided).index(reference)]
     is_marked = ~np.isclose(values, own, rtol=1e-6, atol=1e-6, equal_nan=True) & ~is_later

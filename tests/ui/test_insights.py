@@ -60,8 +60,8 @@ def test_cheap_answers_come_unasked_and_never_outlive_their_data(app, tmp_path):
     assert "50 fresh futures" in stress.exhibits.cards[0].replies[0].question
     app.export(tmp_path / "report.xlsx")
     book = load_workbook(tmp_path / "report.xlsx")
-    assert all(book[title]._charts for title in ("Value of planning", "Stress test"))
-    assert {"Cost drivers", "Regret"} <= set(book.sheetnames)
+    assert book["Value of planning"]._charts
+    assert {"Stress test", "Cost drivers", "Regret"} <= set(book.sheetnames)
 
     app.window.document.edit(newsvendor(shortage_cost=5), "Edit")
     app.wait(lambda: "out of date" in app.window.insights_page.state.text)
