@@ -26,7 +26,7 @@ class Commands:
         self.save_as = action("Save &as…", "Ctrl+Shift+S")
         self.reload = action("Re&load", "Ctrl+R", "Read the workbook again")
         self.export = action("&Export report…", "Ctrl+E", "Save the brief and its detail as an Excel workbook")
-        self.export_brief = action("Export &brief as PDF…", "Ctrl+B")
+        self.export_brief = action("Save the &brief…", "Ctrl+B")
         self.print_brief = action("&Print brief…", _Key.Print)
         self.export_data = action("Export &data…", "Ctrl+Shift+E")
         self.export_smps = action("As &SMPS, by stage and scenario…")

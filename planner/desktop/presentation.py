@@ -24,7 +24,7 @@ from planner.presentation.exhibits.forms import (
 from planner.presentation.exhibits.phrasing import Phraser
 from planner.presentation.exhibits.regret import Regret, regret_of
 from planner.presentation.exhibits.stress import SOURCES
-from planner.presentation.proposal import plan_to_take, proposed_plan, trade_of
+from planner.presentation.proposal import describe_lost_choice, plan_to_take, proposed_plan, trade_of
 from planner.presentation.schedules import (
     Decided,
     Schedule,

@@ -74,6 +74,8 @@ class Totals:
     names: tuple[str, ...]
     amounts: Floats
     unit: str = ""
+    # How many of the last names only pass on what came from the others.
+    onward: int = 0
 
 
 @dataclass(frozen=True)

@@ -53,7 +53,7 @@ def operate_day(context: InsightContext, actuals: Mapping[int, float]) -> Iterat
             if engine.scenarios.is_multistage:
                 commitments[name] = _commitments(program.layout, columns, program.periods)
             operations[name] = problem.data.operations(problem.futures.quantities(values), solution)
-    yield Day(actuals, runs, operations, reasons, commitments)
+    yield Day(actuals, runs, operations, reasons, commitments, trials.branches(values))
 
 
 def _commitments(layout: Layout, columns: Floats, periods: int) -> list[dict[str, float]]:

@@ -293,6 +293,8 @@ class Day(Answer):
     reasons: Mapping[PlanName, str]
     # Where the future unfolds: each period's commitments, which heed only the periods before it.
     commitments: Mapping[PlanName, Sequence[Mapping[str, float]]] = field(default_factory=dict)
+    # On a tree, after each number of periods: the likeliest scenario of the branch nearest to what has happened.
+    branches: Sequence[str] = ()
 
 
 # The latest answer of each kind.

@@ -47,6 +47,11 @@ class Simulator:
         found = policy.carry_out(futures, self._monitor) if isinstance(policy, Course) else policy.carry_out(futures)
         return (None if columns is None else self.engine.amounts(columns) for columns in found)
 
+    def branches(self, values: Floats) -> list[str]:
+        """Nothing unless the plans go on by the nearest branch of a tree."""
+        policy = next(iter(self._policies.values()))
+        return policy.branches(values) if isinstance(policy, Policy) and self.engine.scenarios.is_multistage else []
+
     def costs(self, futures: Floats) -> dict[PlanName, list[tuple[float, float]]]:
         """Each plan's cost and shortage in each future."""
         program = self.engine.unscaled

@@ -3,7 +3,7 @@
 from planner.checking.descriptions import describe_limit
 from planner.presentation.stories import describe_sample
 from planner.solving.results import Results
-from planner.study.wording import count, counted, listing, number
+from planner.study.wording import count, listing, number
 
 
 def describe_futures(results: Results) -> list[str]:
@@ -32,9 +32,9 @@ def describe_futures(results: Results) -> list[str]:
         sentences.append("Outcomes depend on those of the period before, as in the sheet Transitions.")
     if uncertainty := futures.uncertainty_set:
         sentences += [
-            f"Budget for {budget.name}: up to {number(budget.limit)} of "
-            f"{counted(budget.members.sum())} reach an end at once."
-            for budget in uncertainty.budgets
+            f"At most {number(budget.limit)} of the {count(int(budget.members.sum()), 'range')}"
+            f"{f' in {budget.name}' * bool(position)} go to their extremes at once."
+            for position, budget in enumerate(uncertainty.budgets)
             if budget.members.any()
         ]
         sentences += ["The overall budget limits the squares of the deviations."] * uncertainty.is_ellipsoid

@@ -21,7 +21,7 @@ from planner.presentation.schedules import (
     maps_of,
     schedules_of,
 )
-from planner.presentation.scorecard import ScoreLine, noun, scorecard, shown, shown_money
+from planner.presentation.scorecard import ScoreLine, noun, resolution, scorecard, shown, shown_money
 from planner.presentation.stories import describe_approach, describe_certificate
 from planner.presentation.verdict import verdict_of
 from planner.program.status import Status
@@ -29,6 +29,7 @@ from planner.solving.options import Approach
 from planner.solving.results import GIVEN, Results
 from planner.solving.variations import PlanName
 from planner.study.findings import Severity
+from planner.study.provenance import fingerprints
 from planner.study.wording import amount, count, counted, gap_text, in_a_sentence, listing, percent
 
 # A page has room for so many plans abreast, and for so many lines of each kind.
@@ -56,6 +57,7 @@ class Brief:
     schedules: Sequence[tuple[Schedule, str]]
     # The risks, the assumptions and the doubt, each under its heading.
     sections: Mapping[str, Sequence[str]]
+    about_scores: str
 
 
 def brief_of(results: Results, answers: Answers, choice: str | None = None) -> Brief:
@@ -73,7 +75,7 @@ def brief_of(results: Results, answers: Answers, choice: str | None = None) -> B
         "  ·  ".join([problem.family.question, *describe_uncertainty(problem), f"{results.started:%d %B %Y}"]),
         plan,
         f"Commit to the {plan} plan",
-        f"This plan is {purpose}." + f" {provenance}." * (proposal is not None and len(plans) > 1),
+        f"Its aim: {purpose}." + f" {provenance}." * (proposal is not None and len(plans) > 1),
         trade_of(results, plan).points,
         plans,
         [
@@ -88,9 +90,10 @@ def brief_of(results: Results, answers: Answers, choice: str | None = None) -> B
         [(each, describe_schedule(results, each, rival)) for each in schedules if len(each)],
         {
             "What could go wrong": _risks(results, answers, plan),
-            "What we assumed": _assumptions(results),
-            "How sure we are": _confidence(results, answers, plan),
+            "What we assumed": (assumptions := _assumptions(results)),
+            "How sure we are": [each for each in _confidence(results, answers, plan) if each not in assumptions],
         },
+        "“The set” is every future that the stated ranges, budgets and outages allow." * results.searches_set,
     )
 
 
@@ -125,6 +128,8 @@ def _risks(results: Results, answers: Answers, plan: PlanName) -> list[str]:
             risks.append(
                 f"The plan cannot cope with {failed} ({percent(outcomes.probabilities[outcomes.fails].sum())})."
             )
+        elif np.ptp(outcomes.costs) <= resolution(results, outcomes.worst_cost):
+            risks.append(f"The {word} is about the same in every scenario.")
         else:
             where = f"The worst scenario is {names[path]} ({percent(outcomes.probabilities[path])} likely), with"
             where = f"The worst of the {counted(len(names))} sampled futures has" if results.is_sampled else where
@@ -132,7 +137,7 @@ def _risks(results: Results, answers: Answers, plan: PlanName) -> list[str]:
         if outcomes.shortage.max() > 1e-6 and not problem.family.is_general:
             most = amount(float(outcomes.shortage.max()), problem.unit)
             risks.append(
-                f"The chance of {problem.shortage} is {percent(outcomes.chance_of_shortage)}, of up to {most}."
+                f"The chance of {problem.shortage} is {percent(outcomes.chance_of_shortage)}. At most, that is {most}."
             )
     if exposure:
         future, worst = tell_future(problem, exposure.values), exposure.upper_bound
@@ -145,23 +150,30 @@ def _risks(results: Results, answers: Answers, plan: PlanName) -> list[str]:
             risks.append(f"Over the whole set, the {word} is {promise}.{story}")
     if isinstance(drivers := answers.get(Drivers), Drivers) and plan in drivers.costs:
         replies = (reply for each in exhibits_of(results, answers, Drivers, plan)[:1] for reply in each.replies)
-        risks += [f"{reply.question} {reply.answer}" for reply in replies]
+        telling = (each.answer for each in replies if "moves it most" in each.answer)
+        risks += [
+            f"With one input at a time at its extremes: {each}".replace("moves it", f"moves the {word}")
+            for each in telling
+        ]
     return risks or ["The plan has not been evaluated, so its risks are not known."]
 
 
 def _assumptions(results: Results) -> list[str]:
     problem, files = results.problem, [file.name for file in results.problem.study.provenance.files]
-    sentences = [
-        f"The figures are those of {listing(files) or problem.study.name}: {listing(problem.data.sizes(), most=8)}."
+    then, now = problem.study.provenance.fingerprints, fingerprints(problem.study.tables)
+    changed = [
+        name for name in {**then, **now} if then.get(name) != now.get(name) and not name.startswith("Settings: ")
     ]
+    source = (
+        listing(files) + f", with changes made here to {listing(changed)}" * bool(changed) if files else "this study"
+    )
+    sentences = [f"The figures are those of {source}. There are {listing(problem.data.sizes(), most=8)}."]
     sentences += describe_futures(results)
     if len(problem.futures.indices):
         values = (problem.futures.space.value(at) for at in problem.futures.indices.tolist())
         kinds = Counter(each.item_name if problem.family.is_general else each.quantity.name for each in values)
         named = [kind + f" ({count(size, 'value')})" * (size > 1) for kind, size in kinds.items()]
         sentences.insert(1, f"Uncertain: {listing(named, most=6)}. All else is taken as certain.")
-    if results.searches_set:
-        sentences.insert(2, "“The set” is every future that the stated ranges, budgets and outages allow.")
     if results.risk_weight:
         tail = percent(1 - results.risk_level)
         sentences.append(f"The worst {tail} of futures carry {percent(results.risk_weight)} of the weight.")
@@ -190,7 +202,9 @@ def _confidence(results: Results, answers: Answers, name: PlanName) -> list[str]
         ]
     elif results.problem.futures.tree is not None:
         sentences.append("The probabilities are taken as given. The plan has not been tried on other futures.")
-    sentences += verdict_of(results).cautions
+    # Not about plans that were never made, or about the planner's other sketches.
+    asides = ("No ", *(f"{each.label} plan:" for each in results.variations if each != name))
+    sentences += [each for each in verdict_of(results).cautions if not each.startswith(asides)]
     if warnings:
         sentences.append(f"The data raised {count(len(warnings), 'warning')}, such as: {warnings[0].message}")
     return _at_most(sentences)

@@ -65,6 +65,13 @@ def plan_to_take(results: Results, choice: str | None) -> PlanName | None:
     return chosen or proposed_plan(results) or next(iter(results.plans), None)
 
 
+def describe_lost_choice(results: Results, choice: str | None) -> str:
+    """For a choice that the proposal stands in for."""
+    return f"Your choice, the {choice} plan, cannot be carried out." * (
+        choice in results.attempts and choice not in results.plans
+    )
+
+
 def trade_of(results: Results, plan: PlanName) -> Trade:
     proposal = proposed_plan(results)
     heading = f"{'Proposed' if plan == proposal else 'Your choice'}: the {plan} plan"
@@ -150,7 +157,7 @@ def _wins_a_tie(results: Results, proposal: PlanName) -> bool:
 
 def _protection(results: Results, plan: PlanName) -> str:
     """Against the deterministic plan, which guards against nothing."""
-    outcomes, worst, sentences = results.outcomes, worst_costs(results), []
+    outcomes, sentences = results.outcomes, []
     if plan is _DETERMINISTIC:
         return "Nothing on purpose: it is made for one future."
     if _DETERMINISTIC not in outcomes:
@@ -169,16 +176,15 @@ def _protection(results: Results, plan: PlanName) -> str:
         where = f"{results.scenarios.names[path]} ({percent(own.probabilities[path])} likely)"
         where = "the sampled future where it helps most" if results.is_sampled else where
         sentences.append(f"In {where}, it is {round_sum(results, gains.max())} better than the deterministic plan.")
-    if results.searches_set and {plan, _DETERMINISTIC} <= worst.keys() and worst[plan][1] < math.inf:
-        if (lead := worst[_DETERMINISTIC][0] - worst[plan][1]) == math.inf:
-            sentences.append("It copes with the whole set, and the deterministic plan does not.")
-        elif lead > resolution(results, worst[plan][1]):
-            against = " than the deterministic plan’s" * (not sentences)
-            sentences.append(f"Its worst case in the set is {round_sum(results, lead)} better{against}.")
-    is_safer = own.chance_of_shortage < plain.chance_of_shortage - 1e-9
-    if is_safer and results.has_scenarios and not results.problem.family.is_general:
+    if results.searches_set and (lead := _lead_at_worst(results, plan, _DETERMINISTIC)) == math.inf:
+        sentences.append("It copes with the whole set, and the deterministic plan does not.")
+    elif results.searches_set and lead:
+        against = " than the deterministic plan’s" * (not sentences)
+        sentences.append(f"Its worst case in the set is {round_sum(results, lead)} better{against}.")
+    if _has_shortage(results) and abs(rise := own.chance_of_shortage - plain.chance_of_shortage) > 1e-9:
         before, after = percent(plain.chance_of_shortage), percent(own.chance_of_shortage)
-        sentences.append(f"The chance of {results.problem.shortage} falls from {before} to {after}.")
+        subject, verb = ("But the", "rises") if rise > 0 else ("The", "falls")
+        sentences.append(f"{subject} chance of {results.problem.shortage} {verb} from {before} to {after}.")
     return " ".join(sentences) or "Nothing that can be measured against the deterministic plan."
 
 
@@ -189,39 +195,68 @@ def _alternatives(results: Results, plan: PlanName) -> str:
             rivals.append(name)
     if not rivals:
         return "Never: all the plans are the same."
-    reasons = [f"The {name} plan, if {reason}." for name in rivals if (reason := _reason_for(results, name, plan))]
+    reasons = [f"The {name} plan{reason}." for name in rivals if (reason := _reason_for(results, name, plan))]
     return "\n".join(reasons[:3]) or "In none of the futures that were tried."
 
 
 def _reason_for(results: Results, rival: PlanName, plan: PlanName) -> str:
-    own, other, worst = results.outcomes[plan], results.outcomes[rival], worst_costs(results)
+    """To follow the rival's name."""
+    own, other = results.outcomes[plan], results.outcomes[rival]
     if other.fails.any():
-        return ""
+        wins = np.flatnonzero(
+            ~other.fails & (other.costs + resolution(results, *other.costs.tolist()) < own.costs)
+        ).tolist()
+        catch = describe_failures(results, other)
+        return f" is better in {_futures(results, wins)}, but {catch}" * bool(wins and results.has_scenarios)
     if own.fails.any():
-        return f"you must cope with {_futures(results, np.flatnonzero(own.fails).tolist())}"
+        return f", if you must cope with {_futures(results, np.flatnonzero(own.fails).tolist())}"
     if results.misses_service(plan) and not results.misses_service(rival):
-        return f"you must reach the service level of {level_text(results.service_level)}"
-    if (gain := gain_on_average(results, own, other)) > 0:
-        matter = "only the average matters" if results.has_scenarios else "you expect nothing to go wrong"
-        matter = "the service level may be missed" if results.misses_service(rival) else matter
-        return f"{matter}: it is then {round_sum(results, gain)} better"
-    price = f", and gives up {round_sum(results, -gain)} {_when(results)}" * (gain < 0)
-    if {plan, rival} <= worst.keys() and worst[rival][1] < math.inf:
-        if (lead := worst[plan][0] - worst[rival][1]) == math.inf:
-            future = describe_future(results.problem, results.exposures[plan].values, most=2)
-            return f"you must cope when {future}" + price.replace(", and", ". It")
-        if lead > resolution(results, worst[rival][1]):
-            what = "worst case in the set" if results.searches_set else "worst scenario"
-            return f"the {what} matters most: it gains {round_sum(results, lead)} there{price}"
+        return f", if you must reach the service level of {level_text(results.service_level)}"
+    gain, lead = gain_on_average(results, own, other), _lead_at_worst(results, rival, plan)
+    worst = "worst case in the set" if results.searches_set else "worst scenario"
+    if gain > 0 and results.misses_service(rival):
+        return f", if the service level may be missed: it is then {round_sum(results, gain)} better"
+    if gain > 0 and lead:
+        safety = "it copes with the whole set" if lead == math.inf else f"by {round_sum(results, lead)} in the {worst}"
+        return f" is better on both counts: by {round_sum(results, gain)} {_when(results)}, and {safety}"
+    if gain > 0:
+        matter = (
+            "the average matters more than bad cases" if results.has_scenarios else "you expect nothing to go wrong"
+        )
+        return f", if {matter}: it is then {round_sum(results, gain)} better"
+    price = f"gives up {round_sum(results, -gain)} {_when(results)}"
+    if lead == math.inf:
+        future = describe_future(results.problem, results.exposures[plan].values, most=2)
+        return f", if you must cope when {future}" + f". It {price}" * (gain < 0)
+    if lead:
+        is_safer = _has_shortage(results) and other.chance_of_shortage < own.chance_of_shortage - 1e-9
+        return (
+            f", if the {worst} matters most: it gains {round_sum(results, lead)} there"
+            + f", and {price}" * (gain < 0)
+            + f". Its chance of {results.problem.shortage} is {percent(other.chance_of_shortage)}" * is_safer
+        )
     paths, chance = break_even(results, plan, rival)
     if not paths or not results.has_scenarios:
         return ""
     if not gain or math.isnan(chance) or results.is_sampled:
         most = round_sum(results, float(own.costs[paths[0]] - other.costs[paths[0]]))
-        return f"{_futures(results, paths, 'or')} comes true: it is then up to {most} better"
+        return f", if {_futures(results, paths, 'or')} comes true: it is then up to {most} better"
     now = percent(float(own.probabilities[paths].sum()))
-    which = _futures(results, paths, "or") if len(paths) < 6 else f"the {len(paths)} scenarios that favour it"
-    return f"the chance of {which} were over {percent(chance)} instead of {now}"
+    which = _futures(results, paths) if len(paths) < 6 else f"the {len(paths)} scenarios that favour it"
+    return f", if the {'combined ' * (len(paths) > 1)}chance of {which} were over {percent(chance)} instead of {now}"
+
+
+def _lead_at_worst(results: Results, plan: PlanName, other: PlanName) -> float:
+    """Zero unless it is proven, and infinite where only the other fails."""
+    worst = worst_costs(results)
+    if not {plan, other} <= worst.keys() or worst[plan][1] == math.inf:
+        return 0.0
+    lead = worst[other][0] - worst[plan][1]
+    return lead if lead > resolution(results, worst[plan][1]) else 0.0
+
+
+def _has_shortage(results: Results) -> bool:
+    return results.has_scenarios and not results.problem.family.is_general
 
 
 def _futures(results: Results, paths: list[int], conjunction: str = "and") -> str:

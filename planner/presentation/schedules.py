@@ -122,9 +122,9 @@ class Schedule:
     def differing(self) -> "Schedule":
         return self.only(np.asarray(self.is_marked.any(axis=(0, 2))))
 
-    def of(self, plan: PlanName) -> "Schedule":
-        at = [self.plans.index(plan)]
-        return replace(self, plans=[plan], values=self.values[at], is_marked=self.is_marked[at])
+    def of(self, *plans: PlanName) -> "Schedule":
+        at = [self.plans.index(plan) for plan in plans]
+        return replace(self, plans=plans, values=self.values[at], is_marked=self.is_marked[at])
 
 
 def decided_by(results: Results) -> dict[PlanName, Mapping[str, float]]:
@@ -235,20 +235,26 @@ def _describe_kind(results: Results, plan: PlanName, kind: str, items: Mapping[s
     decisions, problem = results.plans[plan].plan.decisions, results.problem
     if kind == "Book":
         totals = problem.data.commitment_totals(results.decided(plan), problem.unit)
-        largest, total = (
-            totals.names[int(totals.amounts.argmax())],
-            amount(totals.amounts.sum(), totals.unit or "units"),
-        )
-        most = "all" if np.count_nonzero(totals.amounts) == 1 else "the largest part"
-        return f"Book {total} on {count(len(items), 'lane')}, {most} from {largest}."
+        sources = totals.amounts[: len(totals.names) - totals.onward]
+        lanes, largest = count(len(items), "lane"), totals.names[int(sources.argmax())]
+        if not sources.any():
+            return f"Book on {lanes}, and nothing from the suppliers."
+        whence = largest if np.count_nonzero(sources) == 1 else f"the suppliers, the largest part from {largest}"
+        return f"Book on {lanes}: {amount(sources.sum(), totals.unit or 'units')} from {whence}."
+    if kind == "Buy":
+        sizes = [value for name, value in decisions.items() if name.startswith("Buy: ")]
+        sides = (("buy", max(sizes)), ("sell", -min(sizes)))
+        trades = listing([f"{verb} up to {amount(most, 'MW')}" for verb, most in sides if most > 0])
+        return f"Day ahead, {trades} in {listing(list(items), 'or')}."
 
     def told(item: str, own: list[str]) -> str:
-        when = listing(own) if len(own) <= 2 else f"{len(own)} of {periods} periods"
+        noun = f"period{'s' * (len(own) > 1)} " * own[0].isdigit()
+        when = noun + listing(own) if len(own) <= 2 else f"{len(own)} of {periods} periods"
         size = decisions.get(f"Capacity: {item}") if kind == "Open" else None
         details = [when] * (kind in _KINDS and len(own) < periods) + (
             [] if size is None else [amount(size, problem.unit)]
         )
         return item + f" ({', '.join(details)})" * bool(details)
 
-    verb = {"On": "Run", "Buy": "Trade day ahead in"}.get(kind, kind)
+    verb = "Run" if kind == "On" else kind
     return f"{verb} {listing([told(*each) for each in items.items()], most=6)}."

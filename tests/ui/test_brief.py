@@ -9,7 +9,8 @@ from PySide6.QtPrintSupport import QPrintDialog
 
 from planner.files.tidy import write_tidy_workbook
 from planner.presentation.brief import brief_of
-from tests.support import changed, compared, newsvendor, study_of
+from planner.solving.options import Options
+from tests.support import SAMPLES, changed, compared, newsvendor, read_workbook, study_of
 from ui.brief import pdf_of
 from ui.launch import main
 
@@ -49,6 +50,15 @@ def test_it_takes_two_to_four_pages_and_says_what_is_left_out(count, periods, is
     listed = sum(f"{1000 + at:,}" in text for at in range(count))
     assert (listed == count) == is_whole
     assert is_whole or f"no room here for {count - listed} more lanes" in text
+
+
+def test_it_says_where_the_figures_differ_from_the_workbooks():
+    study = read_workbook(SAMPLES / "road-salt.xlsx")
+    sources = [
+        brief_of(compared(each, Options(gap=0.05)), {}).sections["What we assumed"][0]
+        for each in (study, study.with_setting("Cancellation fee", 0.1))
+    ]
+    assert ["with changes made here to Settings" in each for each in sources] == [False, True]
 
 
 def test_the_command_needs_no_screen_and_replaces_only_its_own_file(tmp_path, capsys):

@@ -59,7 +59,11 @@ def test_a_click_on_a_site_makes_a_copy_whose_costs_are_right_in_every_future(ap
     click_site(app, 1, 1)
     assert "break Max sites by 1" in tab.effect.refusal.text
     assert not tab.effect.choose.isEnabled()
-    click_site(app, 3, 0)
+    app.window.workspace.solving.choose("Edited")
+    app.window.commands.export_brief.trigger()
+    assert app.window.workspace.error.text.startswith("Your choice, the Edited plan, cannot be carried out.")
+    app.window.document.history.undo()
+    click_site(app, 1, 0)
     assert (tab.effect.refusal.text, len(solving.variations)) == ("", 1)
     app.click(tab.effect.choose)
     assert solving.plan_to_take == "Edited"
@@ -83,11 +87,15 @@ def test_typing_down_a_schedule_stays_in_one_plan(app):
     app.wait_for_plans()
     [copy] = solving.variations
     assert list(copy.locked.values()) == [3, 0, 7, 0.5]
+    place = tab.grid.currentIndex().row()
+    app.keys(Qt.Key.Key_Left, "-1", Qt.Key.Key_Up)
+    assert tab.grid.currentIndex().row() == place
+    app.keys(Qt.Key.Key_Right)
     for wrong, advice in (("-1", "must be at least 0"), ("lots", "Book: Farm > Shop @ 2: ")):
         app.keys(wrong, Qt.Key.Key_Return)
         assert advice in tab.refusal.text
     assert solving.variations == (copy,)
-    assert [text_at(tab.grid, 3, column) for column in range(3)] == ["Edited", "3", "7"]
+    assert [text_at(tab.grid, 1, column) for column in range(3)] == ["Edited", "3", "7"]
 
 
 def test_the_choice_is_saved_and_another_study_starts_on_the_first_tab(app):

@@ -61,7 +61,7 @@ def _opening(brief: Brief) -> list[Block]:
         *points,
         Block(6),
         *score_blocks(brief),
-        Block(14),
+        paragraph(brief.about_scores, font(10), INK.muted, below=14),
         *([bar_chart(brief.chart, brief.currency)] if brief.chart else []),
     ]
 

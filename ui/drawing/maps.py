@@ -56,8 +56,8 @@ def _paint_world(painter: QPainter, transform: QTransform, frame: QRectF, colour
         painter.setPen(pg.mkPen(theme.faded(colours.strong_border, 0.7)))
         painter.setBrush(pg.mkBrush(brush))
         for box, line in _boxed()[layer]:
-            if box.intersects(visible):
-                points = transform.map(pg.functions.arrayToQPolygonF(*_near(line, visible).T))
+            if box.intersects(visible) and len(near := _near(line, visible)) > 1 + bool(brush):
+                points = transform.map(pg.functions.arrayToQPolygonF(*near.T))
                 (painter.drawPolygon if brush else painter.drawPolyline)(points)
 
 

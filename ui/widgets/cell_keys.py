@@ -48,9 +48,9 @@ class CellKeys(QObject):
         if not (key in _ENTERS or key in _TABS or is_leaving):
             return False
         fills = key in _ENTERS and bool(event.modifiers() & _Modifier.ControlModifier)
-        grid.commit(editor, to_selection=fills)
+        is_taken = grid.commit(editor, to_selection=fills)
         grid.closeEditor(editor, QAbstractItemDelegate.EndEditHint.NoHint)
-        if not fills:
+        if is_taken and not fills:
             grid.keyPressEvent(event)
         return True
 

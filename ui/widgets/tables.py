@@ -232,10 +232,12 @@ class Grid(QTableView):
             self._keys.watch(editor, is_amending=trigger != QTableView.EditTrigger.AnyKeyPressed)
         return is_taken
 
-    def commit(self, editor: QWidget, *, to_selection: bool) -> None:
-        self._fills_selection = to_selection
+    def commit(self, editor: QWidget, *, to_selection: bool) -> bool:
+        """Whether it was taken."""
+        self._fills_selection, self._is_refused = to_selection, False
         self.commitData(editor)
         self._fills_selection = False
+        return not self._is_refused
 
     def leave(self, *, forward: bool) -> bool:
         """Pass the focus on."""
@@ -353,7 +355,7 @@ class Grid(QTableView):
             self.history.endMacro()
 
     def refuse_the_rest(self) -> None:
-        """End a paste at a bad cell, so that the message about it is not replaced."""
+        """Stay at a bad cell, and end a paste there, so that the message about it is not replaced."""
         self._is_refused = True
 
     def clear_selected(self) -> None:

@@ -1,6 +1,6 @@
 """Changing a plan by hand. The first change makes a copy, which takes the later ones too."""
 
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from functools import cached_property
 
 from planner.desktop.presentation import Decided, decided_by
@@ -36,6 +36,11 @@ class Editing:
         for each in self._by_hand.values():
             decided[each.name] = {name: each.locked.get(name, 0.0) for name in results.decision_columns}
         return decided
+
+    def in_place(self, plans: Sequence[PlanName]) -> list[PlanName]:
+        """Each copy takes the place of its source, so that nothing moves under the pointer."""
+        copies = {self._sources[name]: name for name in plans if name in self._sources}
+        return list(dict.fromkeys(copies.get(name, name) for name in plans))
 
     def target(self, plan: PlanName) -> Variation | None:
         """The copy that a change to this plan goes into, if there is one yet."""

@@ -21,7 +21,7 @@ from ui.workspace.state import Workspace
 
 if TYPE_CHECKING:
     from planner.desktop.presentation import Brief
-    from planner.desktop.solving import Answers
+    from planner.desktop.solving import Answers, Results
     from planner.desktop.workbooks import SpreadsheetOperations
     from planner.study.tables import Study
 
@@ -103,7 +103,7 @@ class Saving(QObject):
     def export_report(self) -> None:
         from planner.desktop.files import write_report
 
-        workspace, results = self._workspace, self._workspace.solving.results
+        workspace, results = self._workspace, self._signable_results()
         path = results and self._ask_where("Export report", f"{results.problem.study.name} report", ".xlsx", _WORKBOOK)
         if results and path:
             write = partial(
@@ -115,7 +115,7 @@ class Saving(QObject):
         from planner.desktop.files import write_atomically
         from ui.brief import pdf_of
 
-        results = self._workspace.solving.results
+        results = self._signable_results()
         if results and (
             path := self._ask_where("Save the brief", f"{results.problem.study.name} brief", ".pdf", "PDF")
         ):
@@ -128,6 +128,8 @@ class Saving(QObject):
 
         from ui.brief import print_brief
 
+        if not self._signable_results():
+            return
         printer = QPrinter()
         printer.setResolution(300)
         dialog = QPrintDialog(printer, self._window)
@@ -135,6 +137,16 @@ class Saving(QObject):
         if dialog.exec():
             self._with_brief(partial(print_brief, device=printer))
         dialog.deleteLater()
+
+    def _signable_results(self) -> "Results | None":
+        """A brief must not commit to another plan than the chosen one."""
+        from planner.desktop.presentation import describe_lost_choice
+
+        solving = self._workspace.solving
+        if solving.results and (loss := describe_lost_choice(solving.results, solving.choice)):
+            self._workspace.error.say(f"{loss} Mend it, or choose another.")
+            return None
+        return solving.results
 
     def _with_brief(self, draw: "Callable[[Brief], None]") -> None:
         """On this thread, since the window shares its fonts and outlines."""

@@ -151,11 +151,20 @@ class Solving(QObject):
         def show(variations: tuple[Variation, ...]) -> None:
             self._vary(variations, known if edition == self.edition else {})
 
-        self._document.change(show, self.variations, (*others, variation), f"{verb} the plan {variation.name}")
+        after = [variation if each == replacing else each for each in self.variations]
+        after += [variation] * (variation not in after)
+        self._document.change(show, self.variations, tuple(after), f"{verb} the plan {variation.name}")
 
     def remove_variation(self, variation: Variation) -> None:
         others = tuple(each for each in self.variations if each != variation)
-        self._document.change(self._vary, self.variations, others, f"Remove the plan {variation.name}")
+
+        def show(state: tuple[tuple[Variation, ...], str | None]) -> None:
+            self.choice = state[1]
+            self._vary(state[0])
+
+        # A later plan of the same name is not the one that was chosen.
+        after = others, None if self.choice == variation.name else self.choice
+        self._document.change(show, (self.variations, self.choice), after, f"Remove the plan {variation.name}")
 
     def run(self, request: Request | Inquiry, stop: threading.Event, tell: Callable[[News], None]) -> Ending:
         """For a background thread, which waits its turn for the solver."""

@@ -9,7 +9,7 @@ from planner.families.facility.results import FacilityOperations
 from planner.families.network import pictures as shared
 from planner.families.pictures import Map, Marker, Style
 from planner.study.arrays import Floats, sums_by
-from planner.study.wording import amount
+from planner.study.wording import amount, number
 
 # Of the most that can be built. Any other amount can be typed in the table.
 _SHARES_TO_BUILD = (0.25, 0.5, 1.0)
@@ -59,5 +59,6 @@ def _site(
         changes.append((f"{'Do not protect' if is_protected else 'Protect'} {name}", {protection: 1.0 - is_protected}))
     lines = [" + ".join(options.labels[at] for at in opened), "Open, and protected" if is_protected else "Open"]
     lines += [f"Capacity: {amount(decisions[capacity], unit)}"] if capacity in decisions else []
+    label = lines[0] + (f" ({number(decisions[capacity])})" if capacity in decisions else "")
     look = Style("Protected site", colour, "p") if is_protected else Style(f"Open {role}", colour, symbol)
-    return Marker(look, (1.1 if look.symbol == "s" else 1.4) * size, "\n".join(lines), changes=changes, label=lines[0])
+    return Marker(look, (1.1 if look.symbol == "s" else 1.4) * size, "\n".join(lines), changes=changes, label=label)

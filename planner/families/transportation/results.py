@@ -133,7 +133,13 @@ def commitment_totals(data: TransportationData, plan: Named, unit: str) -> Total
     shown = np.union1d(np.arange(len(network.origins)), network.origin)
     noun = "supplier" if len(shown) == len(network.origins) else "place"
     title = with_unit(f"Booked today from each {noun}", unit := "vehicles" if in_vehicles else unit)
-    return Totals(title, tuple(network.names[at] for at in shown), booked[shown].astype(float), unit)
+    return Totals(
+        title,
+        tuple(network.names[at] for at in shown),
+        booked[shown].astype(float),
+        unit,
+        len(shown) - len(network.origins),
+    )
 
 
 def _measure(data: TransportationData) -> tuple[Floats, bool]:

@@ -45,6 +45,7 @@ def _write_decision(book: Any, results: Results, brief: Brief, data: ChartData) 
     page.row += 1
     columns = [Column("Side by side"), *(Column(plan.label, "General") for plan in brief.plans)]
     page.table(columns, [score_row(results, line)[:-1] for line in brief.scores])
+    page.text(brief.about_scores, QUIET)
     if brief.chart:
         page.place(data.chart(brief.chart))
 

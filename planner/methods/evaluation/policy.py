@@ -44,6 +44,14 @@ class Policy:
             return (operator.operate(self._first_stage, values).columns for values in futures)
         return map(self._roll, futures)
 
+    def branches(self, values: Floats) -> list[str]:
+        """After each number of periods, the likeliest scenario of the branch that it then takes to be the true one."""
+        tree, found = self._tree, []
+        for period in range(self._program.periods):
+            found.append(tree.names[int(tree.probabilities.argmax())])
+            tree = tree.subtree(_nearest_branch(tree, self._program, values, period))
+        return found
+
     def _roll(self, values: Floats) -> Floats | None:
         program, tree, known, ahead = self._program, self._tree, self._known_first_stage, self._first
         if (values != tree.values[0])[program.value_period < known].any():

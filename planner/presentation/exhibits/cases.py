@@ -60,7 +60,8 @@ def show_cases(baseline: Case, others: Sequence[Case], plan: str) -> list[Exhibi
         [BarSeries(f"Expected {word}", GREY, [sign * each for each in expected])],
         notes=[cell(case, sign * each, Measure.MONEY).text for case, each in zip(cases, expected, strict=True)],
     )
-    exhibits = [Exhibit([reply], chart if others else None, FigureTable(("Result", *names), rows))]
+    is_one_currency = len({case.currency for case in cases}) == 1
+    exhibits = [Exhibit([reply], chart if others and is_one_currency else None, FigureTable(("Result", *names), rows))]
     if others:
         inputs = differing_inputs(cases)
         listed: list[list[Cell | str]] = [[label, *map(Cell, texts)] for label, texts in inputs[:_MOST_ROWS]]
@@ -86,6 +87,8 @@ def _decisions(cases: Sequence[Case], plan: str) -> list[list[Cell | str]]:
 
 
 def _sentence(baseline: Case, case: Case, change: float, plan: str, word: str) -> str:
+    if case.currency != baseline.currency:
+        return f"{case.name} is in another currency, so the two cannot be compared."
     if plan not in case.plans or plan not in baseline.plans or math.isnan(change):
         return f"{case.name} has no expected {word} to compare."
     total, is_same = baseline.plans[plan].figures["expected_cost"], not _decisions([baseline, case], plan)

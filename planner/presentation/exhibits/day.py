@@ -37,7 +37,8 @@ def next_steps(words: Phraser, day: Day, plan: PlanName, past: int) -> tuple[str
         if Decision(name, (value,)).is_worth_listing
     ]
     what = f"the {plan} plan commits to {'this' if steps else 'nothing'} for {periods[past]}"
-    return f"{f'After {periods[past - 1]}' if past else 'Today'}, {what}.", steps
+    guess = f" It takes you to be on the branch that leads to “{day.branches[past]}”." if past and day.branches else ""
+    return f"{f'After {periods[past - 1]}' if past else 'Today'}, {what}.{guess}", steps
 
 
 def show_day(words: Phraser, day: Day) -> list[Exhibit]:

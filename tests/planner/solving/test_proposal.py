@@ -5,13 +5,16 @@ import re
 
 import pytest
 
+from planner.insights.questions import AskDay
+from planner.presentation.exhibits.day import next_steps
+from planner.presentation.exhibits.phrasing import Phraser
 from planner.presentation.proposal import break_even, plan_to_take, proposed_plan, trade_of
 from planner.presentation.schedules import describe_commitments, maps_of, schedules_of
 from planner.solving.options import Approach, Options
 from planner.solving.variations import OwnName, Variation
 from tests import oracle
 from tests.random_studies import FAMILIES, random_study, with_scenarios
-from tests.support import BRANCHING, changed, compared, newsvendor, shop, study_of
+from tests.support import BRANCHING, answer_to, changed, compared, newsvendor, shop, study_of
 
 DETERMINISTIC, STOCHASTIC, ROBUST = Approach
 
@@ -74,7 +77,10 @@ def test_the_trade_is_told_from_either_side():
         in answers(results, STOCHASTIC)[3]
     )
     assert answers(results, ROBUST)[1] == "30 on average, which is 14 (88%) more than the stochastic plan."
-    assert "stochastic plan, if only the average matters: it is then 14 better" in answers(results, ROBUST)[3]
+    assert (
+        "stochastic plan, if the average matters more than bad cases: it is then 14 better"
+        in answers(results, ROBUST)[3]
+    )
     assert [plan_to_take(results, each) for each in ("robust", "gone", None)] == [ROBUST, STOCHASTIC, STOCHASTIC]
 
 
@@ -94,6 +100,15 @@ def test_a_tie_on_average_goes_to_the_better_worst_case_and_says_so():
     assert proposed_plan(results) is ROBUST
     assert answers(results, ROBUST)[1].endswith("from the stochastic plan’s, and its worst case is better.")
     assert proposed_plan(compared(rare_rush(0.333))) is STOCHASTIC
+
+
+def test_a_plan_that_is_better_on_both_counts_or_mostly_better_but_fails_is_called_so():
+    assert (
+        "plan is better on both counts: by 5 on average, and by 20 in the worst"
+        in answers(compared(newsvendor()), DETERMINISTIC)[3]
+    )
+    results = compared(rare_rush(shortage_cost=None))
+    assert answers(results, STOCHASTIC)[3] == "The deterministic plan is better in Low, but fails in scenario High."
 
 
 def test_with_outages_alone_the_worst_case_decides():
@@ -120,3 +135,21 @@ def test_a_schedule_has_todays_decisions_and_the_average_of_those_that_wait():
     # It books 1 after low and 5 after high.
     assert (today.value, later.value) == (1, pytest.approx(0.8 * 1 + 0.2 * 5))
     assert [schedule.slot(row, 0).is_marked for row in range(3)] == [True, False, True]
+
+
+def test_goods_that_pass_through_a_hub_are_counted_once():
+    study = study_of(
+        "transportation",
+        Suppliers=[("Supplier",), ("Mill",)],
+        Hubs=[("Hub",), ("Port",)],
+        Destinations=[("Destination", "Demand"), ("Shop", 7)],
+        Lanes=[("From", "To", "Cost"), ("Mill", "Port", 1), ("Port", "Shop", 1)],
+    )
+    assert describe_commitments(compared(study), DETERMINISTIC) == "Book on 2 lanes: 7 units from Mill."
+
+
+@pytest.mark.parametrize(("demand", "branch"), [(1.2, "low, low"), (2.9, "high, high")])
+def test_the_next_step_names_the_branch_that_it_assumes(demand, branch):
+    results = compared(shop(BRANCHING))
+    day = answer_to(results, AskDay({int(results.problem.futures.indices[0]): demand}))
+    assert next_steps(Phraser(results), day, STOCHASTIC, 1)[0].endswith(f"leads to “{branch}”.")

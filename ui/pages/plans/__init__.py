@@ -84,7 +84,6 @@ class PlansPage(View):
         )
         self.caution_count = button("", partial(self.tabs.go_to, self.overview), "caution")
         self.tabs.setCornerWidget(holder(row(self.caution_count, menu_button("Your plans", self.own_plans))))
-        self.overview.decisions_wanted.connect(partial(self.tabs.go_to, self.decisions))
         document.opened.connect(self.tabs.start_again)
 
         self._empty = Invitation(solving.solve)

@@ -52,6 +52,7 @@ class DayTab(ResultsTab):
         answer.setStretch(2, 1)
         self.setLayout(column(split(ACROSS, (inputs, 39), (holder(answer), 61))))
         inquiring.changed.connect(self.invalidate)
+        solving.changed.connect(lambda: self.refusal.say(""))
 
     @property
     def _actuals(self) -> dict[str, float]:

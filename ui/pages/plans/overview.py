@@ -3,7 +3,7 @@
 from PySide6.QtCore import Qt, Signal
 from PySide6.QtWidgets import QLabel
 
-from planner.desktop.presentation import proposed_plan, trade_of
+from planner.desktop.presentation import describe_lost_choice, proposed_plan, trade_of
 from planner.desktop.solving import PlanName, Results
 from planner.study.findings import Severity
 from ui.charts.costs import BreakdownChart, SpreadChart
@@ -14,7 +14,7 @@ from ui.workspace.solving import Solving
 
 
 class OverviewTab(ResultsTab):
-    brief_wanted, decisions_wanted = Signal(), Signal()
+    brief_wanted = Signal()
 
     def __init__(self, solving: Solving) -> None:
         super().__init__(solving)
@@ -25,7 +25,7 @@ class OverviewTab(ResultsTab):
         self.brief = button("Save the brief…", self.brief_wanted.emit)
         self.brief.setToolTip("Two to four pages for a manager to sign, as a PDF")
         self._points = column(spacing=1)
-        title = row(self.heading, button("See its decisions", self.decisions_wanted.emit, "link"), self.brief)
+        title = row(self.heading, self.brief)
         title.setStretch(0, 1)
         self._trade = card(title, scrolling(self._points, plain=True))
         figures = card(scrolling(column(self.cautions, self.scorecard, self.details, STRETCH), plain=True))
@@ -55,6 +55,8 @@ class OverviewTab(ResultsTab):
         self.heading.setText(trade.heading)
         self.points = dict(trade.points)
         clear(self._points)
+        if loss := describe_lost_choice(results, self.solving.choice):
+            self._points.addWidget(label(loss, "failure", wrap=True))
         for question, answer in trade.points:
             self._points.addWidget(label(question, "strong"))
             self._points.addWidget(text := _selectable(""))

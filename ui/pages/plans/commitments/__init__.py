@@ -51,6 +51,8 @@ class CommitmentsTab(ResultsTab):
         self.maps.changed.connect(self._change)
         self.grid.typed.connect(self._enter)
         self.refusal, self.effect = Banner(Severity.ERROR, closable=True), Effect(solving)
+        self.grid.refused.connect(self._refuse)
+        self.effect.original.toggled.connect(self.invalidate)
         self._table, self._totals = card(self.grid, margin=8), card(self.totals)
         heading, body = row(self.shapes, self.remark, self.rows, spacing=12), row(self.maps, self._table, self._totals)
         heading.setStretch(1, 1)
@@ -68,6 +70,7 @@ class CommitmentsTab(ResultsTab):
         source = editing.source_of(editing.copy.name) if editing.copy else None
         reference = source if source in decided else self.solving.plan_to_take
         assert reference is not None
+        plans = list(decided) if self.effect.original.isChecked() else editing.in_place(list(decided))
         schedules = {each.title: each for each in schedules_of(results, reference, decided)}
         has_totals = not schedules or any(each.is_dated for each in schedules.values())
         shape = self._offer([*[_MAP] * bool(results.problem.family.map_of_plan), *schedules, *[_TOTALS] * has_totals])
@@ -77,9 +80,9 @@ class CommitmentsTab(ResultsTab):
             part.setVisible(schedule is not None)
         self._totals.setVisible(shape == _TOTALS or (schedule is not None and not has_totals))
         if shape == _MAP:
-            self._show_maps(results, reference, decided)
+            self._show_maps(results, reference, decided, plans)
         elif schedule is not None:
-            self._show_schedule(results, reference, schedule)
+            self._show_schedule(results, reference, schedule, plans)
         else:
             self.remark.setText("")
         if not self._totals.isHidden():
@@ -98,18 +101,18 @@ class CommitmentsTab(ResultsTab):
         self.shapes.setVisible(len(shapes) > 1)
         return shapes[self.shapes.currentIndex()]
 
-    def _show_maps(self, results: Results, reference: PlanName, decided: Decided) -> None:
+    def _show_maps(self, results: Results, reference: PlanName, decided: Decided, plans: list[PlanName]) -> None:
         def title(plan: PlanName) -> str:
             if (outcomes := results.outcomes.get(plan)) is None:
                 return plan.label
             return f"{plan.label}: {'fails' if outcomes.fails.any() else shown_money(results, outcomes.expected_cost)}"
 
         maps = maps_of(results, reference, decided)
-        self.maps.show_maps(maps, {plan: title(plan) for plan in maps})
+        self.maps.show_maps({plan: maps[plan] for plan in plans}, {plan: title(plan) for plan in plans})
         what = f"{maps[reference].title}, with each plan’s {'expected ' * results.has_scenarios}{noun(results)}."
         self.remark.setText(f"{what} {describe_maps(results, reference)} Click a site to change it.")
 
-    def _show_schedule(self, results: Results, reference: PlanName, schedule: Schedule) -> None:
+    def _show_schedule(self, results: Results, reference: PlanName, schedule: Schedule, plans: list[PlanName]) -> None:
         wanted, shown = self.rows.currentData(), schedule
         # Leaving a site shut is news, but the hundreds of lanes that no plan books are not.
         is_short = len(schedule.items) <= _FEW_ITEMS
@@ -120,7 +123,7 @@ class CommitmentsTab(ResultsTab):
         left_out = len(schedule.items) - len(shown.items)
         remarks = (describe_schedule(results, schedule, reference), "Click a cell to change it.")
         self.remark.setText(" ".join(remarks) + f" Left out: {counted(left_out)}." * bool(left_out))
-        self.grid.show_schedule(shown, self._follow)
+        self.grid.show_schedule(shown.of(*plans), self._follow)
         self._follow = None
 
     def _enter(self, plan: PlanName, texts: Mapping[str, str]) -> None:
@@ -130,16 +133,20 @@ class CommitmentsTab(ResultsTab):
                 word = value_of(text.strip() or "0")
                 values[name] = word if isinstance(word, float) else typed_number(text.strip() or "0")
             except InputError as error:
-                self.refusal.say(f"{name}: {error.advice}")
+                self._refuse(f"{name}: {error.advice}")
                 return
         self._change(plan, values)
+
+    def _refuse(self, reason: str) -> None:
+        self.refusal.say(reason)
+        self.grid.refuse_the_rest()
 
     def _change(self, plan: PlanName, values: Mapping[str, float]) -> None:
         if self._editing and self.solving.results:
             try:
                 self._editing.change(self.solving.results, plan, values)
             except InputError as error:
-                self.refusal.say(error.advice)
+                self._refuse(error.advice)
             else:
                 self.refusal.say("")
                 self._follow = copy.name if (copy := self._editing.target(plan)) else None

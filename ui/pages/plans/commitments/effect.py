@@ -1,6 +1,6 @@
 """What a change by hand comes to, in every future."""
 
-from PySide6.QtWidgets import QFrame
+from PySide6.QtWidgets import QCheckBox, QFrame
 
 from planner.desktop.presentation import chart_of_change, describe_own_plan
 from planner.desktop.solving import PlanName, Results, Variation
@@ -19,9 +19,10 @@ class Effect(QFrame):
         self.story, self.refusal, self.chart = label(wrap=True), Banner(Severity.ERROR), ExhibitChart(is_low=True)
         self.choose = button("Choose this plan", lambda: solving.choose(self._copy.name) if self._copy else None)
         self.discard = button("Discard it", lambda: solving.remove_variation(self._copy) if self._copy else None)
-        words = column(self.story, self.refusal, STRETCH, row(self.choose, self.discard, STRETCH))
+        self.original = QCheckBox("Show the original too")
+        words = column(self.story, self.refusal, STRETCH, row(self.choose, self.discard, self.original, STRETCH))
         layout = row(words, self.chart, spacing=20, margin=10)
-        layout.setStretch(0, 2)
+        layout.setStretch(0, 3)
         layout.setStretch(1, 5)
         self.setLayout(layout)
         # The same at every step, so that nothing moves under the pointer.
@@ -38,7 +39,9 @@ class Effect(QFrame):
             (describe_own_plan(results, name, source) or f"The {name} plan copes.") if is_known else waiting
         )
         self.story.setVisible(not is_refused)
-        self.choose.setEnabled(is_known and self._solving.plan_to_take != name)
+        # It stays enabled once chosen, or the focus would pass to the button that discards it.
+        self.choose.setEnabled(is_known)
+        self.choose.setText("Chosen" if self._solving.choice == name else "Choose this plan")
         if is_known and (bars := chart_of_change(results, name, source)):
             self.chart.show_chart(bars, results.problem.currency)
             self.chart.plot.setMinimumHeight(60)

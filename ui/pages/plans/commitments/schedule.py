@@ -19,6 +19,7 @@ _WIDEST_LABEL, _WIDEST_PERIOD = 280, 120
 class ScheduleGrid(Grid):
     # A plan, and the text for each of its decisions.
     typed = Signal(object, object)
+    refused = Signal(str)
     types_into_every_row = False
 
     def __init__(self, is_switch: Callable[[str], bool]) -> None:
@@ -121,6 +122,10 @@ class ScheduleGrid(Grid):
 
     def fill_selection(self, text: str) -> None:
         self._send([(slot, text) for slot in self._selected()])
+
+    def keyboardSearch(self, text: str) -> None:
+        """Typing has reached a cell that takes none. Qt would jump to one that begins alike."""
+        self.refused.emit("Only today’s decisions can be changed here. Grey figures wait for news.")
 
     def fill_downwards(self) -> None:
         """The row above is another plan's."""
