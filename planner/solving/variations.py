@@ -11,7 +11,7 @@ from planner.study.schema import fold
 from planner.study.wording import capitalised
 
 # The rest of Okabe and Ito's palette, and two of Tol's. The first is the current plan's.
-_COLOURS = ("#CC79A7", "#D55E00", "#56B4E9", "#7A6BC4", "#999933")
+_COLOURS = ("#CC79A7", "#7A6BC4", "#D55E00", "#56B4E9", "#999933")
 MOST_VARIATIONS = len(_COLOURS) - 1
 LONGEST_NAME = 24
 
