@@ -69,8 +69,9 @@ def tell_future(problem: Problem, values: Floats) -> str:
             clauses.append(f"induced demand is high at {listing(items, most=4)}")
             continue
         before, after = futures.base[positions].sum(), values[positions].sum()
-        size = f" by {percent(abs(after / before - 1))}{' in all' * (len(items) > 1)}" if 0 < before < np.inf else ""
-        clauses.append(f"{_subject(name)} {event}{size}{f' at {listing(items, most=4)}' * bool(items)}{when}")
+        size = f" by {percent(abs(after / before - 1))}" if 0 < before < np.inf else ""
+        where = f" at {listing(items, most=4)}" * bool(items) + " together" * (bool(size) and len(items) > 1)
+        clauses.append(f"{_subject(name)} {event}{size}{where}{when}")
     return ", while ".join(clauses[:2]) + "".join(f"; {clause}" for clause in clauses[2:])
 
 

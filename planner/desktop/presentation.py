@@ -1,7 +1,7 @@
 """Results in words, tables and charts."""
 
 from planner.presentation.brief import SIGNATURES, Brief, brief_of
-from planner.presentation.decisions import decision_text
+from planner.presentation.decisions import decision_as_subject, decision_text
 from planner.presentation.exhibits import TITLES, UNFINISHED, exhibits_of
 from planner.presentation.exhibits.cases import show_cases
 from planner.presentation.exhibits.change import chart_of_change

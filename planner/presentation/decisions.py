@@ -53,6 +53,28 @@ _PHRASES = {
 }
 
 
+_SUBJECTS = {
+    "Open": "the decision to open {}",
+    "Capacity": "the capacity at {}",
+    "Protect": "the decision to protect {}",
+    "Book": "the booking from {}",
+    "On": "the number of units on at {}",
+    "Buy": "the trade in {}",
+}
+
+
+def decision_as_subject(results: Results, name: str) -> str:
+    """Such as "the booking from Lyon to Lille in period March". Empty where the name is the planner's own."""
+    kind, _, item = name.partition(": ")
+    if results.problem.family.is_general or kind not in _SUBJECTS:
+        return ""
+    periods = results.problem.futures.space.periods
+    period = periods[results.layout.named[results.decision_columns[name]][1]]
+    when = f" in period {period}" * (item.endswith(f" @ {period}") and len(periods) > 1)
+    item = item.removesuffix(f" @ {period}")
+    return _SUBJECTS[kind].format(item.replace(" > ", " to ") if kind == "Book" else item) + when
+
+
 def decisions_in_words(names: Sequence[str], most: int = 3, *, with_periods: bool = False) -> str:
     """Such as "opening Lyon and Lille". A site and its capacity count as one, and so do a decision's periods."""
     items: dict[str, dict[str, list[str]]] = {}

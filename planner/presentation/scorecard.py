@@ -1,7 +1,7 @@
 """The plans side by side, as the window, the report and the command line all show them."""
 
 import math
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Iterable, Mapping
 from dataclasses import dataclass, replace
 from enum import Enum, auto
 
@@ -68,9 +68,16 @@ def resolution(results: Results, *costs: float) -> float:
     return max(results.options.gap, 1e-7) * max((abs(cost) for cost in costs if math.isfinite(cost)), default=0.0)
 
 
+def heading_for_now(costs: Iterable[float]) -> tuple[str, float]:
+    """With the sign to show them by. Selling ahead brings money in, and a negative cost would puzzle."""
+    known = [cost for cost in costs if cost and not math.isnan(cost)]
+    return ("Income now", -1.0) if known and max(known) < 0 else ("Cost now", 1.0)
+
+
 def scorecard(results: Results) -> list[ScoreLine]:
     word, problem = noun(results), results.problem
     shortage = problem.shortage
+    now, sign = heading_for_now(each.cost_now for each in results.outcomes.values())
 
     def line(
         label: str, meaning: str, figure: Callable[[Outcomes], Figure], measure: Measure = Measure.MONEY
@@ -89,7 +96,7 @@ def scorecard(results: Results) -> list[ScoreLine]:
     def spent_now(outcomes: Outcomes) -> Figure:
         if math.isnan(outcomes.cost_now):
             return Figure("–")
-        return Figure(money(outcomes.cost_now, problem.currency), outcomes.cost_now)
+        return Figure(money(value := sign * outcomes.cost_now + 0.0, problem.currency), value)
 
     def chance(outcomes: Outcomes) -> Figure:
         remark = "failures included" if outcomes.fails.any() else ""
@@ -142,7 +149,7 @@ def scorecard(results: Results) -> list[ScoreLine]:
             size,
             Measure.QUANTITY,
         ),
-        line("Cost now", "What today’s decisions commit you to, whatever happens.", spent_now),
+        line(now, "What today’s decisions commit you to, whatever happens.", spent_now),
         line(
             f"{word.capitalize()} later" + (", expected" if is_uncertain else ""),
             "Everything that is decided once more is known.",

@@ -22,6 +22,8 @@ class Rule:
     unit: str | None = None
     # Whether the size of a breach means anything to the planner.
     is_counted: bool = True
+    # Whether it holds period by period, so that a breach has a time.
+    is_dated: bool = False
     # Among limits that would each do, the one eased is the least reluctant.
     reluctance: float = 1.0
     # How many of the planner's units one unit of its row is, once scaled.

@@ -2,6 +2,8 @@
 
 from dataclasses import replace
 
+import numpy as np
+
 from planner.checking.problem import Problem
 from planner.methods.evaluation.diagnosis import Breach, diagnose
 from planner.methods.trees.whole_tree import solve_future
@@ -73,10 +75,26 @@ def _phrase(problem: Problem, tree: ScenarioTree, breach: Breach, verb: str) -> 
     return f"{rule.subject}{size}{when}{where if when else where.replace(' of ', ' in ', 1)}"
 
 
-def explain_broken_rules(program: StagedProgram, tree: ScenarioTree, monitor: Monitor) -> str:
-    """For commitments that clash with one another, whatever the future."""
-    subjects = dict.fromkeys(
-        each.rule.subject + f" by {number(each.amount)}" * each.rule.is_counted
-        for each in diagnose(program, tree, monitor.lasting(_SECONDS))[1]
+def explain_broken_rules(problem: Problem, program: StagedProgram, tree: ScenarioTree, monitor: Monitor) -> str:
+    """For commitments that clash with one another, whatever the future. They may break limits and needs at once."""
+    monitor = monitor.lasting(_SECONDS)
+
+    def only(*, needs: bool) -> StagedProgram:
+        others = [row for row, rule in program.rules.items() if rule.is_need != needs]
+        return program.without_rows(np.isin(np.arange(program.height), others))
+
+    def when(periods: set[int]) -> str:
+        # One fault breaks the rows of the next periods too.
+        labels = [problem.futures.space.periods[at] for at in sorted(periods) if at - 1 not in periods]
+        return f" in period{'s' * (len(labels) > 1)} {listing(labels)}" * bool(labels)
+
+    broken: dict[str, set[int]] = {}
+    for each in diagnose(only(needs=False), tree, monitor)[1]:
+        subject = each.rule.subject + f" by {number(each.amount)}" * each.rule.is_counted
+        broken.setdefault(subject, set()).update([each.period] * (each.rule.is_dated and problem.periods > 1))
+    rules = listing([subject + when(periods) for subject, periods in broken.items()], most=3)
+    unmet = listing(
+        [_phrase(problem, tree, each, "short by") for each in diagnose(only(needs=True), tree, monitor)[0]], most=3
     )
-    return f"Its decisions break {listing(list(subjects), most=3) or 'a rule among themselves'}. Change them."
+    faults = [f"break {rules}"] * bool(rules) + [f"leave {unmet}"] * bool(unmet)
+    return f"Its decisions {', and '.join(faults) or 'break a rule among themselves'}. Change them."

@@ -283,7 +283,7 @@ def _obstacle(engine: Engine, variation: Variation, monitor: Monitor) -> str:
     columns = as_columns(locked, program.width)
     alone = engine.commitments_alone.within(columns, columns)
     if solve_future(alone, engine.forecast.values[0], {}, Accuracy(1.0), Monitor()).status is Status.INFEASIBLE:
-        return explain_broken_rules(alone, engine.forecast, monitor.with_listener(None))
+        return explain_broken_rules(engine.problem, alone, engine.forecast, monitor.with_listener(None))
     return ""
 
 

@@ -55,7 +55,7 @@ def test_a_click_on_a_site_makes_a_copy_whose_costs_are_right_in_every_future(ap
     assert tab.mapTo(app.window, tab.rect().topLeft()) == place
 
     click_site(app, 1, 3)
-    assert tab.refusal.text.startswith("The data fix Open: D at 0.")
+    assert tab.refusal.text.startswith("The data fix the decision to open D at 0.")
     click_site(app, 1, 1)
     assert "break Max sites by 1" in tab.effect.refusal.text
     assert not tab.effect.choose.isEnabled()
@@ -91,11 +91,31 @@ def test_typing_down_a_schedule_stays_in_one_plan(app):
     app.keys(Qt.Key.Key_Left, "-1", Qt.Key.Key_Up)
     assert tab.grid.currentIndex().row() == place
     app.keys(Qt.Key.Key_Right)
-    for wrong, advice in (("-1", "must be at least 0"), ("lots", "Book: Farm > Shop @ 2: ")):
+    for wrong, advice in (("-1", " must be at least 0"), ("lots", ": “lots” is not a number")):
         app.keys(wrong, Qt.Key.Key_Return)
-        assert advice in tab.refusal.text
+        assert tab.refusal.text.startswith(f"The booking from Farm to Shop in period 2{advice}")
     assert solving.variations == (copy,)
     assert [text_at(tab.grid, 1, column) for column in range(3)] == ["Edited", "3", "7"]
+
+
+def test_a_scrolled_schedule_names_its_top_row_and_a_broken_rule_says_when(app):
+    units = [(f"Unit {at}", 10, 1 + at, 1, 3) for at in range(12)]
+    study = study_of(
+        "power",
+        {},
+        Generators=[("Generator", "Max output", "Marginal cost", "No-load cost", "Min up"), *units],
+        Periods=[("Period", "Demand"), *((f"{hour}:00", 0 if hour == 6 else 105) for hour in range(6, 11))],
+        Scenarios=[("Scenario", "Period", "Demand"), ("Low", "7:00", 104), ("High", "7:00", 106)],
+    )
+    tab = decisions(app, study)
+    tab.grid.verticalScrollBar().setValue(4)
+    assert tab.grid.grid_model.row_labels[3:7] == ["Unit 1", "Unit 1", "", "Unit 2"]
+    app.click_cell(tab.grid, 7, 3)
+    app.wait_for_plans()
+    assert (
+        "break the Min up of Unit 2 (3 hours) in period 8:00, and leave running capacity short by 5 MW in period 8:00."
+        in tab.effect.refusal.text
+    )
 
 
 def test_the_choice_is_saved_and_another_study_starts_on_the_first_tab(app):

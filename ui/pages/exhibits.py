@@ -32,10 +32,10 @@ class ExhibitCard(QFrame):
         if exhibit.replies != self.replies:
             self._show_replies(exhibit.replies)
         self._words.setVisible(bool(exhibit.replies))
-        self.chart.setVisible(exhibit.chart is not None)
-        if exhibit.chart:
-            self.chart.show_chart(exhibit.chart, currency)
-        table = None if exhibit.table is None or (exhibit.table.repeats_chart and exhibit.chart) else exhibit.table
+        self.chart.setVisible((chart := exhibit.telling_chart) is not None)
+        if chart:
+            self.chart.show_chart(chart, currency)
+        table = None if exhibit.table is None or (exhibit.table.repeats_chart and chart) else exhibit.table
         self.grid.setVisible(table is not None)
         if table:
             self._show_table(table)

@@ -3,7 +3,7 @@
 from collections.abc import Mapping, Sequence
 from functools import cached_property
 
-from planner.desktop.presentation import Decided, decided_by
+from planner.desktop.presentation import Decided, decided_by, decision_as_subject
 from planner.desktop.solving import Choice, OwnName, PlanName, Results, Variation, unused_name
 from planner.study.findings import refusal
 from ui.workspace.solving import Solving
@@ -52,7 +52,7 @@ class Editing:
         if solving.is_stale or (solving.is_running and not solving.is_revising):
             raise refusal("A plan can be changed once the comparison is finished and up to date.", "Solve it first.")
         for name, value in changes.items():
-            if fault := self.choices[name].fault(value):
+            if fault := self.choices[name].fault(value, decision_as_subject(results, name)):
                 raise refusal(*fault)
         old = self.target(plan)
         before = self.decided(results)[old.name if old else plan]

@@ -10,6 +10,7 @@ from planner.program.expressions import Expressions
 from planner.program.formulation import Formulation
 from planner.program.timing import Rule
 from planner.study.arrays import Floats, Ints
+from planner.study.wording import count
 
 # Sums of period lengths such as 1/6 hour miss whole hours by rounding.
 MOMENT = 1e-9
@@ -74,7 +75,12 @@ def _keep_state(
         lately = lately + changes.delayed(lag) * (since < shortest - MOMENT)
         is_limited |= since < shortest - MOMENT
     relation = lately + held <= in_state
-    future.require(relation, lambda at: Rule(f"the {setting} of {fleet.names[at]}", is_counted=False), where=is_limited)
+
+    def rule(at: int) -> Rule:
+        subject = f"the {setting} of {fleet.names[at]} ({count(shortest[at], 'hour')})"
+        return Rule(subject, is_counted=False, is_dated=True)
+
+    future.require(relation, rule, where=is_limited)
     future.require(relation, where=~is_limited)
 
 

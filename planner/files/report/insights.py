@@ -21,7 +21,7 @@ from planner.insights.questions import Answers, Day, Drivers
 from planner.presentation.exhibits import TITLES, UNFINISHED, exhibits_of, phraser_for
 from planner.presentation.exhibits.cases import show_cases
 from planner.presentation.exhibits.check import show_settling
-from planner.presentation.exhibits.forms import Bars, Cell, Exhibit, FigureTable, text_of
+from planner.presentation.exhibits.forms import Cell, Exhibit, FigureTable, text_of
 from planner.presentation.exhibits.pictures import show_pictures
 from planner.presentation.exhibits.regret import regret_of, show_regret
 from planner.presentation.scorecard import Measure
@@ -67,14 +67,14 @@ class InsightSheets:
         if caution:
             page.text(caution, ALARM)
         for exhibit in exhibits:
-            page.keep_together(8 * len(exhibit.replies) + 20 * bool(exhibit.chart))
+            page.keep_together(8 * len(exhibit.replies) + 20 * bool(exhibit.telling_chart))
             for reply in exhibit.replies:
                 page.section(reply.question)
                 page.text(reply.answer)
                 if reply.small_print:
                     page.text(reply.small_print, QUIET)
-            if exhibit.chart and not (isinstance(exhibit.chart, Bars) and exhibit.chart.is_one_bar):
-                page.place(self._data.chart(exhibit.chart))
+            if chart := exhibit.telling_chart:
+                page.place(self._data.chart(chart))
             if exhibit.table:
                 page.row += 1
                 self._table(page, exhibit.table)

@@ -22,6 +22,9 @@ _SYMBOLS = {"s": "square", "o": "circle", "d": "diamond"}
 _MOST_NAMED, _STEPS_ACROSS = 25, 250
 # A title takes about this much of a chart's height, in centimetres.
 _TITLE = 1.0
+# About a letter's width and a line's height, and the room for a marker, in centimetres.
+_LETTER, _LINE, _MARKER = 0.16, 0.36, 0.3
+_SIDES = {"t": (0, 1), "b": (0, -1), "r": (1, 0), "l": (-1, 0)}
 
 
 class Maps:
@@ -46,11 +49,13 @@ class Maps:
         for look in dict.fromkeys(each.look for each in places):
             self._add_points(chart, look.name, points[[each.look == look for each in places]], _marker(look))
         named = [at for at, each in enumerate(places) if each.is_marked or not (each.is_quiet and network.is_located)]
-        for at in named[:_MOST_NAMED]:
-            name = (places[at].label or network.names[at]) + " ★" * places[at].is_marked
+        named = named[:_MOST_NAMED]
+        names = [(places[at].label or network.names[at]) + " ★" * places[at].is_marked for at in named]
+        sides = sides_for(names, (points[named] - low) / (high - low) * (width, height - _TITLE))
+        for at, name, side in zip(named, names, sides, strict=True):
             series = self._add_points(chart, name, points[[at]], _marker(places[at].look))
             shown = dict.fromkeys(("showVal", "showCatName", "showLegendKey", "showPercent", "showBubbleSize"), False)
-            series.dLbls = DataLabelList(dLblPos="t", showSerName=True, txPr=small_text(INK), **shown)
+            series.dLbls = DataLabelList(dLblPos=side, showSerName=True, txPr=small_text(INK), **shown)
         for axis, least, most in zip((chart.x_axis, chart.y_axis), low.tolist(), high.tolist(), strict=True):
             axis.scaling.min, axis.scaling.max, axis.delete, axis.majorGridlines = least, most, True, None
         chart.legend = None
@@ -79,6 +84,22 @@ class Maps:
         chart.series.append(series := SeriesFactory(*columns, title_from_data=True))
         series.smooth = False
         return series
+
+
+def sides_for(names: Sequence[str], points: Floats) -> list[str]:
+    """For each name in turn, the side of its place on which it covers least of the markers and the earlier names."""
+    boxes, sides = [(point - _MARKER / 2, point + _MARKER / 2) for point in points], []
+    for name, point in zip(names, points, strict=True):
+        size = np.array([_LETTER * len(name), _LINE])
+        centres = {side: point + way * (size + _MARKER) / 2 for side, way in _SIDES.items()}
+        lows, highs = np.array(boxes).transpose(1, 0, 2)
+        covered = {
+            side: (np.minimum(highs, at + size / 2) - np.maximum(lows, at - size / 2)).clip(0).prod(axis=1).sum()
+            for side, at in centres.items()
+        }
+        sides.append(side := min(covered, key=lambda each: covered[each].round(3)))
+        boxes.append((centres[side] - size / 2, centres[side] + size / 2))
+    return sides
 
 
 def _outlines_within(low: Floats, high: Floats) -> list[Floats]:

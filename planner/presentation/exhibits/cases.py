@@ -6,7 +6,7 @@ from collections.abc import Sequence
 from planner.presentation.decisions import decision_text
 from planner.presentation.exhibits.forms import GREY, Bars, BarSeries, Cell, Exhibit, FigureTable, Reply, written
 from planner.presentation.exhibits.phrasing import FAILS
-from planner.presentation.scorecard import Measure
+from planner.presentation.scorecard import Measure, heading_for_now
 from planner.solving.cases import Case, differing_inputs
 from planner.study.wording import count, counted, money, percent, rounded
 
@@ -32,13 +32,14 @@ def show_cases(baseline: Case, others: Sequence[Case], plan: str) -> list[Exhibi
         each - expected[0] if math.isfinite(each + expected[0]) and case.currency == baseline.currency else math.nan
         for case, each in zip(cases, expected, strict=True)
     ]
+    now, now_sign = heading_for_now(figure(case, "cost_now") for case in cases)
     lines = {
         f"Expected {word}": ([sign * each for each in expected], Measure.MONEY),
         "Change from the baseline": ([math.nan, *(sign * each + 0.0 for each in changes[1:])], Measure.MONEY),
         "Worst scenario": ([sign * figure(case, "worst_scenario_cost") for case in cases], Measure.MONEY),
         "Worst case in the set": ([sign * figure(case, "worst_case_cost") for case in cases], Measure.MONEY),
         "Chance of shortage": ([figure(case, "chance_of_shortage") for case in cases], Measure.SHARE),
-        "Cost now": ([figure(case, "cost_now") for case in cases], Measure.MONEY),
+        now: ([now_sign * figure(case, "cost_now") + 0.0 for case in cases], Measure.MONEY),
     }
     rows: list[list[Cell | str]] = [
         [label, *(cell(case, value, measure) for case, value in zip(cases, values, strict=True))]

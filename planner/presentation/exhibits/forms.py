@@ -135,6 +135,11 @@ class Exhibit:
     chart: ChartForm | None = None
     table: FigureTable | None = None
 
+    @property
+    def telling_chart(self) -> ChartForm | None:
+        """One bar says no more than its figure."""
+        return None if isinstance(self.chart, Bars) and self.chart.is_one_bar else self.chart
+
 
 def written(value: float, measure: Measure, currency: str) -> str:
     if math.isinf(value):

@@ -1,11 +1,13 @@
 import zipfile
 
+import numpy as np
 import pytest
 from openpyxl import Workbook, load_workbook
 from openpyxl.chart import BarChart
 
 import planner
 from planner.files.report import write_report
+from planner.files.report.maps import sides_for
 from planner.files.report.page import Page
 from planner.study.findings import InputError
 from tests.support import BRANCHING, SAMPLES, changed, compared, newsvendor, shop
@@ -114,3 +116,8 @@ def test_tall_rows_never_push_a_chart_across_two_pages():
     page.place(BarChart())
     page.place(BarChart())
     assert [each.id for each in page.sheet.row_breaks.brk] == [first - 1]
+
+
+def test_names_on_a_map_step_aside_for_their_neighbours():
+    points = np.array([[5, 5], [5.5, 5], [5, 5.35], [12, 2]])
+    assert sides_for(["Roubaix", "Tourcoing", "Lille", "Lyon"], points) == ["b", "r", "t", "t"]

@@ -8,12 +8,13 @@ import pytest
 
 from planner.checking.problem import check_study
 from planner.checking.suggestions import with_demand_ranges
+from planner.files.opening import open_files
 from planner.presentation.scorecard import scorecard
 from planner.presentation.verdict import verdict_of
 from planner.solving.comparing import Audience, compare_all
 from planner.solving.options import Options
 from planner.study.findings import InputError
-from tests.support import EXACT, changed, compared, newsvendor, plan_of
+from tests.support import EXACT, SAMPLES, changed, compared, newsvendor, plan_of
 
 
 def figures(results, label):
@@ -33,6 +34,17 @@ def test_a_promise_is_not_shown_as_the_expected_cost():
     expected = {"Promised cost": 20, "Expected cost": 35, "Worst scenario": 50, "Cost now": 20}
     expected |= {"Cost later, expected": 15, "Chance of shortage": 0.5, "Expected shortage": 5}
     assert {label: figures(results, label)["deterministic"].value for label in expected} == pytest.approx(expected)
+
+
+def test_selling_ahead_is_shown_as_income():
+    results = compared(open_files([SAMPLES / "merchant-plant.xlsx"]).study)
+    assert not figures(results, "Cost now")
+    income, later, total = (
+        figures(results, label)["stochastic"].value
+        for label in ("Income now", "Profit later, expected", "Expected profit")
+    )
+    assert income > 0
+    assert income + later == pytest.approx(total)
 
 
 def test_a_plan_that_cannot_cope_fails_by_name():

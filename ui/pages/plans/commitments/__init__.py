@@ -9,6 +9,7 @@ from planner.desktop.checking import typed_number, value_of
 from planner.desktop.presentation import (
     Decided,
     Schedule,
+    decision_as_subject,
     describe_maps,
     describe_schedule,
     maps_of,
@@ -18,7 +19,7 @@ from planner.desktop.presentation import (
 )
 from planner.desktop.solving import PlanName, Results
 from planner.study.findings import InputError, Severity
-from planner.study.wording import counted
+from planner.study.wording import capitalised, counted
 from ui.charts.decisions import DecisionChart
 from ui.pages.plans.commitments.effect import Effect
 from ui.pages.plans.commitments.maps import PlanMaps
@@ -133,7 +134,8 @@ class CommitmentsTab(ResultsTab):
                 word = value_of(text.strip() or "0")
                 values[name] = word if isinstance(word, float) else typed_number(text.strip() or "0")
             except InputError as error:
-                self._refuse(f"{name}: {error.advice}")
+                words = decision_as_subject(self.solving.results, name) if self.solving.results else ""
+                self._refuse(f"{capitalised(words) or name}: {error.advice}")
                 return
         self._change(plan, values)
 

@@ -1,5 +1,6 @@
 """A map for each plan, side by side. A click on a site changes it."""
 
+import math
 from collections.abc import Mapping
 from dataclasses import replace
 from functools import partial
@@ -13,7 +14,7 @@ from planner.desktop.solving import PlanName
 from ui.charts.network import NetworkChart
 from ui.widgets.basics import card, without_mnemonic
 
-_ABREAST = 4
+_MOST_ABREAST = 4
 
 
 class PlanMaps(QWidget):
@@ -35,11 +36,13 @@ class PlanMaps(QWidget):
             chart = NetworkChart()
             chart.clicked.connect(partial(self._click, len(self.charts)))
             self._cards.append(card(chart, margin=10))
-            self._grid.addWidget(self._cards[-1], *divmod(len(self.charts), _ABREAST))
             self.charts.append(chart)
+        # In even rows, so that a fifth plan does not stand alone below four.
+        abreast = math.ceil(len(maps) / math.ceil(len(maps) / _MOST_ABREAST))
         for position, frame in enumerate(self._cards):
+            self._grid.addWidget(frame, *divmod(position, abreast))
             frame.setVisible(position < len(maps))
-            self._grid.setColumnStretch(position, position < min(len(maps), _ABREAST))
+            self._grid.setColumnStretch(position, position < abreast)
         for chart, (plan, picture) in zip(self.charts, self._maps, strict=False):
             places = [
                 replace(each, readout=f"{each.readout}\nClick to change it") if each.changes else each

@@ -28,6 +28,7 @@ class ScheduleGrid(Grid):
         self._is_switch = is_switch
         self.setItemDelegate(_Delegate(self))
         self.setShowGrid(False)
+        self.setVerticalScrollMode(Grid.ScrollMode.ScrollPerItem)
         # A long name keeps its period.
         self.setTextElideMode(Qt.TextElideMode.ElideMiddle)
         self.verticalHeader().setMaximumWidth(_WIDEST_LABEL)
@@ -35,6 +36,7 @@ class ScheduleGrid(Grid):
         self.verticalHeader().setObjectName("items")
         self.verticalHeader().setMinimumSectionSize(12)
         self.horizontalHeader().setMinimumSectionSize(12)
+        self.verticalScrollBar().valueChanged.connect(self._relabel)
         self.edited.connect(lambda rows, column, text: self._send([(self.slot_at(rows[0], column), text)]))
 
     def show_schedule(self, schedule: Schedule, follow: PlanName | None) -> None:
@@ -58,10 +60,9 @@ class ScheduleGrid(Grid):
 
         first = Heading("Plan" if schedule.is_dated else schedule.noun)
         headings = [first, *(Heading(text, is_centred=True) for text in schedule.headings)]
-        labels = [schedule.items[row // each] * (not row % each) for row in range(len(schedule))]
         self.verticalHeader().setVisible(schedule.is_dated)
         self.verticalHeader().setDefaultSectionSize(metrics.height() + (6 if schedule.is_dated else 12))
-        self.show_cells(headings, labels, cell)
+        self.show_cells(headings, self._labels(), cell)
         header = self.horizontalHeader()
         header.setSectionResizeMode(QHeaderView.ResizeMode.Interactive)
         if schedule.is_dated:
@@ -72,6 +73,17 @@ class ScheduleGrid(Grid):
                 self.setColumnWidth(column, max(96, self.columnWidth(column)))
         if was and self.state() != Grid.State.EditingState:
             self._return_to(was.name, follow or was.plan)
+
+    def _labels(self) -> list[str]:
+        """An item is named on its first row in sight."""
+        assert self.schedule is not None
+        each, top = self.schedule.rows_each, self.verticalScrollBar().value()
+        return [self.schedule.items[row // each] * (not row % each or row == top) for row in range(len(self.schedule))]
+
+    def _relabel(self) -> None:
+        if self.schedule and self.schedule.is_dated and len(self.schedule) == self.grid_model.rowCount():
+            self.grid_model.row_labels = self._labels()
+            self.verticalHeader().viewport().update()
 
     def _share_width(self) -> None:
         assert self.schedule is not None
