@@ -152,7 +152,7 @@ def _risks(results: Results, answers: Answers, plan: PlanName) -> list[str]:
         replies = (reply for each in exhibits_of(results, answers, Drivers, plan)[:1] for reply in each.replies)
         telling = (each.answer for each in replies if "moves it most" in each.answer)
         risks += [
-            f"With one input at a time at its extremes: {each}".replace("moves it", f"moves the {word}")
+            f"{each} Each input went to its extremes alone.".replace("moves it", f"moves the {word}")
             for each in telling
         ]
     return risks or ["The plan has not been evaluated, so its risks are not known."]

@@ -169,12 +169,14 @@ def _protection(results: Results, plan: PlanName) -> str:
         level = level_text(results.service_level)
         sentences.append(f"It keeps the service level of {level}, which the deterministic plan cannot.")
     gains = np.where(own.fails, -np.inf, plain.costs - np.where(own.fails, 0, own.costs))
+    # Doing better where things go well anyway is no protection.
+    gains[plain.costs < plain.probabilities @ np.where(plain.fails, 0, plain.costs)] = -np.inf
     if results.has_scenarios and np.isposinf(gains).any():
         where = _futures(results, np.flatnonzero(np.isposinf(gains)).tolist())
         sentences.append(f"It copes with {where}, where the deterministic plan fails.")
     elif results.has_scenarios and gains.max() > resolution(results, own.costs[path := int(gains.argmax())]):
         where = f"{results.scenarios.names[path]} ({percent(own.probabilities[path])} likely)"
-        where = "the sampled future where it helps most" if results.is_sampled else where
+        where = "the hard sampled future where it helps most" if results.is_sampled else where
         sentences.append(f"In {where}, it is {round_sum(results, gains.max())} better than the deterministic plan.")
     if results.searches_set and (lead := _lead_at_worst(results, plan, _DETERMINISTIC)) == math.inf:
         sentences.append("It copes with the whole set, and the deterministic plan does not.")

@@ -13,7 +13,7 @@ from planner.study.arrays import Floats
 from ui import theme
 from ui.charts.axes import Axis
 from ui.charts.exporting import menu_for
-from ui.drawing.symbols import Key, draw_symbol
+from ui.drawing.symbols import Key, draw_symbol, line_pen
 from ui.widgets.basics import ElidedLabel, column, label, row, tooltip
 
 pg.setConfigOptions(antialias=True)
@@ -202,7 +202,7 @@ class Chart(QWidget):
         """One row of x and y for each point."""
         x, y = np.reshape(points, (-1, 2)).T
         surface = theme.colours().surface
-        pen = pg.mkPen(key.colour, width=1.6) if key.is_hollow else pg.mkPen(surface, width=0.7 if len(x) < 300 else 0)
+        pen = line_pen(key.colour, width=1.6) if key.is_hollow else line_pen(surface, width=0.7 if len(x) < 300 else 0)
         brush = pg.mkBrush(surface if key.is_hollow else key.colour)
         self.plot.addItem(pg.ScatterPlotItem(x=x, y=y, size=size, symbol=key.symbol, pen=pen, brush=brush))
 

@@ -5,7 +5,6 @@ from functools import partial
 from itertools import cycle
 
 import numpy as np
-import pyqtgraph as pg
 
 from planner.desktop.presentation import breakdown, noun, shown
 from planner.desktop.solving import PlanName, Results
@@ -14,7 +13,7 @@ from planner.study.wording import counted, money, percent
 from ui import theme
 from ui.charts.bars import draw_plan_bars, plan_keys
 from ui.charts.chart import Chart, nearest
-from ui.drawing.symbols import Key
+from ui.drawing.symbols import Key, line_pen
 
 _WAITING = "This appears once a plan has been tried in every scenario."
 _ALL_FAIL = "No plan copes with any of the scenarios."
@@ -58,7 +57,7 @@ class SpreadChart(Chart):
             marks[-1] |= {f"{key.text} ": value for key, value in extras.items()}
             if marks[-1]:
                 ends = [min(marks[-1].values()), max(marks[-1].values())]
-                self.plot.plot(ends, [position] * 2, pen=pg.mkPen(theme.faded(plan.colour, 0.5), width=2))
+                self.plot.plot(ends, [position] * 2, pen=line_pen(theme.faded(plan.colour, 0.5), width=2))
             dot = Key("", theme.faded(plan.colour, 0.7), "o")
             self.add_points(np.column_stack([values, np.full(len(values), position)])[copes], dot, sizes[copes])
             for key, value in extras.items():
@@ -150,7 +149,7 @@ class ChanceChart(Chart):
             order = np.argsort(outcomes.costs)[: (~outcomes.fails).sum()]
             steps = np.concatenate([[best], outcomes.costs[order].repeat(2), [worst]])
             levels = np.concatenate([[0], np.cumsum(chances[order])]).repeat(2)
-            self.plot.plot(sign * steps, levels, pen=pg.mkPen(plan.colour, width=2 if len(order) < 500 else 1))
+            self.plot.plot(sign * steps, levels, pen=line_pen(plan.colour, width=2 if len(order) < 500 else 1))
         self.measure(self.across, finite, write)
         self.measure(self.up, [0, 1], percent)
 

@@ -14,7 +14,7 @@ from planner.desktop.presentation import Arrangement, Bands, Bars, ChartForm, Cu
 from planner.study.arrays import Floats
 from ui import theme
 from ui.charts.chart import Chart, Overlay, nearest
-from ui.drawing.symbols import Key
+from ui.drawing.symbols import Key, line_pen
 
 _REACH_PIXELS = 16
 # An infinite bar is hatched, and runs this far beyond the longest finite one.
@@ -117,7 +117,7 @@ class ExhibitChart(Chart):
     def _add_interval(self, middle: float, left: float, right: float) -> None:
         x = [left, right, left, left, right, right]
         y = middle + np.array([0, 0, -0.1, 0.1, -0.1, 0.1])
-        self.plot.plot(x, y, connect="pairs", pen=pg.mkPen(theme.colours().text, width=1.5))
+        self.plot.plot(x, y, connect="pairs", pen=line_pen(theme.colours().text, width=1.5))
 
     def _add_notes(self, chart: Bars, ends: Floats, extent: list[float], write: Callable[[float], str]) -> None:
         def paint(painter: QPainter, place: Callable[[float, float], QPointF]) -> None:
@@ -146,7 +146,7 @@ class ExhibitChart(Chart):
         for low, high, shade in zip(edges, edges[::-1], shades, strict=False):
             ends = (pg.PlotCurveItem(periods, each) for each in (low, high))
             self.plot.addItem(pg.FillBetweenItem(*ends, brush=theme.faded(chart.colour, shade)))
-        self.plot.plot(periods, edges[2], pen=pg.mkPen(chart.colour, width=2))
+        self.plot.plot(periods, edges[2], pen=line_pen(chart.colour, width=2))
         self.add_points(np.column_stack([periods, edges[2]]), median, 6 * (len(periods) < 60))
         self.categorise(self.across, chart.names)
         self.measure(self.up, np.append(edges, 0.0), write)
@@ -170,7 +170,7 @@ class ExhibitChart(Chart):
         )
         for line, key in zip(chart.lines, keys, strict=True):
             points = np.array([(spot.x, spot.y) for spot in line.spots]).reshape(-1, 2)
-            self.plot.plot(*points.T, pen=pg.mkPen(theme.faded(line.colour, 0.55), width=2))
+            self.plot.plot(*points.T, pen=line_pen(theme.faded(line.colour, 0.55), width=2))
             self.add_points(points, key, 12)
         across = [spot.x for spot in self.spots]
         # A point at zero needs the room that a bar does not.

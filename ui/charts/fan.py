@@ -11,7 +11,7 @@ from planner.study.arrays import Floats
 from planner.study.wording import number, percent
 from ui import theme
 from ui.charts.dragging import REACH_PIXELS, DraggableChart
-from ui.drawing.symbols import Key
+from ui.drawing.symbols import Key, line_pen
 
 # More lines than this are a solid block.
 _MOST_POINTS = 6_000
@@ -58,7 +58,7 @@ class _Lines:
 
     def item(self, colour: QColor | str, width: float) -> object:
         is_smooth = (~self.joins).sum() <= _SMOOTH_LINES
-        pen = pg.mkPen(colour, width=width if is_smooth else 1)
+        pen = line_pen(colour, width=width if is_smooth else 1)
         return pg.PlotCurveItem(*self.points.T, connect=self.joins, pen=pen, antialias=bool(is_smooth))
 
     def nearest(self, x: float, y: float, pixel: tuple[float, float]) -> str | None:
@@ -114,7 +114,7 @@ class FanChart(DraggableChart):
         self.plot.addItem(lines.item(theme.faded(keys[0].colour, opacity), 1.4))
         if not first and len(names) <= _SMOOTH_LINES and (lines.points[:, 0] == 0).any():
             self.add_points(lines.points[lines.points[:, 0] == 0], Key("", keys[0].colour, "o"), 5)
-        dashes = pg.mkPen(colours.text, width=1.2, dash=[4, 4])
+        dashes = line_pen(colours.text, width=1.2, dash=[4, 4])
         self.plot.addItem(
             pg.PlotCurveItem(np.arange(first, len(periods)), np.resize(base, len(periods) - first), pen=dashes)
         )

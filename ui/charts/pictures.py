@@ -14,7 +14,7 @@ from planner.study.wording import amount, count, number
 from ui import theme
 from ui.charts.chart import Chart, nearest
 from ui.charts.network import NetworkChart
-from ui.drawing.symbols import Key, key_of
+from ui.drawing.symbols import Key, key_of, line_pen
 from ui.widgets.basics import STRETCH, choice, column, holder, row, scrolling
 
 _ROWS_BELOW_A_CHART, _LINES_AROUND_A_PLOT = 7, 4
@@ -124,7 +124,7 @@ def _draw_profile(chart: Chart, picture: Profile) -> None:
         above, below = above + bar.values.clip(0), below + bar.values.clip(max=0)
         highest += [(floor + bar.values).min(), (floor + bar.values).max()]
     for line in reversed(picture.lines):
-        chart.plot.plot(places - 0.5, line.values, stepMode="center", pen=pg.mkPen(key_of(line.look).colour, width=2))
+        chart.plot.plot(places - 0.5, line.values, stepMode="center", pen=line_pen(key_of(line.look).colour, width=2))
     chart.categorise(chart.across, names)
     chart.measure(chart.up, highest, number)
 

@@ -12,7 +12,7 @@ from planner.desktop.solving import Results
 from planner.study.wording import money, percent
 from ui import theme
 from ui.charts.chart import Chart, Overlay, nearest
-from ui.drawing.symbols import Key
+from ui.drawing.symbols import Key, line_pen
 
 _DEEPEST = "#5B4FA8"
 
@@ -45,14 +45,14 @@ class RegretChart(Chart):
             width = box(0, 0, 0).width()
             has_room = width > self.fontMetrics().horizontalAdvance(write(most)) + 6
             for column, row in np.ndindex(amounts.shape) if width > 5 else ():
-                painter.setPen(pg.mkPen(colours.surface, width=2 if width > 20 else 1))
+                painter.setPen(line_pen(colours.surface, width=2 if width > 20 else 1))
                 painter.drawRect(box(column, row, row))
                 if has_room and amounts[column, row]:
                     painter.setPen(theme.ink_on(QColor(*pixels[column, row].tolist())))
                     painter.drawText(
                         box(column, row, row), Qt.AlignmentFlag.AlignCenter, write(amounts.item(column, row))
                     )
-            painter.setPen(pg.mkPen(colours.text, width=2))
+            painter.setPen(line_pen(colours.text, width=2))
             painter.drawRect(box(selected, 0, len(regret.plans) - 1).adjusted(1, 1, -1, -1))
 
         self.plot.addItem(Overlay(paint), ignoreBounds=True)

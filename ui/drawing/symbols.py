@@ -4,7 +4,7 @@ from dataclasses import dataclass
 
 import pyqtgraph as pg
 from PySide6.QtCore import QPointF
-from PySide6.QtGui import QColor, QPainter
+from PySide6.QtGui import QColor, QGuiApplication, QPainter, QPen
 
 from planner.desktop.checking import Style
 from ui import theme
@@ -27,11 +27,18 @@ def key_of(look: Style, colours: theme.Colours | None = None) -> Key:
     )
 
 
+def line_pen(colour: QColor | str, width: float, dash: list[int] | None = None) -> QPen:
+    """A plot's pens count the screen's own pixels, and would be half as thick at 200%. A hairline stays, for speed."""
+    screen = QGuiApplication.primaryScreen()
+    pen: QPen = pg.mkPen(colour, width=width if width <= 1 else width * screen.devicePixelRatio(), dash=dash)
+    return pen
+
+
 def draw_symbol(
     painter: QPainter, centre: QPointF, key: Key, size: float, colours: theme.Colours | None = None
 ) -> None:
     if key.symbol == "-":
-        painter.setPen(pg.mkPen(key.colour, width=2))
+        painter.setPen(pg.mkPen(key.colour, width=2, cosmetic=False))
         painter.drawLine(centre - QPointF(size / 2, 0), centre + QPointF(size / 2, 0))
         return
     surface = (colours or theme.colours()).surface

@@ -1,5 +1,6 @@
 """The first page: samples, recent files and templates."""
 
+import math
 from collections import Counter
 from collections.abc import Callable
 from functools import partial
@@ -21,16 +22,13 @@ class StartPage(QWidget):
         self.sample_tiles = {sample.title: _SampleTile(sample) for sample in shipped_samples()}
         tiles = QGridLayout()
         tiles.setSpacing(12)
-        placed = Counter[int]()
+        placed, rows = Counter[int](), math.ceil(len(self.sample_tiles) / len(_COLUMNS))
         for tile in self.sample_tiles.values():
             tile.clicked.connect(partial(open_file, tile.sample.path))
-            # Each family has a column, and any other sample ends the shortest.
-            family = tile.sample.family
-            at = (
-                _COLUMNS.index(family)
-                if family in _COLUMNS
-                else min(reversed(range(len(_COLUMNS))), key=placed.__getitem__)
-            )
+            # Each family has a column. Any other sample, or one too many, ends the shortest.
+            at = _COLUMNS.index(tile.sample.family) if tile.sample.family in _COLUMNS else None
+            if at is None or placed[at] >= rows:
+                at = min(reversed(range(len(_COLUMNS))), key=placed.__getitem__)
             tiles.addWidget(tile, placed[at], at)
             tiles.setColumnStretch(at, 1)
             placed[at] += 1

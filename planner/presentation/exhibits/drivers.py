@@ -38,15 +38,15 @@ def _tornado(words: Phraser, answer: Drivers, plan: PlanName) -> Exhibit:
     if math.isinf(base) or not answer.inputs:
         reason = "The plan cannot cope even with the base values." if answer.inputs else "No input varies."
         return Exhibit([Reply(question, reason)])
-    changes = answer.costs[plan] - base
+    changes, names = answer.costs[plan] - base, [each.removeprefix("Input: ") for each in answer.inputs]
     swings = np.ptp(np.column_stack([changes, np.zeros(len(changes))]), axis=1)
     order = np.argsort(-swings, kind="stable").tolist()
-    fatal = [answer.inputs[at] for at in order if math.isinf(swings[at])]
+    fatal = [names[at] for at in order if math.isinf(swings[at])]
     felt = [at for at in order if 1e-9 * abs(base) < swings[at] < math.inf]
     sentences = [f"The plan fails at an extreme of {listing(fatal, 'or', 3)}."] * bool(fatal)
     if felt:
-        then = f", followed by {listing([answer.inputs[at] for at in felt[1:3]])}" * (len(felt) > 1)
-        first = "Of the rest, " * bool(fatal) + answer.inputs[felt[0]]
+        then = f", followed by {listing([names[at] for at in felt[1:3]])}" * (len(felt) > 1)
+        first = "Of the rest, " * bool(fatal) + names[felt[0]]
         sentences.append(f"{first} moves it most, by {words.sum(swings[felt[0]])} from end to end{then}.")
     small_print = (
         f"One input at a time goes as far as any scenario or range takes it. At the base values the {words.noun} is "
@@ -55,7 +55,7 @@ def _tornado(words: Phraser, answer: Drivers, plan: PlanName) -> Exhibit:
     top = order[:_MOST_BARS]
     chart = Bars(
         f"Change in {words.noun}" + f", for the {len(top)} inputs that matter most" * (len(top) < len(order)),
-        [answer.inputs[at] for at in top],
+        [names[at] for at in top],
         [
             BarSeries(name, colour, [shown(words.results, changes[at, end]) for at in top])
             for end, (name, colour) in enumerate((("At its lowest", OLIVE), ("At its highest", INDIGO)))
@@ -64,7 +64,7 @@ def _tornado(words: Phraser, answer: Drivers, plan: PlanName) -> Exhibit:
     )
     rows = [
         (
-            answer.inputs[at],
+            names[at],
             *map(_level, answer.levels[at, ::2].tolist()),
             *map(words.total, answer.costs[plan][at].tolist()),
         )

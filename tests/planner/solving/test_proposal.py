@@ -5,6 +5,7 @@ import re
 
 import pytest
 
+from planner.files.opening import open_files
 from planner.insights.questions import AskDay
 from planner.presentation.exhibits.day import next_steps
 from planner.presentation.exhibits.phrasing import Phraser
@@ -14,7 +15,7 @@ from planner.solving.options import Approach, Options
 from planner.solving.variations import OwnName, Variation
 from tests import oracle
 from tests.random_studies import FAMILIES, random_study, with_scenarios
-from tests.support import BRANCHING, answer_to, changed, compared, newsvendor, shop, study_of
+from tests.support import BRANCHING, SAMPLES, answer_to, changed, compared, newsvendor, shop, study_of
 
 DETERMINISTIC, STOCHASTIC, ROBUST = Approach
 
@@ -153,3 +154,10 @@ def test_the_next_step_names_the_branch_that_it_assumes(demand, branch):
     results = compared(shop(BRANCHING))
     day = answer_to(results, AskDay({int(results.problem.futures.indices[0]): demand}))
     assert next_steps(Phraser(results), day, STOCHASTIC, 1)[0].endswith(f"leads to “{branch}”.")
+
+
+def test_a_gain_in_a_good_scenario_is_not_called_protection():
+    results = compared(open_files([SAMPLES / "merchant-plant.xlsx"]).study)
+    own, plain = (results.outcomes[each].costs for each in (STOCHASTIC, DETERMINISTIC))
+    assert results.scenarios.names[(plain - own).argmax()] == results.scenarios.names[plain.argmin()] == "Gale"
+    assert re.match("In (Cold and still|Light air) ", answers(results, STOCHASTIC)[2])

@@ -15,7 +15,7 @@ from planner.study.wording import number
 from ui import theme
 from ui.charts.chart import Chart, nearest
 from ui.charts.dragging import REACH_PIXELS, DraggableChart
-from ui.drawing.symbols import Key
+from ui.drawing.symbols import Key, line_pen
 
 _MOST_POINTS = 2_000
 _MOST_LINES, _MOST_EXPLAINED = 40, 300
@@ -32,7 +32,7 @@ class Evidence:
 
 def _add_area(chart: Chart, corners: Floats) -> None:
     area = QGraphicsPathItem(pg.arrayToQPath(*np.vstack([corners, corners[:1]]).T))
-    area.setPen(pg.mkPen(theme.colours().accent, width=1.5))
+    area.setPen(line_pen(theme.colours().accent, width=1.5))
     area.setBrush(theme.faded(theme.colours().accent, 0.16))
     chart.plot.addItem(area)
 
@@ -64,7 +64,7 @@ class BandChart(DraggableChart):
             heights.append(line)
         self.handles = np.column_stack([np.tile(periods, 2), np.concatenate([high, low])])
         _add_area(self, np.vstack([self.handles[: len(periods)], self.handles[len(periods) :][::-1]]))
-        self.plot.addItem(pg.PlotCurveItem(periods, base, pen=pg.mkPen(colours.text, width=1.2, dash=[4, 4])))
+        self.plot.addItem(pg.PlotCurveItem(periods, base, pen=line_pen(colours.text, width=1.2, dash=[4, 4])))
         self.add_points(self.handles, Key("", colours.accent, "o", is_hollow=True), 9)
         if not self.is_dragging:
             top = min(space.value(indices[0]).quantity.field.highest, max(1.5 * base.max(), 1.1 * np.max(heights)) or 1)
@@ -138,7 +138,7 @@ class ProjectionChart(Chart):
             # An outage takes one value to zero, whatever the other does.
             edge = np.array([corners.min(axis=0), corners.max(axis=0)]) * (np.arange(2) != axis)
             self.plot.plot(
-                *edge.T, pen=pg.mkPen(colours.accent, width=3), symbol="s", symbolSize=6, symbolBrush=colours.accent
+                *edge.T, pen=line_pen(colours.accent, width=3), symbol="s", symbolSize=6, symbolBrush=colours.accent
             )
             extent.append(edge)
         if np.isin(pair, can_fail).all() and (draft.outages or 0) >= np.isin(can_fail, pair).any(axis=1).sum():

@@ -4,7 +4,6 @@ import math
 from itertools import pairwise
 
 import numpy as np
-import pyqtgraph as pg
 from PySide6.QtWidgets import QMenu, QWidget
 
 from planner.desktop.uncertainty import LatticeStage, Series, stages_of
@@ -12,7 +11,7 @@ from planner.study.wording import counted, number, percent
 from planner.uncertainty.sheets.schema import REVEALED
 from ui import theme
 from ui.charts.chart import Chart, nearest
-from ui.drawing.symbols import Key
+from ui.drawing.symbols import Key, line_pen
 from ui.pages.uncertainty.entry import list_series
 from ui.pages.uncertainty.tree.state import TreeState
 from ui.widgets.basics import STRETCH, button, card, choice, column, label, menu_button, row
@@ -56,7 +55,7 @@ class LatticeChart(Chart):
                 shade = min(_SHADES, math.ceil(_SHADES * stage.moves[old, new] / before.chances[old]))
                 shades.setdefault(shade, []).extend([(period, before.levels[old]), (period + 1, stage.levels[new])])
         for shade, ends in shades.items():
-            pen = pg.mkPen(theme.faded(colour, 0.08 + 0.6 * shade / _SHADES), width=0.4 + 0.5 * shade)
+            pen = line_pen(theme.faded(colour, 0.08 + 0.6 * shade / _SHADES), width=0.4 + 0.5 * shade)
             self.plot.plot(*np.array(ends).T, connect="pairs", pen=pen)
 
 
