@@ -13,13 +13,11 @@ import numpy as np
 from planner.program.linear import LinearProgram
 from planner.program.monitor import Bounds, Monitor, StoppedError
 from planner.program.status import SolverError, Status, UnboundedError, is_closed
-from planner.study.arrays import Flags, Floats, Ints
+from planner.study.arrays import Floats
 
 _Model = highspy.HighsModelStatus
-_STOPPED = (_Model.kTimeLimit, _Model.kInterrupt, _Model.kSolutionLimit)
+STOPPED = (_Model.kTimeLimit, _Model.kInterrupt, _Model.kSolutionLimit)
 _DOUBTFUL = (_Model.kInfeasible, _Model.kUnboundedOrInfeasible, _Model.kUnknown, _Model.kSolveError)
-# What to try next after a failure. Dual simplex is the default, and is left in place by the last.
-_DUAL_THEN_PRIMAL = (1, 4, 1)
 # Polling for Stop on every simplex iteration costs more than a small LP takes to finish.
 _ROWS_WORTH_POLLING = 20_000
 _NONZEROS_TO_DOUBT = 1_000_000
@@ -84,23 +82,23 @@ def solve(program: LinearProgram, accuracy: Accuracy, monitor: Monitor, start: F
         found = solve(program, trusting, monitor, start)
         is_claim = searched.any() and found.status in (Status.OPTIMAL, Status.INFEASIBLE)
         return _unless_refuted(program, found, trusting, monitor.with_listener(None)) if is_claim else found
-    highs = _load(program, accuracy)
+    highs = load(program, accuracy)
     if start is not None and searched.any():
         positions = np.flatnonzero(searched & ~np.isnan(start)).astype(np.int32)
-        _check(highs.setSolution(len(positions), positions, start[positions]))
+        check(highs.setSolution(len(positions), positions, start[positions]))
     mishaps = _watch(highs, program, monitor)
     status = _run(highs, monitor, mishaps)
     if status in _DOUBTFUL:
         # Presolve is known to call some feasible programs infeasible.
-        _check(highs.clearSolver())
-        _check(highs.setOptionValue("presolve", "off"))
+        check(highs.clearSolver())
+        check(highs.setOptionValue("presolve", "off"))
         status = _run(highs, monitor, mishaps)
     if status == _Model.kInfeasible:
         return Solution(Status.INFEASIBLE, bound=math.inf)
     if status in (_Model.kUnbounded, _Model.kUnboundedOrInfeasible):
         return _unbounded_if_feasible(program, accuracy, monitor)
-    if status != _Model.kOptimal and status not in _STOPPED:
-        raise SolverError(_gave_up(highs))
+    if status != _Model.kOptimal and status not in STOPPED:
+        raise SolverError(gave_up(highs))
     found = _read(highs, program, accuracy, is_finished=status == _Model.kOptimal)
     if status == _Model.kOptimal and found.status is not Status.OPTIMAL:
         return _without_leaning(program, np.array(highs.getSolution().col_value), found, accuracy, monitor)
@@ -115,7 +113,7 @@ def solve_with_cuts(
     rounds: int = 12,
 ) -> tuple[LinearProgram, Solution]:
     """The program with the rows that `cut` appends, round by round while they pay, and its relaxation's solution."""
-    highs, best, idle = _load(program.relaxed(), accuracy), (program, Solution(Status.NO_SOLUTION)), 0
+    highs, best, idle = load(program.relaxed(), accuracy), (program, Solution(Status.NO_SOLUTION)), 0
     mishaps = _watch(highs, program.relaxed(), monitor)
     for _ in range(rounds):
         if monitor.should_stop():
@@ -131,7 +129,7 @@ def solve_with_cuts(
             break
         rows, ends = program.matrix[height:], (program.row_lower[height:], program.row_upper[height:])
         starts, columns = rows.indptr.astype(np.int32), rows.indices.astype(np.int32)
-        _check(highs.addRows(rows.shape[0], *ends, rows.nnz, starts, columns, rows.data))
+        check(highs.addRows(rows.shape[0], *ends, rows.nnz, starts, columns, rows.data))
     return best
 
 
@@ -198,124 +196,11 @@ def checked(solution: Solution) -> Solution:
     return solution
 
 
-class Resolver:
-    """Solves a run of LPs, each from the last one's basis. It ignores integrality.
-
-    It tells what has changed by identity, so an array that is passed again must not have been altered.
-    """
-
-    def __init__(self, *, is_primal: bool = False) -> None:
-        """The primal simplex suits a run in which only the costs change."""
-        self._strategy = _DUAL_THEN_PRIMAL[is_primal]
-        self._highs: Any = None
-        self._held: LinearProgram | None = None
-
-    @property
-    def basis(self) -> object:
-        return self._highs and self._highs.getBasis()
-
-    def solve(
-        self, program: LinearProgram, monitor: Monitor, *, duals_only: bool = False, basis: Any = None
-    ) -> Solution:
-        self.hold(program)
-        if basis is not None and basis.valid:
-            _check(self._highs.setBasis(basis))
-        solution = self._run(monitor, program.offset, duals_only=duals_only)
-        if solution is not None:
-            return solution
-        # Anything else gets a fresh start, with every safeguard.
-        self._held = None
-        fresh = solve(program.relaxed(), Accuracy(0.0), monitor.with_listener(None))
-        if fresh.duals is None:
-            return fresh if not fresh.status.has_solution else Solution(Status.NO_SOLUTION)
-        return replace(fresh, reduced_costs=program.cost - fresh.duals @ program.matrix)
-
-    def resolve(self, lower: Floats, upper: Floats, monitor: Monitor) -> Solution:
-        """The LP that is held, with the rows and costs that it was given since, between these bounds."""
-        _check(self._highs.changeColsBounds(len(lower), np.arange(len(lower), dtype=np.int32), lower, upper))
-        for strategy in _DUAL_THEN_PRIMAL:
-            if (solution := self._run(monitor, 0.0)) is not None:
-                return solution
-            _check(self._highs.clearSolver())
-            _check(self._highs.setOptionValue("simplex_strategy", strategy))
-        raise SolverError(_gave_up(self._highs))
-
-    def change_costs(self, cost: Floats) -> None:
-        _check(self._highs.changeColsCost(len(cost), np.arange(len(cost), dtype=np.int32), cost))
-
-    def change_rows(self, rows: Ints, lower: Floats, upper: Floats) -> None:
-        _check(self._highs.changeRowsBounds(len(rows), rows.astype(np.int32), lower, upper))
-
-    def add_rows(self, rows: Floats, lower: Floats) -> None:
-        at, columns = np.nonzero(rows)
-        starts, upper = np.searchsorted(at, np.arange(len(rows))).astype(np.int32), np.full(len(rows), np.inf)
-        _check(
-            self._highs.addRows(len(rows), lower, upper, len(at), starts, columns.astype(np.int32), rows[at, columns])
-        )
-
-    def slack_rows(self) -> Flags:
-        """Those that can be deleted without losing the basis."""
-        basis = self._highs.getBasis()
-        if not basis.valid:
-            return np.zeros(self._highs.getNumRow(), dtype=bool)
-        return np.array([status == highspy.HighsBasisStatus.kBasic for status in basis.row_status], dtype=bool)
-
-    def basic_columns(self) -> Flags:
-        return np.array(
-            [status == highspy.HighsBasisStatus.kBasic for status in self._highs.getBasis().col_status], dtype=bool
-        )
-
-    def delete_rows(self, rows: Ints) -> None:
-        _check(self._highs.deleteRows(len(rows), rows.astype(np.int32)))
-
-    def hold(self, program: LinearProgram) -> None:
-        held, highs, self._held = self._held, self._highs, program
-        if held is None or held.matrix is not program.matrix:
-            self._highs = _load(replace(program.relaxed(), offset=0.0), Accuracy(0.0))
-            _check(self._highs.setOptionValue("presolve", "off"))
-            _check(self._highs.setOptionValue("small_matrix_value", 1e-12))
-            is_alike = held and (highs.getNumRow(), highs.getNumCol()) == program.matrix.shape
-            if is_alike and (basis := highs.getBasis()).valid:
-                basis.alien = True
-                _check(self._highs.setBasis(basis))
-            return
-        if held.cost is not program.cost:
-            self.change_costs(program.cost)
-            _check(highs.setOptionValue("simplex_strategy", self._strategy))
-        for change, *ends in (
-            (highs.changeColsBounds, program.lower, program.upper, held.lower, held.upper),
-            (highs.changeRowsBounds, program.row_lower, program.row_upper, held.row_lower, held.row_upper),
-        ):
-            lower, upper, old_lower, old_upper = ends
-            if len(changed := np.flatnonzero((lower != old_lower) | (upper != old_upper))):
-                _check(change(len(changed), changed.astype(np.int32), lower[changed], upper[changed]))
-
-    def _run(self, monitor: Monitor, offset: float, *, duals_only: bool = False) -> Solution | None:
-        """None where the solver came to no conclusion."""
-        if monitor.should_stop():
-            return Solution(Status.NO_SOLUTION)
-        highs = self._highs
-        # An LP's time limit counts from the instance's creation.
-        _check(highs.setOptionValue("time_limit", highs.getRunTime() + monitor.seconds_left))
-        status = _ending(highs)
-        if status == _Model.kOptimal:
-            found, objective = highs.getSolution(), highs.getObjectiveValue() + offset
-            duals = np.array(found.row_dual)
-            if duals_only:
-                return Solution(Status.OPTIMAL, objective, objective, duals=duals)
-            return Solution(
-                Status.OPTIMAL, objective, objective, np.array(found.col_value), duals, np.array(found.col_dual)
-            )
-        if status == _Model.kInfeasible:
-            return Solution(Status.INFEASIBLE, bound=math.inf)
-        return Solution(Status.NO_SOLUTION) if status in _STOPPED else None
-
-
-def _gave_up(highs: Any) -> str:
+def gave_up(highs: Any) -> str:
     return f"The solver gave up ({highs.modelStatusToString(highs.getModelStatus())})."
 
 
-def _load(program: LinearProgram, accuracy: Accuracy) -> Any:
+def load(program: LinearProgram, accuracy: Accuracy) -> Any:
     highs: Any = highspy.Highs()  # type: ignore[no-untyped-call]
     options = {
         "output_flag": False,
@@ -339,9 +224,9 @@ def _load(program: LinearProgram, accuracy: Accuracy) -> Any:
     if not accuracy.tries_branches:
         options["mip_pscost_minreliable"] = 0
     for name, value in options.items():
-        _check(highs.setOptionValue(name, value))
+        check(highs.setOptionValue(name, value))
     matrix = program.matrix
-    _check(
+    check(
         highs.passModel(
             len(program.cost),
             len(program.row_lower),
@@ -398,14 +283,14 @@ def _watch(highs: Any, program: LinearProgram, monitor: Monitor) -> list[BaseExc
 
 
 def _run(highs: Any, monitor: Monitor, mishaps: list[BaseException]) -> Any:
-    _check(highs.setOptionValue("time_limit", monitor.seconds_left))
-    status = _ending(highs)
+    check(highs.setOptionValue("time_limit", monitor.seconds_left))
+    status = ending(highs)
     if mishaps:
         raise mishaps[0]
     return status
 
 
-def _ending(highs: Any) -> Any:
+def ending(highs: Any) -> Any:
     failed = highs.run() == highspy.HighsStatus.kError
     if highs.getModelStatus() == _Model.kMemoryLimit:
         raise MemoryError
@@ -463,6 +348,6 @@ def _polished(program: LinearProgram, columns: Floats, accuracy: Accuracy) -> Fl
     return None if (excess > 1e-6 * (1 + abs(program.matrix) @ np.abs(columns))).any() else columns
 
 
-def _check(code: Any) -> None:
+def check(code: Any) -> None:
     if code == highspy.HighsStatus.kError:
         raise SolverError("The solver refused the model.")

@@ -45,6 +45,12 @@ def scenarios_of(problem: Problem, program: StagedProgram, seed: int, stream: in
     if stream == JUDGING and not futures.sample_size and not (program.integer & ~program.committed).any():
         affordable = _NONZEROS_TO_JUDGE // max(1, len(program.entry_columns)) // 10 * 10
         count = max(count, min(affordable, _MOST_FROM_A_LAW if futures.law else _MOST_FROM_RANGES))
+    return _drawn(problem, count, seed, stream, branches=branches)
+
+
+def _drawn(problem: Problem, count: int, seed: int, stream: int, *, branches: bool) -> ScenarioTree:
+    futures, chances = problem.futures, chances_of(problem)
+    assert chances is not None
     draw = partial(chances.draw, np.random.default_rng([seed, stream]))
     return sampled_tree(draw, count, futures.space, futures.indices, branches_by_period=branches)
 
@@ -69,12 +75,9 @@ def unfolding_of(futures: Futures, program: StagedProgram) -> Unfolding | None:
 
 def paths_of(problem: Problem, program: StagedProgram, seed: int) -> ScenarioTree:
     """For judging policies. They are too few to plan on, since each soon stands alone and so shows its own future."""
-    futures, chances = problem.futures, chances_of(problem)
-    assert chances is not None
+    futures = problem.futures
     count = futures.sample_size or (_PATHS_WITH_WHOLE_NUMBERS if program.free_integers.any() else _PATHS)
-    draw = partial(chances.draw, np.random.default_rng([seed, JUDGING]))
-    paths = sampled_tree(draw, count, futures.space, futures.indices, branches_by_period=False)
-    return bundled(paths, futures.space, futures.indices)
+    return bundled(_drawn(problem, count, seed, JUDGING, branches=False), futures.space, futures.indices)
 
 
 def _obstacle_to_branching(futures: Futures) -> str:

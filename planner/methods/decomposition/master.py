@@ -11,7 +11,7 @@ from planner.methods.trees.risk import TailRisk
 from planner.program.linear import LinearProgram, boxed
 from planner.program.monitor import Monitor, StoppedError
 from planner.program.status import SolverError, Status
-from planner.solvers.highs import Resolver
+from planner.solvers.resolver import Resolver
 from planner.study.arrays import Floats, Ints
 
 # A cut leaves the LP after this many solves without a price, and returns when it is violated.

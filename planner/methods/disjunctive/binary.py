@@ -22,7 +22,8 @@ from planner.methods.trees.task import Task
 from planner.program.linear import Assembly, LinearProgram
 from planner.program.monitor import Monitor, StoppedError
 from planner.solvers import highs
-from planner.solvers.highs import Accuracy, Resolver, Solution, checked
+from planner.solvers.highs import Accuracy, Solution, checked
+from planner.solvers.resolver import Resolver
 from planner.study.arrays import Floats, Ints
 
 # Section 5.4.5: so many nodes in each scenario, once the bound has risen by less than this for so many iterations.

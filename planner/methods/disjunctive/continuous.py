@@ -19,7 +19,8 @@ from planner.methods.disjunctive.envelopes import region_of
 from planner.methods.disjunctive.subproblems import subproblems_of
 from planner.methods.trees.task import Task
 from planner.program.monitor import Monitor
-from planner.solvers.highs import Resolver, Solution
+from planner.solvers.highs import Solution
+from planner.solvers.resolver import Resolver
 from planner.study.arrays import Floats
 
 _VIOLATED = 1e-7

@@ -9,7 +9,8 @@ from planner.methods.decomposition.stages import TwoStages
 from planner.program.linear import LinearProgram
 from planner.program.monitor import Monitor, StoppedError
 from planner.program.status import Status, UnsupportedError
-from planner.solvers.highs import Resolver, checked
+from planner.solvers.highs import checked
+from planner.solvers.resolver import Resolver
 from planner.study.arrays import Flags, Floats, Sparse
 
 _WHOLE = 1e-6

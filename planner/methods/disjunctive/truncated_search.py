@@ -7,7 +7,7 @@ import numpy as np
 from planner.methods.disjunctive.convexifying import Convexified
 from planner.methods.disjunctive.subproblems import SubproblemSolution
 from planner.program.monitor import Monitor
-from planner.solvers.highs import Resolver
+from planner.solvers.resolver import Resolver
 from planner.study.arrays import Floats
 
 

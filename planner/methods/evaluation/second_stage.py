@@ -13,7 +13,8 @@ from planner.program.staged import StagedProgram
 from planner.program.status import SolverError, Status
 from planner.solvers import highs
 from planner.solvers.enumeration import Enumerator
-from planner.solvers.highs import Accuracy, Resolver, Solution, checked
+from planner.solvers.highs import Accuracy, Solution, checked
+from planner.solvers.resolver import Resolver
 from planner.study.arrays import Flags, Floats, Ints, Sparse
 
 # A plan's figures come from a solver, so they meet their rows only this closely.

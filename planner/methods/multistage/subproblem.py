@@ -17,7 +17,8 @@ from planner.program.linear import LinearProgram, boxed
 from planner.program.monitor import Monitor
 from planner.program.status import SolverError, Status, UnboundedError, is_closed
 from planner.solvers import highs
-from planner.solvers.highs import FEW_INTEGERS, Accuracy, Resolver, Solution, checked
+from planner.solvers.highs import FEW_INTEGERS, Accuracy, Solution, checked
+from planner.solvers.resolver import Resolver
 from planner.study.arrays import Flags, Floats, Ints, Sparse
 
 _CUTS_AT_ONCE, _SOLVES_TO_IDLE, _SEARCHES = 3, 50, 4

@@ -12,7 +12,7 @@ import numpy as np
 from planner.program.linear import LinearProgram
 from planner.program.monitor import Monitor
 from planner.program.status import Status
-from planner.solvers.highs import Resolver
+from planner.solvers.resolver import Resolver
 from planner.study.arrays import Floats, Ints
 
 _MARGIN = 1e-7

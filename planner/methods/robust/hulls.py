@@ -15,7 +15,8 @@ from planner.program.linear import LinearProgram
 from planner.program.monitor import Monitor
 from planner.program.rounding import knapsack_rows
 from planner.solvers import highs
-from planner.solvers.highs import Accuracy, Resolver
+from planner.solvers.highs import Accuracy
+from planner.solvers.resolver import Resolver
 from planner.study.arrays import Floats, Ints
 
 _MOST_PATTERNS, _MOST_ROWS, _ROUNDS = 2**13, 600, 25

@@ -11,7 +11,7 @@ from planner.methods.robust.copies import BoundedColumns, products
 from planner.methods.robust.dependence import DependentSet
 from planner.program.linear import Assembly, LinearProgram
 from planner.program.monitor import Monitor, StoppedError
-from planner.solvers.highs import Resolver
+from planner.solvers.resolver import Resolver
 from planner.study.arrays import Flags, Floats, Ints, Sparse
 
 # Where a basis is infeasible, its future may be this many times as far from it as it has to be.

@@ -18,7 +18,8 @@ from planner.methods.trees.task import Task
 from planner.program.linear import LinearProgram
 from planner.program.monitor import Monitor
 from planner.program.status import UnsupportedError
-from planner.solvers.highs import Resolver, Solution, checked
+from planner.solvers.highs import Solution, checked
+from planner.solvers.resolver import Resolver
 from planner.study.arrays import Floats
 from planner.uncertainty.tree import branches_once
 

@@ -9,7 +9,7 @@ from planner.methods.trees.risk import EXPECTATION
 from planner.program.monitor import Monitor, StoppedError
 from planner.program.staged import StagedProgram
 from planner.program.status import Status
-from planner.solvers.highs import Resolver
+from planner.solvers.resolver import Resolver
 from planner.study.arrays import Floats, Ints
 from planner.uncertainty.tree import single_future
 

@@ -17,6 +17,7 @@ from planner.methods.trees.whole_tree import solve_future
 from planner.program.monitor import Monitor, Threads
 from planner.solvers import highs
 from planner.solvers.enumeration import Enumerator
+from planner.solvers.resolver import Resolver
 from planner.solving.comparing import Audience, solve_one
 from planner.solving.engine import Engine
 from planner.solving.options import Approach
@@ -114,7 +115,7 @@ def test_enumeration_finds_what_the_solver_does(seed, revenue_is_size):
 
     def both(values):
         linear = later.at(today, values)
-        found = Enumerator(linear).solve(linear, highs.Resolver().solve(linear, Monitor()))
+        found = Enumerator(linear).solve(linear, Resolver().solve(linear, Monitor()))
         return found, highs.solve(linear, engine.accuracy, Monitor()).objective, linear
 
     results = Threads(1).map(both, engine.scenarios.values)

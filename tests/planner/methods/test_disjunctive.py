@@ -19,7 +19,7 @@ from planner.methods.trees.task import Task
 from planner.methods.trees.whole_tree import solve_future
 from planner.program.monitor import Monitor
 from planner.solvers import highs
-from planner.solvers.highs import Resolver
+from planner.solvers.resolver import Resolver
 from planner.solving.engine import Engine
 from planner.study.findings import InputError
 from tests.random_programs import random_program, server_location
