@@ -1,4 +1,4 @@
-"""The only place that speaks to HiGHS. Every return code is checked here."""
+"""With resolver.py, the only place that speaks to HiGHS. Every return code is checked."""
 
 import heapq
 import math
