@@ -39,7 +39,7 @@ def solve():
             application.processEvents()
             assert window.plans_page.headline.text() and window.workspace.solving.results.is_fully_evaluated
             print(time.perf_counter() - began)
-            window.close()
+            window.close_without_asking()
     window.workspace.solving.changed.connect(finish)
 QTimer.singleShot(3000, solve)
 application.exec()

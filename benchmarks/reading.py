@@ -27,7 +27,7 @@ def beat():
     beats.append(time.perf_counter())
     if window.document.problem:
         print(beats[-1] - beats[0], max(later - earlier for earlier, later in zip(beats, beats[1:])))
-        timer.stop(); window.close()
+        timer.stop(); window.close_without_asking()
 timer = QTimer(interval=10); timer.timeout.connect(beat)
 QTimer.singleShot(3000, lambda: (beat(), window.open_file(Path(sys.argv[1])), timer.start()))
 app.exec()
