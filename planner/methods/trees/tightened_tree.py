@@ -20,7 +20,7 @@ from planner.program.linear import LinearProgram
 from planner.program.monitor import Bounds, Monitor
 from planner.program.rounding import cutting_off, knapsack_rows, with_rounding_cuts
 from planner.program.staged import StagedProgram
-from planner.program.status import Status
+from planner.program.status import Status, is_closed
 from planner.program.symmetry import Sums, merged
 from planner.solvers import highs
 from planner.solvers.highs import Accuracy, Solution
@@ -29,6 +29,8 @@ from planner.study.arrays import Flags, Floats, Ints
 # Merging is worth a search of its own where it leaves at most this share of the integers.
 _LEFT_BY_MERGING = 0.9
 _NONZEROS_TO_LEAVE_OUT = 300_000
+# Counts are searched without the solver's heuristics and strong branching, which a gap this wide cannot spare.
+_WIDE_GAP = 0.5
 
 
 class _Times(NamedTuple):
@@ -88,6 +90,8 @@ def _search(
         monitor.report(Bounds(best.objective, best.bound, best.columns))
         best = repaired(linear, times.period, best, accuracy, monitor)
         linear = _within_reach(linear, relaxed, best.objective)
+        if not is_closed(best.objective, best.bound, _WIDE_GAP):
+            knapsacks = knapsacks[:0]
     return searched_by_counts(linear, knapsacks, best, accuracy, monitor, hint)
 
 

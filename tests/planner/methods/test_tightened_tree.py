@@ -1,6 +1,7 @@
 """Merging, counting and cutting, each against brute force over small knapsack programs."""
 
 import itertools
+from dataclasses import replace
 
 import numpy as np
 import pytest
@@ -8,7 +9,7 @@ from scipy import sparse
 
 from planner.methods.robust import master
 from planner.methods.robust.hulls import with_hull_cuts
-from planner.methods.trees import sums, tightened_tree
+from planner.methods.trees import repairing, sums, tightened_tree
 from planner.methods.trees.repairing import repaired
 from planner.program.linear import LinearProgram
 from planner.program.monitor import Monitor
@@ -133,6 +134,17 @@ def spy(monkeypatch, module, name):
     results, real = [], getattr(module, name)
     monkeypatch.setattr(module, name, lambda *arguments: results.append(real(*arguments)) or results[-1])
     return results
+
+
+@pytest.mark.parametrize(("optimum", "is_counted"), [(100, True), (0.001, False)])
+def test_counts_are_not_searched_from_a_poor_plan(optimum, is_counted, monkeypatch):
+    """A constant in the objective makes the same difference a narrow gap or a wide one."""
+    monkeypatch.setattr(repairing, "_MOST_FRACTIONAL", 1)
+    through_sums, times = spy(monkeypatch, sums, "by_sums"), tightened_tree._Times(np.zeros(9, int), np.zeros(9, bool))
+    for linear in map(knapsacks, range(10)):
+        shifted = replace(linear, offset=optimum - every_solution(linear)[1].min())
+        assert tightened_tree._search(shifted, times, EXACT, Monitor(), None).objective == pytest.approx(optimum)
+    assert bool(through_sums) == is_counted
 
 
 @pytest.mark.long
