@@ -86,17 +86,17 @@ def solve_by_sampling(method: str, sampling: SampledProblem, monitor: Monitor, *
             final_method = method if decomposition else "saa"
             monitor.report(Bounds(certificate.cost, columns=plan))
             monitor.report(Bounds(certificate.cost, certificate.bound))
-            sampling = sampling.heeding(hazards)
-            if hazards and may_switch:
-                # Decomposition needs futures that are equally likely.
-                decomposition = None
             pace = (time.monotonic() - began) / (REPLICATIONS * size)
-            if decomposition and needs_large_samples(certificate, sampling, pace, patient):
+            if decomposition and needs_large_samples(certificate, hazards, sampling, pace, patient):
                 for each in looks_with_large_samples(sampling, plan, certificate, size, look, pace, patient):
                     certified += [(used, plan, each)] * (each.gap <= certified[-1][2].gap)
                     monitor.report(Bounds(each.cost, each.bound))
                 if certified[-1][2] is not certificate:
                     break
+            sampling = sampling.heeding(hazards)
+            if hazards and may_switch:
+                # Decomposition needs futures that are equally likely.
+                decomposition = None
             size = growth.send(None if hazards else certificate.gap)
     if not certified:
         plan = decomposition.plan if decomposition else plan

@@ -14,15 +14,20 @@ from planner.study.arrays import Floats
 LARGEST_SIZE = 20_000
 # A gap above the first calls for two samples of at least the second, unless there is time for ten ample ones.
 _FAR, _LEAST_LARGE, _AMPLE = 0.05, 300, 3000
+# Hazards that make up less of the gap than this are allowed for, and not pursued, since tilted samples are dearer.
+_SHARE_OF_HAZARDS = 0.5
 # So many looks take equal shares of the doubt, and any later ones ever less of one more share.
 _EQUAL_LOOKS = 6
 
 
-def needs_large_samples(found: Certificate, sampling: SampledProblem, pace: float, monitor: Monitor) -> bool:
+def needs_large_samples(
+    found: Certificate, hazards: list[Hazard], sampling: SampledProblem, pace: float, monitor: Monitor
+) -> bool:
     """`pace` is in seconds a future."""
     is_dear = monitor.seconds_left < REPLICATIONS * _AMPLE * pace
     is_far = max(_FAR, 20 * sampling.accuracy.gap) < found.gap < math.inf
-    return is_dear and is_far and not sampling.sampler.tilts
+    is_optimism = sum(hazard.weight for hazard in hazards) <= _SHARE_OF_HAZARDS * found.excess
+    return is_dear and is_far and is_optimism and not sampling.sampler.tilts
 
 
 def looks_with_large_samples(
@@ -32,7 +37,7 @@ def looks_with_large_samples(
     # A small sample takes more passes, and is solved more closely.
     pace /= 2
     while last.gap > sampling.accuracy.gap:
-        affordable = int(min(0.75 * monitor.seconds_left / (2 * pace), LARGEST_SIZE))
+        affordable = int(min(0.8 * monitor.seconds_left / (2 * pace), LARGEST_SIZE))
         # A small one first tells the true pace, where there is time for that.
         larger = _LEAST_LARGE if size < _LEAST_LARGE < affordable / 8 else min(affordable, 20 * max(size, _LEAST_LARGE))
         if larger < max(_LEAST_LARGE, 1.5 * size):

@@ -109,7 +109,7 @@ class SampledProblem:
                 return np.array([[math.inf] * 3, [np.isinf(costs).sum()] * 3])
             task = Task(self.program, tree, EXPECTATION, {}, accuracy, Threads(1), plan)
             # A bound that is cut short still holds, and only widens the gap.
-            best = self.solve_tree(task, monitor.with_listener(None).lasting(0.8 * monitor.seconds_left))
+            best = self.solve_tree(task, monitor.with_listener(None).lasting(0.85 * monitor.seconds_left))
             if best.columns is None or best.bound == -math.inf:
                 raise StoppedError
             others, chances = self.costs(best.columns, tree, monitor), tree.probabilities

@@ -1,6 +1,8 @@
 """Sampled plans and their certificates, against a newsvendor whose costs are known in closed form."""
 
+import itertools
 from dataclasses import replace
+from types import SimpleNamespace
 
 import numpy as np
 import pytest
@@ -8,9 +10,12 @@ import pytest
 from planner.checking.problem import check_study
 from planner.files.study_file import Saved, read_study, write_study
 from planner.insights.questions import AskCheck, AskWorth
+from planner.methods.sampling import growing
+from planner.methods.sampling.hazards import Hazard
 from planner.methods.sampling.stochastic_decomposition import Decomposition
 from planner.methods.trees.extensive_form import as_columns
 from planner.presentation.verdict import verdict_of
+from planner.program.certificate import Certificate
 from planner.program.monitor import Monitor
 from planner.solving.engine import Engine
 from planner.solving.options import Options
@@ -206,6 +211,18 @@ def test_the_bootstrap_test_ends_a_run_and_a_tighter_one_ends_it_later(is_regula
     (has_passed, few), (_, more) = futures_for(0.2), futures_for(1e-4)
     assert has_passed
     assert few < more
+
+
+@pytest.mark.parametrize(("weight", "method", "gap"), [(0.1, "sd", 0.03), (30, "saa", 0.5)])
+def test_only_a_hazard_that_explains_the_gap_keeps_large_samples_away(weight, method, gap, monkeypatch):
+    ticks, far = itertools.count(step=1e9), Certificate(100, 1, 50)
+    monkeypatch.setattr(growing, "time", SimpleNamespace(monotonic=lambda: next(ticks)))
+    monkeypatch.setattr(growing, "_sizes", lambda *_: (size for size in (8, 8)))
+    monkeypatch.setattr(growing, "look_at", lambda *_: ([far], [Hazard(weight, ())]))
+    monkeypatch.setattr(growing, "looks_with_large_samples", lambda *_: [replace(far, excess=3)])
+    sampling, monitor = sampling_of(uniform_shop(), 0), Monitor().lasting(UNHURRIED)
+    found = growing.solve_by_sampling("sd", sampling, monitor, may_switch=True)
+    assert (found.method, found.steps[-1].certificate.gap) == (method, pytest.approx(gap))
 
 
 def test_two_large_samples_cover_the_true_gap():
