@@ -155,15 +155,15 @@ def _sizes(sampling: SampledProblem, monitor: Monitor) -> Generator[int, float |
     """
     size, wanted = _FIRST_SIZE, sampling.accuracy.gap
     fewest = min(sampling.fewest_futures / REPLICATIONS, _LARGEST_FOR_RARITY)
-    while size <= LARGEST_SIZE:
+    while True:
         began = time.monotonic()
         gap = yield size
-        if gap is not None and gap <= wanted and size >= fewest:
+        if size == LARGEST_SIZE or (gap is not None and gap <= wanted and size >= fewest):
             return
         affordable = (monitor.seconds_left / max(time.monotonic() - began, 1e-3)) ** 0.65
         if (factor := min(affordable, 2.6 if gap is None or gap < 3 * wanted else 4.0)) < 1.3:
             return
-        size = math.ceil(size * factor)
+        size = min(math.ceil(size * factor), LARGEST_SIZE)
 
 
 def _change(plan: Floats, final: Floats) -> float:

@@ -225,6 +225,13 @@ def test_only_a_hazard_that_explains_the_gap_keeps_large_samples_away(weight, me
     assert (found.method, found.steps[-1].certificate.gap) == (method, pytest.approx(gap))
 
 
+def test_samples_grow_to_the_largest_size_while_a_gap_is_left():
+    growth = growing._sizes(sampling_of(uniform_shop(), 0), Monitor())
+    assert [next(growth), *(growth.send(0.5) for _ in range(6))][-2:] == [8192, growing.LARGEST_SIZE]
+    with pytest.raises(StopIteration):
+        growth.send(0.5)
+
+
 def test_two_large_samples_cover_the_true_gap():
     """Booking 60 of a demand from 0 to 100 costs 92, and the best plan 87.5."""
     sampling = sampling_of(uniform_shop(), 0)
